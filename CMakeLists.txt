@@ -1,0 +1,25 @@
+cmake_minimum_required(VERSION 3.25)
+project(lattice VERSION 0.1.0 LANGUAGES C CXX)
+
+option(LATTICE_TESTS "Build the tests" ON)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+# -O2 rather than -O3, to keep a build on two cores short.
+set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+
+include(GNUInstallDirs)
+include(cmake/dependencies.cmake)
+include(cmake/targets.cmake)
+
+lattice_add_folders(proto libs/* services/*)
+if(LATTICE_TESTS)
+  enable_testing()
+  lattice_add_folders(tests)
+endif()

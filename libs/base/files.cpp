@@ -1,0 +1,57 @@
+#include "base/files.h"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <array>
+#include <cerrno>
+#include <system_error>
+
+namespace lattice {
+
+Descriptor::~Descriptor() {
+  if (valid()) close(number_);
+}
+
+Status system_error(const std::string& action) {
+  return Status::error(action + ": " + std::generic_category().message(errno));
+}
+
+Result<std::string> read_file(const std::filesystem::path& path, std::size_t max_bytes) {
+  const Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC));
+  if (!file.valid()) return system_error("cannot read " + path.string());
+  std::string bytes;
+  std::array<char, 1 << 16> chunk;
+  while (const ssize_t got = read(file.get(), chunk.data(), chunk.size())) {
+    if (got < 0) return system_error("cannot read " + path.string());
+    bytes.append(chunk.data(), got);
+    if (bytes.size() > max_bytes) {
+      return Status::error(fmt::format("{} is larger than {} bytes", path.string(), max_bytes));
+    }
+  }
+  return bytes;
+}
+
+Status write_file(const std::filesystem::path& path, std::string_view bytes, unsigned mode) {
+  const std::string draft = fmt::format("{}.{}.new", path.string(), getpid());
+  const auto fail = [&] {
+    Status status = system_error("cannot write " + path.string());
+    unlink(draft.c_str());
+    return status;
+  };
+  const Descriptor file(open(draft.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, mode));
+  if (!file.valid()) return fail();
+  while (!bytes.empty()) {
+    const ssize_t written = write(file.get(), bytes.data(), bytes.size());
+    if (written < 0) return fail();
+    bytes.remove_prefix(written);
+  }
+  if (fsync(file.get()) != 0 || rename(draft.c_str(), path.c_str()) != 0) return fail();
+  const Descriptor folder(
+      open(std::filesystem::absolute(path).parent_path().c_str(), O_RDONLY | O_CLOEXEC));
+  if (fsync(folder.get()) != 0) return fail();
+  return {};
+}
+
+}  // namespace lattice

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+// Text is UTF-8 everywhere inside Lattice. Bytes are held in std::string too, because that is
+// what Protocol Buffers and RocksDB take.
+namespace lattice {
+
+// Conversions never fail: what is not valid becomes U+FFFD, or '?' in Latin-1.
+std::string utf16_to_utf8(std::u16string_view text);
+std::u16string utf8_to_utf16(std::string_view text);
+std::string utf16le_to_utf8(std::string_view bytes);
+std::string utf8_to_utf16le(std::string_view text);
+std::string latin1_to_utf8(std::string_view bytes);
+std::string utf8_to_latin1(std::string_view text);
+bool is_utf8(std::string_view bytes);
+
+// The longest start of `text` that takes at most `units` UTF-16 units and splits no character.
+std::string truncate_utf16(std::string_view text, std::size_t units);
+
+// Equal for texts that differ only in case or in Unicode compatibility form.
+std::string fold_case(std::string_view text);
+std::string ascii_lower(std::string_view text);
+bool equals_ignoring_ascii_case(std::string_view a, std::string_view b);
+std::string_view trim(std::string_view text);
+
+// Escapes control characters, direction overrides and invalid bytes, so that players' text
+// cannot forge a log line or steer a terminal.
+std::string printable(std::string_view text);
+
+std::string to_hex(std::string_view bytes);
+std::optional<std::string> from_hex(std::string_view digits);
+
+}  // namespace lattice

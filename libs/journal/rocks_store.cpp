@@ -1,0 +1,202 @@
+#include "journal/rocks_store.h"
+
+#include <fmt/core.h>
+#include <rocksdb/db.h>
+#include <rocksdb/filter_policy.h>
+#include <rocksdb/table.h>
+#include <rocksdb/write_batch.h>
+
+#include <algorithm>
+#include <charconv>
+#include <condition_variable>
+#include <mutex>
+#include <thread>
+
+#include "base/status.h"
+
+namespace lattice::journal {
+namespace {
+
+constexpr std::string_view kKindKey = "format/kind";
+constexpr std::string_view kVersionKey = "format/version";
+constexpr std::size_t kMiB = 1 << 20;
+
+rocksdb::Options store_options() {
+  rocksdb::BlockBasedTableOptions table;
+  table.block_cache = rocksdb::NewLRUCache(32 * kMiB);
+  table.filter_policy.reset(rocksdb::NewBloomFilterPolicy(10));
+
+  rocksdb::Options options;
+  options.table_factory.reset(rocksdb::NewBlockBasedTableFactory(table));
+  options.create_if_missing = true;
+  // One system call then covers all the writes of a turn.
+  options.manual_wal_flush = true;
+  options.write_buffer_size = 16 * kMiB;
+  options.compression = rocksdb::kLZ4Compression;
+  options.max_open_files = 256;
+  options.keep_log_file_num = 2;
+  options.max_log_file_size = 4 * kMiB;
+  return options;
+}
+
+// The first key after all that start with `prefix`, or nothing if there is no such key.
+std::string prefix_end(std::string_view prefix) {
+  std::string end(prefix);
+  while (!end.empty() && end.back() == '\xFF') end.pop_back();
+  if (!end.empty()) ++end.back();
+  return end;
+}
+
+class RocksStore final : public Store {
+ public:
+  RocksStore(const std::filesystem::path& folder, std::function<void()> on_synced)
+      : folder_(folder), on_synced_(std::move(on_synced)) {
+    std::error_code left_to_rocksdb;
+    std::filesystem::create_directories(folder, left_to_rocksdb);
+    rocksdb::DB* opened = nullptr;
+    const rocksdb::Status status = rocksdb::DB::Open(store_options(), folder_, &opened);
+    if (status.IsIOError() && status.ToString().find("LOCK") != std::string::npos &&
+        status.ToString().find("lock") != std::string::npos) {
+      throw Failure(fmt::format("the store {} is in use; stop the process that has it", folder_));
+    }
+    check(status, "open");
+    db_.reset(opened);
+    syncer_ = std::jthread([this](const std::stop_token& stop) { sync_on_request(stop); });
+  }
+
+  std::optional<std::string> get(std::string_view key) const override {
+    std::string value;
+    const rocksdb::Status status = db_->Get({}, key, &value);
+    if (status.IsNotFound()) return std::nullopt;
+    check(status, "read");
+    return value;
+  }
+
+  void scan_from(std::string_view prefix, std::string_view from,
+                 const Visitor& visit) const override {
+    // Without a bound, the iterator would wade through erased rows beyond the prefix.
+    const std::string end = prefix_end(prefix);
+    const rocksdb::Slice bound = end;
+    rocksdb::ReadOptions options;
+    if (!end.empty()) options.iterate_upper_bound = &bound;
+    const std::unique_ptr<rocksdb::Iterator> row(db_->NewIterator(options));
+    for (row->Seek(std::max(prefix, from)); row->Valid(); row->Next()) {
+      if (!visit(row->key().ToStringView(), row->value().ToStringView())) break;
+    }
+    check(row->status(), "read");
+  }
+
+  WriteNumber write(const Batch& batch) override {
+    rocksdb::WriteBatch rows;
+    for (const auto& [key, value] : batch) {
+      check(value ? rows.Put(key, *value) : rows.Delete(key), "write");
+    }
+    check(db_->Write({}, &rows), "write");
+    return ++written_;
+  }
+
+  void flush() override {
+    if (flushed_ != written_) check(db_->FlushWAL(false), "write");
+    flushed_ = written_;
+  }
+
+  void request_sync() override {
+    flush();
+    {
+      const std::lock_guard lock(mutex_);
+      wanted_ = flushed_;
+    }
+    wanted_changed_.notify_one();
+  }
+
+  WriteNumber synced() const override {
+    const std::lock_guard lock(mutex_);
+    check(sync_failure_, "sync");
+    return synced_;
+  }
+
+  void sync() override {
+    request_sync();
+    std::unique_lock lock(mutex_);
+    synced_changed_.wait(lock, [&] { return synced_ == wanted_ || !sync_failure_.ok(); });
+    check(sync_failure_, "sync");
+  }
+
+ private:
+  void check(const rocksdb::Status& status, std::string_view action) const {
+    if (status.ok()) return;
+    const char* cure = status.IsCorruption() ? "it is damaged, so restore it from a backup"
+                       : status.IsNoSpace()  ? "free some disk space"
+                                             : "check the disk and the folder's permissions";
+    throw Failure(
+        fmt::format("cannot {} the store {} ({}); {}", action, folder_, status.ToString(), cure));
+  }
+
+  void sync_on_request(const std::stop_token& stop) {
+    std::unique_lock lock(mutex_);
+    while (sync_failure_.ok() &&
+           wanted_changed_.wait(lock, stop, [&] { return wanted_ > synced_; })) {
+      const WriteNumber covered = wanted_;
+      lock.unlock();
+      const rocksdb::Status status = db_->SyncWAL();
+      lock.lock();
+      sync_failure_ = status;
+      if (status.ok()) synced_ = covered;
+      lock.unlock();
+      synced_changed_.notify_all();
+      on_synced_();
+      lock.lock();
+    }
+  }
+
+  const std::string folder_;
+  const std::function<void()> on_synced_;
+  std::unique_ptr<rocksdb::DB> db_;
+  WriteNumber written_ = 0;
+  WriteNumber flushed_ = 0;
+
+  mutable std::mutex mutex_;
+  std::condition_variable_any wanted_changed_;
+  std::condition_variable synced_changed_;
+  WriteNumber wanted_ = 0;
+  WriteNumber synced_ = 0;
+  rocksdb::Status sync_failure_;
+  // Last, so that it stops before anything that it uses.
+  std::jthread syncer_;
+};
+
+void check_format(Store& store, const std::string& folder, const Format& format) {
+  const auto kind = store.get(kKindKey);
+  if (!kind) {
+    store.scan("", [&](std::string_view, std::string_view) -> bool {
+      throw Failure(fmt::format("{} is not a Lattice store; choose another folder", folder));
+    });
+    store.write({{std::string(kKindKey), format.kind},
+                 {std::string(kVersionKey), std::to_string(format.version)}});
+    store.sync();
+    return;
+  }
+  if (*kind != format.kind) {
+    throw Failure(fmt::format("{} holds a {} store, not a {} store; choose another folder", folder,
+                              *kind, format.kind));
+  }
+  const std::string digits = store.get(kVersionKey).value_or("");
+  unsigned version = 0;
+  std::from_chars(digits.data(), digits.data() + digits.size(), version);
+  if (version != format.version) {
+    throw Failure(fmt::format(
+        "the store {} has format version {}, but this Lattice reads version {}; upgrade Lattice",
+        folder, digits, format.version));
+  }
+}
+
+}  // namespace
+
+std::unique_ptr<Store> open_store(const std::filesystem::path& folder, const Format& format,
+                                  std::function<void()> on_synced) {
+  auto store = std::make_unique<RocksStore>(folder, std::move(on_synced));
+  check_format(*store, folder, format);
+  return store;
+}
+
+}  // namespace lattice::journal

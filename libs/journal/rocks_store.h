@@ -1,0 +1,23 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <memory>
+
+#include "journal/store.h"
+
+namespace lattice::journal {
+
+// What a store holds, and the version of its layout. Both are recorded when it is created.
+struct Format {
+  std::string kind;
+  unsigned version = 0;
+};
+
+// Opens or creates a RocksDB store. Throws Failure if it is in use, damaged, of another kind or
+// of a newer version. `on_synced` is called on another thread after each background sync.
+std::unique_ptr<Store> open_store(
+    const std::filesystem::path& folder, const Format& format,
+    std::function<void()> on_synced = [] {});
+
+}  // namespace lattice::journal

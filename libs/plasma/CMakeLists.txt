@@ -1,0 +1,1 @@
+lattice_library(plasma PUBLIC lattice_wire PRIVATE ZLIB::ZLIB)

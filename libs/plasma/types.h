@@ -1,0 +1,105 @@
+#pragma once
+
+#include <compare>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "wire/formats.h"
+
+// The engine's common data types.
+namespace lattice::plasma {
+
+// A format: a length, then 8-bit text with every bit inverted.
+struct SafeString {
+  static constexpr std::size_t kMaxSize = 0xFFF;
+
+  void read(wire::Reader& in, std::string& value) const;
+  void write(wire::Writer& out, const std::string& value) const;
+  void dump(wire::Dumper& out, const std::string& value) const { out.text(value); }
+};
+
+// One page of an age.
+struct Location {
+  std::uint32_t sequence = 0;
+  std::uint16_t flags = 0;
+
+  auto operator<=>(const Location&) const = default;
+
+  template <class Self, class Visitor>
+  static void fields(Self& self, Visitor& visit) {
+    visit("sequence", self.sequence);
+    visit("flags", self.flags);
+  }
+};
+
+// Names one object of the game world.
+struct Uoid {
+  static constexpr std::uint8_t kHasCloneIds = 1;
+  static constexpr std::uint8_t kHasLoadMask = 2;
+
+  std::uint8_t contents = 0;
+  Location location;
+  std::uint8_t load_mask = 0xFF;
+  std::uint16_t class_index = 0;
+  std::uint32_t object_id = 0;
+  std::string name;
+  std::uint16_t clone_id = 0;
+  std::uint16_t clone_padding = 0;
+  std::uint32_t clone_player = 0;
+
+  bool is_clone() const { return clone_id != 0; }
+  auto operator<=>(const Uoid&) const = default;
+
+  template <class Self, class Visitor>
+  static void fields(Self& self, Visitor& visit) {
+    visit("contents", self.contents);
+    visit("location", self.location);
+    if (self.contents & kHasLoadMask) visit("load_mask", self.load_mask);
+    visit("class_index", self.class_index);
+    visit("object_id", self.object_id);
+    visit("name", self.name, SafeString{});
+    if (self.contents & kHasCloneIds) {
+      visit("clone_id", self.clone_id);
+      visit("clone_padding", self.clone_padding);
+      visit("clone_player", self.clone_player);
+    }
+  }
+};
+
+// A reference to an object or to none, and its format.
+using Key = std::optional<Uoid>;
+using KeyFormat = wire::Maybe<>;
+
+struct UnifiedTime {
+  std::uint32_t seconds = 0;
+  std::uint32_t microseconds = 0;
+
+  static UnifiedTime from_unix_us(std::uint64_t unix_us) {
+    return {static_cast<std::uint32_t>(unix_us / 1'000'000),
+            static_cast<std::uint32_t>(unix_us % 1'000'000)};
+  }
+  auto operator<=>(const UnifiedTime&) const = default;
+
+  template <class Self, class Visitor>
+  static void fields(Self& self, Visitor& visit) {
+    visit("seconds", self.seconds);
+    visit("microseconds", self.microseconds);
+  }
+};
+
+struct BitVector {
+  static constexpr std::size_t kMaxWords = 64;
+
+  std::vector<std::uint32_t> words;
+
+  bool operator==(const BitVector&) const = default;
+
+  template <class Self, class Visitor>
+  static void fields(Self& self, Visitor& visit) {
+    visit("words", self.words, wire::List<std::uint32_t>{kMaxWords});
+  }
+};
+
+}  // namespace lattice::plasma

@@ -1,0 +1,1 @@
+lattice_test(base lattice_base)

@@ -1,0 +1,1 @@
+lattice_test(journal lattice_journal)

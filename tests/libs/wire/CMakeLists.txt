@@ -1,0 +1,1 @@
+lattice_test(wire lattice_wire)
