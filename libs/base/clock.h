@@ -2,24 +2,23 @@
 
 #include <chrono>
 #include <cstdint>
+#include <functional>
 
 namespace lattice {
 
 using Duration = std::chrono::microseconds;
 
-// Hosts are told the time rather than asking, so that a test can drive them.
-struct Now {
-  // For events and clients. It may jump.
-  std::uint64_t unix_us = 0;
-  // For timeouts. It never goes back.
-  Duration steady{};
+// Services count timeouts in ticks. Ticks ignore a clock that jumps and stand still while the
+// process does, so a service that was paused does not blame its peers for the silence.
+inline constexpr std::uint64_t kTicksPerSecond = 10;
+inline constexpr Duration kTick = Duration(std::chrono::seconds(1)) / kTicksPerSecond;
 
-  static Now read() {
-    using std::chrono::duration_cast;
-    const auto wall = std::chrono::system_clock::now().time_since_epoch();
-    return {static_cast<std::uint64_t>(duration_cast<Duration>(wall).count()),
-            duration_cast<Duration>(std::chrono::steady_clock::now().time_since_epoch())};
-  }
-};
+// Microseconds since 1970, for events and clients. Services are given one, so tests can drive it.
+using Clock = std::function<std::uint64_t()>;
+
+inline std::uint64_t system_time_us() {
+  const auto since_epoch = std::chrono::system_clock::now().time_since_epoch();
+  return std::chrono::duration_cast<Duration>(since_epoch).count();
+}
 
 }  // namespace lattice

@@ -1,0 +1,1 @@
+lattice_library(bus PUBLIC lattice_base lattice_loop lattice_proto_stream PRIVATE PkgConfig::ZMQ)

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <string>
+
+namespace lattice::bus {
+
+// Names one run of a gateway process. `run` is shared by the processes of one `lattice up`, and
+// is otherwise empty. `boot` differs at each start.
+std::string gateway_id(const std::string& name, const std::string& run, const std::string& boot);
+
+// Which gateways a worker or the vault takes for dead: those silent for too long, those whose
+// name a newer process has taken, and those of an earlier `lattice up`.
+class Roster {
+ public:
+  Roster(std::string run, std::uint64_t timeout_ticks)
+      : run_(std::move(run)), timeout_ticks_(timeout_ticks) {}
+
+  void heard(const std::string& gateway);
+  void tick();
+  bool gone(const std::string& gateway) const;
+
+ private:
+  struct Entry {
+    std::string gateway;
+    std::string replaced;
+    std::uint64_t heard_tick = 0;
+  };
+
+  const std::string run_;
+  const std::uint64_t timeout_ticks_;
+  std::uint64_t ticks_ = 0;
+  std::map<std::string, Entry, std::less<>> by_name_;
+};
+
+}  // namespace lattice::bus

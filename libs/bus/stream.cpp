@@ -1,0 +1,194 @@
+#include "bus/stream.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace lattice::bus {
+namespace {
+
+// Longer than the tick for which the other end may hold an acknowledgement back.
+constexpr std::uint64_t kProbeEveryTicks = 3;
+// Counted for each message, so that a window of empty ones is bounded too.
+constexpr std::size_t kMessageOverhead = 64;
+
+Status diverged(std::uint64_t count) {
+  return Status::error(fmt::format("the two ends differ about message {}", count));
+}
+
+}  // namespace
+
+Stream::Stream(const pb::StreamState& state) : acknowledged_(Position::from(state.acknowledged())) {
+  for (const auto& message : state.unacknowledged()) send(message.body(), message.mark());
+  skip_to(Position::from(state.received()));
+}
+
+void Stream::save(pb::StreamState* state) const {
+  acknowledged_.save(state->mutable_acknowledged());
+  consumed_.save(state->mutable_received());
+  for (const Outgoing& outgoing : outbox_) {
+    pb::StreamMessage* message = state->add_unacknowledged();
+    message->set_mark(outgoing.mark);
+    message->set_body(outgoing.body);
+  }
+}
+
+void Stream::send(std::string body, std::uint64_t mark, Gate gate) {
+  const std::size_t offset = queued_bytes_;
+  queued_bytes_ += body.size() + kMessageOverhead;
+  outbox_.push_back({std::move(body), mark, gate, offset});
+}
+
+Position Stream::position_after(std::size_t messages) const {
+  if (messages == 0) return acknowledged_;
+  return {acknowledged_.count + messages, outbox_[messages - 1].mark};
+}
+
+Status Stream::receive(pb::Frame& frame) {
+  if (frame.reset()) return Status::error("the other end has given the stream up");
+  if (Status status = take_acknowledgement(Position::from(frame.received())); !status.ok()) {
+    return status;
+  }
+  if (std::exchange(unconfirmed_, false)) stalled_ticks_ = 0;
+  if (frame.resend()) transmitted_ = 0;
+  answer_due_ |= frame.probe();
+  return take_messages(frame);
+}
+
+Status Stream::take_acknowledgement(Position position) {
+  if (position.count < acknowledged_.count) return {};
+  const std::size_t messages = position.count - acknowledged_.count;
+  if (messages > outbox_.size()) {
+    return Status::error(fmt::format("the other end has seen {} messages, but only {} are known",
+                                     position.count, sent().count));
+  }
+  if (position_after(messages).mark != position.mark) return diverged(position.count);
+  if (messages == 0) return {};
+  outbox_.erase(outbox_.begin(), outbox_.begin() + static_cast<std::ptrdiff_t>(messages));
+  dropped_bytes_ = outbox_.empty() ? queued_bytes_ : outbox_.front().offset;
+  transmitted_ -= std::min(transmitted_, messages);
+  acknowledged_ = position;
+  stalled_ticks_ = 0;
+  return {};
+}
+
+Status Stream::take_messages(pb::Frame& frame) {
+  if (frame.dropped() > arrived_.count) {
+    return Status::error(fmt::format("{} messages were acknowledged, but only {} are known",
+                                     frame.dropped(), arrived_.count));
+  }
+  Position position = Position::from(frame.after());
+  if (position.count > arrived_.count) {
+    // One gap spoils every frame behind it, and one request covers them all.
+    resend_due_ |= !std::exchange(resend_asked_this_tick_, true);
+    return {};
+  }
+  const auto contradicts = [&] {
+    return position.count == arrived_.count && position.mark != arrived_.mark;
+  };
+  if (contradicts()) return diverged(position.count);
+  for (pb::StreamMessage& message : *frame.mutable_messages()) {
+    position = {position.count + 1, message.mark()};
+    if (contradicts()) return diverged(position.count);
+    if (position.count <= arrived_.count) continue;
+    inbox_.push_back(std::move(message));
+    arrived_ = position;
+  }
+  return {};
+}
+
+void Stream::consume(Gate gate) {
+  consumed_ = {consumed_.count + 1, inbox_.front().mark()};
+  inbox_.pop_front();
+  if (!receipts_.empty() && receipts_.back().gate >= gate) {
+    receipts_.back().position = consumed_;
+  } else {
+    receipts_.push_back({consumed_, gate});
+  }
+}
+
+void Stream::skip_to(Position position) {
+  arrived_ = consumed_ = acknowledgeable_ = position;
+  reported_count_ = position.count;
+}
+
+bool Stream::may_transmit(Gate open) const {
+  return transmitted_ < outbox_.size() && outbox_[transmitted_].gate <= open &&
+         outbox_[transmitted_].offset - dropped_bytes_ < kWindowBytes;
+}
+
+void Stream::describe(std::size_t first, pb::Frame* frame) const {
+  frame->Clear();
+  position_after(first).save(frame->mutable_after());
+  frame->set_dropped(acknowledged_.count);
+  frame->set_opening(acknowledged_.count == 0 && arrived_.count == 0);
+}
+
+bool Stream::next_frame(Gate open, pb::Frame* frame) {
+  for (; !receipts_.empty() && receipts_.front().gate <= open; receipts_.pop_front()) {
+    acknowledgeable_ = receipts_.front().position;
+  }
+  if (!may_transmit(open) && !answer_due_ && !probe_due_ && !resend_due_ &&
+      acknowledgeable_.count - reported_count_ < kAcknowledgeAfter) {
+    return false;
+  }
+  describe(transmitted_, frame);
+  for (std::size_t bytes = 0; bytes < kFrameBytes && may_transmit(open); ++transmitted_) {
+    const Outgoing& outgoing = outbox_[transmitted_];
+    pb::StreamMessage* message = frame->add_messages();
+    message->set_mark(outgoing.mark);
+    message->set_body(outgoing.body);
+    bytes += outgoing.body.size() + kMessageOverhead;
+    // Large messages would fill the window long before their number earned an acknowledgement.
+    if (bytes >= kFrameBytes) probe_due_ = true;
+  }
+  acknowledgeable_.save(frame->mutable_received());
+  reported_count_ = acknowledgeable_.count;
+  frame->set_probe(std::exchange(probe_due_, false));
+  frame->set_resend(std::exchange(resend_due_, false));
+  answer_due_ = false;
+  return true;
+}
+
+void Stream::copy_backlog(pb::Frame* frame) const {
+  describe(0, frame);
+  for (const Outgoing& outgoing : outbox_) {
+    if (outgoing.offset - dropped_bytes_ >= kFrameBytes) break;
+    pb::StreamMessage* message = frame->add_messages();
+    message->set_mark(outgoing.mark);
+    message->set_body(outgoing.body);
+  }
+}
+
+void Stream::tick() {
+  resend_asked_this_tick_ = false;
+  answer_due_ |= acknowledgeable_.count > reported_count_;
+  // Nothing is resent unasked, so an end that is stuck is not buried in copies.
+  if ((transmitted_ > 0 || unconfirmed_) && ++stalled_ticks_ % kProbeEveryTicks == 0) {
+    probe_due_ = true;
+  }
+}
+
+void Stream::resynchronize() {
+  probe_due_ = unconfirmed_ = true;
+  resend_asked_this_tick_ = false;
+}
+
+bool Stream::settled() const {
+  return outbox_.empty() && reported_count_ == arrived_.count && !answer_due_;
+}
+
+bool opens_stream(const pb::Frame& frame) {
+  return frame.opening() && frame.after().count() == 0 && !frame.messages().empty();
+}
+
+bool answer_unknown_stream(pb::Frame* frame) {
+  if (frame->reset()) return false;
+  const bool opening = frame->opening();
+  frame->Clear();
+  frame->set_resend(opening);
+  frame->set_reset(!opening);
+  return true;
+}
+
+}  // namespace lattice::bus

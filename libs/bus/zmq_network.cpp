@@ -1,0 +1,285 @@
+#include "bus/zmq_network.h"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <zmq.hpp>
+#include <zmq_addon.hpp>
+
+#include <array>
+#include <set>
+
+#include "base/files.h"
+#include "base/log.h"
+
+namespace lattice::bus {
+namespace {
+
+constexpr std::string_view kLocal = "local:";
+constexpr std::string_view kTcp = "tcp://";
+constexpr char kSubscribe = 1;
+constexpr char kUnsubscribe = 0;
+// Ends the topic within a message.
+constexpr char kSeparator = '\0';
+
+constexpr std::size_t kKeyCharacters = 40;
+// Above any frame, since ZeroMQ never revives a link that was sent a larger one.
+constexpr std::int64_t kMaxMessageBytes = 64 << 20;
+// The streams' windows bound the bytes. This only has to exceed a turn's frames.
+constexpr int kMaxQueuedMessages = 100'000;
+constexpr int kMessagesPerRead = 256;
+constexpr int kHeartbeatMs = 2'000;
+constexpr int kHeartbeatTimeoutMs = 6'000;
+
+std::string public_key(const std::string& secret) {
+  std::array<char, kKeyCharacters + 1> key{};
+  if (secret.size() != kKeyCharacters || zmq_curve_public(key.data(), secret.c_str()) != 0) {
+    throw Failure("a bus key is not 40 characters of Z85; restore the shard's keys file");
+  }
+  return key.data();
+}
+
+// A socket on the loop. Its descriptor only says that something may have changed.
+class WatchedSocket {
+ public:
+  WatchedSocket(loop::Loop& loop, zmq::context_t& context, zmq::socket_type type)
+      : socket_(context, type), loop_(loop), watch_(loop.watch(socket_.get(zmq::sockopt::fd))) {
+    socket_.set(zmq::sockopt::linger, 0);
+    wait();
+  }
+  virtual ~WatchedSocket() = default;
+
+  zmq::socket_t& socket() { return socket_; }
+
+  void read_if_overlooked() {
+    if (!std::exchange(overlooked_, false)) return;
+    if ((socket_.get(zmq::sockopt::events) & ZMQ_POLLIN) == 0) return;
+    loop_.post([alive = std::weak_ptr(self_)] {
+      if (const auto self = alive.lock()) (*self)->read();
+    });
+  }
+
+ protected:
+  virtual bool read_one() = 0;
+
+  void send(zmq::message_t& message) {
+    // A refusal is one more way to drop a message.
+    static_cast<void>(socket_.send(message, zmq::send_flags::dontwait));
+    overlooked_ = true;
+  }
+
+ private:
+  void wait() {
+    watch_->when_readable([this] {
+      read();
+      wait();
+    });
+  }
+
+  void read() {
+    // Unlike receiving, this always takes the commands that made the descriptor readable.
+    if ((socket_.get(zmq::sockopt::events) & ZMQ_POLLIN) == 0) return;
+    for (int count = 0; count < kMessagesPerRead; ++count) {
+      if (!read_one()) return;
+    }
+    overlooked_ = true;
+  }
+
+  zmq::socket_t socket_;
+  loop::Loop& loop_;
+  std::unique_ptr<loop::Watch> watch_;
+  std::shared_ptr<WatchedSocket*> self_ = std::make_shared<WatchedSocket*>(this);
+  bool overlooked_ = true;
+};
+
+// Without this, CURVE would encrypt but let any client key in.
+class Authenticator final : public WatchedSocket {
+ public:
+  Authenticator(loop::Loop& loop, zmq::context_t& context, const std::string& allowed_key)
+      : WatchedSocket(loop, context, zmq::socket_type::rep) {
+    zmq_z85_decode(reinterpret_cast<std::uint8_t*>(allowed_.data()), allowed_key.c_str());
+    socket().bind("inproc://zeromq.zap.01");
+  }
+
+ private:
+  // The frames of ZeroMQ's RFC 27.
+  enum Part { kVersion, kRequest, kDomain, kAddress, kIdentity, kMechanism, kKey, kParts };
+
+  bool read_one() override {
+    zmq::multipart_t request;
+    if (!request.recv(socket(), ZMQ_DONTWAIT)) return false;
+    const bool known = request.size() == kParts && request.peekstr(kKey) == allowed_;
+    if (!known) log::warning("refused a bus peer at {}: wrong key", request.peekstr(kAddress));
+    zmq::multipart_t reply;
+    for (const std::string& part : std::initializer_list<std::string>{
+             "1.0", request.peekstr(kRequest), known ? "200" : "400", "", "", ""}) {
+      reply.addstr(part);
+    }
+    reply.send(socket());
+    return true;
+  }
+
+  std::string allowed_ = std::string(32, '\0');
+};
+
+class ZmqLink final : public Link, public WatchedSocket {
+ public:
+  ZmqLink(loop::Loop& loop, zmq::context_t& context, std::set<ZmqLink*>& registry,
+          Network::Receiver receiver, std::function<pb::Envelope()> greeting)
+      : WatchedSocket(loop, context, greeting ? zmq::socket_type::xpub : zmq::socket_type::xsub),
+        registry_(registry),
+        receiver_(std::move(receiver)),
+        greeting_(std::move(greeting)) {
+    socket().set(zmq::sockopt::sndhwm, kMaxQueuedMessages);
+    socket().set(zmq::sockopt::rcvhwm, kMaxQueuedMessages);
+    socket().set(zmq::sockopt::maxmsgsize, kMaxMessageBytes);
+    registry_.insert(this);
+  }
+  ~ZmqLink() override { registry_.erase(this); }
+
+  void publish(std::string_view topic, const pb::Envelope& envelope) override {
+    const std::size_t size = topic.size() + 1 + envelope.ByteSizeLong();
+    if (size > kMaxMessageBytes) return log::error("dropped a bus message of {} bytes", size);
+    zmq::message_t message(size);
+    char* end = std::copy(topic.begin(), topic.end(), message.data<char>());
+    *end++ = kSeparator;
+    envelope.SerializeWithCachedSizesToArray(reinterpret_cast<std::uint8_t*>(end));
+    send(message);
+  }
+
+  void subscribe(std::string_view topic) override { send_command(kSubscribe, topic); }
+  void unsubscribe(std::string_view topic) override { send_command(kUnsubscribe, topic); }
+
+ private:
+  void send_command(char command, std::string_view topic) {
+    zmq::message_t message(command + std::string(topic));
+    send(message);
+  }
+
+  bool read_one() override {
+    zmq::message_t message;
+    if (!socket().recv(message, zmq::recv_flags::dontwait)) return false;
+    std::string_view bytes = message.to_string_view();
+    if (bytes.starts_with(kUnsubscribe)) return true;
+    if (bytes.starts_with(kSubscribe)) {
+      bytes.remove_prefix(1);
+      if (bytes.starts_with("gateway/") || bytes.starts_with("worker/"))
+        publish(bytes, greeting_());
+      return true;
+    }
+    bytes.remove_prefix(bytes.find(kSeparator) + 1);
+    if (envelope_.ParseFromArray(bytes.data(), static_cast<int>(bytes.size()))) {
+      receiver_(envelope_);
+    } else {
+      log::error("dropped an unreadable bus message; do all services run the same release?");
+    }
+    return true;
+  }
+
+  std::set<ZmqLink*>& registry_;
+  Network::Receiver receiver_;
+  std::function<pb::Envelope()> greeting_;
+  pb::Envelope envelope_;
+};
+
+class Zmq final : public ZmqNetwork {
+ public:
+  Zmq(loop::Loop& loop, std::filesystem::path socket_folder, CurveKeys keys)
+      : loop_(loop), socket_folder_(std::move(socket_folder)), keys_(std::move(keys)) {}
+
+  std::unique_ptr<Link> bind(const std::string& endpoint, Receiver receiver,
+                             std::function<pb::Envelope()> greeting) override {
+    auto link = std::make_unique<ZmqLink>(loop_, context_, links_, std::move(receiver),
+                                          std::move(greeting));
+    zmq::socket_t& socket = link->socket();
+    // A peer can be back before its old link is known dead, and must be greeted all the same.
+    socket.set(zmq::sockopt::xpub_verbose, true);
+    if (endpoint.starts_with(kTcp)) {
+      if (!authenticator_) authenticator_.emplace(loop_, context_, public_key(keys_.connecting));
+      socket.set(zmq::sockopt::curve_server, true);
+      socket.set(zmq::sockopt::curve_secretkey, keys_.binding);
+    }
+    try {
+      socket.bind(prepare(socket, endpoint));
+    } catch (const zmq::error_t& error) {
+      throw Failure(fmt::format("cannot listen on {} for the bus: {}; set bus.listen to another",
+                                endpoint, error.what()));
+    }
+    return link;
+  }
+
+  std::unique_ptr<Link> connect(const std::string& endpoint, Receiver receiver) override {
+    auto link = std::make_unique<ZmqLink>(loop_, context_, links_, std::move(receiver), nullptr);
+    zmq::socket_t& socket = link->socket();
+    // Nothing is queued for a peer that is down.
+    socket.set(zmq::sockopt::immediate, true);
+    if (endpoint.starts_with(kTcp)) {
+      socket.set(zmq::sockopt::curve_serverkey, public_key(keys_.binding));
+      socket.set(zmq::sockopt::curve_publickey, public_key(keys_.connecting));
+      socket.set(zmq::sockopt::curve_secretkey, keys_.connecting);
+      socket.set(zmq::sockopt::connect_timeout, kHeartbeatMs);
+    } else {
+      socket.set(zmq::sockopt::reconnect_ivl, 20);
+    }
+    try {
+      socket.connect(prepare(socket, endpoint));
+    } catch (const zmq::error_t& error) {
+      throw Failure(fmt::format("cannot connect to {}: {}", endpoint, error.what()));
+    }
+    return link;
+  }
+
+  void end_turn() override {
+    for (ZmqLink* link : links_) link->read_if_overlooked();
+    if (authenticator_) authenticator_->read_if_overlooked();
+  }
+
+ private:
+  // Sets what both ends of such an endpoint need, and returns ZeroMQ's name for it.
+  std::string prepare(zmq::socket_t& socket, const std::string& endpoint) {
+    if (endpoint.starts_with(kTcp)) {
+      socket.set(zmq::sockopt::ipv6, endpoint.find('[') != std::string::npos);
+      socket.set(zmq::sockopt::heartbeat_ivl, kHeartbeatMs);
+      socket.set(zmq::sockopt::heartbeat_timeout, kHeartbeatTimeoutMs);
+      socket.set(zmq::sockopt::handshake_ivl, kHeartbeatTimeoutMs);
+      return endpoint;
+    }
+    if (!endpoint.starts_with(kLocal)) {
+      throw Failure(fmt::format("\"{}\" is no bus endpoint; write tcp://HOST:PORT", endpoint));
+    }
+    // A socket's path holds 107 bytes, which a data folder's may exceed by itself.
+    if (!folder_.valid()) folder_ = Descriptor(open(socket_folder_.c_str(), O_PATH | O_CLOEXEC));
+    if (!folder_.valid()) system_error("cannot open " + socket_folder_.string()).or_throw();
+    return fmt::format("ipc:///proc/self/fd/{}/{}.sock", folder_.get(),
+                       endpoint.substr(kLocal.size()));
+  }
+
+  loop::Loop& loop_;
+  const std::filesystem::path socket_folder_;
+  const CurveKeys keys_;
+  Descriptor folder_;
+  zmq::context_t context_;
+  std::optional<Authenticator> authenticator_;
+  std::set<ZmqLink*> links_;
+};
+
+}  // namespace
+
+CurveKeys CurveKeys::generate() {
+  const auto secret = [] {
+    std::array<char, kKeyCharacters + 1> public_half{};
+    std::array<char, kKeyCharacters + 1> secret_half{};
+    if (zmq_curve_keypair(public_half.data(), secret_half.data()) != 0) {
+      throw Failure("this ZeroMQ was built without CURVE; install Debian's libzmq5");
+    }
+    return std::string(secret_half.data());
+  };
+  return {secret(), secret()};
+}
+
+std::unique_ptr<ZmqNetwork> ZmqNetwork::create(loop::Loop& loop,
+                                               const std::filesystem::path& socket_folder,
+                                               const CurveKeys& keys) {
+  return std::make_unique<Zmq>(loop, socket_folder, keys);
+}
+
+}  // namespace lattice::bus

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <string>
+
+#include "bus/network.h"
+#include "loop/loop.h"
+
+namespace lattice::bus {
+
+// The secret halves of a shard's two CURVE key pairs, in Z85.
+struct CurveKeys {
+  std::string binding;
+  std::string connecting;
+
+  static CurveKeys generate();
+};
+
+// Each link is one XPUB or XSUB socket, and carries messages both ways. An endpoint is
+// local:NAME, a socket file in `socket_folder`, or tcp://HOST:PORT, where CURVE is required.
+class ZmqNetwork : public Network {
+ public:
+  static std::unique_ptr<ZmqNetwork> create(loop::Loop& loop,
+                                            const std::filesystem::path& socket_folder,
+                                            const CurveKeys& keys);
+
+  // Call after each turn: sending can swallow the wake-up for input that has arrived.
+  virtual void end_turn() = 0;
+};
+
+}  // namespace lattice::bus

@@ -1,0 +1,1 @@
+lattice_library(loop PUBLIC lattice_base)

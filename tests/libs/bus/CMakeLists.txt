@@ -1,0 +1,1 @@
+lattice_test(bus lattice_bus)
