@@ -1,0 +1,39 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "base/status.h"
+#include "content/cipher.h"
+
+// Text files as people save them.
+namespace lattice::content {
+
+inline constexpr std::size_t kMaxTextFileSize = std::size_t{16} << 20;
+
+// From UTF-8, UTF-16 or UTF-32 with a byte-order mark, or UTF-8, UTF-16 or Windows-1252 without,
+// to UTF-8 in which every line ends with one '\n'. Fails for what is not text.
+Result<std::string> decode_text(std::string_view bytes);
+
+struct TextFile {
+  // The file's bytes, decrypted.
+  std::string plain;
+  // What decode_text() makes of them.
+  std::string text;
+};
+
+Result<TextFile> read_text_file(const std::filesystem::path& path,
+                                const std::optional<DroidKey>& droid_key = std::nullopt);
+
+struct Line {
+  int number = 0;
+  std::string_view text;
+};
+
+// The lines that say something, trimmed and without comments, which start at a '#'.
+std::vector<Line> significant_lines(std::string_view text);
+
+}  // namespace lattice::content

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "base/status.h"
+#include "sdl/descriptor.h"
+
+namespace lattice::sdl {
+
+// The text of one .sdl file.
+struct Source {
+  std::string file;
+  std::string text;
+};
+
+// Something wrong in a file that does not stop the rest from loading.
+struct Problem {
+  std::string file;
+  // From 1, or 0 if the problem is with the whole file.
+  int line = 0;
+  std::string cause;
+
+  // "file:line: cause".
+  std::string text() const;
+};
+
+// A fixed set of descriptors. Records point into it, so it must outlive them.
+class Catalog {
+ public:
+  // Reads the sources in the order given, which matters: as in the client, `$name` means the
+  // newest version read so far. A descriptor with a problem is left out.
+  static std::shared_ptr<const Catalog> build(std::span<const Source> sources,
+                                              std::vector<Problem>& problems);
+  // Reads one text, such as that of text(), and fails at its first problem.
+  static Result<std::shared_ptr<const Catalog>> parse(std::string_view text);
+
+  // Both ignore case, and give null if there is none.
+  const Descriptor* find(std::string_view name, int version) const;
+  const Descriptor* latest(std::string_view name) const;
+
+  // Ordered by name, then version.
+  const std::vector<std::unique_ptr<const Descriptor>>& descriptors() const { return descriptors_; }
+
+  // The same for catalogs that read and write the same blobs, however their files were laid out.
+  std::string text() const;
+
+ private:
+  std::vector<std::unique_ptr<const Descriptor>> descriptors_;
+};
+
+}  // namespace lattice::sdl

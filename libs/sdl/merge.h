@@ -1,0 +1,39 @@
+#pragma once
+
+#include "base/status.h"
+#include "plasma/types.h"
+#include "sdl/record.h"
+
+// Combining records. What a client sees of an age is
+//
+//   Record seen = defaults(descriptor);
+//   overlay(seen, shard_wide);
+//   overlay(seen, instance);
+namespace lattice::sdl {
+
+// Applies a change: its variables replace those of `into`, even if flagged as the default, and
+// nested arrays take its length and merge element by element. Timestamps that it asks for are
+// `now`. The result is fit to store, broadcast and send as initial state: each merged variable
+// is dirty, because clients skip clean ones in avatar positions and drop them from vault saves.
+// A first change is merged into Record(descriptor).
+//
+// If the versions differ, the result has the newer. Fails, leaving `into` as it was, if the
+// names differ or the result would be too large.
+Status merge(Record& into, const Record& change, plasma::UnifiedTime now);
+
+// Like merge(), but variables keep their flags and timestamps.
+Status overlay(Record& into, const Record& above);
+
+// The record that a client makes for an empty vault node: each variable that has a default, as
+// a clean placeholder. Scripts read zero, not the default, for a variable that a node lacks.
+Record defaults(const Descriptor& descriptor);
+
+// Removes such placeholders, which nobody set and which must not hide shard-wide values.
+// For blobs that come from a vault node.
+void drop_placeholders(Record& record);
+
+// Converts to the newest version of that name in `catalog`, which need not be the record's own.
+// Variables that are new, or whose values cannot be converted, are absent from the result.
+Result<Record> upgrade(const Record& record, const Catalog& catalog);
+
+}  // namespace lattice::sdl

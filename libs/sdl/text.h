@@ -1,0 +1,28 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "base/status.h"
+#include "sdl/record.h"
+
+// Values as people write them. The components of all elements are separated by commas:
+//
+//   BOOL       true, false, 1 or 0
+//   STRING32   the text itself, which may hold commas if the variable has one element
+//   TIME       seconds since 1970, with up to six decimals
+//   PLKEY      nil, or sequence:location flags:class:object id:name
+//   CREATABLE  nil, or class:hex
+namespace lattice::sdl {
+
+// Sets a simple variable as a client would: dirty, and asking merge() for a timestamp.
+Status set(Record& record, std::string_view name, std::string_view text);
+
+// The variable's value, or its default if the record does not hold it.
+Result<std::string> get(const Record& record, std::string_view name);
+
+// {"descriptor": name, "version": n, "values": {variable: [element, ...]}}, with the variables
+// that the record holds. An element of a nested array is an object like "values", or null.
+std::string to_json(const Record& record);
+
+}  // namespace lattice::sdl
