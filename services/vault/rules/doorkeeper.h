@@ -1,0 +1,43 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+#include "journal/store.h"
+#include "proto/vault.pb.h"
+#include "vault/rules/throttle.h"
+
+namespace lattice::vault {
+
+// An event with its time and a fresh seed, but no body yet.
+pb::VaultEvent new_event(std::uint64_t time_us);
+
+// Turns what arrives from outside into events. It is the only code that sees passwords and their
+// hashes: it takes them out, and leaves a verdict or a sealed value in their place. Replay never
+// runs it, so it may be random and may forget what it knew at a restart.
+class Doorkeeper {
+ public:
+  // `stored` must outlive the doorkeeper. The key has 32 bytes.
+  Doorkeeper(const journal::Rows& stored, std::string sealing_key);
+
+  pb::VaultEvent admit(std::uint64_t time_us, const std::string& gateway, pb::VaultInput input);
+  pb::VaultEvent admit(std::uint64_t time_us, pb::AdminRequest request);
+
+ private:
+  using Verdict = pb::VaultEvent::Credentials::Verdict;
+
+  Verdict judge(std::uint64_t time_us, const pb::auth::LoginRequest& login,
+                const pb::VaultInput::Caller& caller);
+  bool proves(const pb::AccountRow& account, const pb::auth::LoginRequest& login,
+              std::uint32_t server_challenge) const;
+  std::string sealed(const std::vector<std::string>& hashes) const;
+  bool throttling() const;
+
+  const journal::Rows& stored_;
+  std::string sealing_key_;
+  Throttle by_address_;
+  Throttle by_account_;
+  Throttle by_account_and_address_;
+};
+
+}  // namespace lattice::vault

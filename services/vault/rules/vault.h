@@ -1,0 +1,46 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "journal/store.h"
+#include "proto/vault.pb.h"
+#include "vault/rules/effects.h"
+
+namespace lattice::vault {
+
+struct Memory;
+
+// The vault as a state machine. Its state is the rows whose keys start with "t/". What it keeps
+// in memory is derived from them, and grows only with the players who are online.
+class Vault {
+ public:
+  // `stored` must outlive the vault.
+  explicit Vault(const journal::Rows& stored);
+  ~Vault();
+
+  // `changes` is a fresh transaction over the stored rows. If it has changes afterwards, the
+  // caller must write them before the next call, and log the event with them. If it has none, the
+  // event has left no trace. The first event must be Configured.
+  void apply(const pb::VaultEvent& event, journal::Transaction& changes, Effects& effects);
+
+  // The name of the worker that the instance is placed on.
+  std::optional<std::string> worker_of(const Uuid& instance) const;
+  // Every worker that was ever up, by name.
+  std::vector<pb::WorkerRow> workers() const;
+
+ private:
+  const journal::Rows& stored_;
+  std::unique_ptr<Memory> memory_;
+};
+
+// Whether a request never changes a row, so that it may be answered by applying it again.
+bool is_read(const pb::auth::Request& request);
+
+pb::VaultSettings default_settings();
+// Those that the game's Nexus and linking books lead to.
+std::vector<pb::PublicAge> default_public_ages();
+
+}  // namespace lattice::vault
