@@ -1,0 +1,38 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "protocol/decoded.h"
+
+namespace google::protobuf {
+class Message;
+}
+
+// Between the bytes of a connection, once decrypted, and Protocol Buffers.
+namespace lattice::protocol {
+
+// The Request or the Reply of pb::auth, pb::game, pb::gatekeeper or pb::file.
+using Envelope = google::protobuf::Message;
+
+// Reads the first message of `bytes`. `message` means something only if it is complete.
+// Text ends at its first NUL, and a length over its limit is malformed as soon as it is seen.
+Decoded decode(std::string_view bytes, Envelope& message);
+
+// Appends a message, whose body must be set. Strings and plain lists are cut to their limits.
+void encode(const Envelope& message, std::string& out);
+
+// The name of the body's field, such as "fetch_node", or "nothing". It lives as long as the
+// process.
+std::string_view name_of(const Envelope& message);
+
+// One line, without secrets and with long values cut short. It is safe to log.
+std::string dump(const Envelope& message);
+
+// Nothing if the body has no such field.
+std::optional<std::uint32_t> transaction_of(const Envelope& message);
+// Returns whether the body has such a field.
+bool set_transaction(Envelope& message, std::uint32_t transaction);
+
+}  // namespace lattice::protocol

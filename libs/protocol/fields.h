@@ -1,0 +1,51 @@
+#pragma once
+
+#include <google/protobuf/descriptor.h>
+#include <google/protobuf/message.h>
+
+#include "proto/wire.pb.h"
+#include "wire/reader.h"
+#include "wire/writer.h"
+
+// The walk over a message's fields that proto/wire.proto describes. Private to this library.
+namespace lattice::protocol {
+
+using Field = google::protobuf::FieldDescriptor;
+using google::protobuf::Message;
+
+inline constexpr std::size_t kUnitBytes = 2;
+
+inline pb::Layout layout_of(const Field* field) {
+  return field->options().GetExtension(pb::layout);
+}
+inline std::size_t max_of(const Field* field) { return field->options().GetExtension(pb::max); }
+inline std::size_t size_of(const Field* field) { return field->options().GetExtension(pb::size); }
+
+inline bool is_masked(const Message& message) {
+  return message.GetDescriptor()->options().GetExtension(pb::masked);
+}
+inline std::uint64_t mask_bit(const Field* field) {
+  return std::uint64_t{1} << (field->number() - 1);
+}
+
+// The field of a Request or Reply that is set, or null.
+inline const Field* body_field(const Message& envelope) {
+  return envelope.GetReflection()->GetOneofFieldDescriptor(envelope,
+                                                           envelope.GetDescriptor()->oneof_decl(0));
+}
+
+void read_fields(wire::Reader& in, Message& message);
+void write_fields(wire::Writer& out, const Message& message);
+
+// Runs `read` on `bytes`, which `outer` has just yielded and which it must use up. Running out of
+// them is malformed, because no more will come.
+template <class Read>
+void read_within(wire::Reader& outer, std::string_view bytes, Read&& read) {
+  if (!outer.ok()) return;
+  wire::Reader inner(bytes);
+  read(inner);
+  inner.expect_end();
+  if (!inner.ok()) outer.fail(inner.status().message());
+}
+
+}  // namespace lattice::protocol
