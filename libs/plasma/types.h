@@ -1,9 +1,13 @@
 #pragma once
 
+#include <array>
 #include <compare>
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <string_view>
+#include <tuple>
+#include <type_traits>
 #include <vector>
 
 #include "wire/formats.h"
@@ -11,7 +15,28 @@
 // The engine's common data types.
 namespace lattice::plasma {
 
-// A format: a length, then 8-bit text with every bit inverted.
+// How the engine numbers and names a class.
+struct ClassId {
+  std::uint16_t index = 0;
+  std::string_view name;
+};
+
+// For field lists: refuses what has just been read unless `holds`.
+template <class Visitor>
+void require(Visitor& visit, bool holds, const char* complaint) {
+  if constexpr (std::is_same_v<Visitor, wire::Reader>) {
+    if (!holds) visit.fail(complaint);
+  }
+}
+
+struct NoFields {
+  template <class Self, class Visitor>
+  static void fields(Self& /*self*/, Visitor& /*visit*/) {}
+};
+
+// A format: a length, then 8-bit text with every bit inverted. Reading gives the text that the
+// client would see, which always starts with an ASCII byte and so survives being written again.
+// Text that starts with any other byte reaches a client garbled, whoever writes it.
 struct SafeString {
   static constexpr std::size_t kMaxSize = 0xFFF;
 
@@ -20,8 +45,29 @@ struct SafeString {
   void dump(wire::Dumper& out, const std::string& value) const { out.text(value); }
 };
 
+// A format: a length, then inverted UTF-16 and, unless that is empty, a terminator.
+struct SafeWideString {
+  void read(wire::Reader& in, std::string& value) const;
+  void write(wire::Writer& out, const std::string& value) const;
+  void dump(wire::Dumper& out, const std::string& value) const { out.text(value); }
+};
+
+// A format: a length, then Latin-1. The value is UTF-8.
+struct Latin1String {
+  void read(wire::Reader& in, std::string& value) const;
+  void write(wire::Writer& out, const std::string& value) const;
+  void dump(wire::Dumper& out, const std::string& value) const { out.text(value); }
+};
+
+using Vector3 = std::array<float, 3>;
+// Red, green, blue and alpha.
+using Color = std::array<float, 4>;
+
 // One page of an age.
 struct Location {
+  static constexpr std::uint16_t kReserved = 0x4;
+  static constexpr std::uint16_t kBuiltIn = 0x8;
+
   std::uint32_t sequence = 0;
   std::uint16_t flags = 0;
 
@@ -50,7 +96,15 @@ struct Uoid {
   std::uint32_t clone_player = 0;
 
   bool is_clone() const { return clone_id != 0; }
-  auto operator<=>(const Uoid&) const = default;
+
+  // Leaves out `contents` and the padding: they can differ between spellings of one name.
+  auto identity() const {
+    return std::tie(location, load_mask, class_index, object_id, name, clone_id, clone_player);
+  }
+  bool operator==(const Uoid& other) const { return identity() == other.identity(); }
+  std::strong_ordering operator<=>(const Uoid& other) const {
+    return identity() <=> other.identity();
+  }
 
   template <class Self, class Visitor>
   static void fields(Self& self, Visitor& visit) {
@@ -71,6 +125,20 @@ struct Uoid {
 // A reference to an object or to none, and its format.
 using Key = std::optional<Uoid>;
 using KeyFormat = wire::Maybe<>;
+
+// A set of objects that one client owns.
+struct GroupId {
+  static constexpr std::uint8_t kConstant = 0x1;
+
+  Location location;
+  std::uint8_t flags = 0;
+
+  template <class Self, class Visitor>
+  static void fields(Self& self, Visitor& visit) {
+    visit("location", self.location);
+    visit("flags", self.flags);
+  }
+};
 
 struct UnifiedTime {
   std::uint32_t seconds = 0;
@@ -94,6 +162,9 @@ struct BitVector {
 
   std::vector<std::uint32_t> words;
 
+  bool test(std::size_t bit) const {
+    return bit / 32 < words.size() && (words[bit / 32] >> bit % 32 & 1) != 0;
+  }
   bool operator==(const BitVector&) const = default;
 
   template <class Self, class Visitor>

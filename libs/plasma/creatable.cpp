@@ -1,0 +1,82 @@
+#include "plasma/creatable.h"
+
+#include <fmt/core.h>
+
+#include <charconv>
+
+#include "plasma/class_table.h"
+#include "plasma/message.h"
+
+namespace lattice::plasma {
+namespace {
+
+// A Status carries only text, so unknown_class() looks for this. No failure quotes its input.
+constexpr std::string_view kUnknownClass = "unknown class 0x";
+
+bool fits(Role actual, Role wanted) {
+  return wanted == Role::kAny || actual == wanted ||
+         (actual == Role::kCoopBrain && wanted == Role::kBrain);
+}
+
+}  // namespace
+
+LoadCloneMessage* Creatable::load_clone() {
+  if (auto* avatar = get<LoadAvatarMessage>()) return avatar;
+  return get<LoadCloneMessage>();
+}
+
+void Nested::read(wire::Reader& in, Creatable& value) const {
+  value = {};
+  const auto index = in.number<std::uint16_t>();
+  if (!in.ok()) return;
+  if (index == Creatable::kNullIndex) return require(in, may_be_null, "may not be null");
+  const ClassEntry* known = find_class(index);
+  if (!known) return in.fail(fmt::format("{}{:04X}", kUnknownClass, index));
+  if (!fits(known->role, role))
+    return in.fail(fmt::format("{} does not belong here", known->id.name));
+  in.field(known->id.name, [&] { known->read(in, value); });
+}
+
+void Nested::write(wire::Writer& out, const Creatable& value) const {
+  out.number(value.class_index());
+  if (value) find_class(value.class_index())->write(out, value);
+}
+
+void Nested::dump(wire::Dumper& out, const Creatable& value) const {
+  if (!value) return out.null();
+  out.begin_object();
+  out.key("class");
+  out.text(value.class_name());
+  find_class(value.class_index())->dump(out, value);
+  out.end();
+}
+
+Result<Creatable> decode_creatable(std::string_view bytes) {
+  wire::Reader in(bytes);
+  Creatable value;
+  required(Role::kAny).read(in, value);
+  in.field(value.class_name(), [&] { in.expect_end(); });
+  if (!in.ok()) return in.status();
+  return value;
+}
+
+std::optional<std::uint16_t> unknown_class(const Status& failure) {
+  const std::string& text = failure.message();
+  const std::size_t start = text.rfind(kUnknownClass);
+  if (start == std::string::npos) return std::nullopt;
+  std::uint16_t index = 0;
+  std::from_chars(text.data() + start + kUnknownClass.size(), text.data() + text.size(), index, 16);
+  return index;
+}
+
+std::string encode(const Creatable& creatable) { return wire::encode(creatable, Nested{}); }
+std::string to_json(const Creatable& creatable) { return wire::to_json(creatable, Nested{}); }
+
+std::optional<std::uint16_t> find_class_index(std::string_view name) {
+  for (const ClassEntry& known : class_table()) {
+    if (known.id.name == name) return known.id.index;
+  }
+  return std::nullopt;
+}
+
+}  // namespace lattice::plasma

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <set>
+
+#include "base/ids.h"
+#include "plasma/creatable.h"
+
+// Decides which of a player's messages may reach other players.
+namespace lattice::plasma {
+
+struct Sender {
+  PlayerId player;
+  std::string_view name;
+};
+
+// Whether the outermost message may be a clone message. One inside another message never may.
+enum class Clones { kRefused, kAccepted };
+
+struct Verdict {
+  enum class Action { kPass, kPassChanged, kDrop };
+
+  Action action = Action::kPass;
+  // Only for kDrop. It names the class at fault.
+  std::string reason;
+};
+
+// Judges the message and everything in it. After kPassChanged, send `message` encoded anew;
+// after kPass the original bytes will do. `also_allowed` lifts the ban on whole classes, but not
+// the rules for chat, clones or nested messages.
+Verdict screen(Creatable& message, const Sender& sender,
+               const std::set<std::uint16_t>& also_allowed, Clones clones);
+
+}  // namespace lattice::plasma

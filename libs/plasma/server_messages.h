@@ -1,0 +1,18 @@
+#pragma once
+
+#include "base/ids.h"
+#include "plasma/message.h"
+
+// What the server says in the engine's own terms.
+namespace lattice::plasma {
+
+// Answers a request to lock `object`. Send it in a net::GameMessage.
+ServerReplyMessage lock_reply(const Uoid& object, bool granted);
+
+// Removes the avatar of a player who has left. Send it in a net::LoadClone.
+LoadAvatarMessage unload_avatar(const Uoid& avatar, PlayerId player);
+
+// The object that holds the state of the age with this sequence prefix.
+Uoid age_sdl_hook(std::int32_t sequence_prefix);
+
+}  // namespace lattice::plasma
