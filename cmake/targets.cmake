@@ -10,14 +10,15 @@ function(lattice_add_folders)
 endfunction()
 
 # Builds the .cpp files below the current folder as lattice_<name>. The other arguments go to
-# target_link_libraries. Only the parent folder is on the include path, so a library cannot
-# include a service.
+# target_link_libraries. Only its top folder is on the include path, so a library cannot include
+# a service.
 function(lattice_library name)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
   list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
   add_library(lattice_${name} STATIC ${sources})
-  get_filename_component(parent ${CMAKE_CURRENT_SOURCE_DIR} DIRECTORY)
-  target_include_directories(lattice_${name} PUBLIC ${parent})
+  file(RELATIVE_PATH folder ${PROJECT_SOURCE_DIR} ${CMAKE_CURRENT_SOURCE_DIR})
+  string(REGEX MATCH "^[^/]+" top ${folder})
+  target_include_directories(lattice_${name} PUBLIC ${PROJECT_SOURCE_DIR}/${top})
   target_link_libraries(lattice_${name} ${ARGN})
   # GCC 12 reports overlaps that cannot happen in std::string's operator+ (GCC bug 105329).
   target_compile_options(lattice_${name} PRIVATE

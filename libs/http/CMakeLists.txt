@@ -1,0 +1,1 @@
+lattice_library(http PUBLIC lattice_base PRIVATE PkgConfig::HTTPLIB)
