@@ -175,20 +175,6 @@ struct ClimbEventMessage : Message {
   static constexpr ClassId kClass{0x0498, "plClimbEventMsg"};
 };
 
-struct RideMessage : Message {
-  static constexpr ClassId kClass{0x049D, "plRideAnimatedPhysMsg"};
-
-  bool entering = false;
-  Key region;
-
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
-    Message::fields(self, visit);
-    visit("entering", self.entering);
-    visit("region", self.region, KeyFormat{});
-  }
-};
-
 struct ClothingMessage : Message {
   static constexpr ClassId kClass{0x0357, "plClothingMsg"};
 

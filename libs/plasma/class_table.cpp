@@ -70,8 +70,8 @@ constexpr auto kTable = sorted_table<
     // avatar_messages.h
     AvatarMessage, TaskMessage, SeekMessage, AvatarOneShotMessage, SeekDoneMessage,
     PushBrainMessage, PopBrainMessage, GenericBrainMessage, CoopMessage, MultistageMessage,
-    ClimbMessage, ClimbEventMessage, RideMessage, ClothingMessage, InputStateMessage,
-    InputEventMessage, ControlEventMessage, InputInterfaceMessage,
+    ClimbMessage, ClimbEventMessage, ClothingMessage, InputStateMessage, InputEventMessage,
+    ControlEventMessage, InputInterfaceMessage,
     // brains.h
     AnimationStage, ClimbBrain, CritterBrain, DriveBrain, SwimBrain, HumanBrain, RideBrain,
     GenericBrain, CoopBrain, CoopCoordinator, AnimationTask, SeekTask, SmartSeekTask, OneShotTask,
@@ -83,7 +83,7 @@ constexpr auto kTable = sorted_table<
     CallbacksMessage, AnimationMessage, EventCallbackMessage, OneShotMessage, EnableMessage,
     WarpMessage, AttachMessage, SetGroupMessage, SubworldMessage, ImpulseMessage, DampMessage,
     LinearVelocityMessage, AngularVelocityMessage, ParticleUpdateMessage, ParticleTransferMessage,
-    ParticleKillMessage, BulletMessage, DynamicTextMessage, MarkerMessage>();
+    ParticleKillMessage, BulletMessage, DynamicTextMessage>();
 
 static_assert(std::ranges::adjacent_find(kTable, {}, index_of) == kTable.end(),
               "Creatable::get relies on each class having an index of its own");

@@ -283,19 +283,4 @@ struct DynamicTextMessage : Message {
   }
 };
 
-struct MarkerMessage : Message {
-  static constexpr ClassId kClass{0x045A, "pfMarkerMsg"};
-  static constexpr std::uint8_t kCaptured = 0;
-
-  std::uint8_t type = 0;
-  std::uint32_t marker = 0;
-
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
-    Message::fields(self, visit);
-    visit("type", self.type);
-    if (self.type == kCaptured) visit("marker", self.marker);
-  }
-};
-
 }  // namespace lattice::plasma
