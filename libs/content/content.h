@@ -21,7 +21,7 @@ struct Age {
   std::string name;
   // Negative for global ages, which hold shared data and are never linked to.
   std::int32_t sequence_prefix = 0;
-  // How long an empty instance stays loaded.
+  // How long an empty instance stays loaded; the largest value if the file says -1, for ever.
   std::uint32_t linger_seconds = 180;
   std::optional<std::uint32_t> capacity;
 };
@@ -47,7 +47,7 @@ struct SdlFile {
 struct Content {
   // Never null.
   std::shared_ptr<const sdl::Catalog> catalog = std::make_shared<sdl::Catalog>();
-  // Both are ordered by name, ignoring case.
+  // Both are ordered by file name, ignoring case.
   std::vector<Age> ages;
   std::vector<SdlFile> sdl_files;
   // May name ages that have no .age file here.

@@ -45,7 +45,7 @@ class Catalog {
   // Ordered by name, then version.
   const std::vector<std::unique_ptr<const Descriptor>>& descriptors() const { return descriptors_; }
 
-  // The same for catalogs that read and write the same blobs, however their files were laid out.
+  // Does not depend on how the files were named, ordered, spaced or commented.
   std::string text() const;
 
  private:

@@ -41,7 +41,7 @@ struct Type {
   bool is_color() const { return name.starts_with("RGB"); }
 };
 
-// Ignores case. Null if there is no such type.
+// Ignores case, and knows the other spellings that the client takes. Null if there is none.
 const Type* find_type(std::string_view name);
 
 struct Descriptor;

@@ -34,6 +34,7 @@ void drop_placeholders(Record& record);
 
 // Converts to the newest version of that name in `catalog`, which need not be the record's own.
 // Variables that are new, or whose values cannot be converted, are absent from the result.
+// Fails if the catalog has no such name, or only older versions.
 Result<Record> upgrade(const Record& record, const Catalog& catalog);
 
 }  // namespace lattice::sdl

@@ -45,7 +45,7 @@ struct Nested {
   std::uint8_t flags = 0;
   // The length of the array, of which `elements` may hold only some.
   std::uint16_t count = 0;
-  std::string notification;
+  std::string notification = std::string(1, '\0');
   std::vector<Element> elements;
 
   bool operator==(const Nested&) const = default;

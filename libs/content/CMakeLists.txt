@@ -1,0 +1,1 @@
+lattice_library(content PUBLIC lattice_sdl)

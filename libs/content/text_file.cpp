@@ -1,0 +1,146 @@
+#include "content/text_file.h"
+
+#include <fmt/core.h>
+#include <iconv.h>
+
+#include <algorithm>
+#include <array>
+
+#include "base/files.h"
+#include "base/text.h"
+
+namespace lattice::content {
+namespace {
+
+using namespace std::string_view_literals;
+
+struct Encoding {
+  std::string_view mark;
+  const char* name;
+};
+
+// UTF-32LE comes first because its mark starts with that of UTF-16LE.
+constexpr std::array<Encoding, 4> kMarked = {{{"\xFF\xFE\0\0"sv, "UTF-32LE"},
+                                              {"\0\0\xFE\xFF"sv, "UTF-32BE"},
+                                              {"\xFF\xFE", "UTF-16LE"},
+                                              {"\xFE\xFF", "UTF-16BE"}}};
+constexpr std::string_view kUtf8Mark = "\xEF\xBB\xBF";
+constexpr std::string_view kNoBreakSpace = "\xC2\xA0";
+
+// Windows-1252 differs from Latin-1 only from 0x80 to 0x9F.
+constexpr std::u16string_view kWindows1252 = u"€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8DŽ\x8F\x90‘’“”•–—˜™š›œ\x9DžŸ";
+
+std::string windows_1252_to_utf8(std::string_view bytes) {
+  std::u16string units;
+  for (const unsigned char byte : bytes) {
+    units += byte >= 0x80 && byte < 0xA0 ? kWindows1252[byte - 0x80] : char16_t{byte};
+  }
+  return utf16_to_utf8(units);
+}
+
+// Null if the text has one byte to a unit.
+const char* wide_encoding(std::string_view bytes) {
+  for (const Encoding& encoding : kMarked) {
+    if (bytes.starts_with(encoding.mark)) return encoding.name;
+  }
+  // These files are mostly ASCII, so in UTF-16 every other byte tends to be zero.
+  std::array<std::size_t, 2> zeroes{};
+  for (std::size_t at = 0; at < bytes.size(); ++at) zeroes[at % 2] += bytes[at] == '\0';
+  if (std::max(zeroes[0], zeroes[1]) * 4 <= bytes.size()) return nullptr;
+  return zeroes[1] > zeroes[0] ? "UTF-16LE" : "UTF-16BE";
+}
+
+Result<std::string> wide_to_utf8(std::string bytes, const char* encoding) {
+  iconv_t converter = iconv_open("UTF-8", encoding);
+  if (reinterpret_cast<std::intptr_t>(converter) == -1) {
+    return system_error(fmt::format("cannot convert from {}", encoding));
+  }
+  std::string text(bytes.size() * 2, '\0');
+  char* in = bytes.data();
+  char* out = text.data();
+  std::size_t in_left = bytes.size();
+  std::size_t out_left = text.size();
+  iconv(converter, &in, &in_left, &out, &out_left);
+  iconv_close(converter);
+  if (in_left > 0) {
+    return Status::error(fmt::format("byte {} is not valid {}; save the file as UTF-8",
+                                     bytes.size() - in_left, encoding));
+  }
+  text.resize(text.size() - out_left);
+  return text;
+}
+
+Result<std::string> to_utf8(std::string_view bytes) {
+  if (const char* encoding = wide_encoding(bytes)) {
+    return wide_to_utf8(std::string(bytes), encoding);
+  }
+  if (bytes.starts_with(kUtf8Mark)) bytes.remove_prefix(kUtf8Mark.size());
+  return is_utf8(bytes) ? std::string(bytes) : windows_1252_to_utf8(bytes);
+}
+
+bool consume(std::string_view& text, std::string_view start) {
+  if (!text.starts_with(start)) return false;
+  text.remove_prefix(start.size());
+  return true;
+}
+
+bool is_binary(char byte) {
+  return static_cast<unsigned char>(byte) < ' ' && (byte < '\t' || byte > '\r');
+}
+
+}  // namespace
+
+Result<std::string> decode_text(std::string_view bytes) {
+  const Result<std::string> converted = to_utf8(bytes);
+  if (!converted.ok()) return converted.status();
+  std::string_view rest = *converted;
+  // Old editors end a file with Ctrl-Z, and some tools pad it with zeroes.
+  rest = rest.substr(0, rest.find_last_not_of("\x1A\0"sv) + 1);
+  std::string text;
+  while (!rest.empty()) {
+    // Joining files leaves marks in the middle.
+    if (consume(rest, kUtf8Mark)) continue;
+    if (consume(rest, "\r\r\n") || consume(rest, "\r\n") || consume(rest, "\r")) {
+      text += '\n';
+    } else if (consume(rest, kNoBreakSpace)) {
+      text += ' ';
+    } else if (is_binary(rest.front())) {
+      return Status::error(fmt::format("it is not text: line {} has the control character {}",
+                                       std::ranges::count(text, '\n') + 1,
+                                       printable(rest.substr(0, 1))));
+    } else {
+      text += rest.front();
+      rest.remove_prefix(1);
+    }
+  }
+  if (!text.empty() && text.back() != '\n') text += '\n';
+  return text;
+}
+
+Result<TextFile> read_text_file(const std::filesystem::path& path,
+                                const std::optional<DroidKey>& droid_key) {
+  // Opening a pipe would wait for ever.
+  std::error_code error;
+  if (std::filesystem::is_other(path, error)) return Status::error("it is not a regular file");
+  const Result<std::string> bytes = read_file(path, kMaxTextFileSize);
+  if (!bytes.ok()) return bytes.status();
+  Result<std::string> plain = decrypt(*bytes, droid_key);
+  if (!plain.ok()) return plain.status();
+  Result<std::string> text = decode_text(*plain);
+  if (text.ok()) return TextFile{std::move(*plain), std::move(*text)};
+  if (!is_droid_encrypted(*bytes)) return text.status();
+  return Status::error("the notthedroids key does not fit; set the key that it was made with");
+}
+
+std::vector<Line> significant_lines(std::string_view text) {
+  std::vector<Line> lines;
+  for (int number = 1; !text.empty(); ++number) {
+    const std::string_view line = text.substr(0, text.find('\n'));
+    text.remove_prefix(std::min(line.size() + 1, text.size()));
+    const std::string_view said = trim(line.substr(0, line.find('#')));
+    if (!said.empty()) lines.push_back({number, said});
+  }
+  return lines;
+}
+
+}  // namespace lattice::content

@@ -1,0 +1,1 @@
+lattice_library(sdl PUBLIC lattice_plasma)

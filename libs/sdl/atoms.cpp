@@ -1,0 +1,109 @@
+#include "sdl/atoms.h"
+
+#include <cmath>
+#include <limits>
+
+namespace lattice::sdl {
+namespace {
+
+constexpr std::size_t kStringSize = 32;
+
+template <class Real>
+Real finite(double number) {
+  constexpr double kLargest = std::numeric_limits<Real>::max();
+  return std::isnan(number) ? 0 : static_cast<Real>(std::clamp(number, -kLargest, kLargest));
+}
+
+std::int32_t rounded(double number) {
+  using Limits = std::numeric_limits<std::int32_t>;
+  // The client adds a half and truncates, but only if the source is not an integer type.
+  if (number != std::trunc(number)) number += 0.5;
+  return static_cast<std::int32_t>(
+      std::clamp<double>(finite<double>(number), Limits::min(), Limits::max()));
+}
+
+}  // namespace
+
+double read_number(Atom atom, std::string_view bytes) {
+  wire::Reader in(bytes);
+  switch (atom) {
+    case Atom::kBool: return in.number<std::uint8_t>() != 0;
+    case Atom::kByte: return in.number<std::uint8_t>();
+    case Atom::kShort: return in.number<std::int16_t>();
+    case Atom::kInt: return in.number<std::int32_t>();
+    case Atom::kFloat: return in.number<float>();
+    default: return in.number<double>();
+  }
+}
+
+void append_number(Atom atom, double number, std::string& out) {
+  wire::Writer writer(out);
+  switch (atom) {
+    case Atom::kBool: return writer.number(number != 0);
+    case Atom::kByte: return writer.number(static_cast<std::uint8_t>(rounded(number)));
+    case Atom::kShort: return writer.number(static_cast<std::int16_t>(rounded(number)));
+    case Atom::kInt: return writer.number(rounded(number));
+    case Atom::kFloat: return writer.number(finite<float>(number));
+    default: return writer.number(finite<double>(number));
+  }
+}
+
+std::string_view read_string(std::string_view bytes) { return bytes.substr(0, bytes.find('\0')); }
+
+void append_string(std::string_view text, std::string& out) {
+  text = text.substr(0, kStringSize - 1);
+  out.append(text).append(kStringSize - text.size(), '\0');
+}
+
+plasma::Uoid nil_key() { return {.location = {.sequence = 0xFFFFFFFF}}; }
+
+void skip_atom(wire::Reader& in, const Type& type) {
+  if (type.atom == Atom::kKey) {
+    plasma::Uoid key;
+    plasma::Uoid::fields(key, in);
+  } else if (type.atom == Atom::kCreatable) {
+    if (in.number<std::uint16_t>() != kNoCreatable) in.take(in.number<std::uint32_t>());
+  } else if (type.atom == Atom::kString) {
+    // The client copies these with strcpy.
+    if (read_string(in.take(kStringSize)).size() == kStringSize) in.fail("a string has no end");
+  } else if (is_real(type.atom)) {
+    // They go unchecked into physics and animation loops.
+    const double number = type.atom == Atom::kFloat ? in.number<float>() : in.number<double>();
+    if (!std::isfinite(number)) in.fail("a number is not finite");
+  } else {
+    in.take(type.atom_size);
+  }
+}
+
+std::vector<std::string_view> split_atoms(std::string_view data, const Type& type) {
+  std::vector<std::string_view> atoms;
+  for (wire::Reader in(data); in.ok() && in.remaining() > 0;) {
+    const std::size_t start = in.position();
+    skip_atom(in, type);
+    atoms.push_back(data.substr(start, in.position() - start));
+  }
+  return atoms;
+}
+
+std::optional<Creatable> read_creatable(std::string_view bytes) {
+  wire::Reader in(bytes);
+  const auto class_index = in.number<std::uint16_t>();
+  if (class_index == kNoCreatable) return std::nullopt;
+  return Creatable{class_index, in.take(in.number<std::uint32_t>())};
+}
+
+Value spelled_out(const Value& value, const Variable& variable) {
+  Value full = value;
+  if (value.flags & Value::kSameAsDefault) {
+    full.flags ^= Value::kSameAsDefault;
+    full.count = static_cast<std::uint16_t>(variable.count);
+    for (std::size_t at = 0; at < variable.count; ++at) full.data += variable.default_element;
+  }
+  return full;
+}
+
+Value placeholder(std::size_t index) {
+  return {.index = static_cast<std::uint16_t>(index), .flags = Value::kSameAsDefault};
+}
+
+}  // namespace lattice::sdl

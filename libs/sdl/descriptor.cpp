@@ -1,0 +1,49 @@
+#include "sdl/descriptor.h"
+
+#include <array>
+
+#include "base/text.h"
+
+namespace lattice::sdl {
+namespace {
+
+constexpr std::array<Type, 18> kTypes = {{
+    {"BOOL", Atom::kBool, 1, 1},
+    {"BYTE", Atom::kByte, 1, 1},
+    {"SHORT", Atom::kShort, 1, 2},
+    {"INT", Atom::kInt, 1, 4},
+    {"FLOAT", Atom::kFloat, 1, 4},
+    {"DOUBLE", Atom::kDouble, 1, 8},
+    {"TIME", Atom::kTime, 1, 8},
+    {"STRING32", Atom::kString, 1, 32},
+    {"PLKEY", Atom::kKey, 1, 0},
+    {"CREATABLE", Atom::kCreatable, 1, 0},
+    {"AGETIMEOFDAY", Atom::kTimeOfDay, 1, 0},
+    {"VECTOR3", Atom::kFloat, 3, 4},
+    {"POINT3", Atom::kFloat, 3, 4},
+    {"QUATERNION", Atom::kFloat, 4, 4},
+    {"RGB", Atom::kFloat, 3, 4},
+    {"RGBA", Atom::kFloat, 4, 4},
+    {"RGB8", Atom::kByte, 3, 1},
+    {"RGBA8", Atom::kByte, 4, 1},
+}};
+
+}  // namespace
+
+const Type* find_type(std::string_view name) {
+  if (equals_ignoring_ascii_case(name, "MESSAGE")) name = "CREATABLE";
+  if (equals_ignoring_ascii_case(name.substr(0, 4), "QUAT")) name = "QUATERNION";
+  for (const Type& type : kTypes) {
+    if (equals_ignoring_ascii_case(type.name, name)) return &type;
+  }
+  return nullptr;
+}
+
+const Variable* find_variable(const std::vector<Variable>& variables, std::string_view name) {
+  for (const Variable& variable : variables) {
+    if (equals_ignoring_ascii_case(variable.name, name)) return &variable;
+  }
+  return nullptr;
+}
+
+}  // namespace lattice::sdl

@@ -1,0 +1,128 @@
+#include "sdl/merge.h"
+
+#include <fmt/core.h>
+
+#include "base/text.h"
+#include "sdl/atoms.h"
+#include "sdl/convert.h"
+
+namespace lattice::sdl {
+namespace {
+
+// When the change is made; none if its variables are only copied.
+using ChangeTime = std::optional<plasma::UnifiedTime>;
+
+void mark_changed(Value& value, plasma::UnifiedTime now) {
+  value.flags |= Value::kDirty;
+  if (value.flags & Value::kWantsTimestamp) {
+    value.flags ^= Value::kWantsTimestamp;
+    value.flags |= Value::kHasTimestamp;
+    value.timestamp = now;
+  }
+}
+
+// Both records have the same descriptor.
+void apply(Record& into, const Record& change, const ChangeTime& now) {
+  into.flags |= change.flags;
+  sort_by_index(into.values);
+  for (const Value& value : change.values) {
+    Value& merged = entry_at(into.values, value.index) = value;
+    if (now) mark_changed(merged, *now);
+  }
+  sort_by_index(into.nested);
+  for (const Nested& nested : change.nested) {
+    Nested& merged = entry_at(into.nested, nested.index);
+    merged.flags = nested.flags;
+    merged.count = nested.count;
+    merged.notification = nested.notification;
+    std::erase_if(merged.elements, [&](const Element& old) { return old.index >= nested.count; });
+    sort_by_index(merged.elements);
+    for (const Element& element : nested.elements) {
+      const Record blank(*element.record.descriptor);
+      apply(entry_at(merged.elements, element.index, blank).record, element.record, now);
+    }
+  }
+}
+
+Status combine(Record& into, const Record& change, const ChangeTime& now) {
+  const Descriptor& ours = *into.descriptor;
+  const Descriptor& theirs = *change.descriptor;
+  if (&ours == &theirs && footprint(into) + footprint(change) <= kMaxFootprint) {
+    apply(into, change, now);
+    return {};
+  }
+  if (!equals_ignoring_ascii_case(ours.name, theirs.name)) {
+    return Status::error(
+        fmt::format("cannot merge a state of {} into one of {}", theirs.name, ours.name));
+  }
+  const Descriptor& newer = theirs.version > ours.version ? theirs : ours;
+  Record merged = convert(into, newer);
+  apply(merged, convert(change, newer), now);
+  if (Status status = check_footprint(merged); !status.ok()) return status;
+  into = std::move(merged);
+  return {};
+}
+
+// The client ignores the defaults of these.
+bool takes_default(const Variable& variable) {
+  return !variable.default_text.empty() && !variable.is_list() &&
+         variable.type->atom != Atom::kKey && variable.type->atom != Atom::kCreatable;
+}
+
+// Fixed arrays of records multiply, so they are filled only while `budget` lasts.
+Record defaults_within(const Descriptor& descriptor, std::size_t& budget) {
+  Record record(descriptor);
+  for (std::size_t at = 0; at < descriptor.simple.size(); ++at) {
+    if (takes_default(descriptor.simple[at])) record.values.push_back(placeholder(at));
+  }
+  budget -= std::min(budget, footprint(record));
+  for (std::uint16_t at = 0; at < descriptor.nested.size(); ++at) {
+    const Variable& variable = descriptor.nested[at];
+    Nested nested{.index = at, .count = static_cast<std::uint16_t>(variable.count)};
+    for (std::uint16_t index = 0; index < nested.count && budget > 0; ++index) {
+      Record element = defaults_within(*variable.nested, budget);
+      if (!element.empty()) nested.elements.push_back({index, std::move(element)});
+    }
+    if (!nested.elements.empty()) record.nested.push_back(std::move(nested));
+  }
+  return record;
+}
+
+}  // namespace
+
+Status merge(Record& into, const Record& change, plasma::UnifiedTime now) {
+  return combine(into, change, now);
+}
+
+Status overlay(Record& into, const Record& above) { return combine(into, above, std::nullopt); }
+
+Record defaults(const Descriptor& descriptor) {
+  std::size_t budget = kMaxFootprint;
+  Record record = defaults_within(descriptor, budget);
+  if (footprint(record) > kMaxFootprint) record.nested.clear();
+  return record;
+}
+
+void drop_placeholders(Record& record) {
+  std::erase_if(record.values, [](const Value& value) {
+    return (value.flags & Value::kSameAsDefault) && !(value.flags & Value::kDirty);
+  });
+  for (Nested& nested : record.nested) {
+    for (Element& element : nested.elements) drop_placeholders(element.record);
+  }
+}
+
+Result<Record> upgrade(const Record& record, const Catalog& catalog) {
+  const Descriptor* latest = catalog.latest(record.descriptor->name);
+  if (latest == record.descriptor) return record;
+  if (latest == nullptr) return Status::error("there is no descriptor " + record.descriptor->name);
+  if (latest->version < record.descriptor->version) {
+    return Status::error(fmt::format("{} version {} is newer than the latest known, {}",
+                                     latest->name, record.descriptor->version, latest->version));
+  }
+  Record upgraded = convert(record, *latest);
+  if (Status status = check_footprint(upgraded); !status.ok()) return status;
+  return upgraded;
+}
+
+}  // namespace lattice::sdl

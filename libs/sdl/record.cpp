@@ -1,0 +1,274 @@
+#include "sdl/record.h"
+
+#include <fmt/core.h>
+
+#include "base/text.h"
+#include "sdl/atoms.h"
+
+namespace lattice::sdl {
+namespace {
+
+constexpr std::uint8_t kFormatVersion = 6;
+constexpr std::uint8_t kHasHint = 0x02;
+constexpr std::size_t kTypicalBlobSize = 160;
+
+// More than the bytes that frame a record, a variable or an element in a blob.
+constexpr std::size_t kFramingCharge = 16;
+
+struct Header {
+  std::uint16_t flags = 0;
+  std::string name;
+  std::uint16_t version = 0;
+  plasma::Key object;
+
+  explicit Header(wire::Reader& in) {
+    in("flags", flags);
+    if (!(flags & kHeaderMarker)) in.fail("not a state blob");
+    in("name", name, plasma::SafeString{});
+    in("version", version);
+    if (flags & kHeaderHasObject) in("object", object.emplace());
+  }
+};
+
+// Counts and indices take two bytes only where one could not hold this number.
+bool is_wide(std::size_t range) { return range > 0xFF; }
+bool is_wide(const Descriptor& descriptor) {
+  return is_wide(descriptor.simple.size() + descriptor.nested.size());
+}
+
+class Decoder {
+ public:
+  explicit Decoder(std::string_view blob) : blob_(blob), in_(blob) {}
+
+  Result<Record> blob(const Catalog& catalog) {
+    const Header header(in_);
+    if (!in_.ok()) return in_.status().within("state header");
+    const Descriptor* descriptor = catalog.find(header.name, header.version);
+    if (descriptor == nullptr) {
+      return Status::error(fmt::format("there is no descriptor {} version {}",
+                                       printable(header.name), header.version));
+    }
+    Record decoded(*descriptor);
+    if (since(0) != descriptor->header) decoded.header = since(0);
+    in_.field(descriptor->name, [&] {
+      record(decoded);
+      in_.expect_end();
+    });
+    if (!in_.ok()) return in_.status();
+    if (Status status = check_footprint(decoded); !status.ok()) return status;
+    return decoded;
+  }
+
+ private:
+  std::string_view since(std::size_t start) const {
+    return blob_.substr(start, in_.position() - start);
+  }
+
+  std::uint16_t small_number(bool wide) {
+    return wide ? in_.number<std::uint16_t>() : in_.number<std::uint8_t>();
+  }
+
+  // Some of `range` things: a count, then each with its index, unless all are there.
+  template <class Entry, class Read>
+  void some_of(std::size_t range, bool wide, std::vector<Entry>& entries, Read read) {
+    const std::size_t count = small_number(wide);
+    if (count > range) return in_.fail(fmt::format("lists {} entries of {}", count, range));
+    if (count > in_.remaining()) return in_.fail("ends before the entries that it lists");
+    entries.reserve(count);
+    bool ascending = true;
+    for (std::uint16_t at = 0; at < count && in_.ok(); ++at) {
+      const std::uint16_t index = count == range ? at : small_number(wide);
+      if (index >= range) return in_.fail(fmt::format("index {} is not below {}", index, range));
+      ascending = ascending && (entries.empty() || entries.back().index < index);
+      read(index);
+    }
+    if (!ascending) refuse_repeats(entries);
+  }
+
+  // A client may skip a repeated variable without skipping its bytes.
+  template <class Entry>
+  void refuse_repeats(const std::vector<Entry>& entries) {
+    std::vector<std::uint16_t> indices;
+    for (const Entry& entry : entries) indices.push_back(entry.index);
+    std::ranges::sort(indices);
+    if (std::ranges::adjacent_find(indices) != indices.end()) in_.fail("an index is repeated");
+  }
+
+  void record(Record& record) {
+    const Descriptor& descriptor = *record.descriptor;
+    record.flags = in_.number<std::uint16_t>();
+    if (const auto format = in_.number<std::uint8_t>(); in_.ok() && format != kFormatVersion) {
+      in_.fail(fmt::format("record format {} is not {}", format, kFormatVersion));
+    }
+    const bool wide = is_wide(descriptor);
+    some_of(descriptor.simple.size(), wide, record.values, [&](std::uint16_t index) {
+      const Variable& variable = descriptor.simple[index];
+      in_.field(variable.name, [&] { value(record.values.emplace_back(Value{index}), variable); });
+    });
+    some_of(descriptor.nested.size(), wide, record.nested, [&](std::uint16_t index) {
+      const Variable& variable = descriptor.nested[index];
+      in_.field(variable.name,
+                [&] { nested(record.nested.emplace_back(Nested{index}), variable); });
+    });
+  }
+
+  std::string_view notification() {
+    const std::size_t start = in_.position();
+    if (in_.number<std::uint8_t>() & kHasHint) {
+      in_.take(1);
+      in_.take(in_.number<std::uint16_t>() & plasma::SafeString::kMaxSize);
+    }
+    return since(start);
+  }
+
+  std::uint16_t length(const Variable& variable, std::size_t max) {
+    return static_cast<std::uint16_t>(variable.is_list() ? in_.count<std::uint32_t>(max)
+                                                         : variable.count);
+  }
+
+  void value(Value& value, const Variable& variable) {
+    value.notification = notification();
+    value.flags = in_.number<std::uint8_t>();
+    if (value.flags & Value::kHasTimestamp) in_("timestamp", value.timestamp);
+    if (value.flags & Value::kSameAsDefault) return;
+    value.count = length(variable, kMaxValues);
+    if (variable.type->atom == Atom::kTimeOfDay) return;
+    const std::size_t start = in_.position();
+    for (std::size_t left = value.count * variable.type->components; left > 0 && in_.ok(); --left) {
+      skip_atom(in_, *variable.type);
+    }
+    value.data = since(start);
+  }
+
+  void nested(Nested& nested, const Variable& variable) {
+    nested.notification = notification();
+    nested.flags = in_.number<std::uint8_t>();
+    nested.count = length(variable, kMaxListedRecords);
+    some_of(nested.count, is_wide(variable.count), nested.elements, [&](std::uint16_t index) {
+      record(nested.elements.emplace_back(Element{index, Record(*variable.nested)}).record);
+    });
+  }
+
+  std::string_view blob_;
+  wire::Reader in_;
+};
+
+class Encoder {
+ public:
+  explicit Encoder(std::string& blob) : out_(blob) {}
+
+  void record(const Record& record) {
+    const Descriptor& descriptor = *record.descriptor;
+    out_.number(record.flags);
+    out_.number(kFormatVersion);
+    const bool wide = is_wide(descriptor);
+    some_of(descriptor.simple.size(), wide, record.values,
+            [&](const Value& entry) { value(entry, descriptor.simple[entry.index]); });
+    some_of(descriptor.nested.size(), wide, record.nested,
+            [&](const Nested& entry) { nested(entry, descriptor.nested[entry.index]); });
+  }
+
+ private:
+  void small_number(bool wide, std::size_t number) {
+    wide ? out_.count<std::uint16_t>(number) : out_.count<std::uint8_t>(number);
+  }
+
+  template <class Entry, class Write>
+  void some_of(std::size_t range, bool wide, const std::vector<Entry>& entries, Write write) {
+    small_number(wide, entries.size());
+    for (const Entry& entry : entries) {
+      if (entries.size() != range) small_number(wide, entry.index);
+      write(entry);
+    }
+  }
+
+  void value(const Value& value, const Variable& variable) {
+    out_.bytes(value.notification);
+    out_.number(value.flags);
+    if (value.flags & Value::kHasTimestamp) out_("timestamp", value.timestamp);
+    if (value.flags & Value::kSameAsDefault) return;
+    if (variable.is_list()) out_.count<std::uint32_t>(value.count);
+    out_.bytes(value.data);
+  }
+
+  void nested(const Nested& nested, const Variable& variable) {
+    out_.bytes(nested.notification);
+    out_.number(nested.flags);
+    if (variable.is_list()) out_.count<std::uint32_t>(nested.count);
+    some_of(nested.count, is_wide(variable.count), nested.elements,
+            [&](const Element& element) { record(element.record); });
+  }
+
+  wire::Writer out_;
+};
+
+const std::string& header_of(const Record& record) {
+  return record.header.empty() ? record.descriptor->header : record.header;
+}
+
+}  // namespace
+
+plasma::Key Record::object() const {
+  wire::Reader in(header_of(*this));
+  return Header(in).object;
+}
+
+Result<Record> decode(std::string_view blob, const Catalog& catalog) {
+  if (blob.size() > kMaxFootprint) {
+    return Status::error(
+        fmt::format("a state of {} bytes is over the limit of {}", blob.size(), kMaxFootprint));
+  }
+  return Decoder(blob).blob(catalog);
+}
+
+std::string encode(const Record& record) {
+  std::string blob;
+  blob.reserve(kTypicalBlobSize);
+  blob += header_of(record);
+  Encoder(blob).record(record);
+  return blob;
+}
+
+std::size_t footprint(const Record& record) {
+  std::size_t size = kFramingCharge + header_of(record).size();
+  for (const Value& value : record.values) {
+    size += kFramingCharge + value.notification.size() + value.data.size() +
+            std::max<std::size_t>(value.count, record.descriptor->simple[value.index].count);
+  }
+  for (const Nested& nested : record.nested) {
+    // A client makes every variable of every element, whether the blob holds them or not.
+    const Descriptor& inner = *record.descriptor->nested[nested.index].nested;
+    const std::size_t per_element = 1 + inner.simple.size() + inner.nested.size();
+    size += kFramingCharge * (1 + nested.count * per_element) + nested.notification.size();
+    for (const Element& element : nested.elements) size += footprint(element.record);
+  }
+  return size;
+}
+
+Status check_footprint(const Record& record) {
+  const std::size_t size = footprint(record);
+  if (size <= kMaxFootprint) return {};
+  return Status::error(fmt::format("{}: a state that takes {} bytes is over the limit of {}",
+                                   record.descriptor->name, size, kMaxFootprint));
+}
+
+Status for_each_creatable(const Record& record, const CreatableVisitor& visit) {
+  for (const Value& value : record.values) {
+    const Variable& variable = record.descriptor->simple[value.index];
+    if (variable.type->atom != Atom::kCreatable) continue;
+    for (const std::string_view atom : split_atoms(value.data, *variable.type)) {
+      const auto creatable = read_creatable(atom);
+      if (!creatable) continue;
+      const Status status = visit(creatable->class_index, creatable->body);
+      if (!status.ok()) return status.within(variable.name);
+    }
+  }
+  for (const Nested& nested : record.nested) {
+    for (const Element& element : nested.elements) {
+      if (Status status = for_each_creatable(element.record, visit); !status.ok()) return status;
+    }
+  }
+  return {};
+}
+
+}  // namespace lattice::sdl

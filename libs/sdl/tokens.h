@@ -1,0 +1,22 @@
+#pragma once
+
+#include <string_view>
+#include <vector>
+
+namespace lattice::sdl {
+
+struct Token {
+  std::string_view text;
+  int line = 0;
+
+  bool operator==(const Token&) const = default;
+};
+
+// Splits a descriptor file as the client does: at blanks, commas and equals signs. A '#' starts
+// a comment only where a token could start.
+std::vector<Token> tokenize(std::string_view text);
+
+// The non-empty pieces of `text` between any of the separators.
+std::vector<std::string_view> split_at_any(std::string_view text, std::string_view separators);
+
+}  // namespace lattice::sdl
