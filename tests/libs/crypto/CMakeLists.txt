@@ -1,0 +1,1 @@
+lattice_test(crypto lattice_crypto)

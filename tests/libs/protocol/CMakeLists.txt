@@ -1,0 +1,1 @@
+lattice_test(protocol lattice_protocol)
