@@ -286,8 +286,7 @@ void expect_samples_hold(const std::string& file, Decode decode) {
       expect_same_encoding(encode(*decoded), bytes, form == "hex_also_valid");
       const Json ours = describe(*decoded);
       EXPECT_EQ(ours.at("class"), sample.at("name"));
-      EXPECT_EQ(find_field(ours, "stream_hex") ? ours["stream_hex"] : "",
-                sample.value("stream_hex", ""));
+      EXPECT_EQ(ours.value("stream_hex", ""), sample.value("stream_hex", ""));
       expect_stated(stated_fields(sample, form), ours, "fields");
     }
   }
@@ -326,7 +325,7 @@ TEST(ReferenceMessages, AreScreenedAsStated) {
     const bool changed = sample.contains("hex_after_filter");
     EXPECT_EQ(verdict.action, changed ? Verdict::Action::kPassChanged : Verdict::Action::kPass)
         << verdict.reason;
-    EXPECT_EQ(to_hex(encode(message)), sample.at(changed ? "hex_after_filter" : "hex"));
+    EXPECT_EQ(to_hex(encode(message)), sample.value(changed ? "hex_after_filter" : "hex", ""));
   }
 }
 
