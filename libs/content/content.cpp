@@ -60,9 +60,25 @@ class Loader {
 
   std::optional<LoadedFile> read(const fs::path& path) {
     Result<TextFile> contents = read_text_file(path, droid_key_);
-    if (contents.ok()) return LoadedFile{path, label(path), std::move(*contents)};
-    report(path, contents.status().message());
-    return std::nullopt;
+    if (!contents.ok() || contents->text.empty()) {
+      report(path, contents.ok() ? "the file is empty" : contents.status().message());
+      return std::nullopt;
+    }
+    if (contents->guessed) report_guess(path, contents->text);
+    return LoadedFile{path, label(path), std::move(*contents)};
+  }
+
+  // A wrong guess does no harm in a comment.
+  void report_guess(const fs::path& path, std::string_view text) {
+    for (const Line& line : significant_lines(text)) {
+      if (std::ranges::none_of(line.text, [](unsigned char byte) { return byte >= 0x80; }))
+        continue;
+      content_.problems.push_back(
+          {label(path), line.number,
+           fmt::format("not UTF-8, so it was read as Windows-1252: '{}'; save the file as UTF-8",
+                       printable(line.text))});
+      return;
+    }
   }
 
   std::vector<LoadedFile> read_all(const fs::path& folder, std::string_view extension) {

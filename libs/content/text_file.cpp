@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 
 #include "base/files.h"
 #include "base/text.h"
@@ -30,12 +31,18 @@ constexpr std::string_view kNoBreakSpace = "\xC2\xA0";
 // Windows-1252 differs from Latin-1 only from 0x80 to 0x9F.
 constexpr std::u16string_view kWindows1252 = u"€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8DŽ\x8F\x90‘’“”•–—˜™š›œ\x9DžŸ";
 
-std::string windows_1252_to_utf8(std::string_view bytes) {
-  std::u16string units;
-  for (const unsigned char byte : bytes) {
-    units += byte >= 0x80 && byte < 0xA0 ? kWindows1252[byte - 0x80] : char16_t{byte};
+// Keeps what is valid UTF-8 and reads other bytes as Windows-1252, since edits can mix the two.
+std::string narrow_to_utf8(std::string_view bytes) {
+  std::string text;
+  while (!bytes.empty()) {
+    const auto first = static_cast<unsigned char>(bytes.front());
+    const std::string_view character = bytes.substr(0, std::max(1, std::countl_one(first)));
+    const bool valid = is_utf8(character);
+    const char16_t unit = first >= 0x80 && first < 0xA0 ? kWindows1252[first - 0x80] : first;
+    text += valid ? std::string(character) : utf16_to_utf8({&unit, 1});
+    bytes.remove_prefix(valid ? character.size() : 1);
   }
-  return utf16_to_utf8(units);
+  return text;
 }
 
 // Null if the text has one byte to a unit.
@@ -74,8 +81,7 @@ Result<std::string> to_utf8(std::string_view bytes) {
   if (const char* encoding = wide_encoding(bytes)) {
     return wide_to_utf8(std::string(bytes), encoding);
   }
-  if (bytes.starts_with(kUtf8Mark)) bytes.remove_prefix(kUtf8Mark.size());
-  return is_utf8(bytes) ? std::string(bytes) : windows_1252_to_utf8(bytes);
+  return is_utf8(bytes) ? std::string(bytes) : narrow_to_utf8(bytes);
 }
 
 bool consume(std::string_view& text, std::string_view start) {
@@ -98,7 +104,7 @@ Result<std::string> decode_text(std::string_view bytes) {
   rest = rest.substr(0, rest.find_last_not_of("\x1A\0"sv) + 1);
   std::string text;
   while (!rest.empty()) {
-    // Joining files leaves marks in the middle.
+    // Joining files leaves marks in the middle too.
     if (consume(rest, kUtf8Mark)) continue;
     if (consume(rest, "\r\r\n") || consume(rest, "\r\n") || consume(rest, "\r")) {
       text += '\n';
@@ -127,7 +133,10 @@ Result<TextFile> read_text_file(const std::filesystem::path& path,
   Result<std::string> plain = decrypt(*bytes, droid_key);
   if (!plain.ok()) return plain.status();
   Result<std::string> text = decode_text(*plain);
-  if (text.ok()) return TextFile{std::move(*plain), std::move(*text)};
+  if (text.ok()) {
+    const bool guessed = !is_utf8(*plain) && wide_encoding(*plain) == nullptr;
+    return TextFile{std::move(*plain), std::move(*text), guessed};
+  }
   if (!is_droid_encrypted(*bytes)) return text.status();
   return Status::error("the notthedroids key does not fit; set the key that it was made with");
 }

@@ -23,6 +23,8 @@ struct TextFile {
   std::string plain;
   // What decode_text() makes of them.
   std::string text;
+  // Whether some bytes were taken as Windows-1252, which nothing in a file can confirm.
+  bool guessed = false;
 };
 
 Result<TextFile> read_text_file(const std::filesystem::path& path,

@@ -1,0 +1,1 @@
+lattice_test(content lattice_content nlohmann_json::nlohmann_json)

@@ -1,0 +1,1 @@
+lattice_test(sdl lattice_sdl)
