@@ -76,9 +76,10 @@ Record defaults_within(const Descriptor& descriptor, std::size_t& budget) {
     if (takes_default(descriptor.simple[at])) record.values.push_back(placeholder(at));
   }
   budget -= std::min(budget, footprint(record));
-  for (std::uint16_t at = 0; at < descriptor.nested.size(); ++at) {
+  for (std::size_t at = 0; at < descriptor.nested.size(); ++at) {
     const Variable& variable = descriptor.nested[at];
-    Nested nested{.index = at, .count = static_cast<std::uint16_t>(variable.count)};
+    Nested nested{.index = static_cast<std::uint16_t>(at),
+                  .count = static_cast<std::uint16_t>(variable.count)};
     for (std::uint16_t index = 0; index < nested.count && budget > 0; ++index) {
       Record element = defaults_within(*variable.nested, budget);
       if (!element.empty()) nested.elements.push_back({index, std::move(element)});

@@ -55,7 +55,7 @@ struct Nested {
 struct Record {
   static constexpr std::uint16_t kVolatile = 1;
 
-  explicit Record(const Descriptor& of) : descriptor(&of) {}
+  explicit Record(const Descriptor& of);
 
   // Whether the state should be forgotten when its sender leaves.
   bool is_volatile() const { return (flags & kVolatile) != 0; }
@@ -79,6 +79,8 @@ struct Element {
 
   bool operator==(const Element&) const = default;
 };
+
+inline Record::Record(const Descriptor& of) : descriptor(&of) {}
 
 // Reads a whole blob, from its stream header on. Refuses what would harm a client that read it,
 // except inside creatables, which the caller screens with for_each_creatable().
