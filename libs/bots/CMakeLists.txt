@@ -1,0 +1,1 @@
+lattice_library(bots PUBLIC lattice_protocol lattice_sdl PRIVATE lattice_client)

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "base/clock.h"
+#include "base/uuid.h"
+#include "protocol/server_ini.h"
+#include "sdl/catalog.h"
+
+// Simulated players, who check that the shard delivers what they send.
+namespace lattice::bots {
+
+struct Options {
+  protocol::ServerIni ini;
+  std::size_t bots = 8;
+  // New instances of `age`, among which the bots are dealt.
+  std::size_t instances = 1;
+  std::string age = "Courtyard";
+  // Of play, once all have linked in. With 0 they play until `stop` is set.
+  double seconds = 10;
+  double messages_per_second = 5;
+  // Decides what each bot does. Names are new in each run whatever it is.
+  std::uint64_t seed = 1;
+  // How long bots wait for a reply, and at the end for messages that are still under way.
+  Duration patience = std::chrono::seconds(30);
+  // Must agree with the shard's.
+  std::shared_ptr<const sdl::Catalog> catalog = std::make_shared<sdl::Catalog>();
+  // Throws if it cannot.
+  std::function<void(const std::string& name, const std::string& password)> make_account;
+  // Optional. Gets one line at a time.
+  std::function<void(const std::string& line)> narrate;
+  // Optional. Ends any run early.
+  const std::atomic<bool>* stop = nullptr;
+};
+
+struct Report {
+  // Whether each message reached each other bot in its instance once and in order.
+  bool flawless() const { return lost + duplicated + out_of_order + disconnected == 0; }
+
+  std::size_t bots = 0;
+  std::vector<Uuid> instances;
+  // From the first message to the end of play or the last delivery, whichever is later.
+  double seconds = 0;
+  std::uint64_t sent = 0;
+  // Turns that bots let pass because the shard, or this process, was not keeping up.
+  std::uint64_t held_back = 0;
+  // These four count a message once for each receiver.
+  std::uint64_t delivered = 0;
+  std::uint64_t lost = 0;
+  std::uint64_t duplicated = 0;
+  std::uint64_t out_of_order = 0;
+  std::uint64_t disconnected = 0;
+  double deliveries_per_second = 0;
+  // From sending to receipt.
+  Duration delay_p50{};
+  Duration delay_p99{};
+  Duration delay_max{};
+};
+
+// Runs in the calling thread, and raises the process's limit on open files as far as it may.
+// A Failure if the options make no sense or a bot cannot link in.
+Report run_bots(const Options& options);
+
+}  // namespace lattice::bots

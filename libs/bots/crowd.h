@@ -1,0 +1,67 @@
+#pragma once
+
+#include <deque>
+#include <map>
+#include <string>
+
+#include "base/files.h"
+#include "bots/behavior.h"
+#include "bots/bots.h"
+#include "bots/tally.h"
+#include "client/explorer.h"
+
+namespace lattice::bots {
+
+// The bots that have linked in: their connections, and the count of what they send and hear.
+class Crowd {
+ public:
+  using Narrator = std::function<void(const std::string&)>;
+
+  explicit Crowd(Narrator narrate);
+
+  // `instance` numbers the one that the explorer is in.
+  void add(client::Explorer explorer, Behavior behavior, std::size_t instance);
+
+  // Has the next bot in turn send a message.
+  void take_turn();
+  // Handles what has arrived, waiting at most that long for something to. Keeps the bots pinging.
+  void listen(Duration wait_at_most);
+
+  std::size_t connected() const { return bots_.size() - counts_.disconnected; }
+  std::uint64_t delivered() const { return counts_.delivered; }
+  bool all_delivered() const { return counts_.delivered >= deliveries_due_; }
+  // Fills in the counts and delays. What is still under way counts as lost.
+  Report report() const;
+
+ private:
+  struct Bot {
+    client::Explorer explorer;
+    Behavior behavior;
+    std::size_t instance;
+    client::Deadline next_ping;
+    bool connected = true;
+    std::uint32_t sent = 0;
+    // By the sender's KI number.
+    std::map<std::uint32_t, Sequence> heard;
+  };
+
+  void serve(Bot& bot, bool game);
+  void hear(Bot& bot, const plasma::NetMessage& message);
+  void overhear_chat(const Bot& bot, const plasma::NetMessage& message);
+  void keep_alive();
+  void drop(Bot& bot);
+
+  Narrator narrate_;
+  Descriptor epoll_;
+  std::deque<Bot> bots_;
+  // How many connected bots each instance has.
+  std::map<std::size_t, std::size_t> members_;
+  std::size_t turn_ = 0;
+  std::uint64_t deliveries_due_ = 0;
+  Report counts_;
+  Delays delays_;
+  client::Deadline next_upkeep_;
+  client::Deadline next_quote_;
+};
+
+}  // namespace lattice::bots

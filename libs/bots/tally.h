@@ -1,0 +1,41 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <vector>
+
+#include "base/clock.h"
+
+namespace lattice::bots {
+
+// What one bot has heard from one other, who numbers its messages from 1.
+class Sequence {
+ public:
+  enum class Arrival { kInOrder, kLate, kDuplicate };
+
+  // Past this many the oldest is forgotten, and what it lacked would count as a duplicate.
+  static constexpr std::size_t kMaxGaps = 1024;
+
+  Arrival note(std::uint32_t number);
+
+ private:
+  std::uint32_t highest_ = 0;
+  // From the last number of each run that was skipped, to its first.
+  std::map<std::uint32_t, std::uint32_t> gaps_;
+};
+
+// Percentiles to within 1%, in bounded memory.
+class Delays {
+ public:
+  void add(Duration delay);
+  // `fraction` is from 0 to 1. Zero if there are no delays.
+  Duration percentile(double fraction) const;
+  Duration max() const { return max_; }
+
+ private:
+  std::vector<std::uint64_t> buckets_;
+  std::uint64_t count_ = 0;
+  Duration max_{};
+};
+
+}  // namespace lattice::bots

@@ -1,0 +1,1 @@
+lattice_library(client PUBLIC lattice_protocol lattice_plasma lattice_sdl)

@@ -1,0 +1,1 @@
+lattice_test(client lattice_client)
