@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <string>
+#include <vector>
 
 #include "journal/store.h"
 #include "proto/vault.pb.h"
@@ -30,7 +31,10 @@ class Doorkeeper {
                 const pb::VaultInput::Caller& caller);
   bool proves(const pb::AccountRow& account, const pb::auth::LoginRequest& login,
               std::uint32_t server_challenge) const;
-  std::string sealed(const std::vector<std::string>& hashes) const;
+  std::string sealed(const std::string& account, const std::vector<std::string>& hashes) const;
+  std::string take_password(const std::string& account, std::string& password) const;
+  void take_secrets(const pb::VaultInput::Caller& caller, pb::auth::Request& request,
+                    pb::VaultEvent& event);
   bool throttling() const;
 
   const journal::Rows& stored_;

@@ -1,0 +1,171 @@
+#include "vault/rules/accounts.h"
+
+#include <fmt/format.h>
+
+#include "base/text.h"
+#include "crypto/password.h"
+#include "vault/rules/presence.h"
+
+namespace lattice::vault {
+namespace {
+
+using Credentials = pb::VaultEvent::Credentials;
+
+// Counting those that wait to be resumed. The oldest makes way.
+constexpr std::size_t kMaxSessionsPerAccount = 32;
+
+pb::NetError check_login(const Step& step, const std::optional<pb::AccountRow>& account) {
+  const Credentials::Verdict verdict = step.event.credentials().verdict();
+  if (verdict == Credentials::THROTTLED) return pb::NET_TOO_MANY_FAILED_LOGINS;
+  if (verdict != Credentials::PROVEN || !account) return pb::NET_AUTHENTICATION_FAILED;
+  if ((account->roles() & role::kBanned) != 0) return pb::NET_ACCOUNT_BANNED;
+  const bool privileged = (account->roles() & (role::kAdmin | role::kTester)) != 0;
+  return step.memory.shard.logins_restricted() && !privileged ? pb::NET_LOGIN_DENIED
+                                                              : pb::NET_SUCCESS;
+}
+
+void list_players(Step& step, const pb::AccountRow& account, std::uint32_t transaction) {
+  for (const std::uint32_t id : account.players()) {
+    const pb::Node node = table::kNodes.get(step.rows, id);
+    pb::auth::PlayerInfo& info = *step.send(step.connection).mutable_reply()->mutable_player_info();
+    info.set_transaction(transaction);
+    info.set_player(id);
+    info.set_name(node.istring64_1());
+    info.set_avatar_shape(node.string64_1());
+    info.set_explorer(node.int32_2() != 0);
+  }
+}
+
+bool is_own_account(const Step& step, const std::string& name) {
+  return step.caller() != nullptr && fold_case(step.account().name()) == fold_case(name);
+}
+
+}  // namespace
+
+std::optional<pb::AccountRow> account_named(const journal::Rows& rows, const std::string& name) {
+  return table::kAccounts.find(rows, table::kAccountByName.get(rows, fold_case(name)));
+}
+
+bool is_account_name(const std::string& name) {
+  return truncate_utf16(name, kMaxNameUnits) == name && printable(name) == name &&
+         trim(name) == name && !fold_case(name).empty();
+}
+
+pb::AccountRow insert_account(Step& step, const std::string& name, std::uint32_t roles,
+                              std::uint32_t billing) {
+  pb::AccountRow account;
+  account.set_id(step.new_uuid().bytes());
+  account.set_name(name);
+  account.set_sealed_hashes(step.event.credentials().sealed_hashes());
+  account.set_roles(roles);
+  account.set_billing(billing);
+  table::kAccounts.put(step.rows, account.id(), account);
+  table::kAccountByName.put(step.rows, fold_case(name), account.id());
+  step.note(fmt::format("account {} is created with roles {:#x}", name, roles));
+  return account;
+}
+
+void replace_password(Step& step, pb::AccountRow account) {
+  account.set_sealed_hashes(step.event.credentials().sealed_hashes());
+  table::kAccounts.put(step.rows, account.id(), account);
+  for (const SessionId id : step.sessions.of_account(account.id())) {
+    if (&step.sessions.at(id) != step.caller()) kick(step, id, pb::NET_AUTHENTICATION_FAILED);
+  }
+  step.note(fmt::format("account {} has a new password", printable(account.name())));
+}
+
+void replace_roles(Step& step, pb::AccountRow& account, std::uint32_t roles) {
+  account.set_roles(roles);
+  table::kAccounts.put(step.rows, account.id(), account);
+  step.note(fmt::format("account {} now has roles {:#x}", printable(account.name()), roles));
+  if ((roles & role::kBanned) == 0) return;
+  for (const SessionId id : step.sessions.of_account(account.id())) {
+    kick(step, id, pb::NET_ACCOUNT_BANNED);
+  }
+}
+
+pb::NetError log_in(Step& step, const pb::auth::LoginRequest& request,
+                    pb::auth::LoginReply& reply) {
+  const pb::VaultInput& input = step.event.from_gateway().input();
+  Session session;
+  *session.mutable_caller() = step.caller() != nullptr ? step.session().caller() : input.caller();
+  const std::string address = printable(session.caller().address());
+  auto account = account_named(step.rows, request.account_name());
+  if (const pb::NetError problem = check_login(step, account)) {
+    // An unknown name stays out of the log, since it may be a password typed in the wrong box.
+    step.note(fmt::format("a login to {} from {} is refused with {}",
+                          account ? "account " + printable(account->name()) : "an unknown account",
+                          address, pb::NetError_Name(problem)));
+    return problem;
+  }
+
+  if (step.caller() != nullptr) end_session(step, step.session().id());
+  const std::vector<SessionId> others = step.sessions.of_account(account->id());
+  if (others.size() >= kMaxSessionsPerAccount) {
+    kick(step, others.front(), pb::NET_LOGGED_IN_ELSEWHERE);
+  }
+  session.set_id(step.next("session"));
+  session.set_account(account->id());
+  *session.mutable_auth() = step.connection;
+  step.put(session);
+  account->set_address(session.caller().address());
+  table::kAccounts.put(step.rows, account->id(), *account);
+  step.note(fmt::format("account {} logged in from {}", printable(account->name()), address));
+
+  send_identity(step, session);
+  list_players(step, *account, request.transaction());
+  reply.set_account(account->id());
+  reply.set_account_flags(account->roles());
+  reply.set_billing_type(account->billing());
+  return pb::NET_SUCCESS;
+}
+
+pb::NetError create_account(Step& step, const pb::auth::CreateAccountRequest& request,
+                            pb::auth::CreateAccountReply& reply) {
+  const bool admin = step.is_admin();
+  if (!admin && !step.settings().sign_up()) return pb::NET_SERVICE_FORBIDDEN;
+  if (!admin && step.event.credentials().verdict() == Credentials::THROTTLED) {
+    return pb::NET_SERVER_BUSY;
+  }
+  // As for change_password().
+  const std::string& name = request.account_name();
+  if (!is_account_name(name) || !crypto::is_email_account(name)) return pb::NET_INVALID_PARAMETER;
+  if (account_named(step.rows, name)) return pb::NET_ACCOUNT_ALREADY_EXISTS;
+  reply.set_account(insert_account(step, name, admin ? request.account_flags() : 0,
+                                   admin ? request.billing_type() : kBillingPaid)
+                        .id());
+  return pb::NET_SUCCESS;
+}
+
+pb::NetError change_password(Step& step, const std::string& name) {
+  if (!is_own_account(step, name)) return pb::NET_ACCOUNT_NOT_FOUND;
+  // The client always sends the SHA-0 hash here, but logs in with it only if the name is an
+  // e-mail address.
+  if (!crypto::is_email_account(name)) return pb::NET_INVALID_PARAMETER;
+  replace_password(step, step.account());
+  return pb::NET_SUCCESS;
+}
+
+pb::NetError account_exists(Step& step, const std::string& name,
+                            pb::auth::AccountExistsReply& reply) {
+  if (!step.is_admin() && !is_own_account(step, name)) return pb::NET_SERVICE_FORBIDDEN;
+  reply.set_exists(account_named(step.rows, name).has_value());
+  return pb::NET_SUCCESS;
+}
+
+pb::NetError set_roles(Step& step, const pb::auth::SetRolesRequest& request) {
+  auto account = account_named(step.rows, request.account_name());
+  if (!account) return pb::NET_ACCOUNT_NOT_FOUND;
+  replace_roles(step, *account, request.account_flags());
+  return pb::NET_SUCCESS;
+}
+
+pb::NetError set_billing(Step& step, const pb::auth::SetBillingTypeRequest& request) {
+  auto account = account_named(step.rows, request.account_name());
+  if (!account) return pb::NET_ACCOUNT_NOT_FOUND;
+  account->set_billing(request.billing_type());
+  table::kAccounts.put(step.rows, account->id(), *account);
+  return pb::NET_SUCCESS;
+}
+
+}  // namespace lattice::vault

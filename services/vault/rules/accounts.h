@@ -1,0 +1,33 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "vault/rules/step.h"
+
+// Accounts, and clients' requests about them. Passwords arrive as the event's credentials.
+namespace lattice::vault {
+
+std::optional<pb::AccountRow> account_named(const journal::Rows& rows, const std::string& name);
+bool is_account_name(const std::string& name);
+
+// The name must be valid and free.
+pb::AccountRow insert_account(Step& step, const std::string& name, std::uint32_t roles,
+                              std::uint32_t billing);
+// Ends the account's sessions, except the caller's.
+void replace_password(Step& step, pb::AccountRow account);
+// Ends the account's sessions if it is now banned.
+void replace_roles(Step& step, pb::AccountRow& account, std::uint32_t roles);
+
+pb::NetError log_in(Step& step, const pb::auth::LoginRequest& request, pb::auth::LoginReply& reply);
+pb::NetError create_account(Step& step, const pb::auth::CreateAccountRequest& request,
+                            pb::auth::CreateAccountReply& reply);
+pb::NetError change_password(Step& step, const std::string& name);
+pb::NetError account_exists(Step& step, const std::string& name,
+                            pb::auth::AccountExistsReply& reply);
+
+// These are for admins, which the caller checks.
+pb::NetError set_roles(Step& step, const pb::auth::SetRolesRequest& request);
+pb::NetError set_billing(Step& step, const pb::auth::SetBillingTypeRequest& request);
+
+}  // namespace lattice::vault

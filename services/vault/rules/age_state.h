@@ -1,0 +1,27 @@
+#pragma once
+
+#include <string>
+
+#include "vault/rules/step.h"
+
+// Age SDL. An instance's SDL node holds its own values over placeholders for the defaults,
+// because scripts read zero for a variable that the node lacks.
+namespace lattice::vault {
+
+pb::Node new_sdl_node(const Step& step, const std::string& age);
+// The blob of the values that the instance has set, or nothing.
+std::string own_age_state(const Step& step, const pb::InstanceRow& instance);
+
+// Merges a client's blob into `node`, which the caller stores, and passes it to the instance.
+// Returns false, and changes nothing, if the blob is not of this age or cannot be read.
+bool save_age_state(Step& step, pb::InstanceRow instance, const std::string& blob, pb::Node& node);
+void take_report(Step& step, const pb::VaultEvent::FromInstance& from);
+
+// Any client rewrites an SDL node that it finds empty or outdated. For one that has no right to,
+// the server does the same from the stored values. Returns whether there was such a thing to do.
+bool refresh_sdl_node(Step& step, pb::Node node);
+
+// Sets the variables, if any, and replies with all that are set.
+pb::AdminReply set_shard_values(Step& step, const pb::AdminRequest::SetShardValues& request);
+
+}  // namespace lattice::vault

@@ -1,0 +1,254 @@
+#include "vault/rules/ages.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <tuple>
+
+#include "base/text.h"
+#include "vault/rules/age_state.h"
+#include "vault/rules/graph.h"
+#include "vault/rules/presence.h"
+#include "vault/rules/rights.h"
+
+namespace lattice::vault {
+namespace {
+
+// For each session. Ordinary play makes a few.
+constexpr std::uint32_t kMaxInventedInstances = 256;
+constexpr std::size_t kMaxListedAges = 50;
+constexpr std::size_t kMaxDescriptionUnits = 1023;
+
+bool is_nil(const std::string& uuid) { return Uuid::from_bytes(uuid).nil(); }
+
+// Clients use it as the name of a file.
+bool is_age_name(const std::string& name) {
+  return !name.empty() && truncate_utf16(name, kMaxNameUnits) == name && printable(name) == name &&
+         name.find_first_of("/\\:") == std::string::npos;
+}
+
+pb::InstanceRow new_instance(Step& step, const std::string& id, const std::string& age) {
+  pb::InstanceRow instance;
+  instance.set_id(is_nil(id) ? step.new_uuid().bytes() : id);
+  instance.set_mcp(static_cast<std::uint32_t>(step.next("mcp")));
+  instance.set_age(age);
+  table::kInstanceByMcp.put(step.rows, instance.mcp(), instance.id());
+  return instance;
+}
+
+void announce(Step& step, const pb::InstanceRow& instance) {
+  pb::InstanceNews::Opened& opened = *step.tell(instance).mutable_opened();
+  opened.set_age(instance.age());
+  opened.set_has_vault(instance.age_node() != 0);
+  opened.set_values(own_age_state(step, instance));
+}
+
+// One that is up, then with the fewest players, then with the fewest instances.
+std::optional<std::string> least_loaded_worker(const Step& step) {
+  std::map<std::string, std::uint64_t> players;
+  for (const auto& [id, population] : step.sessions.populations()) {
+    players[table::kInstances.get(step.rows, id).worker()] += population;
+  }
+  std::set<std::tuple<bool, std::uint64_t, std::uint64_t, std::string>> ranking;
+  table::kWorkers.scan(step.rows, [&](std::string_view, const pb::WorkerRow& worker) {
+    const std::string& name = worker.address().name();
+    ranking.emplace(!worker.up(), players[name], table::kPlacements.get(step.rows, name), name);
+    return true;
+  });
+  if (ranking.empty()) return std::nullopt;
+  return std::get<std::string>(*ranking.begin());
+}
+
+pb::Node age_info_node(Step& step, const pb::auth::InitAgeRequest& plan,
+                       const pb::InstanceRow& instance) {
+  pb::Node info = node_of_type(node_type::kAgeInfo);
+  const bool numbered = plan.sequence_number() >= 0;
+  info.set_int32_1(numbered ? plan.sequence_number() : static_cast<int>(step.next("age")));
+  info.set_int32_2(instance.kind() == pb::InstanceRow::ORDINARY ? 0 : 1);
+  info.set_int32_3(plan.language());
+  info.set_uint32_1(instance.age_node());
+  info.set_uint32_2(0);
+  info.set_uint32_3(0);
+  info.set_uuid_1(instance.id());
+  if (!instance.parent().empty()) info.set_uuid_2(instance.parent());
+  info.set_string64_2(instance.age());
+  if (!plan.instance_name().empty()) info.set_string64_3(plan.instance_name());
+  if (!plan.user_name().empty()) info.set_string64_4(plan.user_name());
+  if (!plan.description().empty()) info.set_text_1(plan.description());
+  return info;
+}
+
+std::uint32_t owner_count(const Step& step, const pb::InstanceRow& instance) {
+  return static_cast<std::uint32_t>(children_of(step.rows, instance.owners_node()).size());
+}
+
+}  // namespace
+
+pb::InstanceRow build_instance(Step& step, const pb::auth::InitAgeRequest& plan,
+                               pb::InstanceRow::Kind kind) {
+  using namespace node_type;
+  const auto known = table::kInstances.find(step.rows, plan.instance());
+  pb::InstanceRow instance = known ? *known : new_instance(step, plan.instance(), plan.file_name());
+  instance.set_kind(kind);
+
+  pb::Node age = node_of_type(kAge);
+  age.set_uuid_1(instance.id());
+  age.set_string64_1(instance.age());
+  if (!is_nil(plan.parent_instance())) {
+    instance.set_parent(plan.parent_instance());
+    age.set_uuid_2(instance.parent());
+  }
+  TreeBuilder tree(step, age, instance.id());
+  instance.set_age_node(tree.root());
+  tree.attach(tree.root(), step.memory.shard.system_node());
+  const std::uint32_t info = tree.add(tree.root(), age_info_node(step, plan, instance));
+  instance.set_info_node(info);
+  instance.set_sdl_node(tree.add(info, new_sdl_node(step, instance.age())));
+  instance.set_owners_node(tree.add(info, folder_node(kPlayerList, folder::kOwners)));
+  instance.set_visitors_node(tree.add(info, folder_node(kPlayerList, folder::kVisitors)));
+  tree.add(info, folder_node(kAgeList, folder::kChildAges));
+  tree.add(tree.root(), folder_node(kPlayerList, folder::kRecent));
+  tree.add(tree.root(), folder_node(kFolder, folder::kChronicles));
+  tree.add(tree.root(), folder_node(kAgeList, folder::kSubAges));
+  tree.add(tree.root(), folder_node(kFolder, folder::kDevices));
+
+  table::kInstances.put(step.rows, instance.id(), instance);
+  if (!instance.worker().empty()) announce(step, instance);
+  return instance;
+}
+
+pb::InstanceRow neighborhood_with_room(Step& step) {
+  for (;;) {
+    std::optional<pb::InstanceRow> oldest;
+    table::kVacancies.scan(step.rows, [&](std::string_view, const std::string& id) {
+      oldest = table::kInstances.get(step.rows, id);
+      return false;
+    });
+    if (!oldest) break;
+    const bool is_public = table::kNodes.get(step.rows, oldest->info_node()).int32_2() != 0;
+    if (is_public && owner_count(step, *oldest) < step.settings().neighborhood_size()) {
+      return *oldest;
+    }
+    table::kVacancies.erase(step.rows, oldest->age_node());
+  }
+
+  pb::auth::InitAgeRequest plan;
+  plan.set_file_name(std::string(kNeighborhood));
+  plan.set_instance_name(step.settings().neighborhood_name());
+  plan.set_user_name(step.settings().neighborhood_owner_name());
+  plan.set_description(plan.user_name() + " " + plan.instance_name());
+  plan.set_sequence_number(-1);
+  plan.set_language(-1);
+  pb::InstanceRow hood = build_instance(step, plan, pb::InstanceRow::ASSIGNED_NEIGHBORHOOD);
+  table::kVacancies.put(step.rows, hood.age_node(), hood.id());
+  return hood;
+}
+
+void reopen_neighborhood(Step& step, std::uint32_t list) {
+  const auto hood = instance_at(step, table::kStandings.get(step.rows, list).home());
+  if (hood && hood->kind() == pb::InstanceRow::ASSIGNED_NEIGHBORHOOD &&
+      hood->owners_node() == list) {
+    table::kVacancies.put(step.rows, hood->age_node(), hood->id());
+  }
+}
+
+pb::NetError init_age(Step& step, const pb::auth::InitAgeRequest& request,
+                      pb::auth::InitAgeReply& reply) {
+  if (!is_age_name(request.file_name())) return pb::NET_INVALID_PARAMETER;
+  // Two members who open the same child age at once must end up in one instance.
+  const bool is_child = is_nil(request.instance()) && !is_nil(request.parent_instance());
+  const std::string age = fold_case(request.file_name());
+  const std::string id = is_child
+                             ? table::kChildInstances.get(step.rows, request.parent_instance(), age)
+                             : request.instance();
+  auto instance = table::kInstances.find(step.rows, id);
+  if (instance && fold_case(instance->age()) != age) return pb::NET_INVALID_PARAMETER;
+  if (!instance || instance->age_node() == 0) {
+    instance = build_instance(step, request, pb::InstanceRow::ORDINARY);
+    if (is_child) table::kChildInstances.put(step.rows, instance->parent(), age, instance->id());
+  }
+  reply.set_age_node(instance->age_node());
+  reply.set_age_info_node(instance->info_node());
+  return pb::NET_SUCCESS;
+}
+
+pb::NetError request_age(Step& step, const pb::auth::AgeRequest& request,
+                         pb::InstanceRow& instance) {
+  Session session = step.session();
+  const auto known = table::kInstances.find(step.rows, request.instance());
+  if (known ? fold_case(known->age()) != fold_case(request.file_name())
+            : !is_age_name(request.file_name())) {
+    return pb::NET_AGE_NOT_FOUND;
+  }
+  if (!known && session.invented_instances() >= kMaxInventedInstances) return pb::NET_SERVER_BUSY;
+
+  if (known && !known->worker().empty()) {
+    instance = *known;
+  } else {
+    const auto worker = least_loaded_worker(step);
+    if (!worker) {
+      step.note(fmt::format("player {} cannot link: no age worker has ever been up; start one",
+                            step.player()));
+      return pb::NET_SERVER_BUSY;
+    }
+    instance = known ? *known : new_instance(step, request.instance(), request.file_name());
+    if (!known) session.set_invented_instances(session.invented_instances() + 1);
+    instance.set_worker(*worker);
+    table::kInstances.put(step.rows, instance.id(), instance);
+    table::kPlacements.put(step.rows, *worker, table::kPlacements.get(step.rows, *worker) + 1);
+    announce(step, instance);
+  }
+  session.set_instance(instance.id());
+  session.set_age_node(instance.age_node());
+  step.put(session);
+  show_presence(step, session);
+  return pb::NET_SUCCESS;
+}
+
+pb::NetError list_public_ages(Step& step, const std::string& age,
+                              pb::auth::PublicAgesReply& reply) {
+  std::vector<std::uint32_t> newest;
+  const auto collect = [&](std::string_view key, const Mark&) {
+    newest.push_back(~id_in(key));
+    return newest.size() < kMaxListedAges;
+  };
+  table::kPublicInstances.scan(step.rows, collect, fold_case(age));
+
+  const auto& populations = step.sessions.populations();
+  for (const std::uint32_t id : newest) {
+    const pb::Node info = table::kNodes.get(step.rows, id);
+    pb::auth::PublicAge& listed = *reply.add_ages();
+    listed.set_instance(info.uuid_1());
+    listed.set_file_name(info.string64_2());
+    listed.set_instance_name(truncate_utf16(info.string64_3(), kMaxNameUnits));
+    listed.set_user_name(truncate_utf16(info.string64_4(), kMaxNameUnits));
+    listed.set_description(truncate_utf16(info.text_1(), kMaxDescriptionUnits));
+    listed.set_sequence_number(info.int32_1());
+    listed.set_language(info.int32_3());
+    listed.set_owners(owner_count(step, table::kInstances.get(step.rows, info.uuid_1())));
+    const auto population = populations.find(info.uuid_1());
+    if (population != populations.end()) listed.set_population(population->second);
+  }
+  return pb::NET_SUCCESS;
+}
+
+pb::NetError set_age_public(Step& step, const pb::auth::SetAgePublic& request) {
+  const std::uint32_t id = request.age_info_node();
+  const auto instance = instance_at(step, table::kStandings.get(step.rows, id).home());
+  if (!instance || instance->info_node() != id) return pb::NET_VAULT_NODE_NOT_FOUND;
+  pb::Node info = table::kNodes.get(step.rows, id);
+  // Visitors do this to move a neighborhood to the top of the Nexus list.
+  const bool refreshes = request.is_public() && info.int32_2() != 0 && is_in(step, *instance);
+  // A player's public copy of the city would take the real one's place in the Nexus.
+  const bool decides = is_instance_of(*instance, kNeighborhood) && owns(step, *instance);
+  if (!permit(step, refreshes || decides, fmt::format("set whether node {} is public", id))) {
+    return pb::NET_VAULT_NODE_ACCESS_VIOLATION;
+  }
+  step.caller_listens = true;
+  info.set_int32_2(request.is_public() ? 1 : 0);
+  update_node(step, std::move(info));
+  if (decides) reopen_neighborhood(step, instance->owners_node());
+  return pb::NET_SUCCESS;
+}
+
+}  // namespace lattice::vault

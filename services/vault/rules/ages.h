@@ -1,0 +1,25 @@
+#pragma once
+
+#include "vault/rules/step.h"
+
+// Age instances: their trees, their workers, and the lists of public ones.
+namespace lattice::vault {
+
+// Builds the tree of a new instance, or of one that had none.
+pb::InstanceRow build_instance(Step& step, const pb::auth::InitAgeRequest& plan,
+                               pb::InstanceRow::Kind kind);
+
+// The oldest assigned neighborhood with room, or a new one.
+pb::InstanceRow neighborhood_with_room(Step& step);
+// If `list` holds the owners of an assigned neighborhood, that is tried again for new players.
+void reopen_neighborhood(Step& step, std::uint32_t list);
+
+pb::NetError init_age(Step& step, const pb::auth::InitAgeRequest& request,
+                      pb::auth::InitAgeReply& reply);
+// Makes it the caller's current age.
+pb::NetError request_age(Step& step, const pb::auth::AgeRequest& request,
+                         pb::InstanceRow& instance);
+pb::NetError list_public_ages(Step& step, const std::string& age, pb::auth::PublicAgesReply& reply);
+pb::NetError set_age_public(Step& step, const pb::auth::SetAgePublic& request);
+
+}  // namespace lattice::vault

@@ -1,0 +1,143 @@
+#include "vault/rules/graph.h"
+
+#include "base/text.h"
+#include "vault/rules/search.h"
+
+namespace lattice::vault {
+namespace {
+
+// KI numbers look as they do on other shards.
+constexpr std::uint64_t kFirstNode = 10'001;
+
+bool is_public_age(const pb::Node& node) {
+  return node.type() == node_type::kAgeInfo && node.int32_2() != 0;
+}
+
+void unindex(Step& step, const pb::Node& node) {
+  for (const std::string& term : search_terms(node)) {
+    table::kNodesByTerm.erase(step.rows, term, node.type(), node.id());
+  }
+  if (is_public_age(node)) {
+    table::kPublicInstances.erase(step.rows, fold_case(node.string64_2()), ~node.modify_time(),
+                                  ~node.id());
+  }
+}
+
+void store(Step& step, pb::Node& node) {
+  node.set_modify_time(step.seconds());
+  table::kNodes.put(step.rows, node.id(), node);
+  for (const std::string& term : search_terms(node)) {
+    table::kNodesByTerm.put(step.rows, term, node.type(), node.id(), {});
+  }
+  if (is_public_age(node)) {
+    table::kPublicInstances.put(step.rows, fold_case(node.string64_2()), ~node.modify_time(),
+                                ~node.id(), {});
+  }
+}
+
+}  // namespace
+
+std::uint32_t insert_node(Step& step, pb::Node node, std::uint32_t home, std::uint32_t maker) {
+  node.set_id(static_cast<std::uint32_t>(step.next("node", kFirstNode)));
+  node.set_create_time(step.seconds());
+  store(step, node);
+
+  pb::StandingRow standing;
+  standing.set_type(node.type());
+  // What the server builds without a home is the root of one.
+  standing.set_home(home == 0 && maker == 0 ? node.id() : home);
+  standing.set_maker(maker);
+  table::kStandings.put(step.rows, node.id(), standing);
+  return node.id();
+}
+
+void update_node(Step& step, pb::Node node, const std::string& revision) {
+  unindex(step, table::kNodes.get(step.rows, node.id()));
+  store(step, node);
+
+  pb::auth::Reply reply;
+  reply.mutable_node_changed()->set_node_id(node.id());
+  // A client that has never saved the node would take a nil revision for its own.
+  const bool usable = !Uuid::from_bytes(revision).nil();
+  reply.mutable_node_changed()->set_revision(usable ? revision : step.new_uuid().bytes());
+  step.notify_holders(node.id(), reply);
+}
+
+void erase_node(Step& step, std::uint32_t id) {
+  unindex(step, table::kNodes.get(step.rows, id));
+  table::kNodes.erase(step.rows, id);
+  table::kStandings.erase(step.rows, id);
+}
+
+void link(Step& step, std::uint32_t parent, std::uint32_t child, const pb::RefRow& ref) {
+  if (table::kRefs.has(step.rows, parent, child)) return;
+  table::kRefs.put(step.rows, parent, child, ref);
+  table::kParents.put(step.rows, child, parent, {});
+  step.memory.watchers.ref_added(step.rows, parent, child);
+
+  pb::auth::Reply reply;
+  reply.mutable_ref_added()->set_parent(parent);
+  reply.mutable_ref_added()->set_child(child);
+  reply.mutable_ref_added()->set_owner(ref.owner());
+  step.notify_holders(parent, reply);
+}
+
+void unlink(Step& step, std::uint32_t parent, std::uint32_t child) {
+  if (!table::kRefs.has(step.rows, parent, child)) return;
+  table::kRefs.erase(step.rows, parent, child);
+  table::kParents.erase(step.rows, child, parent);
+  step.memory.watchers.ref_removed(step.rows, parent, child);
+
+  pb::auth::Reply reply;
+  reply.mutable_ref_removed()->set_parent(parent);
+  reply.mutable_ref_removed()->set_child(child);
+  step.notify_holders(parent, reply);
+}
+
+std::vector<std::uint32_t> children_of(const journal::Rows& rows, std::uint32_t parent,
+                                       std::size_t limit) {
+  std::vector<std::uint32_t> children;
+  const auto visit = [&](std::string_view key, const pb::RefRow&) {
+    children.push_back(id_in(key));
+    return children.size() < limit;
+  };
+  table::kRefs.scan(rows, visit, parent);
+  return children;
+}
+
+pb::Node node_of_type(std::uint32_t type) {
+  pb::Node node;
+  node.set_type(type);
+  return node;
+}
+
+pb::Node folder_node(std::uint32_t type, int purpose) {
+  pb::Node node = node_of_type(type);
+  node.set_int32_1(purpose);
+  return node;
+}
+
+TreeBuilder::TreeBuilder(Step& step, pb::Node root, std::string creator)
+    : step_(step), creator_(std::move(creator)) {
+  root.set_creator_account(creator_);
+  root.set_creator_id(0);
+  root_ = insert_node(step_, std::move(root), 0, 0);
+}
+
+std::uint32_t TreeBuilder::add(std::uint32_t parent, pb::Node node) {
+  pb::RefRow ref;
+  ref.set_fixed(node.type() != node_type::kAgeLink);
+  node.set_creator_account(creator_);
+  node.set_creator_id(root_);
+  const std::uint32_t id = insert_node(step_, std::move(node), root_, 0);
+  link(step_, parent, id, ref);
+  return id;
+}
+
+void TreeBuilder::attach(std::uint32_t parent, std::uint32_t child) {
+  pb::RefRow ref;
+  ref.set_fixed(true);
+  link(step_, parent, child, ref);
+}
+
+}  // namespace lattice::vault

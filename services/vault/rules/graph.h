@@ -1,0 +1,45 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "vault/rules/step.h"
+
+// Nodes and references as stored. These keep the indexes and tell the watchers, and ask for no
+// rights.
+namespace lattice::vault {
+
+// Gives the node its id and times, and returns the id.
+std::uint32_t insert_node(Step& step, pb::Node node, std::uint32_t home, std::uint32_t maker);
+// Stamps and stores a changed node. Without a revision, every holder fetches it again.
+void update_node(Step& step, pb::Node node, const std::string& revision = {});
+// The node must have no references left.
+void erase_node(Step& step, std::uint32_t id);
+
+void link(Step& step, std::uint32_t parent, std::uint32_t child, const pb::RefRow& ref = {});
+void unlink(Step& step, std::uint32_t parent, std::uint32_t child);
+
+std::vector<std::uint32_t> children_of(const journal::Rows& rows, std::uint32_t parent,
+                                       std::size_t limit = kMaxTreeRefs);
+
+pb::Node node_of_type(std::uint32_t type);
+pb::Node folder_node(std::uint32_t type, int purpose);
+
+// Builds the tree that the server gives to a player, an age or the shard.
+class TreeBuilder {
+ public:
+  // `creator` goes into each node's creator_account.
+  TreeBuilder(Step& step, pb::Node root, std::string creator);
+
+  std::uint32_t root() const { return root_; }
+  // Returns the new node. Players cannot remove the reference, except that to an age link.
+  std::uint32_t add(std::uint32_t parent, pb::Node node);
+  void attach(std::uint32_t parent, std::uint32_t child);
+
+ private:
+  Step& step_;
+  std::string creator_;
+  std::uint32_t root_;
+};
+
+}  // namespace lattice::vault

@@ -1,0 +1,212 @@
+#include "vault/rules/nodes.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "vault/rules/age_state.h"
+#include "vault/rules/ages.h"
+#include "vault/rules/graph.h"
+#include "vault/rules/rights.h"
+
+namespace lattice::vault {
+namespace {
+
+// Each save may add a megabyte.
+constexpr std::size_t kMaxNodeBytes = std::size_t{2} << 20;
+constexpr std::size_t kMaxInboxItems = 2048;
+constexpr int kInvitationNote = 4;
+
+bool is_one_of(std::uint32_t type, std::initializer_list<std::uint32_t> types) {
+  return std::ranges::count(types, type) != 0;
+}
+
+// The caller's nodes that have no home yet take `home`. The client attaches subtrees in any order.
+void adopt(Step& step, std::uint32_t top, std::uint32_t home) {
+  std::vector<std::uint32_t> pending = {top};
+  for (std::size_t seen = 0; home != 0 && !pending.empty() && seen < kMaxTreeRefs; ++seen) {
+    const std::uint32_t id = pending.back();
+    pending.pop_back();
+    pb::StandingRow standing = table::kStandings.get(step.rows, id);
+    if (standing.home() != 0 || standing.maker() != step.player()) continue;
+    standing.set_home(home);
+    table::kStandings.put(step.rows, id, standing);
+    std::ranges::copy(children_of(step.rows, id), std::back_inserter(pending));
+  }
+}
+
+// The note reads "file|name|owner|description|instance|language|number". The names may hold bars.
+std::optional<Uuid> instance_in_invitation(std::string_view text) {
+  for (int field = 0; field < 2; ++field) text = text.substr(0, text.rfind('|'));
+  return Uuid::parse(text.substr(text.rfind('|') + 1));
+}
+
+void record_invitation(Step& step, const pb::Node& note, std::uint32_t guest) {
+  const auto id = instance_in_invitation(note.text_1());
+  const auto instance = id ? table::kInstances.find(step.rows, id->bytes()) : std::nullopt;
+  if (instance && instance->age_node() != 0 && (may_use(step, *instance) || step.is_admin())) {
+    table::kInvitations.put(step.rows, guest, instance->age_node(), {});
+  }
+}
+
+}  // namespace
+
+pb::NetError create_node(Step& step, const pb::Node& fields, pb::auth::CreateNodeReply& reply) {
+  using namespace node_type;
+  // A search for a player or an age must never find a forgery.
+  if (!fields.has_type() ||
+      is_one_of(fields.type(), {kPlayer, kPlayerInfo, kAge, kAgeInfo, kSystem})) {
+    return pb::NET_INVALID_PARAMETER;
+  }
+  pb::Node node = fields;
+  node.set_creator_account(step.session().account());
+  node.set_creator_id(step.player());
+  reply.set_node_id(insert_node(step, std::move(node), 0, step.player()));
+  return pb::NET_SUCCESS;
+}
+
+pb::NetError fetch_node(Step& step, std::uint32_t id, pb::auth::FetchNodeReply& reply) {
+  auto node = table::kNodes.find(step.rows, id);
+  if (!node) return pb::NET_VAULT_NODE_NOT_FOUND;
+  // An account's id is all that a game connection shows to prove whose it is.
+  const bool made_by_age = table::kInstances.has(step.rows, node->creator_account());
+  if (node->creator_account() != step.session().account() && !made_by_age) {
+    node->set_creator_account(Uuid().bytes());
+  }
+  if (node->type() == node_type::kPlayer && node->uuid_1() != step.session().account()) {
+    node->clear_uuid_1();
+  }
+  *reply.mutable_node() = std::move(*node);
+  return pb::NET_SUCCESS;
+}
+
+pb::NetError save_node(Step& step, const pb::auth::SaveNodeRequest& request) {
+  const auto standing = table::kStandings.find(step.rows, request.node_id());
+  if (!standing) return pb::NET_VAULT_NODE_NOT_FOUND;
+  step.caller_listens = true;
+  pb::Node node = table::kNodes.get(step.rows, request.node_id());
+  const bool entitled = may_save(step, *standing);
+  if (!entitled && !step.is_admin() && refresh_sdl_node(step, node)) return pb::NET_SUCCESS;
+  if (!permit(step, entitled, fmt::format("save node {}", node.id()))) {
+    return pb::NET_VAULT_NODE_ACCESS_VIOLATION;
+  }
+
+  pb::Node expected = node;
+  expected.MergeFrom(request.node());
+  if (expected.ByteSizeLong() > kMaxNodeBytes) return pb::NET_INVALID_PARAMETER;
+  const auto instance = instance_at(step, standing->home());
+  if (instance && instance->sdl_node() == node.id()) {
+    if (!save_age_state(step, *instance, request.node().blob_1(), node)) {
+      return pb::NET_INVALID_PARAMETER;
+    }
+  } else {
+    node.MergeFrom(editable_part(request.node(), *standing));
+  }
+  // The saver fetches the node again unless its own revision comes back.
+  expected.set_modify_time(node.modify_time());
+  const bool as_sent = node.SerializeAsString() == expected.SerializeAsString();
+  update_node(step, std::move(node), as_sent ? request.revision() : std::string());
+  return pb::NET_SUCCESS;
+}
+
+pb::NetError fetch_refs(Step& step, std::uint32_t root, pb::auth::FetchRefsReply& reply) {
+  if (!table::kStandings.has(step.rows, root)) return pb::NET_VAULT_NODE_NOT_FOUND;
+  Tree tree = walk_tree(step.rows, root);
+  // An error would end the game, so the client gets what lies nearest to the root.
+  if (tree.cut) {
+    step.note(fmt::format("node {} has more than {} references below it; the rest are not sent",
+                          root, kMaxTreeRefs));
+  }
+  for (pb::auth::Ref& ref : tree.refs) *reply.add_refs() = std::move(ref);
+  return pb::NET_SUCCESS;
+}
+
+pb::NetError add_ref(Step& step, const pb::auth::AddRefRequest& request) {
+  const std::uint32_t parent = request.parent();
+  const std::uint32_t child = request.child();
+  const auto above = table::kStandings.find(step.rows, parent);
+  const auto below = table::kStandings.find(step.rows, child);
+  if (!above || !below) return pb::NET_VAULT_NODE_NOT_FOUND;
+  if (table::kRefs.has(step.rows, parent, child)) return pb::NET_SUCCESS;
+  if (!permit(step, may_add(step, parent, child),
+              fmt::format("add node {} to node {}", child, parent))) {
+    return pb::NET_VAULT_NODE_ACCESS_VIOLATION;
+  }
+  const Tree tree = walk_tree(step.rows, child);
+  if (parent == child || std::ranges::count(tree.refs, parent, &pb::auth::Ref::child) != 0) {
+    return pb::NET_CIRCULAR_REFERENCE;
+  }
+  if (tree.cut || is_one_of(below->type(), {node_type::kPlayer, node_type::kAge})) {
+    return pb::NET_INVALID_PARAMETER;
+  }
+
+  step.caller_listens = true;
+  adopt(step, child, above->home());
+  pb::RefRow ref;
+  // The KI shows the owner as the sender.
+  ref.set_owner(request.owner() == 0 ? 0 : step.player());
+  link(step, parent, child, ref);
+  const auto instance = instance_at(step, above->home());
+  if (instance && parent == instance->visitors_node()) {
+    table::kInvitations.erase(step.rows, below->home(), instance->age_node());
+  }
+  return pb::NET_SUCCESS;
+}
+
+pb::NetError remove_ref(Step& step, const pb::auth::RemoveRefRequest& request) {
+  const std::uint32_t parent = request.parent();
+  const std::uint32_t child = request.child();
+  if (!table::kRefs.has(step.rows, parent, child)) return pb::NET_VAULT_NODE_NOT_FOUND;
+  if (!permit(step, may_remove(step, parent, child),
+              fmt::format("remove node {} from node {}", child, parent))) {
+    return pb::NET_VAULT_NODE_ACCESS_VIOLATION;
+  }
+  step.caller_listens = true;
+  unlink(step, parent, child);
+  reopen_neighborhood(step, parent);
+  return pb::NET_SUCCESS;
+}
+
+pb::NetError set_seen(Step& step, const pb::auth::SetSeen& request) {
+  auto ref = table::kRefs.find(step.rows, request.parent(), request.child());
+  if (!ref) return pb::NET_VAULT_NODE_NOT_FOUND;
+  if (!permit(step, may_save(step, table::kStandings.get(step.rows, request.parent())),
+              fmt::format("mark node {} as seen in node {}", request.child(), request.parent()))) {
+    return pb::NET_VAULT_NODE_ACCESS_VIOLATION;
+  }
+  ref->set_seen(request.seen());
+  table::kRefs.put(step.rows, request.parent(), request.child(), *ref);
+  return pb::NET_SUCCESS;
+}
+
+pb::NetError send_node(Step& step, const pb::auth::SendNode& request) {
+  using namespace node_type;
+  const auto receiver = table::kPlayers.find(step.rows, request.player());
+  const auto node = table::kNodes.find(step.rows, request.node_id());
+  if (!receiver) return pb::NET_PLAYER_NOT_FOUND;
+  if (!node) return pb::NET_VAULT_NODE_NOT_FOUND;
+  const std::uint32_t inbox = receiver->inbox_node();
+  // Having no children, the node cannot close a cycle.
+  if (!is_one_of(node->type(), {kNote, kImage, kMarkerGame, kPlayerInfo}) ||
+      !children_of(step.rows, node->id(), 1).empty()) {
+    step.note(
+        fmt::format("player {} sent node {}, which is not KI mail", step.player(), node->id()));
+    return pb::NET_INVALID_PARAMETER;
+  }
+  if (children_of(step.rows, inbox, kMaxInboxItems).size() == kMaxInboxItems) {
+    step.note(fmt::format("mail from player {} is dropped: the inbox of player {} is full",
+                          step.player(), receiver->id()));
+    return pb::NET_SERVER_BUSY;
+  }
+
+  adopt(step, node->id(), step.player());
+  if (node->type() == kNote && node->int32_1() == kInvitationNote) {
+    record_invitation(step, *node, receiver->id());
+  }
+  pb::RefRow ref;
+  ref.set_owner(step.player());
+  link(step, inbox, node->id(), ref);
+  return pb::NET_SUCCESS;
+}
+
+}  // namespace lattice::vault

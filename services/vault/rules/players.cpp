@@ -1,0 +1,289 @@
+#include "vault/rules/players.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "base/text.h"
+#include "vault/rules/ages.h"
+#include "vault/rules/graph.h"
+#include "vault/rules/presence.h"
+#include "vault/rules/scores.h"
+
+namespace lattice::vault {
+namespace {
+
+// More overflow an array in the client.
+constexpr std::uint32_t kMaxPlayers = 6;
+constexpr std::ptrdiff_t kMinNameCharacters = 3;
+// The level travels in one byte.
+constexpr std::uint32_t kMaxCcrLevel = 255;
+
+// Words with one space between them, as the client's own dialog leaves a name.
+std::string tidy(std::string_view name) {
+  std::string words;
+  for (const char byte : name) {
+    if (static_cast<unsigned char>(byte) > ' ') {
+      words += byte;
+    } else if (!words.empty() && words.back() != ' ') {
+      words += ' ';
+    }
+  }
+  return std::string(trim(words));
+}
+
+// Folding turns other spaces into plain ones, and drops what is invisible.
+std::string name_key(std::string_view name) { return tidy(fold_case(name)); }
+
+pb::NetError check_name(const Step& step, const std::string& name, std::uint32_t bearer) {
+  const std::string key = name_key(name);
+  const auto starts_character = [](char byte) { return byte != ' ' && (byte & 0xC0) != 0x80; };
+  if (std::ranges::count_if(key, starts_character) < kMinNameCharacters ||
+      printable(name) != name || truncate_utf16(name, kMaxPlayerNameUnits) != name) {
+    return pb::NET_PLAYER_NAME_INVALID;
+  }
+  const bool taken = table::kPlayerByName.find(step.rows, key).value_or(bearer) != bearer;
+  return taken ? pb::NET_PLAYER_ALREADY_EXISTS : pb::NET_SUCCESS;
+}
+
+// After an import, two players may have names with one key.
+void free_name(Step& step, std::uint32_t id) {
+  const std::string key = name_key(table::kNodes.get(step.rows, id).istring64_1());
+  if (table::kPlayerByName.get(step.rows, key) == id) table::kPlayerByName.erase(step.rows, key);
+}
+
+std::optional<pb::PlayerRow> own_player(const Step& step, std::uint32_t id) {
+  auto player = table::kPlayers.find(step.rows, id);
+  return player && player->account() == step.session().account() ? player : std::nullopt;
+}
+
+void add_link(TreeBuilder& tree, std::uint32_t shelf, const pb::InstanceRow& instance,
+              const std::string& spawn_points) {
+  pb::Node node = node_of_type(node_type::kAgeLink);
+  node.set_blob_1(spawn_points);
+  tree.attach(tree.add(shelf, node), instance.info_node());
+}
+
+void give_ages(Step& step, TreeBuilder& tree, const pb::PlayerRow& player,
+               const std::string& name) {
+  const std::uint32_t shelf =
+      tree.add(tree.root(), folder_node(node_type::kAgeList, folder::kOwnedAges));
+  pb::auth::InitAgeRequest plan;
+  plan.set_file_name(std::string(kRelto));
+  plan.set_instance_name("Relto");
+  plan.set_user_name(name + "'s");
+  plan.set_description(name + "'s Relto");
+  plan.set_language(-1);
+  const pb::InstanceRow relto = build_instance(step, plan, pb::InstanceRow::ORDINARY);
+  tree.attach(relto.age_node(), shelf);
+
+  for (const pb::InstanceRow& owned : {relto, neighborhood_with_room(step)}) {
+    add_link(tree, shelf, owned, "Default:LinkInPointDefault:;");
+    link(step, owned.owners_node(), player.info_node());
+  }
+  add_link(tree, shelf, table::kInstances.get(step.rows, step.memory.shard.city()),
+           "Ferry Terminal:LinkInPointFerry:;");
+}
+
+pb::PlayerRow build_player(Step& step, const pb::Node& root) {
+  using namespace node_type;
+  TreeBuilder tree(step, root, root.uuid_1());
+  pb::PlayerRow player;
+  player.set_id(tree.root());
+  player.set_account(root.uuid_1());
+  tree.attach(tree.root(), step.memory.shard.system_node());
+
+  pb::Node info = node_of_type(kPlayerInfo);
+  info.set_uint32_1(player.id());
+  info.set_istring64_1(root.istring64_1());
+  player.set_info_node(tree.add(tree.root(), info));
+  player.set_inbox_node(tree.add(tree.root(), folder_node(kFolder, folder::kInbox)));
+  for (const int purpose : {folder::kJournals, folder::kChronicles, folder::kOutfit,
+                            folder::kCloset, folder::kInvites}) {
+    tree.add(tree.root(), folder_node(kFolder, purpose));
+  }
+  for (const int purpose : {folder::kBuddies, folder::kIgnored, folder::kRecent}) {
+    tree.add(tree.root(), folder_node(kPlayerList, purpose));
+  }
+  tree.add(tree.root(), folder_node(kAgeList, folder::kVisitableAges));
+  give_ages(step, tree, player, root.istring64_1());
+  return player;
+}
+
+std::vector<std::uint32_t> parents_of(const Step& step, std::uint32_t child, std::size_t limit) {
+  std::vector<std::uint32_t> parents;
+  const auto collect = [&](std::string_view key, const Mark&) {
+    parents.push_back(id_in(key));
+    return parents.size() < limit;
+  };
+  table::kParents.scan(step.rows, collect, child);
+  return parents;
+}
+
+// Erases the player's nodes, except those that someone else still holds, such as sent mail.
+void erase_tree(Step& step, std::uint32_t player) {
+  // Its PlayerInfo leaves every list, and its bookshelf leaves Relto.
+  for (const std::uint32_t child : children_of(step.rows, player)) {
+    const pb::StandingRow standing = table::kStandings.get(step.rows, child);
+    if (standing.home() != player || standing.maker() != 0) continue;
+    for (const std::uint32_t parent : parents_of(step, child, kMaxTreeRefs)) {
+      if (parent == player) continue;
+      unlink(step, parent, child);
+      reopen_neighborhood(step, parent);
+    }
+  }
+  std::vector<std::uint32_t> orphans = {player};
+  for (std::size_t next = 0; next < std::min(orphans.size(), kMaxTreeRefs); ++next) {
+    const std::uint32_t orphan = orphans[next];
+    for (const std::uint32_t child : children_of(step.rows, orphan)) {
+      unlink(step, orphan, child);
+      if (table::kStandings.get(step.rows, child).home() == player &&
+          parents_of(step, child, 1).empty()) {
+        orphans.push_back(child);
+      }
+    }
+    erase_node(step, orphan);
+  }
+}
+
+// Gives up the player in whichever session has it.
+void take_away(Step& step, std::uint32_t player, pb::NetError reason) {
+  const Session* holder = step.sessions.playing(player);
+  if (holder == nullptr) return;
+  holder == step.caller() ? release_player(step, holder->id()) : kick(step, holder->id(), reason);
+}
+
+}  // namespace
+
+pb::NetError create_player(Step& step, const pb::auth::CreatePlayerRequest& request,
+                           pb::auth::CreatePlayerReply& reply) {
+  pb::AccountRow account = step.account();
+  const std::string name = tidy(request.name());
+  const std::string shape = ascii_lower(request.avatar_shape());
+  if (const pb::NetError problem = check_name(step, name, 0)) return problem;
+  if ((shape != "male" && shape != "female") || !request.friend_invite().empty()) {
+    return pb::NET_INVALID_PARAMETER;
+  }
+  if (std::cmp_greater_equal(account.players_size(),
+                             std::min(step.settings().players_per_account(), kMaxPlayers))) {
+    return pb::NET_MAX_PLAYERS_ON_ACCOUNT;
+  }
+
+  const bool explorer = (account.billing() & kBillingPaid) != 0;
+  pb::Node root = node_of_type(node_type::kPlayer);
+  root.set_int32_1(0);
+  root.set_int32_2(explorer ? 1 : 0);
+  root.set_uuid_1(account.id());
+  root.set_string64_1(shape);
+  root.set_istring64_1(name);
+  const pb::PlayerRow player = build_player(step, root);
+  table::kPlayers.put(step.rows, player.id(), player);
+  table::kPlayerByName.put(step.rows, name_key(name), player.id());
+  account.add_players(player.id());
+  table::kAccounts.put(step.rows, account.id(), account);
+
+  reply.set_player(player.id());
+  reply.set_explorer(explorer);
+  reply.set_name(name);
+  reply.set_avatar_shape(shape);
+  return pb::NET_SUCCESS;
+}
+
+pb::NetError delete_player(Step& step, std::uint32_t id) {
+  const auto player = own_player(step, id);
+  if (!player) return pb::NET_PLAYER_NOT_FOUND;
+  take_away(step, id, pb::NET_LOGGED_IN_ELSEWHERE);
+  send_identity(step, step.session());
+
+  pb::AccountRow account = step.account();
+  auto& players = *account.mutable_players();
+  players.erase(std::remove(players.begin(), players.end(), id), players.end());
+  table::kAccounts.put(step.rows, account.id(), account);
+  table::kPlayers.erase(step.rows, id);
+  free_name(step, id);
+  erase_scores_of(step, player->info_node());
+  erase_tree(step, id);
+  step.note(fmt::format("account {} deleted player {}", printable(account.name()), id));
+  return pb::NET_SUCCESS;
+}
+
+pb::NetError rename_player(Step& step, const pb::auth::RenamePlayerRequest& request) {
+  const std::uint32_t id = request.player();
+  const auto player = step.is_admin() ? table::kPlayers.find(step.rows, id) : own_player(step, id);
+  if (!player) return pb::NET_PLAYER_NOT_FOUND;
+  const std::string name = tidy(request.name());
+  if (const pb::NetError problem = check_name(step, name, id)) return problem;
+
+  free_name(step, id);
+  table::kPlayerByName.put(step.rows, name_key(name), id);
+  for (const std::uint32_t bearer : {id, player->info_node()}) {
+    pb::Node node = table::kNodes.get(step.rows, bearer);
+    node.set_istring64_1(name);
+    update_node(step, std::move(node));
+  }
+  if (const Session* holder = step.sessions.playing(id)) send_identity(step, *holder);
+  return pb::NET_SUCCESS;
+}
+
+pb::NetError upgrade_visitor(Step& step, std::uint32_t id) {
+  if (!own_player(step, id)) return pb::NET_PLAYER_NOT_FOUND;
+  pb::Node node = table::kNodes.get(step.rows, id);
+  if (node.int32_2() != 0) return pb::NET_SUCCESS;
+  if ((step.account().billing() & kBillingPaid) == 0) return pb::NET_NEED_TO_PAY;
+  node.set_int32_2(1);
+  update_node(step, std::move(node));
+  return pb::NET_SUCCESS;
+}
+
+pb::NetError set_player(Step& step, std::uint32_t id) {
+  if (id != 0) {
+    const auto player = own_player(step, id);
+    if (!player) return pb::NET_PLAYER_NOT_FOUND;
+    if (player->banned()) return pb::NET_ACCOUNT_BANNED;
+  }
+  if (id == step.player()) return pb::NET_SUCCESS;
+  release_player(step, step.session().id());
+  if (id != 0) {
+    take_away(step, id, pb::NET_LOGGED_IN_ELSEWHERE);
+    // Internal clients show this list in the KI if they find it in the player's tree.
+    const std::uint32_t all_players = step.memory.shard.all_players_node();
+    step.is_admin() ? link(step, id, all_players) : unlink(step, id, all_players);
+    Session session = step.session();
+    session.set_player(id);
+    show_presence(step, session);
+    step.put(session);
+  }
+  send_identity(step, step.session());
+  return pb::NET_SUCCESS;
+}
+
+pb::NetError ban_player(Step& step, const pb::auth::BanPlayerRequest& request) {
+  auto player = table::kPlayers.find(step.rows, request.player());
+  if (!player) return pb::NET_PLAYER_NOT_FOUND;
+  player->set_banned(request.banned());
+  table::kPlayers.put(step.rows, player->id(), *player);
+  step.note(fmt::format("account {} {} player {}", printable(step.account().name()),
+                        request.banned() ? "banned" : "lifted the ban on", player->id()));
+  const Session* holder = step.sessions.playing(player->id());
+  if (request.banned() && holder != nullptr) kick(step, holder->id(), pb::NET_ACCOUNT_BANNED);
+  return pb::NET_SUCCESS;
+}
+
+pb::NetError kick_player(Step& step, std::uint32_t id) {
+  const Session* holder = step.sessions.playing(id);
+  if (holder == nullptr) return pb::NET_PLAYER_NOT_FOUND;
+  step.note(fmt::format("account {} kicked player {}", printable(step.account().name()), id));
+  kick(step, holder->id(), pb::NET_KICKED_BY_CCR);
+  return pb::NET_SUCCESS;
+}
+
+pb::NetError set_ccr_level(Step& step, std::uint32_t level) {
+  Session session = step.session();
+  session.set_ccr_level(std::min(level, kMaxCcrLevel));
+  step.put(session);
+  show_presence(step, session);
+  return pb::NET_SUCCESS;
+}
+
+}  // namespace lattice::vault

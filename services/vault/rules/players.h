@@ -1,0 +1,21 @@
+#pragma once
+
+#include "vault/rules/step.h"
+
+// Clients' requests about players.
+namespace lattice::vault {
+
+pb::NetError create_player(Step& step, const pb::auth::CreatePlayerRequest& request,
+                           pb::auth::CreatePlayerReply& reply);
+pb::NetError delete_player(Step& step, std::uint32_t id);
+pb::NetError rename_player(Step& step, const pb::auth::RenamePlayerRequest& request);
+pb::NetError upgrade_visitor(Step& step, std::uint32_t id);
+// 0 returns to the choice of players.
+pb::NetError set_player(Step& step, std::uint32_t id);
+
+// These are for admins, which the caller checks.
+pb::NetError ban_player(Step& step, const pb::auth::BanPlayerRequest& request);
+pb::NetError kick_player(Step& step, std::uint32_t id);
+pb::NetError set_ccr_level(Step& step, std::uint32_t level);
+
+}  // namespace lattice::vault

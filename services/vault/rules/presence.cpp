@@ -1,0 +1,201 @@
+#include "vault/rules/presence.h"
+
+#include <fmt/format.h>
+
+#include "base/text.h"
+#include "vault/rules/graph.h"
+
+namespace lattice::vault {
+namespace {
+
+std::string name_of(const Step& step, std::uint32_t player) {
+  return table::kNodes.get(step.rows, player).istring64_1();
+}
+
+void close(Step& step, const Connection& connection, const std::string& reason) {
+  step.send(connection).mutable_close()->set_reason(reason);
+}
+
+void turn_out(Step& step, const Connection& connection, pb::NetError reason) {
+  step.send(connection).mutable_reply()->mutable_kicked_off()->set_reason(reason);
+  close(step, connection, "kicked off with " + pb::NetError_Name(reason));
+}
+
+void forget_game(Session& session) {
+  session.clear_game();
+  session.clear_game_instance();
+}
+
+void erase_missed(Step& step, const Session& session) {
+  for (std::uint32_t number = 0; number < session.missed(); ++number) {
+    table::kMissed.erase(step.rows, session.id(), number);
+  }
+}
+
+// Keeps the session for a while without its auth connection.
+void suspend(const Step& step, Session& session) {
+  session.clear_auth();
+  session.set_expires_us(step.event.time_us() +
+                         step.settings().resume_seconds() * kMicrosPerSecond);
+}
+
+pb::NetError check_join(const Step& step, const pb::VaultInput::Join& request,
+                        const Session* session) {
+  if (session == nullptr || !session->has_auth() || session->account() != request.account()) {
+    return pb::NET_AUTHENTICATION_FAILED;
+  }
+  const auto instance = table::kInstanceByMcp.find(step.rows, request.mcp());
+  if (instance != session->instance()) return pb::NET_AGE_NOT_FOUND;
+  const bool in_use = step.sessions.using_connection(step.connection) != nullptr;
+  return in_use ? pb::NET_INVALID_PARAMETER : pb::NET_SUCCESS;
+}
+
+}  // namespace
+
+void show_presence(Step& step, const Session& session) {
+  if (session.player() == 0) return;
+  const std::uint32_t id = table::kPlayers.get(step.rows, session.player()).info_node();
+  const bool online = session.has_auth();
+  const pb::InstanceRow instance =
+      online ? table::kInstances.get(step.rows, session.instance()) : pb::InstanceRow();
+  const pb::Node age_info = table::kNodes.get(step.rows, instance.info_node());
+
+  pb::Node info = table::kNodes.get(step.rows, id);
+  const std::string before = info.SerializeAsString();
+  info.set_int32_1(online ? 1 : 0);
+  info.set_string64_1(age_info.has_string64_3() ? age_info.string64_3() : instance.age());
+  info.set_uuid_1(Uuid::from_bytes(instance.id()).bytes());
+  if (info.has_int32_2() || session.ccr_level() != 0) {
+    info.set_int32_2(online ? static_cast<std::int32_t>(session.ccr_level()) : 0);
+  }
+  if (info.SerializeAsString() != before) update_node(step, std::move(info));
+
+  const std::uint32_t all_players = step.memory.shard.all_players_node();
+  online ? link(step, all_players, id) : unlink(step, all_players, id);
+}
+
+void send_identity(Step& step, const Session& session) {
+  if (!session.has_auth()) return;
+  pb::VaultOutput::Identity& identity = *step.send(session.auth()).mutable_identity();
+  identity.set_account_name(table::kAccounts.get(step.rows, session.account()).name());
+  identity.set_player(session.player());
+  identity.set_player_name(name_of(step, session.player()));
+}
+
+void release_player(Step& step, SessionId id) {
+  Session session = step.sessions.at(id);
+  if (session.player() == 0) return;
+  Session departed;
+  departed.set_player(session.player());
+
+  if (session.has_game()) close(step, session.game(), "its player has left the game");
+  forget_game(session);
+  session.clear_player();
+  session.clear_ccr_level();
+  session.clear_instance();
+  session.clear_age_node();
+  step.put(session);
+  show_presence(step, departed);
+}
+
+void end_session(Step& step, SessionId id) {
+  release_player(step, id);
+  erase_missed(step, step.sessions.at(id));
+  step.sessions.erase(step.rows, id);
+}
+
+void kick(Step& step, SessionId id, pb::NetError reason) {
+  const Session& session = step.sessions.at(id);
+  if (session.has_auth()) turn_out(step, session.auth(), reason);
+  end_session(step, id);
+}
+
+void resume(Step& step, const pb::VaultInput& input) {
+  if (step.sessions.using_connection(step.connection) != nullptr) return;
+  const Session* found = step.sessions.with_token(input.resume().token_digest());
+  if (found != nullptr && !found->has_auth() &&
+      (found->expires_us() <= step.event.time_us() || found->missed() > kMaxMissed)) {
+    end_session(step, found->id());
+    found = nullptr;
+  }
+  // The client does not log in again, and would play on with every request refused.
+  if (found == nullptr) return turn_out(step, step.connection, pb::NET_DISCONNECTED);
+
+  Session session = *found;
+  if (session.has_auth()) close(step, session.auth(), "resumed on another connection");
+  *session.mutable_auth() = step.connection;
+  *session.mutable_caller() = input.caller();
+  send_identity(step, session);
+  for (std::uint32_t number = 0; number < session.missed(); ++number) {
+    *step.send(step.connection).mutable_reply() =
+        table::kMissed.get(step.rows, session.id(), number);
+  }
+  erase_missed(step, session);
+  session.clear_missed();
+  session.clear_expires_us();
+  step.put(session);
+  show_presence(step, session);
+}
+
+void join(Step& step, const pb::VaultInput::Join& request) {
+  const Session* found = step.sessions.playing(request.player());
+  pb::VaultOutput::Ticket ticket;
+  const pb::NetError result = check_join(step, request, found);
+  ticket.set_result(result);
+  if (result == pb::NET_SUCCESS) {
+    Session session = *found;
+    if (session.has_game()) close(step, session.game(), "its player has joined elsewhere");
+    *session.mutable_game() = step.connection;
+    session.set_game_instance(session.instance());
+    step.put(session);
+
+    const pb::InstanceRow instance = table::kInstances.get(step.rows, session.instance());
+    ticket.set_instance(instance.id());
+    ticket.set_worker(instance.worker());
+    pb::Admission& admission = *ticket.mutable_admission();
+    admission.set_player(session.player());
+    admission.set_player_name(name_of(step, session.player()));
+    admission.set_admin(table::kAccounts.get(step.rows, session.account()).roles() & role::kAdmin);
+    admission.set_ccr_level(admission.admin() ? session.ccr_level() : 0);
+    *admission.mutable_shard_values() =
+        table::kShardValues.get(step.rows, fold_case(instance.age()));
+  } else {
+    step.note(fmt::format("a join as player {} is refused with {}", request.player(),
+                          pb::NetError_Name(result)));
+  }
+  *step.send(step.connection).mutable_ticket() = std::move(ticket);
+}
+
+void connection_closed(Step& step) {
+  const Session* found = step.sessions.using_connection(step.connection);
+  if (found == nullptr) return;
+  Session session = *found;
+  const bool is_auth = step.caller() != nullptr;
+  is_auth ? suspend(step, session) : forget_game(session);
+  step.put(session);
+  if (is_auth) show_presence(step, session);
+}
+
+void gateway_gone(Step& step, const std::string& gateway) {
+  // All are suspended first, so that each keeps the news of the others for when it resumes.
+  std::vector<SessionId> suspended;
+  for (const auto& [id, kept] : step.sessions.all()) {
+    const bool auth_lost = kept.has_auth() && kept.auth().gateway() == gateway;
+    const bool game_lost = kept.has_game() && kept.game().gateway() == gateway;
+    if (!auth_lost && !game_lost) continue;
+    Session session = kept;
+    if (game_lost) forget_game(session);
+    if (auth_lost) {
+      suspend(step, session);
+      suspended.push_back(id);
+    }
+    step.put(session);
+  }
+  for (const SessionId id : suspended) show_presence(step, step.sessions.at(id));
+}
+
+void expire_sessions(Step& step) {
+  for (const SessionId id : step.sessions.expired(step.event.time_us())) end_session(step, id);
+}
+
+}  // namespace lattice::vault

@@ -1,0 +1,252 @@
+#include "vault/rules/scores.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <limits>
+
+#include "base/text.h"
+#include "vault/rules/graph.h"
+#include "vault/rules/rights.h"
+
+namespace lattice::vault {
+namespace {
+
+using Score = pb::ScoreRow;
+
+constexpr std::uint32_t kFixed = 0;
+constexpr std::uint32_t kNeverNegative = 1;
+constexpr std::uint32_t kSigned = 2;
+
+constexpr std::size_t kMaxListedScores = 512;
+constexpr std::size_t kMaxRankedScores = 10'000;
+constexpr std::size_t kMaxScoresPerOwner = 1024;
+
+constexpr std::uint32_t kRankPlayers = 0;
+constexpr std::uint32_t kRankNeighborhoods = 1;
+
+// Grows with the points if `best_first` is 0, and shrinks with them if it is 1.
+std::uint32_t place_of(const Score& score, std::uint32_t best_first) {
+  const std::uint32_t rising = static_cast<std::uint32_t>(score.points()) ^ 0x8000'0000U;
+  return best_first != 0 ? ~rising : rising;
+}
+
+void store(Step& step, const Score& score) {
+  table::kScores.put(step.rows, score.id(), score);
+  table::kScoreByOwner.put(step.rows, score.owner(), score.game(), score.id());
+  for (const std::uint32_t order : {0U, 1U}) {
+    table::kScoresInOrder.put(step.rows, score.game(), order, place_of(score, order), score.id(),
+                              {});
+  }
+}
+
+void erase(Step& step, const Score& score) {
+  table::kScores.erase(step.rows, score.id());
+  table::kScoreByOwner.erase(step.rows, score.owner(), score.game());
+  for (const std::uint32_t order : {0U, 1U}) {
+    table::kScoresInOrder.erase(step.rows, score.game(), order, place_of(score, order), score.id());
+  }
+}
+
+std::int32_t within_range(const Score& score, std::int64_t points) {
+  using Limits = std::numeric_limits<std::int32_t>;
+  const std::int64_t floor = score.type() == kNeverNegative ? 0 : Limits::min();
+  return static_cast<std::int32_t>(std::clamp<std::int64_t>(points, floor, Limits::max()));
+}
+
+void change(Step& step, Score score, std::int64_t points) {
+  erase(step, score);
+  score.set_points(within_range(score, points));
+  store(step, score);
+}
+
+std::vector<std::uint32_t> scores_of(const Step& step, std::uint32_t owner) {
+  std::vector<std::uint32_t> ids;
+  const auto collect = [&](std::string_view, const std::uint32_t& id) {
+    ids.push_back(id);
+    return true;
+  };
+  table::kScoreByOwner.scan(step.rows, collect, owner);
+  return ids;
+}
+
+std::optional<Score> score_of(const Step& step, std::uint32_t owner, const std::string& game) {
+  return table::kScores.find(step.rows, table::kScoreByOwner.get(step.rows, owner, game));
+}
+
+std::optional<pb::InstanceRow> instance_with_info(const Step& step, std::uint32_t node) {
+  auto instance = instance_at(step, table::kStandings.get(step.rows, node).home());
+  return instance && instance->info_node() == node ? instance : std::nullopt;
+}
+
+enum class Deed { kContribute, kControl };
+
+// Everyone contributes to the shard's scores, and visitors to those of an age.
+bool permit_on(Step& step, std::uint32_t owner, Deed deed) {
+  bool entitled = owner == own_info_node(step) || (owner == 0 && deed == Deed::kContribute);
+  if (const auto instance = instance_with_info(step, owner)) {
+    entitled = deed == Deed::kContribute ? may_use(step, *instance) : owns(step, *instance);
+  }
+  return permit(step, entitled, fmt::format("change a score of node {}", owner));
+}
+
+void show(const Score& score, pb::auth::ScoresReply& reply) {
+  pb::auth::Score& shown = *reply.add_scores();
+  shown.set_id(score.id());
+  shown.set_owner(score.owner());
+  shown.set_create_time(score.created());
+  shown.set_type(score.type());
+  shown.set_points(score.points());
+  shown.set_game(score.game());
+}
+
+// The first scores of a game in order: those of the children of `list`, or of everyone if it is 0.
+std::vector<Score> ranking(const Step& step, const std::string& game, std::uint32_t list,
+                           std::uint32_t best_first, std::size_t limit) {
+  std::vector<Score> scores;
+  if (list == 0) {
+    const auto collect = [&](std::string_view key, const Mark&) {
+      scores.push_back(table::kScores.get(step.rows, id_in(key)));
+      return scores.size() < limit;
+    };
+    table::kScoresInOrder.scan(step.rows, collect, game, best_first);
+  } else {
+    for (const std::uint32_t owner : children_of(step.rows, list, kMaxRankedScores)) {
+      if (auto score = score_of(step, owner, game)) scores.push_back(std::move(*score));
+    }
+    std::ranges::sort(scores, {}, [&](const Score& score) {
+      return std::pair(place_of(score, best_first), score.id());
+    });
+  }
+  scores.resize(std::min(scores.size(), limit));
+  return scores;
+}
+
+std::string display_name(const pb::Node& owner) {
+  const std::string name = owner.type() == node_type::kPlayerInfo
+                               ? owner.istring64_1()
+                               : owner.string64_4() + " " + owner.string64_3();
+  return truncate_utf16(trim(name), kMaxNameUnits);
+}
+
+}  // namespace
+
+pb::NetError create_score(Step& step, const pb::auth::CreateScoreRequest& request,
+                          pb::auth::CreateScoreReply& reply) {
+  if (request.type() > kSigned) return pb::NET_SCORE_WRONG_TYPE;
+  if (score_of(step, request.owner(), request.game())) return pb::NET_SCORE_ALREADY_EXISTS;
+  if (!permit_on(step, request.owner(), Deed::kContribute)) return pb::NET_SERVICE_FORBIDDEN;
+  if (scores_of(step, request.owner()).size() >= kMaxScoresPerOwner) return pb::NET_SERVER_BUSY;
+
+  Score score;
+  score.set_id(static_cast<std::uint32_t>(step.next("score")));
+  score.set_owner(request.owner());
+  score.set_game(request.game());
+  score.set_type(request.type());
+  score.set_points(within_range(score, request.points()));
+  score.set_created(step.seconds());
+  store(step, score);
+  reply.set_score_id(score.id());
+  reply.set_create_time(score.created());
+  return pb::NET_SUCCESS;
+}
+
+pb::NetError delete_score(Step& step, std::uint32_t id) {
+  const auto score = table::kScores.find(step.rows, id);
+  if (!score) return pb::NET_SCORE_NO_DATA_FOUND;
+  if (!permit_on(step, score->owner(), Deed::kControl)) return pb::NET_SERVICE_FORBIDDEN;
+  erase(step, *score);
+  return pb::NET_SUCCESS;
+}
+
+pb::NetError add_points(Step& step, const pb::auth::PointsRequest& request) {
+  const auto score = table::kScores.find(step.rows, request.score_id());
+  if (!score) return pb::NET_SCORE_NO_DATA_FOUND;
+  if (score->type() == kFixed) return pb::NET_SCORE_WRONG_TYPE;
+  // A bad pellet takes points from the shard's lake score, whose type says that it may fall.
+  const bool takes = request.points() < 0 && score->type() != kSigned;
+  if (!permit_on(step, score->owner(), takes ? Deed::kControl : Deed::kContribute)) {
+    return pb::NET_SERVICE_FORBIDDEN;
+  }
+  change(step, *score, std::int64_t{score->points()} + request.points());
+  return pb::NET_SUCCESS;
+}
+
+pb::NetError set_points(Step& step, const pb::auth::PointsRequest& request) {
+  const auto score = table::kScores.find(step.rows, request.score_id());
+  if (!score) return pb::NET_SCORE_NO_DATA_FOUND;
+  if (score->type() != kFixed) return pb::NET_SCORE_WRONG_TYPE;
+  if (!permit_on(step, score->owner(), Deed::kControl)) return pb::NET_SERVICE_FORBIDDEN;
+  change(step, *score, request.points());
+  return pb::NET_SUCCESS;
+}
+
+pb::NetError transfer_points(Step& step, const pb::auth::TransferPointsRequest& request) {
+  auto from = table::kScores.find(step.rows, request.from_score_id());
+  auto to = table::kScores.find(step.rows, request.to_score_id());
+  if (!from || !to) return pb::NET_SCORE_NO_DATA_FOUND;
+  if (from->type() == kFixed || to->type() == kFixed) return pb::NET_SCORE_WRONG_TYPE;
+  if (request.points() < 0) std::swap(from, to);
+  if (!permit_on(step, from->owner(), Deed::kControl) ||
+      !permit_on(step, to->owner(), Deed::kContribute)) {
+    return pb::NET_SERVICE_FORBIDDEN;
+  }
+  const std::int64_t points = std::abs(std::int64_t{request.points()});
+  const std::int64_t left = from->points() - points;
+  const std::int64_t reached = to->points() + points;
+  if (within_range(*from, left) != left) return pb::NET_SCORE_NOT_ENOUGH_POINTS;
+  if (within_range(*to, reached) != reached || from->id() == to->id()) {
+    return pb::NET_INVALID_PARAMETER;
+  }
+  change(step, *from, left);
+  change(step, *to, reached);
+  return pb::NET_SUCCESS;
+}
+
+pb::NetError get_scores(Step& step, const pb::auth::ScoresRequest& request,
+                        pb::auth::ScoresReply& reply) {
+  if (const auto score = score_of(step, request.owner(), request.game())) show(*score, reply);
+  return pb::NET_SUCCESS;
+}
+
+pb::NetError get_high_scores(Step& step, const pb::auth::HighScoresRequest& request,
+                             pb::auth::ScoresReply& reply) {
+  const auto instance = instance_with_info(step, request.age_info_node());
+  if (!instance && request.age_info_node() != 0) return pb::NET_VAULT_NODE_NOT_FOUND;
+  const std::size_t limit = std::min<std::size_t>(request.max_scores(), kMaxListedScores);
+  const std::uint32_t owners = instance ? instance->owners_node() : 0;
+  for (const Score& score : ranking(step, request.game(), owners, 1, limit)) show(score, reply);
+  return pb::NET_SUCCESS;
+}
+
+pb::NetError get_ranks(Step& step, const pb::auth::RanksRequest& request,
+                       pb::auth::RanksReply& reply) {
+  // A score keeps its total, and not when its points were won.
+  if (request.period() != 0) return pb::NET_NOT_SUPPORTED;
+  if (request.group() > kRankNeighborhoods) return pb::NET_INVALID_PARAMETER;
+  const std::uint32_t type =
+      request.group() == kRankPlayers ? node_type::kPlayerInfo : node_type::kAgeInfo;
+  const std::uint64_t page_size = std::min<std::size_t>(request.page_size(), kMaxListedScores);
+  const std::uint64_t skipped = page_size * request.page();
+
+  std::uint32_t place = 0;
+  for (const Score& score : ranking(step, request.game(), request.parent_folder(),
+                                    request.descending() ? 1 : 0, kMaxRankedScores)) {
+    if (place >= skipped + page_size) break;
+    if (table::kStandings.get(step.rows, score.owner()).type() != type) continue;
+    if (++place <= skipped) continue;
+    pb::auth::Rank& rank = *reply.add_ranks();
+    rank.set_rank(place);
+    rank.set_points(score.points());
+    rank.set_name(display_name(table::kNodes.get(step.rows, score.owner())));
+  }
+  return pb::NET_SUCCESS;
+}
+
+void erase_scores_of(Step& step, std::uint32_t owner) {
+  for (const std::uint32_t id : scores_of(step, owner)) {
+    erase(step, table::kScores.get(step.rows, id));
+  }
+}
+
+}  // namespace lattice::vault

@@ -1,0 +1,87 @@
+#include "vault/rules/step.h"
+
+#include "crypto/hash.h"
+
+namespace lattice::vault {
+
+Memory::Memory(const journal::Rows& rows)
+    : shard(table::kShard.get(rows)),
+      catalog(sdl::Catalog::parse(table::kCatalog.get(rows)).or_throw()),
+      sessions(rows, watchers) {}
+
+Step::Step(const pb::VaultEvent& applied, journal::Transaction& changes, Memory& kept, Effects& out)
+    : event(applied), rows(changes), memory(kept), sessions(kept.sessions), effects(out) {
+  connection.set_gateway(event.from_gateway().gateway());
+  connection.set_number(event.from_gateway().input().connection());
+}
+
+std::uint32_t Step::seconds() const {
+  return static_cast<std::uint32_t>(event.time_us() / kMicrosPerSecond);
+}
+
+Uuid Step::new_uuid() {
+  const std::string digest = crypto::sha256(event.seed() + journal::key_part(uuids_made_++));
+  return Uuid::from_random(digest.substr(0, Uuid::kSize));
+}
+
+std::uint64_t Step::next(const std::string& sequence, std::uint64_t first) {
+  const std::uint64_t number = table::kSequences.find(rows, sequence).value_or(first - 1) + 1;
+  table::kSequences.put(rows, sequence, number);
+  return number;
+}
+
+void Step::put_shard(const pb::ShardRow& shard) {
+  if (shard.SerializeAsString() == memory.shard.SerializeAsString()) return;
+  memory.shard = shard;
+  table::kShard.put(rows, shard);
+}
+
+const Session* Step::caller() const {
+  const Session* found = sessions.using_connection(connection);
+  return found != nullptr && same_connection(found->auth(), connection) ? found : nullptr;
+}
+
+pb::AccountRow Step::account() const { return table::kAccounts.get(rows, session().account()); }
+
+bool Step::is_admin() const {
+  return caller() != nullptr && (account().roles() & role::kAdmin) != 0;
+}
+
+pb::VaultOutput& Step::send(const Connection& to) {
+  effects.outputs.push_back({to.gateway(), {}});
+  pb::VaultOutput& output = effects.outputs.back().output;
+  output.add_connections(to.number());
+  return output;
+}
+
+pb::InstanceNews& Step::tell(const pb::InstanceRow& instance) {
+  effects.news.push_back({Uuid::from_bytes(instance.id()), {}});
+  return effects.news.back().news;
+}
+
+void Step::notify(const std::set<SessionId>& audience, const pb::auth::Reply& notification) {
+  std::map<std::string, pb::VaultOutput> by_gateway;
+  for (const SessionId id : audience) {
+    const Session& hearer = sessions.at(id);
+    if (hearer.has_auth()) {
+      by_gateway[hearer.auth().gateway()].add_connections(hearer.auth().number());
+    } else if (hearer.missed() <= kMaxMissed) {
+      table::kMissed.put(rows, id, hearer.missed(), notification);
+      Session changed = hearer;
+      changed.set_missed(hearer.missed() + 1);
+      put(changed);
+    }
+  }
+  for (auto& [gateway, output] : by_gateway) {
+    *output.mutable_reply() = notification;
+    effects.outputs.push_back({gateway, std::move(output)});
+  }
+}
+
+void Step::notify_holders(std::uint32_t node, const pb::auth::Reply& notification) {
+  std::set<SessionId> audience = memory.watchers.of(node);
+  if (caller_listens) audience.insert(session().id());
+  notify(audience, notification);
+}
+
+}  // namespace lattice::vault

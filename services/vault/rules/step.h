@@ -1,0 +1,72 @@
+#pragma once
+
+#include <memory>
+#include <set>
+#include <string>
+
+#include "sdl/catalog.h"
+#include "vault/rules/effects.h"
+#include "vault/rules/kinds.h"
+#include "vault/rules/sessions.h"
+#include "vault/rules/tables.h"
+
+namespace lattice::vault {
+
+// What the vault derives from its tables.
+struct Memory {
+  explicit Memory(const journal::Rows& rows);
+
+  pb::ShardRow shard;
+  std::shared_ptr<const sdl::Catalog> catalog;
+  Watchers watchers;
+  Sessions sessions;
+};
+
+// One event being applied: everything that a rule may read or change.
+class Step {
+ public:
+  Step(const pb::VaultEvent& applied, journal::Transaction& changes, Memory& kept, Effects& out);
+
+  const pb::VaultSettings& settings() const { return memory.shard.settings(); }
+  std::uint32_t seconds() const;
+  Uuid new_uuid();
+  // The next number of a sequence, or `first` if it has given none.
+  std::uint64_t next(const std::string& sequence, std::uint64_t first = 1);
+  void put_shard(const pb::ShardRow& shard);
+
+  // The session whose auth connection the event came from, if any.
+  const Session* caller() const;
+  // For rules that only run for a caller who is logged in.
+  const Session& session() const { return *caller(); }
+  std::uint32_t player() const { return session().player(); }
+  pb::AccountRow account() const;
+  bool is_admin() const;
+
+  void put(const Session& changed) { sessions.put(rows, changed); }
+
+  pb::VaultOutput& send(const Connection& to);
+  pb::InstanceNews& tell(const pb::InstanceRow& instance);
+  void note(std::string line) { effects.notes.push_back(std::move(line)); }
+  // Sessions that wait to be resumed get it then.
+  void notify(const std::set<SessionId>& audience, const pb::auth::Reply& notification);
+  void notify_holders(std::uint32_t node, const pb::auth::Reply& notification);
+
+  const pb::VaultEvent& event;
+  journal::Transaction& rows;
+  Memory& memory;
+  Sessions& sessions;
+  Effects& effects;
+  // Where an event from a gateway came from.
+  Connection connection;
+  // The caller hears of the changes, also to nodes outside its trees.
+  bool caller_listens = false;
+
+ private:
+  std::uint32_t uuids_made_ = 0;
+};
+
+// A session that misses more notifications than this cannot be resumed.
+inline constexpr std::uint32_t kMaxMissed = 1024;
+inline constexpr std::uint64_t kMicrosPerSecond = 1'000'000;
+
+}  // namespace lattice::vault
