@@ -96,6 +96,10 @@ pb::NetError log_in(Step& step, const pb::auth::LoginRequest& request,
     step.note(fmt::format("a login to {} from {} is refused with {}",
                           account ? "account " + printable(account->name()) : "an unknown account",
                           address, pb::NetError_Name(problem)));
+    if (step.event.credentials().verdict() == Credentials::UNREADABLE) {
+      step.note(
+          "its password was sealed with another key; restore that key, or set the password again");
+    }
     return problem;
   }
 

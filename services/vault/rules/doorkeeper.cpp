@@ -121,28 +121,30 @@ Doorkeeper::Verdict Doorkeeper::judge(std::uint64_t time_us, const pb::auth::Log
                     (!familiar && by_account_.blocks(time_us, name)))) {
     return Credentials::THROTTLED;
   }
-  if (account && proves(*account, login, caller.challenge())) return Credentials::PROVEN;
-  if (throttled) {
+  const Verdict verdict =
+      account ? check_proof(*account, login, caller.challenge()) : Credentials::WRONG;
+  if (throttled && verdict != Credentials::PROVEN) {
     by_address_.count_failure(time_us, caller.address());
     by_account_.count_failure(time_us, name);
     by_account_and_address_.count_failure(time_us, pair);
   }
-  return Credentials::WRONG;
+  return verdict;
 }
 
-bool Doorkeeper::proves(const pb::AccountRow& account, const pb::auth::LoginRequest& login,
-                        std::uint32_t server_challenge) const {
+Doorkeeper::Verdict Doorkeeper::check_proof(const pb::AccountRow& account,
+                                            const pb::auth::LoginRequest& login,
+                                            std::uint32_t server_challenge) const {
   const auto plain =
       crypto::unseal(sealing_key_, account.sealed_hashes(), fold_case(account.name()));
   pb::PasswordHashes stored;
-  if (!plain.ok() || !stored.ParseFromString(*plain)) return false;
+  if (!plain.ok() || !stored.ParseFromString(*plain)) return Credentials::UNREADABLE;
   bool proven = false;
   for (const std::string& hash : stored.hashes()) {
     const std::string expected =
         crypto::login_hash(account.name(), hash, login.client_challenge(), server_challenge);
     proven = crypto::equal_in_constant_time(expected, login.challenge_hash()) || proven;
   }
-  return proven;
+  return proven ? Credentials::PROVEN : Credentials::WRONG;
 }
 
 std::string Doorkeeper::sealed(const std::string& account,

@@ -29,8 +29,8 @@ class Doorkeeper {
 
   Verdict judge(std::uint64_t time_us, const pb::auth::LoginRequest& login,
                 const pb::VaultInput::Caller& caller);
-  bool proves(const pb::AccountRow& account, const pb::auth::LoginRequest& login,
-              std::uint32_t server_challenge) const;
+  Verdict check_proof(const pb::AccountRow& account, const pb::auth::LoginRequest& login,
+                      std::uint32_t server_challenge) const;
   std::string sealed(const std::string& account, const std::vector<std::string>& hashes) const;
   std::string take_password(const std::string& account, std::string& password) const;
   void take_secrets(const pb::VaultInput::Caller& caller, pb::auth::Request& request,

@@ -200,6 +200,10 @@ pb::NetError send_node(Step& step, const pb::auth::SendNode& request) {
   }
 
   adopt(step, node->id(), step.player());
+  pb::StandingRow standing = table::kStandings.get(step.rows, node->id());
+  // A stranger must not be able to stop an imager from getting its inbox.
+  standing.set_mailed(standing.mailed() || may_save(step, standing));
+  table::kStandings.put(step.rows, node->id(), standing);
   if (node->type() == kNote && node->int32_1() == kInvitationNote) {
     record_invitation(step, *node, receiver->id());
   }

@@ -95,8 +95,8 @@ bool may_save(const Step& step, const pb::StandingRow& node) {
 
 bool may_add(const Step& step, std::uint32_t parent, std::uint32_t child) {
   const pb::StandingRow standing = table::kStandings.get(step.rows, parent);
-  // Everyone who lists a player would have to download its children.
-  if (standing.type() == node_type::kPlayerInfo) return false;
+  // Other players would have to download the children.
+  if (standing.type() == node_type::kPlayerInfo || standing.mailed()) return false;
   if (const auto instance = instance_at(step, standing.home())) {
     const bool self = child == own_info_node(step);
     if (parent == instance->owners_node()) return self && may_become_owner(step, *instance);

@@ -91,7 +91,7 @@ std::vector<pb::PublicAge> default_public_ages() {
   struct Entry {
     const char* age;
     const char* display_name;
-    // Where the game's scripts or ages name the instance.
+    // Fixed where the game's scripts name it, or other shards agree on one.
     const char* instance = "";
   };
   constexpr auto kEntries = std::to_array<Entry>({
