@@ -37,10 +37,7 @@ pb::InstanceRow new_instance(Step& step, const std::string& id, const std::strin
 }
 
 void announce(Step& step, const pb::InstanceRow& instance) {
-  pb::InstanceNews::Opened& opened = *step.tell(instance).mutable_opened();
-  opened.set_age(instance.age());
-  opened.set_has_vault(instance.age_node() != 0);
-  opened.set_values(own_age_state(step, instance));
+  step.tell(instance) = opening_news(step, instance);
 }
 
 // One that is up, then with the fewest players, then with the fewest instances.
@@ -83,6 +80,16 @@ std::uint32_t owner_count(const Step& step, const pb::InstanceRow& instance) {
 }
 
 }  // namespace
+
+pb::InstanceNews opening_news(const Step& step, const pb::InstanceRow& instance) {
+  pb::InstanceNews news;
+  pb::InstanceNews::Opened& opened = *news.mutable_opened();
+  opened.set_age(instance.age());
+  opened.set_has_vault(instance.age_node() != 0);
+  opened.set_values(own_age_state(step, instance));
+  opened.set_saves(instance.saves());
+  return news;
+}
 
 pb::InstanceRow build_instance(Step& step, const pb::auth::InitAgeRequest& plan,
                                pb::InstanceRow::Kind kind) {

@@ -4,6 +4,7 @@
 
 #include "vault/rules/admin.h"
 #include "vault/rules/age_state.h"
+#include "vault/rules/ages.h"
 #include "vault/rules/presence.h"
 #include "vault/rules/requests.h"
 
@@ -61,6 +62,13 @@ void Vault::apply(const pb::VaultEvent& event, journal::Transaction& changes, Ef
 std::optional<std::string> Vault::worker_of(const Uuid& instance) const {
   std::string name = table::kInstances.get(stored_, instance.bytes()).worker();
   return name.empty() ? std::nullopt : std::optional(std::move(name));
+}
+
+pb::InstanceNews Vault::reopening(const Uuid& instance) const {
+  journal::Transaction rows(stored_);
+  Effects none;
+  const Step step(pb::VaultEvent::default_instance(), rows, *memory_, none);
+  return opening_news(step, table::kInstances.get(rows, instance.bytes()));
 }
 
 std::vector<pb::WorkerRow> Vault::workers() const {

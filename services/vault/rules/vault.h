@@ -28,6 +28,8 @@ class Vault {
 
   // The name of the worker that the instance is placed on.
   std::optional<std::string> worker_of(const Uuid& instance) const;
+  // Opened, as of now, for a stream to a placed instance that has to start anew.
+  pb::InstanceNews reopening(const Uuid& instance) const;
   // Every worker that was ever up, by name.
   std::vector<pb::WorkerRow> workers() const;
 

@@ -332,6 +332,9 @@ TEST_F(Ages, SavesAreUpgradedMergedAndPassedOn) {
   EXPECT_EQ(save_blob(ann, node, blob("Garden", 2, "lamp", "1")), NET_SUCCESS);
   EXPECT_EQ(effects_.news.at(0).news.saved().number(), 1U);
   EXPECT_EQ(values(effects_.news.at(0).news.saved().change()), "v2 lamp=1");
+  const InstanceNews again = vault_.reopening(Uuid::from_bytes(age.id));
+  EXPECT_EQ(again.opened().saves(), 1U);
+  EXPECT_EQ(values(again.opened().values()), "v2 lamp=1 door=7");
   const std::string good = blob("Garden", 2, "lamp", "2");
   for (const std::string& bad :
        {good.substr(0, good.size() - 3), blob("Personal", 1, "page", "1")}) {
