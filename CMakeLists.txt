@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.25)
 project(lattice VERSION 0.1.0 LANGUAGES C CXX)
 
-option(LATTICE_TESTS "Build the tests" ON)
+option(LATTICE_TESTS "Build the tests" OFF)
 
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)

@@ -1,3 +1,7 @@
+# GCC 12 reports overlaps that cannot happen in std::string's operator+ (GCC bug 105329).
+set(LATTICE_WARNINGS -Wall -Wextra -Wshadow -Wconversion -Wno-sign-conversion
+  -Wno-missing-field-initializers $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict> -Werror)
+
 # Adds each folder that matches one of the patterns and has a CMakeLists.txt.
 function(lattice_add_folders)
   foreach(pattern IN LISTS ARGN)
@@ -20,10 +24,7 @@ function(lattice_library name)
   string(REGEX MATCH "^[^/]+" top ${folder})
   target_include_directories(lattice_${name} PUBLIC ${PROJECT_SOURCE_DIR}/${top})
   target_link_libraries(lattice_${name} ${ARGN})
-  # GCC 12 reports overlaps that cannot happen in std::string's operator+ (GCC bug 105329).
-  target_compile_options(lattice_${name} PRIVATE
-    -Wall -Wextra -Wshadow -Wconversion -Wno-sign-conversion -Wno-missing-field-initializers
-    $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict> -Werror)
+  target_compile_options(lattice_${name} PRIVATE ${LATTICE_WARNINGS})
 endfunction()
 
 # Builds the .cpp files in the current folder as <name>_test, linked to the other arguments.

@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 #include <array>
@@ -16,6 +17,13 @@ Descriptor::~Descriptor() {
 
 Status system_error(const std::string& action) {
   return Status::error(action + ": " + std::generic_category().message(errno));
+}
+
+void raise_open_file_limit() {
+  rlimit limit{};
+  if (getrlimit(RLIMIT_NOFILE, &limit) != 0) return;
+  limit.rlim_cur = limit.rlim_max;
+  setrlimit(RLIMIT_NOFILE, &limit);
 }
 
 Result<std::string> read_file(const std::filesystem::path& path, std::size_t max_bytes) {

@@ -31,6 +31,9 @@ class Descriptor {
 // "<action>: <the text for errno>".
 Status system_error(const std::string& action);
 
+// As far as the system allows, since each connection takes a descriptor.
+void raise_open_file_limit();
+
 Result<std::string> read_file(const std::filesystem::path& path,
                               std::size_t max_bytes = std::size_t{64} << 20);
 

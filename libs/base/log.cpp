@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <array>
+#include <chrono>
 
 #include "base/text.h"
 
@@ -43,6 +44,18 @@ Status configure(const std::string& process, std::string_view level) {
 void write(Level level, std::string_view line) {
   const auto severity = kLevels.at(static_cast<std::size_t>(level));
   if (logger().should_log(severity)) logger().log(severity, "{}", printable(line));
+}
+
+void client_fault(std::string_view line) {
+  constexpr int kLinesPerSecond = 100;
+  thread_local std::chrono::steady_clock::time_point second_ends;
+  thread_local int lines = 0;
+  if (const auto now = std::chrono::steady_clock::now(); now >= second_ends) {
+    if (lines > kLinesPerSecond) warning("left out {} more such lines", lines - kLinesPerSecond);
+    second_ends = now + std::chrono::seconds(1);
+    lines = 0;
+  }
+  if (++lines <= kLinesPerSecond) write(Level::kWarning, line);
 }
 
 }  // namespace lattice::log

@@ -1,11 +1,11 @@
 #include "bots/bots.h"
 
 #include <fmt/core.h>
-#include <sys/resource.h>
 
 #include <algorithm>
 #include <array>
 
+#include "base/files.h"
 #include "base/random.h"
 #include "base/text.h"
 #include "bots/crowd.h"
@@ -40,14 +40,6 @@ void check(const Options& options) {
   if (!(options.seconds >= 0) || !(options.messages_per_second >= 0)) {
     throw Failure("the seconds and the messages per second cannot be negative");
   }
-}
-
-// Each bot takes two descriptors. If that is still too many, connecting says so.
-void raise_open_file_limit() {
-  rlimit limit{};
-  if (getrlimit(RLIMIT_NOFILE, &limit) != 0) return;
-  limit.rlim_cur = limit.rlim_max;
-  setrlimit(RLIMIT_NOFILE, &limit);
 }
 
 class Run {

@@ -83,9 +83,10 @@ Result<Response> send(const std::string& origin, const Request& request) {
   client.set_tcp_nodelay(true);
   httplib::Request out;
   out.method = request.method;
-  out.path = request.query.empty() ? request.path
-                                   : httplib::append_query_params(
-                                         request.path, {request.query.begin(), request.query.end()});
+  out.path = request.query.empty()
+                 ? request.path
+                 : httplib::append_query_params(request.path,
+                                                {request.query.begin(), request.query.end()});
   out.headers.insert(request.headers.begin(), request.headers.end());
   out.body = request.body;
   const httplib::Result result = client.send(out);

@@ -49,6 +49,15 @@ std::string prefix_end(std::string_view prefix) {
 
 class RocksStore final : public Store {
  public:
+  // For reading only.
+  explicit RocksStore(const std::filesystem::path& folder) : folder_(folder) {
+    rocksdb::DB* opened = nullptr;
+    rocksdb::Options options = store_options();
+    options.create_if_missing = false;
+    check(rocksdb::DB::OpenForReadOnly(options, folder_, &opened), "open");
+    db_.reset(opened);
+  }
+
   RocksStore(const std::filesystem::path& folder, std::function<void()> on_synced)
       : folder_(folder), on_synced_(std::move(on_synced)) {
     std::error_code left_to_rocksdb;
@@ -65,25 +74,12 @@ class RocksStore final : public Store {
   }
 
   std::optional<std::string> get(std::string_view key) const override {
-    std::string value;
-    const rocksdb::Status status = db_->Get({}, key, &value);
-    if (status.IsNotFound()) return std::nullopt;
-    check(status, "read");
-    return value;
+    return View(*this, nullptr).get(key);
   }
 
   void scan_from(std::string_view prefix, std::string_view from,
                  const Visitor& visit) const override {
-    // Without a bound, the iterator would wade through erased rows beyond the prefix.
-    const std::string end = prefix_end(prefix);
-    const rocksdb::Slice bound = end;
-    rocksdb::ReadOptions options;
-    if (!end.empty()) options.iterate_upper_bound = &bound;
-    const std::unique_ptr<rocksdb::Iterator> row(db_->NewIterator(options));
-    for (row->Seek(std::max(prefix, from)); row->Valid(); row->Next()) {
-      if (!visit(row->key().ToStringView(), row->value().ToStringView())) break;
-    }
-    check(row->status(), "read");
+    View(*this, nullptr).scan_from(prefix, from, visit);
   }
 
   WriteNumber write(const Batch& batch) override {
@@ -122,7 +118,48 @@ class RocksStore final : public Store {
     check(sync_failure_, "sync");
   }
 
+  std::unique_ptr<Rows> pin() const override {
+    return std::make_unique<View>(*this, db_->GetSnapshot());
+  }
+
  private:
+  // The rows at a snapshot, which it releases, or with none, the newest.
+  class View final : public Rows {
+   public:
+    View(const RocksStore& store, const rocksdb::Snapshot* snapshot) : store_(store) {
+      options_.snapshot = snapshot;
+    }
+    ~View() override {
+      if (options_.snapshot != nullptr) store_.db_->ReleaseSnapshot(options_.snapshot);
+    }
+
+    std::optional<std::string> get(std::string_view key) const override {
+      std::string value;
+      const rocksdb::Status status = store_.db_->Get(options_, key, &value);
+      if (status.IsNotFound()) return std::nullopt;
+      store_.check(status, "read");
+      return value;
+    }
+
+    void scan_from(std::string_view prefix, std::string_view from,
+                   const Visitor& visit) const override {
+      // Without a bound, the iterator would wade through erased rows beyond the prefix.
+      const std::string end = prefix_end(prefix);
+      const rocksdb::Slice bound = end;
+      rocksdb::ReadOptions options = options_;
+      if (!end.empty()) options.iterate_upper_bound = &bound;
+      const std::unique_ptr<rocksdb::Iterator> row(store_.db_->NewIterator(options));
+      for (row->Seek(std::max(prefix, from)); row->Valid(); row->Next()) {
+        if (!visit(row->key().ToStringView(), row->value().ToStringView())) break;
+      }
+      store_.check(row->status(), "read");
+    }
+
+   private:
+    const RocksStore& store_;
+    rocksdb::ReadOptions options_;
+  };
+
   void check(const rocksdb::Status& status, std::string_view action) const {
     if (status.ok()) return;
     const char* cure = status.IsCorruption() ? "it is damaged, so restore it from a backup"
@@ -165,28 +202,24 @@ class RocksStore final : public Store {
   std::jthread syncer_;
 };
 
-void check_format(Store& store, const std::string& folder, const Format& format) {
-  const auto kind = store.get(kKindKey);
-  if (!kind) {
+void check_format(Store& store, const std::string& folder, const Format& wanted) {
+  if (!store.get(kKindKey)) {
     store.scan("", [&](std::string_view, std::string_view) -> bool {
       throw Failure(fmt::format("{} is not a Lattice store; choose another folder", folder));
     });
-    store.write({{std::string(kKindKey), format.kind},
-                 {std::string(kVersionKey), std::to_string(format.version)}});
+    store.write({{std::string(kKindKey), wanted.kind},
+                 {std::string(kVersionKey), std::to_string(wanted.version)}});
     store.sync();
-    return;
   }
-  if (*kind != format.kind) {
+  const Format found = format_of(store);
+  if (found.kind != wanted.kind) {
     throw Failure(fmt::format("{} holds a {} store, not a {} store; choose another folder", folder,
-                              *kind, format.kind));
+                              found.kind, wanted.kind));
   }
-  const std::string digits = store.get(kVersionKey).value_or("");
-  unsigned version = 0;
-  std::from_chars(digits.data(), digits.data() + digits.size(), version);
-  if (version != format.version) {
+  if (found.version != wanted.version) {
     throw Failure(fmt::format(
         "the store {} has format version {}, but this Lattice reads version {}; upgrade Lattice",
-        folder, digits, format.version));
+        folder, found.version, wanted.version));
   }
 }
 
@@ -197,6 +230,20 @@ std::unique_ptr<Store> open_store(const std::filesystem::path& folder, const For
   auto store = std::make_unique<RocksStore>(folder, std::move(on_synced));
   check_format(*store, folder, format);
   return store;
+}
+
+std::unique_ptr<Rows> open_read_only(const std::filesystem::path& folder) {
+  return std::make_unique<RocksStore>(folder);
+}
+
+Format format_of(const Rows& rows) {
+  Format format{rows.get(kKindKey).value_or("")};
+  const std::string digits = rows.get(kVersionKey).value_or("");
+  std::from_chars(digits.data(), digits.data() + digits.size(), format.version);
+  if (format.kind.empty() || format.version == 0) {
+    throw Failure("a store does not say what it is, so it is damaged or not Lattice's");
+  }
+  return format;
 }
 
 }  // namespace lattice::journal

@@ -20,4 +20,10 @@ std::unique_ptr<Store> open_store(
     const std::filesystem::path& folder, const Format& format,
     std::function<void()> on_synced = [] {});
 
+// Opens a store that no process is writing, such as a backup, and changes nothing in its folder.
+std::unique_ptr<Rows> open_read_only(const std::filesystem::path& folder);
+
+// Throws Failure if the rows are not those of a store.
+Format format_of(const Rows& rows);
+
 }  // namespace lattice::journal

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <functional>
 #include <map>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -50,6 +51,9 @@ class Store : public Rows {
   virtual WriteNumber synced() const = 0;
   // Returns when all writes so far are synced.
   virtual void sync() = 0;
+
+  // The rows as they are now, whatever is written later. The store must outlive it.
+  virtual std::unique_ptr<Rows> pin() const = 0;
 };
 
 // Changes that are not written yet, seen over the rows that they will change.

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <vector>
+
+#include "base/metrics.h"
+
+namespace lattice {
+
+// A gateway, a worker or the vault, as its event loop or the simulator drives it. Input reaches
+// it through the links and sockets that it was given.
+class Service {
+ public:
+  virtual ~Service() = default;
+
+  // Once each kTick.
+  virtual void tick() = 0;
+  // After any input or tick, and whenever its store has synced: sends what has become due.
+  virtual void end_turn() = 0;
+
+  virtual bool ready() const = 0;
+  virtual std::vector<Metric> metrics() const = 0;
+
+  // Begins an orderly end. Patience lets players finish first, and a later call can withdraw it.
+  virtual void stop(bool patiently) = 0;
+  virtual bool stopped() const = 0;
+};
+
+}  // namespace lattice

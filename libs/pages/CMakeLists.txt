@@ -1,0 +1,1 @@
+lattice_library(pages PUBLIC lattice_journal lattice_proto_transfer)

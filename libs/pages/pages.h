@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <memory>
+
+#include "journal/store.h"
+#include "proto/transfer.pb.h"
+
+// A running service's store, read from outside a page at a time.
+namespace lattice::pages {
+
+// Adds rows until the page is full. The prefixes of successive calls must ascend.
+void fill(pb::Page& page, const journal::Rows& rows, std::string_view prefix,
+          const std::string& from);
+
+// Answers page requests, and keeps the views that readers have opened.
+class Views {
+ public:
+  static constexpr std::size_t kMaxViews = 16;
+
+  explicit Views(const journal::Store& store) : store_(store) {}
+
+  pb::Page read(const pb::PageRequest& request);
+  // A view keeps old rows on the disk, so one that is not read is closed.
+  void tick();
+
+ private:
+  struct View {
+    std::unique_ptr<journal::Rows> rows;
+    std::uint64_t used_tick = 0;
+  };
+
+  const journal::Store& store_;
+  std::map<std::uint64_t, View> views_;
+  std::uint64_t ticks_ = 0;
+};
+
+}  // namespace lattice::pages

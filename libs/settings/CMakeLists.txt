@@ -1,0 +1,1 @@
+lattice_library(settings PUBLIC lattice_base lattice_content lattice_crypto PRIVATE tomlplusplus::tomlplusplus)

@@ -1,0 +1,150 @@
+#include "settings/settings.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <charconv>
+#include <cstdlib>
+#include <limits>
+#include <numeric>
+
+#include "base/text.h"
+#include "settings/table.h"
+#include "settings/toml_file.h"
+
+namespace lattice::settings {
+namespace {
+
+using Texts = std::vector<std::string>;
+
+std::size_t edit_distance(std::string_view a, std::string_view b) {
+  std::vector<std::size_t> row(b.size() + 1);
+  std::iota(row.begin(), row.end(), 0);
+  for (const char letter : a) {
+    std::size_t diagonal = row[0]++;
+    for (std::size_t at = 1; at < row.size(); ++at) {
+      const std::size_t replaced = diagonal + (letter == b[at - 1] ? 0 : 1);
+      diagonal = std::exchange(row[at], std::min({replaced, row[at] + 1, row[at - 1] + 1}));
+    }
+  }
+  return row.back();
+}
+
+const Entry& find(const std::vector<Entry>& entries, const std::string& key,
+                  const std::string& where) {
+  const std::string wanted = ascii_lower(key);
+  const Entry& nearest = *std::ranges::min_element(
+      entries, {}, [&](const Entry& entry) { return edit_distance(wanted, entry.key); });
+  if (nearest.key == wanted) return nearest;
+  throw Failure(fmt::format("{}: unknown setting {}; did you mean {}?", where, key, nearest.key));
+}
+
+// Reads text from the environment or the command line as the kind of value that `entry` takes.
+Value parse(const Entry& entry, std::string_view text) {
+  if (std::holds_alternative<std::string*>(entry.value)) return std::string(text);
+  text = trim(text);
+  if (std::holds_alternative<Texts*>(entry.value)) {
+    Texts items;
+    for (std::size_t start = 0; start < text.size();) {
+      const std::size_t end = std::min(text.find(',', start), text.size());
+      items.emplace_back(trim(text.substr(start, end - start)));
+      start = end + 1;
+    }
+    return items;
+  }
+  if (text == "true" || text == "false") return text == "true";
+  std::int64_t number = 0;
+  const auto [end, error] = std::from_chars(text.begin(), text.end(), number);
+  return error == std::errc() && end == text.end() ? Value(number) : Value();
+}
+
+void assign(const Entry& entry, const Value& value, const std::string& where) {
+  const auto store = [&]<class T>(T* target) -> std::string {
+    if constexpr (std::is_integral_v<T> && !std::is_same_v<T, bool>) {
+      const auto* number = std::get_if<std::int64_t>(&value);
+      const auto max = std::min<std::int64_t>(entry.max, std::numeric_limits<T>::max());
+      if (number == nullptr || *number < entry.min || *number > max) {
+        return fmt::format("a whole number from {} to {}", entry.min, max);
+      }
+      *target = static_cast<T>(*number);
+    } else if (const auto* same = std::get_if<T>(&value)) {
+      *target = *same;
+    } else {
+      return std::is_same_v<T, bool>    ? "true or false"
+             : std::is_same_v<T, Texts> ? "a list of quoted texts"
+                                        : "a quoted text";
+    }
+    return "";
+  };
+  if (const std::string wanted = std::visit(store, entry.value); !wanted.empty()) {
+    throw Failure(fmt::format("{}: {} must be {}", where, entry.key, wanted));
+  }
+}
+
+std::string environment_name(std::string_view key) {
+  std::string name = "LATTICE_";
+  for (const char letter : key) {
+    name += letter == '.' ? '_' : static_cast<char>(std::toupper(letter));
+  }
+  return name;
+}
+
+}  // namespace
+
+Settings load(const std::filesystem::path& file, const std::vector<Override>& overrides) {
+  Settings settings;
+  const std::vector<Entry> entries = table(settings);
+  if (std::error_code unreadable; std::filesystem::exists(file, unreadable)) {
+    for (const auto& [key, assignment] : read_toml(file)) {
+      const std::string where = fmt::format("{}:{}", file.string(), assignment.line);
+      assign(find(entries, key, where), assignment.value, where);
+    }
+    for (std::string* folder :
+         {&settings.shard.content, &settings.files.root, &settings.files.secure_root}) {
+      if (!folder->empty()) *folder = file.parent_path() / *folder;
+    }
+  }
+  for (const Entry& entry : entries) {
+    const std::string name = environment_name(entry.key);
+    if (const char* text = std::getenv(name.c_str())) assign(entry, parse(entry, text), name);
+  }
+  for (const auto& [key, text] : overrides) {
+    const Entry& entry = find(entries, key, "the command line");
+    assign(entry, parse(entry, text), "the command line");
+  }
+  return settings;
+}
+
+std::string commented_defaults() {
+  Settings defaults;
+  std::string text =
+      "# Lattice's settings, at their defaults. Remove a # to change one, then restart.\n"
+      "# LATTICE_SECTION_NAME in the environment and --set section.name=VALUE override this "
+      "file.\n";
+  std::string_view section;
+  for (const Entry& entry : table(defaults)) {
+    const std::size_t dot = entry.key.find('.');
+    if (section != entry.key.substr(0, dot)) {
+      section = entry.key.substr(0, dot);
+      text += fmt::format("\n[{}]\n", section);
+    }
+    const auto show = []<class T>(const T* value) -> std::string {
+      if constexpr (std::is_same_v<T, Texts>) {
+        return "[]";
+      } else {
+        return std::is_same_v<T, std::string> ? fmt::format("\"{}\"", *value)
+                                              : fmt::to_string(*value);
+      }
+    };
+    text += fmt::format("## {}\n# {} = {}\n", entry.help, entry.key.substr(dot + 1),
+                        std::visit(show, entry.value));
+  }
+  return text;
+}
+
+std::uint16_t http_port(const Settings& settings) {
+  if (settings.http.port >= 0) return static_cast<std::uint16_t>(settings.http.port);
+  return settings.gateway.port == 0 ? 0 : static_cast<std::uint16_t>(settings.gateway.port + 1);
+}
+
+}  // namespace lattice::settings
