@@ -1,0 +1,299 @@
+#include "age/host/hosted_instance.h"
+
+#include <fmt/core.h>
+
+#include "base/log.h"
+#include "bus/topics.h"
+
+namespace lattice::age {
+namespace {
+
+const std::string kVault;
+
+std::string topic_of(const std::string& peer) {
+  return peer == kVault ? kVault : bus::topic::gateway(peer);
+}
+
+}  // namespace
+
+HostedInstance::HostedInstance(Host& host, const Uuid& id)
+    : HostedInstance(host, id, InstanceLog(host.store, id).head()) {}
+
+HostedInstance::HostedInstance(Host& host, const Uuid& id, const pb::AgeHead& head)
+    : host_(host),
+      id_(id),
+      log_(host.store, id),
+      instance_(host.catalogs, log_.snapshot(head.snapshot_offset())),
+      offset_(head.snapshot_offset()),
+      snapshot_offset_(offset_),
+      // An earlier load of this instance may have written what is not synced yet.
+      gate_(host.sync_wanted),
+      marked_active_(host.store.get(keys::active(id)).has_value()) {
+  for (const auto& peer : head.peers()) {
+    peers_[peer.gateway()] = {peer.stream(), bus::Stream(peer.state())};
+  }
+  log_.events_after(offset_, [&](std::uint64_t offset, const pb::AgeEvent& event) {
+    offset_ = offset;
+    recover(event);
+    return true;
+  });
+  for (auto& [name, peer] : peers_) peer.stream.resynchronize();
+}
+
+void HostedInstance::recover(const pb::AgeEvent& event) {
+  if (event.has_source()) {
+    Peer& peer = peers_[event.source().gateway()];
+    if (peer.number != event.source().stream()) peer = {event.source().stream()};
+    peer.stream.skip_to(bus::Position::from(event.source().position()));
+  }
+  Effects effects;
+  if (const Status status = instance_.apply(event, effects); !status.ok()) {
+    log::error("instance {}: event {} no longer applies: {}", id_.text(), offset_,
+               status.message());
+  }
+  bytes_since_snapshot_ += event.ByteSizeLong();
+  last_time_us_ = event.time_us();
+  enqueue(event, effects);
+}
+
+void HostedInstance::receive(pb::Envelope& envelope) {
+  take_frame(envelope);
+  consume_news();
+  consume_inputs();
+  // Between inputs, so that the streams and the state agree.
+  if (bytes_since_snapshot_ > std::max(host_.snapshot_bytes, 2 * snapshot_size_)) write_snapshot();
+}
+
+HostedInstance::Peer* HostedInstance::peer_for(pb::Envelope& envelope) {
+  const std::string& name = envelope.gateway();
+  const auto known = peers_.find(name);
+  if (known != peers_.end() && known->second.number == envelope.stream()) return &known->second;
+  const bool newer = known == peers_.end() || known->second.number < envelope.stream();
+  if (newer && bus::opens_stream(envelope.frame())) {
+    if (known != peers_.end() && name != kVault) lose_gateway(name, "it began a new stream");
+    return &(peers_[name] = {envelope.stream()});
+  }
+  if (!newer) envelope.mutable_frame()->set_opening(false);
+  if (bus::answer_unknown_stream(envelope.mutable_frame())) {
+    datagrams_.emplace_back(topic_of(name), envelope);
+  }
+  return nullptr;
+}
+
+void HostedInstance::take_frame(pb::Envelope& envelope) {
+  Peer* peer = peer_for(envelope);
+  if (peer == nullptr) return;
+  const Status status = peer->stream.receive(*envelope.mutable_frame());
+  if (envelope.gateway() == kVault) vault_gave_up_ = envelope.frame().reset();
+  if (status.ok()) return;
+  if (envelope.gateway() != kVault) return lose_gateway(envelope.gateway(), status.message());
+  if (vault_gave_up_) return;
+  // The vault answers this by opening the instance anew.
+  log::error("instance {} and the vault disagree: {}", id_.text(), status.message());
+  datagrams_.emplace_back(kVault, envelope_for(kVault, peer->number));
+  datagrams_.back().second.mutable_frame()->set_reset(true);
+}
+
+void HostedInstance::consume_news() {
+  const auto vault = peers_.find(kVault);
+  if (vault == peers_.end()) return;
+  while (const pb::StreamMessage* message = vault->second.stream.peek()) {
+    pb::AgeEvent event;
+    if (!event.mutable_news()->ParseFromString(message->body())) event.clear_body();
+    consume(kVault, vault->second, event);
+  }
+}
+
+void HostedInstance::consume_inputs() {
+  for (auto& [gateway, peer] : peers_) {
+    while (gateway != kVault && peer.stream.peek() != nullptr && consume_input(gateway, peer)) {
+    }
+  }
+}
+
+bool HostedInstance::consume_input(const std::string& gateway, Peer& peer) {
+  const auto vault = peers_.find(kVault);
+  if (peer.stream.backlog_bytes() > kBusyBacklogBytes ||
+      (vault != peers_.end() && vault->second.stream.backlog_bytes() > kBusyBacklogBytes)) {
+    return false;
+  }
+  pb::AgeEvent event;
+  if (!event.mutable_input()->ParseFromString(peer.stream.peek()->body())) event.clear_body();
+  if (event.input().has_join()) {
+    pb::AgeInput::Join& join = *event.mutable_input()->mutable_join();
+    if (join.has_news()) take_frame(*join.mutable_news());
+    consume_news();
+    join.clear_news();
+  }
+  // Waiting for the vault is better than taking a lost instance for an empty one.
+  if (instance_.age().empty()) return false;
+  consume(gateway, peer, event);
+  return true;
+}
+
+void HostedInstance::consume(const std::string& gateway, Peer& peer, pb::AgeEvent& event) {
+  if (!event.news().has_opened()) update_setup();
+  pb::AgeEvent::Source& source = *event.mutable_source();
+  source.set_gateway(gateway);
+  source.set_stream(peer.number);
+  bus::Position{peer.stream.consumed().count + 1, peer.stream.peek()->mark()}.save(
+      source.mutable_position());
+  commit(event);
+  peer.stream.consume(gate_);
+}
+
+void HostedInstance::update_setup() {
+  if (setup_current_) return;
+  pb::AgeEvent event;
+  pb::AgeSetup& setup = *event.mutable_setup() = host_.setups.for_age(instance_.age());
+  // Those who are here keep the descriptors that they came with.
+  setup_current_ = players() == 0 || setup.catalog() == instance_.setup().catalog();
+  if (!setup_current_) setup.set_catalog(instance_.setup().catalog());
+  if (setup.SerializeAsString() != instance_.setup().SerializeAsString()) commit(event);
+}
+
+void HostedInstance::lose_gateway(const std::string& gateway, const std::string& reason) {
+  if (instance_.members().by_gateway().contains(gateway)) {
+    log::warning("instance {} lost gateway {}: {}", id_.text(), gateway, reason);
+  }
+  datagrams_.emplace_back(topic_of(gateway), envelope_for(gateway, peers_.at(gateway).number));
+  datagrams_.back().second.mutable_frame()->set_reset(true);
+  if (instance_.age().empty()) {
+    peers_.erase(gateway);
+    return;
+  }
+  pb::AgeEvent event;
+  event.mutable_gateway_lost()->set_gateway(gateway);
+  commit(event);
+}
+
+void HostedInstance::commit(pb::AgeEvent& event) {
+  // The time is also the mark of the effects, so no two events share one.
+  event.set_time_us(last_time_us_ = std::max(host_.clock(), last_time_us_ + 1));
+  const Member* sender = instance_.sender_of(event);
+  event.set_player(sender != nullptr ? sender->player()
+                                     : event.input().join().admission().player());
+  Effects effects;
+  if (const Status status = instance_.apply(event, effects); !status.ok()) {
+    log::client_fault(fmt::format("dropped a message from player {} ({}) in {} {}: {}",
+                                  event.player(), sender != nullptr ? sender->name() : "",
+                                  instance_.age(), id_.text(), status.message()));
+    ++host_.refused_messages;
+    event.mutable_skipped();
+  }
+  if (event.input().has_voice()) event.mutable_input()->mutable_voice()->clear_audio();
+
+  journal::Batch batch;
+  batch.emplace(log_.event_key(++offset_), event.SerializeAsString());
+  if (!std::exchange(marked_active_, true)) batch.emplace(keys::active(id_), "");
+  const journal::WriteNumber written = host_.store.write(batch);
+  if (effects.lasting) gate_ = host_.sync_wanted = written;
+  bytes_since_snapshot_ += event.GetCachedSize();
+  empty_ticks_ = 0;
+  ++host_.events;
+
+  enqueue(event, effects);
+  for (const auto& [gateway, output] : effects.datagrams) {
+    std::string topic = !gateway.empty()    ? topic_of(gateway)
+                        : output.everyone() ? std::string(bus::topic::kAll)
+                                            : bus::topic::player(PlayerId(output.player()));
+    datagrams_.emplace_back(std::move(topic), envelope_for(gateway, 0));
+    datagrams_.back().second.set_datagram(output.SerializeAsString());
+  }
+}
+
+void HostedInstance::enqueue(const pb::AgeEvent& event, const Effects& effects) {
+  const auto send = [&](const std::string& peer, std::string body) {
+    bytes_since_snapshot_ += body.size();
+    peers_[peer].stream.send(std::move(body), event.time_us(), gate_);
+  };
+  for (const auto& [gateway, output] : effects.outputs) send(gateway, output.SerializeAsString());
+  if (effects.report) send(kVault, effects.report->SerializeAsString());
+  if (event.has_gateway_lost()) peers_.erase(event.gateway_lost().gateway());
+  if (event.has_idle()) std::erase_if(peers_, [](const auto& row) { return row.first != kVault; });
+}
+
+void HostedInstance::resynchronize(const std::string& gateway) {
+  if (const auto peer = peers_.find(gateway); peer != peers_.end()) {
+    peer->second.stream.resynchronize();
+  }
+}
+
+void HostedInstance::tick() {
+  for (auto& [name, peer] : peers_) peer.stream.tick();
+  empty_ticks_ = players() == 0 ? empty_ticks_ + 1 : 0;
+}
+
+void HostedInstance::check_gateways(const bus::Roster& roster) {
+  std::vector<std::pair<std::string, const char*>> lost;
+  for (const auto& [name, peer] : peers_) {
+    if (name == kVault) continue;
+    if (roster.gone(name)) {
+      lost.emplace_back(name, "it is dead or out of reach");
+    } else if (peer.stream.backlog_bytes() > kMaxBacklogBytes) {
+      lost.emplace_back(name, "it has fallen too far behind");
+    }
+  }
+  for (const auto& [gateway, reason] : lost) lose_gateway(gateway, reason);
+}
+
+bool HostedInstance::publish(journal::WriteNumber synced, const Publish& out) {
+  for (auto& [name, peer] : peers_) {
+    for (pb::Frame frame; peer.stream.next_frame(synced, &frame);) {
+      pb::Envelope envelope = envelope_for(name, peer.number);
+      envelope.mutable_frame()->Swap(&frame);
+      out(topic_of(name), envelope);
+    }
+  }
+  for (const auto& [topic, envelope] : datagrams_) out(topic, envelope);
+  datagrams_.clear();
+  return gate_ > synced;
+}
+
+bool HostedInstance::idle() const {
+  if (empty_ticks_ == 0 || empty_ticks_ < host_.setups.linger_ticks(instance_.age())) return false;
+  const auto vault = peers_.find(kVault);
+  return vault == peers_.end() || vault->second.stream.settled() || vault_gave_up_;
+}
+
+void HostedInstance::unload() {
+  if (!marked_active_) return;
+  pb::AgeEvent event;
+  event.mutable_idle();
+  commit(event);
+  write_snapshot({{keys::active(id_), std::nullopt}});
+}
+
+void HostedInstance::write_snapshot(journal::Batch batch) {
+  if (offset_ == snapshot_offset_) return;
+  pb::AgeHead head;
+  head.set_snapshot_offset(snapshot_offset_ = offset_);
+  for (const auto& [name, peer] : peers_) {
+    pb::AgeHead::Peer* stored = head.add_peers();
+    stored->set_gateway(name);
+    stored->set_stream(peer.number);
+    peer.stream.save(stored->mutable_state());
+  }
+  std::string snapshot = instance_.snapshot().SerializeAsString();
+  snapshot_size_ = snapshot.size();
+  bytes_since_snapshot_ = 0;
+  batch.emplace(log_.snapshot_key(offset_), std::move(snapshot));
+  batch.emplace(keys::head(id_), head.SerializeAsString());
+  host_.store.write(batch);
+}
+
+std::size_t HostedInstance::backlog_bytes() const {
+  std::size_t bytes = 0;
+  for (const auto& [name, peer] : peers_) bytes += peer.stream.backlog_bytes();
+  return bytes;
+}
+
+pb::Envelope HostedInstance::envelope_for(const std::string& gateway, std::uint64_t stream) const {
+  pb::Envelope envelope;
+  envelope.set_gateway(gateway);
+  envelope.set_instance(id_.bytes());
+  envelope.set_stream(stream);
+  return envelope;
+}
+
+}  // namespace lattice::age

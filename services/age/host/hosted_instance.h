@@ -1,0 +1,109 @@
+#pragma once
+
+#include <functional>
+#include <map>
+#include <string>
+#include <vector>
+
+#include "age/host/instance_log.h"
+#include "age/host/setups.h"
+#include "age/rules/instance.h"
+#include "base/clock.h"
+#include "bus/roster.h"
+#include "bus/stream.h"
+
+namespace lattice::age {
+
+// What the instances of one worker share.
+struct Host {
+  journal::Store& store;
+  const Clock clock;
+  const CatalogSource catalogs;
+  const Setups setups;
+  const std::size_t snapshot_bytes;
+
+  // The last write that must reach the disk.
+  journal::WriteNumber sync_wanted = 0;
+  std::uint64_t events = 0;
+  std::uint64_t refused_messages = 0;
+};
+
+// A loaded instance with its log and its streams: one to each gateway that has players in it,
+// and one to the vault. Recovery runs the logged events through the same code as live play,
+// which puts the same messages into the streams again.
+class HostedInstance {
+ public:
+  // An empty topic means the vault.
+  using Publish = std::function<void(const std::string& topic, const pb::Envelope&)>;
+
+  // A gateway with more than this unacknowledged has its input left waiting.
+  static constexpr std::size_t kBusyBacklogBytes = 8 << 20;
+  // One with more than this is given up, so that it cannot exhaust the worker's memory.
+  static constexpr std::size_t kMaxBacklogBytes = 64 << 20;
+
+  // Recovers whatever the store holds. Nothing is written until the vault opens the instance.
+  HostedInstance(Host& host, const Uuid& id);
+
+  // A frame from a gateway, or with none named, from the vault.
+  void receive(pb::Envelope& envelope);
+  void resynchronize(const std::string& gateway);
+  // Gives up those that are dead or too far behind.
+  void check_gateways(const bus::Roster& roster);
+  void tick();
+  // Call once the store is flushed. Returns whether more is waiting for a sync.
+  bool publish(journal::WriteNumber synced, const Publish& out);
+
+  // It has been empty for its linger time, and the vault has all that it had to say.
+  bool idle() const;
+  void unload();
+  void write_snapshot(journal::Batch batch = {});
+
+  std::size_t players() const { return instance_.members().size(); }
+  std::size_t backlog_bytes() const;
+
+ private:
+  struct Peer {
+    std::uint64_t number = 0;
+    bus::Stream stream;
+  };
+
+  HostedInstance(Host& host, const Uuid& id, const pb::AgeHead& head);
+
+  Peer* peer_for(pb::Envelope& envelope);
+  void take_frame(pb::Envelope& envelope);
+  void consume_news();
+  void consume_inputs();
+  bool consume_input(const std::string& gateway, Peer& peer);
+  void consume(const std::string& gateway, Peer& peer, pb::AgeEvent& event);
+  void update_setup();
+  void lose_gateway(const std::string& gateway, const std::string& reason);
+
+  // Applies the event and appends it to the log.
+  void commit(pb::AgeEvent& event);
+  void recover(const pb::AgeEvent& event);
+  void enqueue(const pb::AgeEvent& event, const Effects& effects);
+  pb::Envelope envelope_for(const std::string& gateway, std::uint64_t stream) const;
+
+  Host& host_;
+  const Uuid id_;
+  const InstanceLog log_;
+  Instance instance_;
+  // By gateway. The vault is under the empty name.
+  std::map<std::string, Peer> peers_;
+  // Sent at most once, by topic.
+  std::vector<std::pair<std::string, pb::Envelope>> datagrams_;
+
+  std::uint64_t offset_ = 0;
+  std::uint64_t snapshot_offset_ = 0;
+  std::size_t bytes_since_snapshot_ = 0;
+  std::size_t snapshot_size_ = 0;
+  // Of the last lasting event. Everything after it waits until that is synced.
+  bus::Gate gate_ = 0;
+  std::uint64_t last_time_us_ = 0;
+  std::uint64_t empty_ticks_ = 0;
+  bool marked_active_ = false;
+  bool setup_current_ = false;
+  bool vault_gave_up_ = false;
+};
+
+}  // namespace lattice::age

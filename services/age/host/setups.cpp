@@ -1,0 +1,70 @@
+#include "age/host/setups.h"
+
+#include <fmt/core.h>
+
+#include <charconv>
+
+#include "age/host/instance_log.h"
+#include "base/clock.h"
+#include "base/text.h"
+#include "crypto/hash.h"
+#include "plasma/creatable.h"
+
+namespace lattice::age {
+namespace {
+
+std::uint16_t class_index(const std::string& name) {
+  if (const auto index = plasma::find_class_index(name)) return *index;
+  std::uint16_t index = 0;
+  const char* end = name.data() + name.size();
+  if (name.starts_with("0x")) {
+    const auto parsed = std::from_chars(name.data() + 2, end, index, 16);
+    if (parsed.ec == std::errc() && parsed.ptr == end) return index;
+  }
+  throw Failure(fmt::format(
+      "ages.allowed_classes: no class is named \"{}\"; give its index instead, like 0x0255", name));
+}
+
+}  // namespace
+
+CatalogSource stored_catalogs(const journal::Rows& rows) {
+  auto parsed = std::make_shared<std::map<std::string, std::shared_ptr<const sdl::Catalog>>>();
+  return [&rows, parsed](const std::string& id) {
+    auto& catalog = (*parsed)[id];
+    if (catalog) return catalog;
+    const auto text = rows.get(keys::catalog(id));
+    if (!text || crypto::sha256(*text) != id) {
+      throw Failure(fmt::format("the store has lost descriptor set {}; restore it from a backup",
+                                to_hex(id.substr(0, 8))));
+    }
+    return catalog = sdl::Catalog::parse(*text).or_throw();
+  };
+}
+
+Setups::Setups(const content::Content& content, const settings::Settings::Ages& settings,
+               journal::Store& store)
+    : content_(content), max_linger_seconds_(settings.max_linger_seconds) {
+  for (const std::string& name : settings.allowed_classes) {
+    common_.add_allowed_classes(class_index(name));
+  }
+  const std::string text = content.catalog->text();
+  common_.set_catalog(crypto::sha256(text));
+  const std::string key = keys::catalog(common_.catalog());
+  if (!store.get(key)) store.write({{key, text}});
+}
+
+pb::AgeSetup Setups::for_age(const std::string& age) const {
+  pb::AgeSetup setup = common_;
+  if (const content::Age* file = content_.find_age(age)) {
+    setup.set_sequence_prefix(file->sequence_prefix);
+  }
+  return setup;
+}
+
+std::uint64_t Setups::linger_ticks(const std::string& age) const {
+  const content::Age* file = content_.find_age(age);
+  const std::uint32_t seconds = (file != nullptr ? *file : content::Age()).linger_seconds;
+  return std::clamp(seconds, 1U, max_linger_seconds_) * kTicksPerSecond;
+}
+
+}  // namespace lattice::age

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <string>
+
+#include "age/rules/instance.h"
+#include "content/content.h"
+#include "journal/store.h"
+#include "settings/settings.h"
+
+namespace lattice::age {
+
+// Reads each catalog from `rows` once. Throws Failure if one is missing or damaged.
+CatalogSource stored_catalogs(const journal::Rows& rows);
+
+// What today's content and settings mean for each age.
+class Setups {
+ public:
+  // Adds the content's descriptors to the store, so that its logs replay without the folder.
+  Setups(const content::Content& content, const settings::Settings::Ages& settings,
+         journal::Store& store);
+
+  pb::AgeSetup for_age(const std::string& age) const;
+  std::uint64_t linger_ticks(const std::string& age) const;
+
+ private:
+  const content::Content& content_;
+  const std::uint32_t max_linger_seconds_;
+  pb::AgeSetup common_;
+};
+
+}  // namespace lattice::age

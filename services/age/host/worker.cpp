@@ -1,0 +1,219 @@
+#include "age/host/worker.h"
+
+#include <algorithm>
+
+#include "age/host/transfers.h"
+#include "base/log.h"
+#include "bus/topics.h"
+#include "journal/identity.h"
+#include "journal/keys.h"
+
+namespace lattice::age {
+
+Worker::Worker(const Parts& parts)
+    : host_{parts.store, parts.clock, stored_catalogs(parts.store),
+            Setups(parts.content, parts.settings.ages, parts.store),
+            parts.settings.ages.snapshot_bytes},
+      vault_store_(parts.store.get(keys::kVaultStoreId).value_or("")),
+      roster_(parts.run, parts.settings.bus.gateway_timeout_seconds * kTicksPerSecond),
+      views_(parts.store),
+      accepted_(!vault_store_.empty()) {
+  const auto& bus = parts.settings.bus;
+  const std::string listen = bus.listen.empty() ? bus::local_endpoint(parts.name) : bus.listen;
+  address_.set_name(parts.name);
+  address_.set_endpoint(bus.advertise.empty() ? listen : bus.advertise);
+  address_.set_store(journal::store_identity(parts.store));
+
+  parts.store.scan(keys::kActive, [&](std::string_view key, std::string_view) {
+    load(Uuid::from_bytes(key.substr(keys::kActive.size())));
+    return true;
+  });
+  if (!instances_.empty()) log::info("recovered {} instances", instances_.size());
+
+  gateways_ = parts.network.bind(
+      listen, [this](pb::Envelope& envelope) { from_gateway(envelope); },
+      [this] { return beacon(true); });
+  vault_ = parts.network.connect(bus.vault.empty() ? bus::local_endpoint("vault") : bus.vault,
+                                 [this](pb::Envelope& envelope) { from_vault(envelope); });
+  vault_->subscribe(bus::topic::kAll);
+  vault_->subscribe(bus::topic::worker(parts.name));
+}
+
+void Worker::from_gateway(pb::Envelope& envelope) {
+  if (stopped_ || envelope.gateway().empty()) return;
+  roster_.heard(envelope.gateway());
+  if (envelope.beacon().greeting()) resynchronize(envelope.gateway());
+  if (envelope.has_frame() && !roster_.gone(envelope.gateway())) route(envelope);
+}
+
+void Worker::from_vault(pb::Envelope& envelope) {
+  if (stopped_) return;
+  if (envelope.has_beacon()) on_vault_beacon(envelope.beacon());
+  if (vault_is_stranger_) return;
+  if (envelope.has_frame()) route(envelope);
+  if (pb::WorkerCall call; envelope.has_datagram() && call.ParseFromString(envelope.datagram())) {
+    on_call(call);
+  }
+}
+
+void Worker::on_vault_beacon(const pb::Beacon& heard) {
+  const bool stranger = !vault_store_.empty() && heard.vault_store() != vault_store_;
+  if (stranger && !vault_is_stranger_) {
+    log::error("the vault has a different store than before; restore it from a backup");
+  }
+  vault_is_stranger_ = stranger;
+  if (heard.greeting()) {
+    last_call_ = 0;
+    to_vault(beacon(true));
+    resynchronize("");
+  }
+  const auto is_us = [&](const pb::WorkerAddress& worker) {
+    return worker.name() == address_.name() && worker.store() == address_.store();
+  };
+  if (accepted_ || std::ranges::none_of(heard.workers(), is_us)) return;
+  vault_store_ = heard.vault_store();
+  host_.store.write({{std::string(keys::kVaultStoreId), vault_store_}});
+  host_.store.sync();
+  accepted_ = true;
+}
+
+void Worker::on_call(const pb::WorkerCall& call) {
+  if (call.has_refusal()) throw Failure("the vault refuses this worker: " + call.refusal());
+  if (!accepted_ || call.number() <= last_call_) return;
+  last_call_ = call.number();
+
+  const Uuid id = Uuid::from_bytes(call.instance());
+  if (call.has_read_rest() || call.has_expect() || call.has_release()) {
+    if (auto taken = instances_.extract(id); taken && call.has_read_rest()) {
+      taken.mapped().write_snapshot();
+    }
+  }
+  journal::Batch changes;
+  pb::WorkerAnswer answer;
+  answer.set_number(call.number());
+  *answer.mutable_page() =
+      call.has_read() ? views_.read(call.read()) : serve_transfer(call, host_.store, changes);
+  // Also after a read, so that no copy holds what a loss of power could take from the original.
+  host_.sync_wanted = host_.store.write(changes);
+  answers_.emplace_back(host_.sync_wanted, std::move(answer));
+  if (call.has_adopt()) load(id);
+}
+
+void Worker::route(pb::Envelope& envelope) {
+  if (!accepted_) return;
+  const Uuid id = Uuid::from_bytes(envelope.instance());
+  if (envelope.gateway().empty() && !instances_.contains(id)) lift_fence(id, envelope);
+  if (HostedInstance* instance = load(id)) instance->receive(envelope);
+}
+
+void Worker::lift_fence(const Uuid& id, pb::Envelope& envelope) {
+  const std::string fence = host_.store.get(keys::fence(id)).value_or("");
+  if (fence.empty()) return;
+  if (envelope.stream() > journal::last_key_part<std::uint64_t>(fence)) {
+    host_.store.write({{keys::fence(id), std::nullopt}});
+    return;
+  }
+  // If the vault takes us for the owner, we were restored from a backup, and it must start anew.
+  envelope.mutable_frame()->set_opening(false);
+  if (bus::answer_unknown_stream(envelope.mutable_frame())) to_vault(envelope);
+}
+
+HostedInstance* Worker::load(const Uuid& id) {
+  if (!instances_.contains(id) && host_.store.get(keys::fence(id))) return nullptr;
+  stirred_.insert(id);
+  return &instances_.try_emplace(id, host_, id).first->second;
+}
+
+void Worker::resynchronize(const std::string& gateway) {
+  for (auto& [id, instance] : instances_) {
+    // A new gateway may have replaced one, whose players must leave before any comes back.
+    instance.check_gateways(roster_);
+    instance.resynchronize(gateway);
+    stirred_.insert(id);
+  }
+}
+
+void Worker::tick() {
+  if (stopped_) return;
+  roster_.tick();
+  views_.tick();
+  if (++ticks_ % kTicksPerSecond == 0) {
+    gateways_->publish(bus::topic::kAll, beacon(false));
+    to_vault(beacon(false));
+  }
+  for (auto next = instances_.begin(); next != instances_.end();) {
+    auto& [id, instance] = *next;
+    instance.check_gateways(roster_);
+    instance.tick();
+    if (instance.idle()) {
+      instance.unload();
+      next = instances_.erase(next);
+    } else {
+      stirred_.insert(stirred_.end(), id);
+      ++next;
+    }
+  }
+}
+
+void Worker::end_turn() {
+  // Append, then publish.
+  host_.store.flush();
+  if (sync_requested_ != host_.sync_wanted) host_.store.request_sync();
+  sync_requested_ = host_.sync_wanted;
+  const journal::WriteNumber synced = host_.store.synced();
+
+  const HostedInstance::Publish publish = [this](const std::string& topic,
+                                                 const pb::Envelope& envelope) {
+    if (!topic.empty()) {
+      gateways_->publish(topic, envelope);
+    } else if (!vault_is_stranger_) {
+      to_vault(envelope);
+    }
+  };
+  std::erase_if(stirred_, [&](const Uuid& id) {
+    const auto found = instances_.find(id);
+    return found == instances_.end() || !found->second.publish(synced, publish);
+  });
+  for (; !answers_.empty() && answers_.front().first <= synced; answers_.pop_front()) {
+    pb::Envelope envelope;
+    envelope.set_datagram(answers_.front().second.SerializeAsString());
+    to_vault(std::move(envelope));
+  }
+}
+
+void Worker::stop(bool /*patiently*/) {
+  for (auto& [id, instance] : instances_) instance.write_snapshot();
+  host_.store.sync();
+  stopped_ = true;
+}
+
+std::vector<Metric> Worker::metrics() const {
+  std::size_t players = 0;
+  std::size_t backlog = 0;
+  for (const auto& [id, instance] : instances_) {
+    players += instance.players();
+    backlog += instance.backlog_bytes();
+  }
+  return {Metric::gauge("instances_loaded", "Age instances in memory.", instances_.size()),
+          Metric::gauge("instance_players", "Players in those instances.", players),
+          Metric::gauge("bus_backlog_bytes", "Sent on the bus and not acknowledged.", backlog),
+          Metric::counter("events_total", "Events logged.", host_.events),
+          Metric::counter("messages_dropped_total", "Clients' messages that were not passed on.",
+                          host_.refused_messages)
+              .with("reason", "refused")};
+}
+
+pb::Envelope Worker::beacon(bool greeting) const {
+  pb::Envelope envelope;
+  envelope.mutable_beacon()->set_greeting(greeting);
+  envelope.mutable_beacon()->set_vault_store(vault_store_);
+  *envelope.mutable_beacon()->add_workers() = address_;
+  return envelope;
+}
+
+void Worker::to_vault(pb::Envelope envelope) {
+  envelope.set_worker(address_.name());
+  vault_->publish(bus::topic::kVault, envelope);
+}
+
+}  // namespace lattice::age

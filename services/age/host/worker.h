@@ -1,0 +1,75 @@
+#pragma once
+
+#include <deque>
+#include <map>
+#include <memory>
+#include <set>
+#include <string>
+
+#include "age/host/hosted_instance.h"
+#include "base/service.h"
+#include "bus/network.h"
+#include "pages/pages.h"
+
+namespace lattice::age {
+
+// Hosts the age instances that the vault places on it: loads them when they are addressed,
+// carries their frames, and unloads them when idle.
+class Worker final : public Service {
+ public:
+  struct Parts {
+    std::string name;
+    // See bus::gateway_id().
+    std::string run;
+    const settings::Settings& settings;
+    const content::Content& content;
+    journal::Store& store;
+    bus::Network& network;
+    Clock clock;
+  };
+
+  explicit Worker(const Parts& parts);
+
+  void tick() override;
+  void end_turn() override;
+  bool ready() const override { return accepted_; }
+  std::vector<Metric> metrics() const override;
+  void stop(bool patiently) override;
+  bool stopped() const override { return stopped_; }
+
+ private:
+  void from_gateway(pb::Envelope& envelope);
+  void from_vault(pb::Envelope& envelope);
+  void on_vault_beacon(const pb::Beacon& beacon);
+  void on_call(const pb::WorkerCall& call);
+  void route(pb::Envelope& envelope);
+  void lift_fence(const Uuid& id, pb::Envelope& envelope);
+  // Null while the instance belongs to another worker.
+  HostedInstance* load(const Uuid& id);
+  void resynchronize(const std::string& gateway);
+  pb::Envelope beacon(bool greeting) const;
+  void to_vault(pb::Envelope envelope);
+
+  Host host_;
+  pb::WorkerAddress address_;
+  // Empty until a vault has accepted this store. Until then nothing is served, since the store
+  // might be an empty stand-in for one that was lost.
+  std::string vault_store_;
+  bus::Roster roster_;
+  pages::Views views_;
+  std::map<Uuid, HostedInstance> instances_;
+  // Those that may have something to publish.
+  std::set<Uuid> stirred_;
+  std::deque<std::pair<journal::WriteNumber, pb::WorkerAnswer>> answers_;
+  std::unique_ptr<bus::Link> gateways_;
+  std::unique_ptr<bus::Link> vault_;
+
+  std::uint64_t ticks_ = 0;
+  std::uint64_t last_call_ = 0;
+  journal::WriteNumber sync_requested_ = 0;
+  bool accepted_ = false;
+  bool vault_is_stranger_ = false;
+  bool stopped_ = false;
+};
+
+}  // namespace lattice::age

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <string>
+
+#include "plasma/types.h"
+#include "proto/age.pb.h"
+#include "sdl/catalog.h"
+#include "sdl/record.h"
+
+// The state of the age itself: the instance's own values, over the shard-wide ones, over the
+// defaults. It changes seldom, so it is kept as blobs.
+namespace lattice::age {
+
+using AgeState = pb::AgeSnapshot::AgeState;
+
+// Adds a change to the instance's own values. A failure changes nothing.
+Status merge_age_state(AgeState& state, const sdl::Record& change, const sdl::Descriptor& age,
+                       const sdl::Catalog& catalog, plasma::UnifiedTime now);
+
+// Returns whether `values` were newer than those held.
+bool take_shard_values(AgeState& state, const pb::ShardValues& values);
+
+// The blob that clients get.
+std::string visible_age_state(const AgeState& state, const sdl::Descriptor& age,
+                              const sdl::Catalog& catalog);
+
+}  // namespace lattice::age

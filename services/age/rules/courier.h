@@ -1,0 +1,46 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+#include "age/rules/effects.h"
+#include "age/rules/members.h"
+#include "plasma/net_message.h"
+
+namespace lattice::age {
+
+// Turns the messages of one event into effects. Each is encoded once, and carries the event's
+// time, because clients set their clocks by whatever they receive.
+class Courier {
+ public:
+  Courier(const Members& members, std::uint64_t time_us, Effects& effects)
+      : members_(members), now_(plasma::UnifiedTime::from_unix_us(time_us)), effects_(effects) {}
+
+  plasma::UnifiedTime now() const { return now_; }
+  Effects& effects() { return effects_; }
+
+  // Both encode a message. One from a member carries that member's ID, whatever it claimed.
+  std::string from_server(plasma::NetBody body) const;
+  std::string from_member(const Member& sender, const pb::NetHeader& header,
+                          plasma::NetBody body) const;
+
+  // An output for one connection, to which more may be added.
+  pb::AgeOutput& to_connection(const std::string& gateway, std::uint64_t connection);
+  void send(const Member& receiver, plasma::NetBody body);
+  void send(const MemberFilter& wanted, const std::string& message);
+  void send_at_most_once(const MemberFilter& wanted, const std::string& message);
+  // To a player in another instance, or with no player, to everyone in all others.
+  void send_elsewhere(PlayerId player, const std::string& message);
+
+ private:
+  void fan_out(const MemberFilter& wanted, const std::string& message,
+               std::vector<Effects::ToGateway>& outputs) const;
+
+  const Members& members_;
+  const plasma::UnifiedTime now_;
+  Effects& effects_;
+  // In the last output for one connection.
+  std::size_t batch_bytes_ = 0;
+};
+
+}  // namespace lattice::age

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "proto/age.pb.h"
+
+namespace lattice::age {
+
+// What follows from one event. Each list is in sending order.
+struct Effects {
+  struct ToGateway {
+    std::string gateway;
+    pb::AgeOutput output;
+  };
+
+  // Delivered exactly once.
+  std::vector<ToGateway> outputs;
+  // Voice, and with no gateway named, messages for other instances. Delivered at most once.
+  std::vector<ToGateway> datagrams;
+  std::optional<pb::InstanceReport> report;
+  // The event must be synced to disk before anyone sees these or any later effects.
+  bool lasting = false;
+};
+
+}  // namespace lattice::age

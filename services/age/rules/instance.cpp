@@ -1,0 +1,122 @@
+#include "age/rules/instance.h"
+
+#include "age/rules/courier.h"
+#include "age/rules/objects.h"
+
+namespace lattice::age {
+
+Instance::Instance(CatalogSource catalogs, const pb::AgeSnapshot& snapshot)
+    : catalogs_(std::move(catalogs)),
+      age_(snapshot.age()),
+      has_vault_(snapshot.has_vault()),
+      owner_(snapshot.owner()) {
+  set_up(snapshot.setup());
+  age_state_ = snapshot.age_state();
+  for (const Member& member : snapshot.members()) members_.add(member);
+  for (const auto& clone : snapshot.clones())
+    clones_.push_back({object_from(clone.object()), clone});
+  for (const ObjectState& state : snapshot.states()) states_.restore(state);
+  for (const auto& lock : snapshot.locks()) {
+    locks_.emplace(object_from(lock.object()), lock.holder());
+  }
+}
+
+pb::AgeSnapshot Instance::snapshot() const {
+  pb::AgeSnapshot snapshot;
+  snapshot.set_age(age_);
+  snapshot.set_has_vault(has_vault_);
+  snapshot.set_owner(owner_.value());
+  *snapshot.mutable_setup() = setup_;
+  *snapshot.mutable_age_state() = age_state_;
+  for (const Member* member : members_.by_arrival()) *snapshot.add_members() = *member;
+  for (const Clone& clone : clones_) *snapshot.add_clones() = clone.stored;
+  states_.save(snapshot);
+  for (const auto& [object, holder] : locks_) {
+    pb::AgeSnapshot::Lock* lock = snapshot.add_locks();
+    lock->set_object(wire::encode(object));
+    lock->set_holder(holder.value());
+  }
+  return snapshot;
+}
+
+Member* Instance::sender_of(const pb::AgeEvent& event) {
+  return members_.find(event.source().gateway(), ConnectionId(event.input().connection()));
+}
+
+Status Instance::apply(const pb::AgeEvent& event, Effects& effects) {
+  Courier out(members_, event.time_us(), effects);
+  switch (event.body_case()) {
+    case pb::AgeEvent::kInput: return on_input(event, out);
+    case pb::AgeEvent::kNews: on_news(event.news(), out); break;
+    case pb::AgeEvent::kSetup: set_up(event.setup()); break;
+    case pb::AgeEvent::kGatewayLost: lose_gateway(event.gateway_lost().gateway(), out); break;
+    case pb::AgeEvent::kIdle: go_idle(); break;
+    case pb::AgeEvent::kSkipped: break;
+    case pb::AgeEvent::BODY_NOT_SET: return Status::error("an event of an unknown kind");
+  }
+  return {};
+}
+
+Status Instance::on_input(const pb::AgeEvent& event, Courier& out) {
+  const pb::AgeInput& input = event.input();
+  Member* sender = sender_of(event);
+  if (sender == nullptr) {
+    // Anything else was already under way when the connection lost its place.
+    if (input.has_join()) join(event.source().gateway(), input, out);
+    return {};
+  }
+  switch (input.body_case()) {
+    case pb::AgeInput::kRelay:
+      return relay(*sender, input, out)
+          .within(input.relay().directed() ? "plNetMsgGameMessageDirected" : "plNetMsgGameMessage");
+    case pb::AgeInput::kState:
+      return set_state(*sender, input, out)
+          .within(input.state().broadcast() ? "plNetMsgSDLStateBCast" : "plNetMsgSDLState");
+    case pb::AgeInput::kClone: return load_clone(*sender, input, out).within("plNetMsgLoadClone");
+    case pb::AgeInput::kLock: lock(*sender, input.lock(), out); break;
+    case pb::AgeInput::kLeave: leave(*sender, out); break;
+    case pb::AgeInput::kVoice: relay_voice(*sender, input, out); break;
+    case pb::AgeInput::kListeners: relay_listeners(*sender, input, out); break;
+    case pb::AgeInput::kMembersRequest: list_members(*sender, out); break;
+    case pb::AgeInput::kStateRequest:
+      send_initial_state(*sender, input.state_request(), out);
+      break;
+    case pb::AgeInput::kRegions: *sender->mutable_regions() = input.regions(); break;
+    case pb::AgeInput::kObjectStateRequest: {
+      const plasma::Uoid named = object_from(input.object_state_request().object());
+      send_states(
+          *sender, [&](const plasma::Uoid& object) { return object == named; }, false, out);
+      break;
+    }
+    case pb::AgeInput::kPaging:
+    case pb::AgeInput::kPlayerPage:
+    case pb::AgeInput::kSharedStateRequest:
+    case pb::AgeInput::kUpdateFilter: break;
+    case pb::AgeInput::kJoin: return Status::error("the connection has joined already");
+    case pb::AgeInput::BODY_NOT_SET: return Status::error("an input of an unknown kind");
+  }
+  return {};
+}
+
+void Instance::set_up(const pb::AgeSetup& setup) {
+  if (setup.catalog() != setup_.catalog()) {
+    auto next = catalogs_(setup.catalog());
+    states_.convert(*catalog_, *next);
+    age_state_.set_values(convert_blob(age_state_.values(), *catalog_, *next));
+    catalog_ = std::move(next);
+  }
+  allowed_classes_.clear();
+  for (const std::uint32_t index : setup.allowed_classes()) {
+    allowed_classes_.insert(static_cast<std::uint16_t>(index));
+  }
+  setup_ = setup;
+}
+
+void Instance::go_idle() {
+  states_.end_temporary();
+  if (has_vault_) return;
+  states_ = {};
+  age_state_.clear_values();
+}
+
+}  // namespace lattice::age

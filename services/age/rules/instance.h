@@ -1,0 +1,113 @@
+#pragma once
+
+#include <functional>
+#include <map>
+#include <memory>
+#include <optional>
+#include <set>
+#include <string>
+#include <vector>
+
+#include "age/rules/age_state.h"
+#include "age/rules/effects.h"
+#include "age/rules/members.h"
+#include "age/rules/object_states.h"
+#include "base/status.h"
+
+namespace lattice::plasma {
+class Creatable;
+}
+
+namespace lattice::age {
+
+class Courier;
+
+// The descriptors that an AgeSetup names.
+using CatalogSource = std::function<std::shared_ptr<const sdl::Catalog>(const std::string& id)>;
+
+// One age instance, as a state machine. It touches no socket, disk, clock or random source, so
+// live play, recovery and replay all get the same effects from the same events.
+class Instance {
+ public:
+  static constexpr std::size_t kMaxClones = 2048;
+  static constexpr std::size_t kMaxCloneBytes = 2048;
+  static constexpr std::size_t kMaxLocksPerPlayer = 256;
+
+  explicit Instance(CatalogSource catalogs, const pb::AgeSnapshot& snapshot = {});
+
+  // A failure, which names the message and the fault, changes nothing and has no effects.
+  Status apply(const pb::AgeEvent& event, Effects& effects);
+  pb::AgeSnapshot snapshot() const;
+
+  // Empty until the vault has opened the instance.
+  const std::string& age() const { return age_; }
+  const pb::AgeSetup& setup() const { return setup_; }
+  const Members& members() const { return members_; }
+  // The member that an input came from, or null.
+  Member* sender_of(const pb::AgeEvent& event);
+
+ private:
+  struct Clone {
+    plasma::Uoid object;
+    pb::AgeSnapshot::Clone stored;
+  };
+
+  // instance.cpp
+  Status on_input(const pb::AgeEvent& event, Courier& out);
+  void set_up(const pb::AgeSetup& setup);
+  void go_idle();
+
+  // membership.cpp
+  void join(const std::string& gateway, const pb::AgeInput& input, Courier& out);
+  void leave(const Member& member, Courier& out);
+  void lose_gateway(const std::string& gateway, Courier& out);
+  void list_members(Member& asker, Courier& out);
+  void lock(const Member& sender, const pb::AgeInput::Lock& request, Courier& out);
+
+  // relay.cpp
+  Status relay(const Member& sender, const pb::AgeInput& input, Courier& out);
+  void relay_voice(const Member& sender, const pb::AgeInput& input, Courier& out) const;
+  void relay_listeners(const Member& sender, const pb::AgeInput& input, Courier& out) const;
+  // Returns whether the message was changed.
+  Result<bool> screen(const Member& sender, plasma::Creatable& message, bool is_clone) const;
+  static MemberFilter audience(const Member& sender, const pb::NetHeader& header);
+  // Those of the audience who have their initial state. The others will find the change in it.
+  static MemberFilter loaded_audience(const Member& sender, const pb::NetHeader& header);
+
+  // clones.cpp
+  Status load_clone(Member& sender, const pb::AgeInput& input, Courier& out);
+  Status check_clone(const Member& sender, const plasma::Creatable& message) const;
+  bool is_anothers_avatar(const Member& sender, const plasma::Uoid& object) const;
+  void forget_clones(const std::function<bool(const Clone&)>& unwanted);
+  void unload_avatars(const Member& leaver, Courier& out);
+  std::uint32_t send_clones(const Member& asker, const std::set<std::uint32_t>& rooms,
+                            Courier& out) const;
+
+  // state.cpp
+  Status set_state(const Member& sender, const pb::AgeInput& input, Courier& out);
+  Status screen_creatables(const Member& sender, const sdl::Record& record) const;
+  void send_initial_state(Member& asker, const pb::AgeInput::StateRequest& request, Courier& out);
+  std::uint32_t send_states(const Member& asker,
+                            const std::function<bool(const plasma::Uoid&)>& wanted, bool initial,
+                            Courier& out) const;
+  void on_news(const pb::InstanceNews& news, Courier& out);
+  void broadcast_age_state(Courier& out) const;
+  void report_age_state(Courier& out) const;
+  std::optional<plasma::Uoid> age_hook() const;
+
+  CatalogSource catalogs_;
+  std::shared_ptr<const sdl::Catalog> catalog_ = std::make_shared<sdl::Catalog>();
+  std::set<std::uint16_t> allowed_classes_;
+
+  std::string age_;
+  bool has_vault_ = false;
+  pb::AgeSetup setup_;
+  Members members_;
+  PlayerId owner_;
+  std::vector<Clone> clones_;
+  ObjectStates states_;
+  std::map<plasma::Uoid, PlayerId> locks_;
+  AgeState age_state_;
+};
+
+}  // namespace lattice::age

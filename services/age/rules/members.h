@@ -1,0 +1,47 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <map>
+#include <string>
+#include <vector>
+
+#include "base/ids.h"
+#include "plasma/net_bodies.h"
+#include "proto/age.pb.h"
+
+namespace lattice::age {
+
+using Member = pb::AgeSnapshot::Member;
+using MemberFilter = std::function<bool(const Member&)>;
+
+// The players in an instance.
+class Members {
+ public:
+  static constexpr std::size_t kMax = 1024;
+
+  // Grouped as fan-out needs them. No group is empty.
+  using ByGateway = std::map<std::string, std::map<ConnectionId, Member>>;
+
+  Member& add(Member member);
+  Member remove(const Member& member);
+
+  Member* find(const std::string& gateway, ConnectionId connection);
+  // Of those that match, the one who has been here longest.
+  const Member* oldest(const MemberFilter& wanted) const;
+  std::vector<const Member*> by_arrival() const;
+  const ByGateway& by_gateway() const { return by_gateway_; }
+  std::size_t size() const;
+  std::uint64_t next_arrival() const;
+
+ private:
+  ByGateway by_gateway_;
+};
+
+// How clients are told of a member.
+plasma::net::Member describe(const Member& member);
+
+// Whether a message that asks for relevance filtering is meant for `receiver`.
+bool is_relevant(const Member& sender, const Member& receiver);
+
+}  // namespace lattice::age

@@ -1,0 +1,126 @@
+#include "age/rules/object_states.h"
+
+#include <fmt/core.h>
+
+#include "age/rules/objects.h"
+#include "base/text.h"
+#include "sdl/merge.h"
+
+namespace lattice::age {
+namespace {
+
+std::size_t weight(const ObjectState& state) { return state.object().size() + state.blob().size(); }
+
+}  // namespace
+
+void ObjectStates::restore(const ObjectState& state) {
+  entries_[{object_from(state.object()), state.descriptor_name()}].state = state;
+  bytes_ += weight(state);
+}
+
+void ObjectStates::save(pb::AgeSnapshot& snapshot) const {
+  for (const auto& [key, entry] : entries_) *snapshot.add_states() = entry.state;
+}
+
+Result<const ObjectState*> ObjectStates::merge(const Change& change, const sdl::Catalog& catalog,
+                                               plasma::UnifiedTime now) {
+  const auto [found, is_new] =
+      entries_.try_emplace({change.object, ascii_lower(change.record.descriptor->name)});
+  auto& [state, record, readable] = found->second;
+  const auto refuse = [&, found = found, is_new = is_new](Status status) {
+    found->second.record.reset();
+    if (is_new) entries_.erase(found);
+    return status;
+  };
+  if (entries_.size() > kMaxStates) {
+    return refuse(Status::error(fmt::format("an instance holds at most {} states", kMaxStates)));
+  }
+  const std::size_t others = bytes_ - weight(state);
+  if (is_new) {
+    state.set_object(wire::encode(change.object));
+    state.set_descriptor_name(found->first.second);
+  }
+  if (!record) record = newest_record(state.blob(), *catalog.latest(found->first.second), catalog);
+  if (Status status = sdl::merge(*record, change.record, now); !status.ok()) return refuse(status);
+  std::string blob = sdl::encode(*record);
+  if (others + state.object().size() + blob.size() > kMaxBytes) {
+    return refuse(
+        Status::error(fmt::format("an instance holds at most {} bytes of state", kMaxBytes)));
+  }
+
+  if (change.lasting) {
+    state.clear_lasting_blob();
+  } else if (state.lasting()) {
+    state.set_lasting_blob(state.blob());
+  }
+  state.set_blob(std::move(blob));
+  state.set_lasting(change.lasting);
+  state.set_avatar_of(change.avatar_of.value());
+  bytes_ = others + weight(state);
+  return &state;
+}
+
+void ObjectStates::for_each(const sdl::Catalog& catalog, const Visitor& visit) const {
+  for (const auto& [key, entry] : entries_) {
+    if (!entry.readable) entry.readable = sdl::decode(entry.state.blob(), catalog).ok();
+    if (entry.readable) visit(key.first, entry.state);
+  }
+}
+
+void ObjectStates::erase_if(const Filter& unwanted) {
+  std::erase_if(entries_,
+                [&](const auto& row) { return unwanted(row.first.first, row.second.state); });
+  recount();
+}
+
+void ObjectStates::end_temporary() {
+  for (auto& [key, entry] : entries_) {
+    ObjectState& state = entry.state;
+    if (state.lasting_blob().empty()) continue;
+    state.set_blob(std::exchange(*state.mutable_lasting_blob(), ""));
+    state.set_lasting(true);
+    entry.record.reset();
+    entry.readable = false;
+  }
+  erase_if([](const plasma::Uoid&, const ObjectState& state) { return !state.lasting(); });
+}
+
+void ObjectStates::convert(const sdl::Catalog& from, const sdl::Catalog& to) {
+  for (auto& [key, entry] : entries_) {
+    entry.record.reset();
+    entry.readable = false;
+    entry.state.set_blob(convert_blob(entry.state.blob(), from, to));
+    entry.state.set_lasting_blob(convert_blob(entry.state.lasting_blob(), from, to));
+  }
+  recount();
+}
+
+void ObjectStates::recount() {
+  bytes_ = 0;
+  for (const auto& [key, entry] : entries_) bytes_ += weight(entry.state);
+}
+
+sdl::Record newest_record(const std::string& blob, const sdl::Descriptor& newest,
+                          const sdl::Catalog& catalog) {
+  if (const auto stored = sdl::decode(blob, catalog); stored.ok()) {
+    auto upgraded = sdl::upgrade(*stored, catalog);
+    if (upgraded.ok() && upgraded->descriptor == &newest) return std::move(*upgraded);
+  }
+  return sdl::Record(newest);
+}
+
+std::string convert_blob(const std::string& blob, const sdl::Catalog& from,
+                         const sdl::Catalog& to) {
+  for (const sdl::Catalog* reader : {&from, &to}) {
+    const auto record = sdl::decode(blob, *reader);
+    if (!record.ok()) continue;
+    // Going back to an older version would lose the newer variables for good.
+    const sdl::Descriptor* newest = to.latest(record->descriptor->name);
+    if (newest == nullptr || newest->version < record->descriptor->version) return blob;
+    const auto upgraded = sdl::upgrade(*record, to);
+    return upgraded.ok() ? sdl::encode(*upgraded) : blob;
+  }
+  return blob;
+}
+
+}  // namespace lattice::age

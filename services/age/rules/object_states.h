@@ -1,0 +1,71 @@
+#pragma once
+
+#include <functional>
+#include <map>
+#include <optional>
+#include <string>
+#include <utility>
+
+#include "base/ids.h"
+#include "plasma/types.h"
+#include "proto/age.pb.h"
+#include "sdl/catalog.h"
+#include "sdl/record.h"
+
+namespace lattice::age {
+
+using ObjectState = pb::AgeSnapshot::ObjectState;
+
+// The SDL records of an instance's objects, one for each object and descriptor.
+class ObjectStates {
+ public:
+  static constexpr std::size_t kMaxStates = 20'000;
+  // All of it is sent to each newcomer, so it must fit in a gateway's queue for one client.
+  static constexpr std::size_t kMaxBytes = 8 << 20;
+
+  struct Change {
+    plasma::Uoid object;
+    const sdl::Record& record;
+    bool lasting = false;
+    PlayerId avatar_of;
+  };
+  using Visitor = std::function<void(const plasma::Uoid& object, const ObjectState& state)>;
+  using Filter = std::function<bool(const plasma::Uoid& object, const ObjectState& state)>;
+
+  void restore(const ObjectState& state);
+  void save(pb::AgeSnapshot& snapshot) const;
+
+  // The merged state, in the newest version of its descriptor. A failure changes nothing.
+  Result<const ObjectState*> merge(const Change& change, const sdl::Catalog& catalog,
+                                   plasma::UnifiedTime now);
+
+  // Leaves out what `catalog` cannot read, since one such state would disconnect a client.
+  void for_each(const sdl::Catalog& catalog, const Visitor& visit) const;
+  void erase_if(const Filter& unwanted);
+  void end_temporary();
+  // A state that `to` has no descriptor for is kept as it is, for the day that returns.
+  void convert(const sdl::Catalog& from, const sdl::Catalog& to);
+
+ private:
+  struct Entry {
+    ObjectState state;
+    // The decoded blob, once it has been changed.
+    std::optional<sdl::Record> record;
+    // Set once the blob has been seen to decode.
+    mutable bool readable = false;
+  };
+
+  void recount();
+
+  std::map<std::pair<plasma::Uoid, std::string>, Entry> entries_;
+  std::size_t bytes_ = 0;
+};
+
+// The blob as a record of `newest`, which is empty if the blob is not one.
+sdl::Record newest_record(const std::string& blob, const sdl::Descriptor& newest,
+                          const sdl::Catalog& catalog);
+
+// The blob in the newest version that `to` has, or unchanged if that cannot be done.
+std::string convert_blob(const std::string& blob, const sdl::Catalog& from, const sdl::Catalog& to);
+
+}  // namespace lattice::age

@@ -1,0 +1,31 @@
+#include "age/rules/objects.h"
+
+namespace lattice::age {
+
+plasma::Uoid object_from(std::string_view field) {
+  constexpr std::uint32_t kInvalidSequence = 0xFFFFFFFF;
+  auto object = wire::decode<plasma::Uoid>(field);
+  if (!object.ok()) return {.location = {kInvalidSequence}};
+  return std::move(*object);
+}
+
+bool in_same_clone(const plasma::Uoid& a, const plasma::Uoid& b) {
+  return a.is_clone() && a.clone_id == b.clone_id && a.clone_player == b.clone_player &&
+         a.location.sequence == b.location.sequence;
+}
+
+plasma::Stream stream_from(const pb::Payload& payload) {
+  return {payload.uncompressed_size(), static_cast<plasma::Compression>(payload.compression()),
+          payload.data()};
+}
+
+plasma::net::GameMessage game_message_from(const pb::AgeInput::Relay& relay) {
+  plasma::net::GameMessage message{stream_from(relay.payload())};
+  if (relay.has_delivery_time()) {
+    message.delivery_time = {static_cast<std::uint32_t>(relay.delivery_time() >> 32),
+                             static_cast<std::uint32_t>(relay.delivery_time())};
+  }
+  return message;
+}
+
+}  // namespace lattice::age

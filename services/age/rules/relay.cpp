@@ -1,0 +1,118 @@
+// Who hears what.
+
+#include <fmt/core.h>
+
+#include "age/rules/courier.h"
+#include "age/rules/instance.h"
+#include "age/rules/objects.h"
+#include "plasma/message.h"
+#include "plasma/screening.h"
+
+namespace lattice::age {
+namespace {
+
+using plasma::NetHeader;
+using Players = std::set<std::uint32_t>;
+
+bool has_flag(const pb::NetHeader& header, std::uint32_t flag) {
+  return (header.flags() & flag) != 0;
+}
+
+template <class Request>
+plasma::net::Receivers receivers_of(const Request& request) {
+  return {request.receivers().begin(), request.receivers().end()};
+}
+
+MemberFilter among(const plasma::net::Receivers& receivers) {
+  return [players = Players(receivers.begin(), receivers.end())](const Member& member) {
+    return players.contains(member.player());
+  };
+}
+
+}  // namespace
+
+MemberFilter Instance::audience(const Member& sender, const pb::NetHeader& header) {
+  return [&sender, &header](const Member& member) {
+    if (&member == &sender) return has_flag(header, NetHeader::kEchoBackToSender);
+    return !has_flag(header, NetHeader::kUseRelevanceRegions) || is_relevant(sender, member);
+  };
+}
+
+MemberFilter Instance::loaded_audience(const Member& sender, const pb::NetHeader& header) {
+  return [wanted = audience(sender, header)](const Member& member) {
+    return member.has_state() && wanted(member);
+  };
+}
+
+Result<bool> Instance::screen(const Member& sender, plasma::Creatable& message,
+                              bool is_clone) const {
+  if (message.message() == nullptr) {
+    return Status::error(fmt::format("stream: {} is no message", message.class_name()));
+  }
+  const plasma::LoadCloneMessage* load = message.load_clone();
+  if (load != nullptr && load->clone && is_anothers_avatar(sender, *load->clone)) {
+    return Status::error("clone: it is another player's avatar");
+  }
+  if (sender.admin()) return false;
+  const plasma::Verdict verdict =
+      plasma::screen(message, {PlayerId(sender.player()), sender.name()}, allowed_classes_,
+                     is_clone ? plasma::Clones::kAccepted : plasma::Clones::kRefused);
+  if (verdict.action == plasma::Verdict::Action::kDrop) return Status::error(verdict.reason);
+  return verdict.action == plasma::Verdict::Action::kPassChanged;
+}
+
+Status Instance::relay(const Member& sender, const pb::AgeInput& input, Courier& out) {
+  const pb::NetHeader& header = input.header();
+  plasma::net::GameMessage game = game_message_from(input.relay());
+  const auto bytes = unpack(game.stream);
+  if (!bytes.ok()) return bytes.status().within("stream");
+  if (auto message = plasma::decode_creatable(*bytes); message.ok()) {
+    const auto changed = screen(sender, *message, false);
+    if (!changed.ok()) return changed.status();
+    if (*changed) game.stream = plasma::pack(encode(*message));
+  } else {
+    // Nothing can be checked beyond an unknown class, so it passes only on someone's word.
+    const auto unknown = plasma::unknown_class(message.status());
+    const bool allowed = unknown && allowed_classes_.contains(*unknown) &&
+                         bytes->starts_with(wire::encode(*unknown));
+    if (!unknown || !(sender.admin() || allowed)) return message.status().within("stream");
+  }
+
+  if (!input.relay().directed()) {
+    const std::string message = out.from_member(sender, header, std::move(game));
+    out.send(audience(sender, header), message);
+    if (sender.admin() && has_flag(header, NetHeader::kRouteToAllPlayers)) {
+      out.send_elsewhere(PlayerId(), message);
+    }
+    return {};
+  }
+
+  const plasma::net::Receivers receivers = receivers_of(input.relay());
+  const std::string message =
+      out.from_member(sender, header, plasma::net::DirectedMessage{std::move(game), receivers});
+  Players unreached(receivers.begin(), receivers.end());
+  if (has_flag(header, NetHeader::kEchoBackToSender)) unreached.insert(sender.player());
+  out.send([&](const Member& member) { return unreached.erase(member.player()) > 0; }, message);
+  if (!has_flag(header, NetHeader::kInterAgeRouting)) return {};
+  for (const std::uint32_t player : unreached) {
+    if (player != 0) out.send_elsewhere(PlayerId(player), message);
+  }
+  return {};
+}
+
+void Instance::relay_voice(const Member& sender, const pb::AgeInput& input, Courier& out) const {
+  const pb::AgeInput::Voice& voice = input.voice();
+  const plasma::net::Voice body{static_cast<std::uint8_t>(voice.codec()),
+                                static_cast<std::uint8_t>(voice.frames()), voice.audio(),
+                                receivers_of(voice)};
+  out.send_at_most_once(among(body.receivers), out.from_member(sender, input.header(), body));
+}
+
+void Instance::relay_listeners(const Member& sender, const pb::AgeInput& input,
+                               Courier& out) const {
+  const plasma::net::ListenListUpdate body{input.listeners().adding(),
+                                           receivers_of(input.listeners())};
+  out.send(among(body.receivers), out.from_member(sender, input.header(), body));
+}
+
+}  // namespace lattice::age

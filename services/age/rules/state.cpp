@@ -1,0 +1,169 @@
+// SDL as clients and the vault see it.
+
+#include "age/rules/courier.h"
+#include "age/rules/instance.h"
+#include "age/rules/objects.h"
+#include "plasma/creatable.h"
+#include "plasma/server_messages.h"
+#include "sdl/merge.h"
+
+namespace lattice::age {
+namespace {
+
+constexpr std::string_view kHookName = "AgeSDLHook";
+
+plasma::net::SdlState state_message(const plasma::Uoid& object, const std::string& blob) {
+  return {.object = object, .stream = plasma::pack(blob)};
+}
+
+plasma::net::SdlState state_message(const plasma::Uoid& object, const ObjectState& state) {
+  plasma::net::SdlState message = state_message(object, state.blob());
+  message.persist = state.lasting();
+  message.is_avatar = state.avatar_of() != 0;
+  return message;
+}
+
+}  // namespace
+
+Status Instance::set_state(const Member& sender, const pb::AgeInput& input, Courier& out) {
+  const pb::AgeInput::State& request = input.state();
+  const plasma::Uoid object = object_from(request.object());
+  if (is_anothers_avatar(sender, object)) {
+    return Status::error("object: it is another player's avatar");
+  }
+  const auto blob = unpack(stream_from(request.payload()));
+  if (!blob.ok()) return blob.status().within("stream");
+  const auto change = sdl::decode(*blob, *catalog_);
+  if (!change.ok()) return change.status().within("stream");
+  if (Status status = screen_creatables(sender, *change); !status.ok()) return status;
+
+  // Always the whole record, because a client overwrites the object's state with what it gets.
+  const auto broadcast = [&](plasma::net::SdlState message) {
+    out.send(loaded_audience(sender, input.header()),
+             out.from_member(sender, input.header(),
+                             plasma::net::SdlStateBroadcast{std::move(message)}));
+  };
+
+  const sdl::Descriptor* age = object.name == kHookName ? catalog_->latest(age_) : nullptr;
+  if (age != nullptr && age == catalog_->latest(change->descriptor->name)) {
+    if (Status status = merge_age_state(age_state_, *change, *age, *catalog_, out.now());
+        !status.ok()) {
+      return status;
+    }
+    if (!age_hook()) age_state_.set_hook(wire::encode(object));
+    report_age_state(out);
+    if (request.broadcast()) {
+      broadcast(state_message(object, visible_age_state(age_state_, *age, *catalog_)));
+    }
+    return {};
+  }
+
+  const bool lasting =
+      request.persist() && !request.of_avatar() && !object.is_clone() && !change->is_volatile();
+  const auto merged =
+      states_.merge({object, *change, lasting, PlayerId(request.of_avatar() ? sender.player() : 0)},
+                    *catalog_, out.now());
+  if (!merged.ok()) return merged.status();
+  out.effects().lasting = lasting;
+  if (request.broadcast()) broadcast(state_message(object, **merged));
+  return {};
+}
+
+Status Instance::screen_creatables(const Member& sender, const sdl::Record& record) const {
+  if (sender.admin()) return {};
+  return sdl::for_each_creatable(record, [&](std::uint16_t class_index, std::string_view body) {
+    auto held = plasma::decode_creatable(wire::encode(class_index) + std::string(body));
+    if (!held.ok()) return held.status().within("creatable");
+    const auto changed = screen(sender, *held, false);
+    if (!changed.ok()) return changed.status().within("creatable");
+    return *changed ? Status::error("creatable: it claims more than a player may") : Status();
+  });
+}
+
+void Instance::send_initial_state(Member& asker, const pb::AgeInput::StateRequest& request,
+                                  Courier& out) {
+  if (!asker.has_members()) list_members(asker, out);
+  const std::set<std::uint32_t> rooms(request.rooms().begin(), request.rooms().end());
+  // Clones lie in none of the age's rooms, so a first request gets them whichever it names.
+  const bool first = !asker.has_state();
+  std::uint32_t count = send_clones(asker, first ? std::set<std::uint32_t>() : rooms, out);
+  const auto wanted = [&](const plasma::Uoid& object) {
+    return rooms.empty() || rooms.contains(object.location.sequence) ||
+           (first && object.is_clone());
+  };
+  count += send_states(asker, wanted, true, out);
+  out.send(asker, plasma::net::InitialAgeStateSent{count});
+  asker.set_has_state(true);
+}
+
+std::uint32_t Instance::send_states(const Member& asker,
+                                    const std::function<bool(const plasma::Uoid&)>& wanted,
+                                    bool initial, Courier& out) const {
+  std::uint32_t count = 0;
+  const auto send = [&](plasma::net::SdlState message) {
+    message.is_initial = initial;
+    out.send(asker, std::move(message));
+    ++count;
+  };
+  const sdl::Descriptor* age = catalog_->latest(age_);
+  if (const auto hook = age_hook(); age != nullptr && hook && wanted(*hook)) {
+    send(state_message(*hook, visible_age_state(age_state_, *age, *catalog_)));
+  }
+  states_.for_each(*catalog_, [&](const plasma::Uoid& object, const ObjectState& state) {
+    const bool is_askers = initial && state.avatar_of() == asker.player();
+    if (!is_askers && wanted(object)) send(state_message(object, state));
+  });
+  return count;
+}
+
+void Instance::on_news(const pb::InstanceNews& news, Courier& out) {
+  // The vault forgets what we acknowledge.
+  out.effects().lasting = true;
+  if (news.has_opened()) {
+    age_ = news.opened().age();
+    has_vault_ = news.opened().has_vault();
+    age_state_.set_saves_seen(news.opened().saves());
+    if (news.opened().values().empty()) {
+      if (!age_state_.values().empty()) report_age_state(out);
+      return;
+    }
+    age_state_.set_values(news.opened().values());
+  } else if (news.has_saved()) {
+    age_state_.set_saves_seen(news.saved().number());
+    const sdl::Descriptor* age = catalog_->latest(age_);
+    auto change = sdl::decode(news.saved().change(), *catalog_);
+    if (change.ok()) sdl::drop_placeholders(*change);
+    const bool merged = age != nullptr && change.ok() &&
+                        merge_age_state(age_state_, *change, *age, *catalog_, out.now()).ok();
+    report_age_state(out);
+    if (!merged) return;
+  } else if (!take_shard_values(age_state_, news.shard_values())) {
+    return;
+  }
+  broadcast_age_state(out);
+}
+
+void Instance::broadcast_age_state(Courier& out) const {
+  const sdl::Descriptor* age = catalog_->latest(age_);
+  const auto hook = age_hook();
+  if (age == nullptr || !hook || members_.size() == 0) return;
+  const std::string blob = visible_age_state(age_state_, *age, *catalog_);
+  out.send(&Member::has_state,
+           out.from_server(plasma::net::SdlStateBroadcast{state_message(*hook, blob)}));
+}
+
+void Instance::report_age_state(Courier& out) const {
+  out.effects().lasting = true;
+  if (!has_vault_) return;
+  pb::InstanceReport& report = out.effects().report.emplace();
+  report.set_values(age_state_.values());
+  report.set_saves_seen(age_state_.saves_seen());
+}
+
+std::optional<plasma::Uoid> Instance::age_hook() const {
+  if (setup_.has_sequence_prefix()) return plasma::age_sdl_hook(setup_.sequence_prefix());
+  if (!age_state_.hook().empty()) return object_from(age_state_.hook());
+  return std::nullopt;
+}
+
+}  // namespace lattice::age
