@@ -1,0 +1,209 @@
+#include <fmt/core.h>
+
+#include "base/random.h"
+#include "crypto/hash.h"
+#include "gateway/conversations.h"
+#include "gateway/transfers.h"
+#include "gateway/uplinks.h"
+#include "protocol/refusal.h"
+#include "wire/formats.h"
+
+namespace lattice::gateway {
+namespace {
+
+using Request = pb::auth::Request;
+
+// Each may be answered with a megabyte, and all of that must fit in the connection's queue.
+constexpr std::size_t kMaxUnanswered = 16;
+// With the game manager's bits clear, H'uru clients play those games without it.
+constexpr std::uint32_t kCapabilityLeaderboards = 1;
+// Against the rate limit, so that one client cannot take up the whole log.
+constexpr int kCrashReportWeight = 250;
+
+std::string digest_of(const Uuid& token) { return crypto::sha256(token.bytes()); }
+
+class AuthConversation final : public Conversation {
+ public:
+  AuthConversation(Connection& connection, Context& context, const Uuid& resumed_token)
+      : connection_(connection),
+        context_(context),
+        transfers_(connection, context.offload),
+        resumed_token_(resumed_token) {
+    pb::auth::Reply reply;
+    reply.mutable_server_caps()->set_bits(kCapabilityLeaderboards);
+    connection_.send(reply);
+  }
+
+  protocol::Decoded take(std::string_view bytes) override {
+    pb::VaultInput input;
+    protocol::Decoded decoded = protocol::decode(bytes, *input.mutable_request());
+    if (decoded.complete()) handle(input);
+    return decoded;
+  }
+
+  bool attentive() const override {
+    // Until the login has its answer, it is not known what the next request may do.
+    const std::size_t limit = identity_.account_name().empty() ? 1 : kMaxUnanswered;
+    return connection_.unacknowledged() < limit && !transfers_.full() && !handed_over_;
+  }
+
+  std::string describe() const override {
+    if (identity_.player() != 0) {
+      return fmt::format("player {} ({})", identity_.player(), identity_.player_name());
+    }
+    return identity_.account_name().empty()
+               ? fmt::format("an auth connection from {}", connection_.address())
+               : fmt::format("account {}", identity_.account_name());
+  }
+
+  void on_vault(const pb::VaultOutput& output) override {
+    if (output.has_identity()) identity_ = output.identity();
+    if (!output.has_reply()) return;
+    const pb::auth::Reply& given = output.reply();
+    const bool needs_our_part = (given.has_login() || given.has_age() || given.has_age_ex()) &&
+                                protocol::result_of(given) == pb::NET_SUCCESS;
+    if (!needs_our_part) return connection_.send(given);
+    pb::auth::Reply reply = given;
+    if (reply.has_login())
+      reply.mutable_login()->set_file_key(wire::encode(context_.secrets.file_key));
+    if (reply.has_age()) reply.mutable_age()->set_address(context_.public_address);
+    if (reply.has_age_ex()) reply.mutable_age_ex()->set_host(context_.settings.gateway.public_host);
+    connection_.send(reply);
+  }
+
+  void on_room() override { transfers_.advance(); }
+
+  // The client comes back with its token, to another gateway. The vault is told first, so that
+  // each notification is either sent here or kept for then.
+  void on_drain() override {
+    if (connection_.unacknowledged() > 0) return;
+    if (handed_over_) return connection_.close();
+    if (!transfers_.empty() || connection_.has_unread_input()) return;
+    on_closed();
+    handed_over_ = true;
+  }
+
+  void on_closed() override { context_.uplinks.report_closed(connection_); }
+
+ private:
+  void handle(pb::VaultInput& input) {
+    const Request& request = input.request();
+    switch (request.body_case()) {
+      case Request::kPing: {
+        pb::auth::Reply reply;
+        *reply.mutable_ping() = request.ping();
+        return connection_.send(reply);
+      }
+      case Request::kRegisterClient: return register_client(request.register_client().build_id());
+      case Request::kListFiles:
+      case Request::kDownload: return serve_files(request);
+      case Request::kChunkAck: return connection_.weigh(0);
+      case Request::kPythonTraceback:
+        return log_report("Python traceback", request.python_traceback().text());
+      case Request::kStackDump: return log_report("stack dump", request.stack_dump().text());
+      case Request::kDebuggerConnected: return log_report("notice", "a debugger was attached");
+      case Request::kPropagateBuffer:
+        return connection_.complain("propagate_buffer: net messages belong on a game connection");
+      default: return registered_ ? forward(input) : refuse(request, pb::NET_LOGIN_DENIED);
+    }
+  }
+
+  void register_client(std::uint32_t build_id) {
+    pb::auth::Reply reply;
+    const std::uint32_t wanted = context_.settings.shard.build_id;
+    if (wanted != 0 && build_id != wanted) {
+      reply.mutable_kicked_off()->set_reason(pb::NET_OLD_BUILD_ID);
+      connection_.send(reply);
+      return connection_.close_for(
+          fmt::format("its build is {}, but shard.build_id is {}", build_id, wanted));
+    }
+    reply.mutable_register_client()->set_server_challenge(challenge_);
+    connection_.send(reply);
+    reply.mutable_server_address()->set_address(context_.public_address);
+    reply.mutable_server_address()->set_token(token_.bytes());
+    connection_.send(reply);
+    if (std::exchange(registered_, true) || resumed_token_.nil()) return;
+    pb::VaultInput input;
+    input.mutable_resume()->set_token_digest(digest_of(resumed_token_));
+    forward(input);
+  }
+
+  void forward(pb::VaultInput& input) {
+    if (identity_.account_name().empty() || input.request().has_login()) {
+      input.mutable_caller()->set_address(connection_.address());
+      input.mutable_caller()->set_challenge(challenge_);
+      input.mutable_caller()->set_token_digest(digest_of(token_));
+    }
+    context_.uplinks.to_vault(connection_, input);
+  }
+
+  void refuse(const Request& request, pb::NetError result) {
+    if (const auto reply = protocol::refusal(request, result)) connection_.send(*reply);
+  }
+
+  void log_report(std::string_view kind, std::string_view text) {
+    connection_.weigh(kCrashReportWeight);
+    log::client_fault(fmt::format("{} from {}: {}", kind, describe(), text));
+  }
+
+  void serve_files(const Request& request) {
+    if (identity_.account_name().empty()) return refuse(request, pb::NET_SERVICE_FORBIDDEN);
+    const Library& library = context_.library;
+    if (request.has_list_files()) {
+      return transfers_.add([&library, wanted = request.list_files()](std::string& out) {
+        protocol::encode(list_files(library, wanted), out);
+        return false;
+      });
+    }
+    transfers_.add_file(
+        [&library, path = request.download().path()] { return library.open_secure(path); },
+        [wanted = request.download()](const Result<std::string>& piece, std::uint32_t offset,
+                                      std::uint32_t size, std::string& out) {
+          pb::auth::Reply reply;
+          pb::auth::DownloadChunk& chunk = *reply.mutable_download();
+          chunk.set_transaction(wanted.transaction());
+          chunk.set_offset(offset);
+          fill_chunk(chunk, wanted.path(), piece, size);
+          protocol::encode(reply, out);
+        });
+  }
+
+  static pb::auth::Reply list_files(const Library& library,
+                                    const pb::auth::ListFilesRequest& request) {
+    pb::auth::Reply reply;
+    pb::auth::ListFilesReply& list = *reply.mutable_list_files();
+    list.set_transaction(request.transaction());
+    const auto entries = library.secure_list(request.directory(), request.extension());
+    if (!entries.ok()) {
+      log::client_fault(fmt::format("no list of {} files in {}: {}", request.extension(),
+                                    request.directory(), entries.status().message()));
+      list.set_result(pb::NET_FILE_NOT_FOUND);
+      return reply;
+    }
+    for (const content::ListEntry& entry : *entries) {
+      pb::auth::ListedFile& file = *list.add_files();
+      file.set_path(entry.path);
+      file.set_size(entry.size);
+    }
+    return reply;
+  }
+
+  Connection& connection_;
+  Context& context_;
+  Transfers transfers_;
+  const Uuid resumed_token_;
+  const Uuid token_ = Uuid::random();
+  const std::uint32_t challenge_ = random_u32();
+  pb::VaultOutput::Identity identity_;
+  bool registered_ = false;
+  bool handed_over_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<Conversation> begin_auth(Connection& connection, Context& context,
+                                         const Uuid& token) {
+  return std::make_unique<AuthConversation>(connection, context, token);
+}
+
+}  // namespace lattice::gateway

@@ -1,0 +1,201 @@
+#include "gateway/connection.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "base/clock.h"
+#include "base/log.h"
+
+namespace lattice::gateway {
+namespace {
+
+constexpr std::int64_t kBurstSeconds = 10;
+// How long a closing connection has to take what is queued and to close its own side.
+constexpr std::uint64_t kClosingTicks = 5 * kTicksPerSecond;
+// A larger buffer is given back once it is empty.
+constexpr std::size_t kKeptCapacity = 16 << 10;
+
+void refill(std::int64_t& allowance, std::int64_t per_second) {
+  allowance = std::min(allowance + per_second / static_cast<std::int64_t>(kTicksPerSecond),
+                       per_second * kBurstSeconds);
+}
+
+void release_if_empty(std::string& buffer) {
+  if (buffer.empty() && buffer.capacity() > kKeptCapacity) buffer.shrink_to_fit();
+}
+
+}  // namespace
+
+Connection::Connection(ConnectionId id, std::unique_ptr<Socket> socket, std::string address,
+                       const settings::Settings::Limits& limits, std::vector<ConnectionId>& stirred)
+    : id_(id),
+      socket_(std::move(socket)),
+      address_(std::move(address)),
+      limits_(limits),
+      stirred_(stirred),
+      message_allowance_(limits.messages_per_second * kBurstSeconds),
+      byte_allowance_(limits.bytes_per_second * kBurstSeconds) {}
+
+void Connection::start(std::unique_ptr<Conversation> handshake) {
+  conversation_ = std::move(handshake);
+  socket_->start({.received = [this](std::span<char> bytes) { on_received(bytes); },
+                  .writable =
+                      [this] {
+                        writable_ = true;
+                        stir();
+                      },
+                  .ended =
+                      [this] {
+                        client_ended_ = true;
+                        stir();
+                      }});
+}
+
+void Connection::encrypt(std::string_view key) {
+  encrypted_ = output_.size();
+  encrypt_.emplace(key);
+  decrypt_.emplace(key);
+}
+
+std::string& Connection::output() {
+  stir();
+  return output_;
+}
+
+void Connection::add_unacknowledged(std::size_t bytes) {
+  ++unacknowledged_;
+  unacknowledged_bytes_ += bytes;
+}
+
+void Connection::acknowledge(std::size_t bytes) {
+  const bool was_held_up = !may_take();
+  --unacknowledged_;
+  unacknowledged_bytes_ -= bytes;
+  if (was_held_up) stir();
+}
+
+void Connection::close() {
+  if (std::exchange(closing_, true)) return;
+  conversation_->on_closed();
+  stir();
+}
+
+void Connection::close_for(std::string_view fault) {
+  if (!closing_) log::client_fault(fmt::format("closed {}: {}", conversation_->describe(), fault));
+  close();
+}
+
+void Connection::complain(std::string_view fault) const {
+  log::client_fault(fmt::format("dropped a message from {}: {}", conversation_->describe(), fault));
+}
+
+void Connection::abort(std::string_view fault) {
+  close_for(fault);
+  finished_ = true;
+  stir();
+}
+
+void Connection::stir() {
+  if (!std::exchange(is_stirred_, true)) stirred_.push_back(id_);
+}
+
+bool Connection::may_take() const {
+  return !closing_ && conversation_->attentive() && queued_bytes() < kBusyQueuedBytes &&
+         unacknowledged_bytes_ < kMaxUnacknowledgedBytes &&
+         (!limits_.enabled || (message_allowance_ > 0 && byte_allowance_ > 0));
+}
+
+void Connection::on_received(std::span<char> bytes) {
+  if (closing_) return;
+  if (established_) silent_ticks_ = 0;
+  if (decrypt_) decrypt_->apply(bytes);
+  // Usually the bytes are whole messages, and need no copy.
+  if (input_.empty()) bytes = bytes.subspan(take_messages(bytes));
+  input_.append(bytes.data(), bytes.size());
+  if (!input_.empty() || !may_take()) stir();
+}
+
+std::size_t Connection::take_messages(std::span<char> bytes) {
+  std::size_t taken = 0;
+  while (taken < bytes.size() && bytes.size() - taken >= input_needed_ && may_take()) {
+    const protocol::Decoded decoded =
+        conversation_->take({bytes.data() + taken, bytes.size() - taken});
+    if (decoded.malformed()) close_for(decoded.error);
+    input_needed_ = decoded.incomplete() ? decoded.size : 0;
+    if (!decoded.complete()) break;
+    taken += decoded.size;
+    --message_allowance_;
+    byte_allowance_ -= static_cast<std::int64_t>(decoded.size);
+    if (next_conversation_) {
+      conversation_ = std::move(next_conversation_);
+      established_ = true;
+      if (decrypt_) decrypt_->apply(bytes.subspan(taken));
+    }
+  }
+  return taken;
+}
+
+void Connection::write_output() {
+  if (encrypt_) encrypt_->apply(std::span(output_).subspan(encrypted_));
+  encrypted_ = output_.size();
+  if (writable_ && queued_bytes() > 0) {
+    written_ += socket_->write(std::string_view(output_).substr(written_));
+    writable_ = queued_bytes() == 0;
+    unwritable_ticks_ = 0;
+  }
+  // Moving the rest forward only when it is the smaller part keeps the cost linear.
+  if (written_ >= queued_bytes()) {
+    output_.erase(0, std::exchange(written_, 0));
+    encrypted_ = output_.size();
+  }
+}
+
+void Connection::end_turn() {
+  if (finished_) return;
+  input_.erase(0, take_messages(input_));
+  // Only now, so that the last words of a client that has left still count.
+  if (client_ended_ && may_take()) close();
+  const bool was_held_up = !may_take();
+  write_output();
+  is_stirred_ = false;
+
+  if (queued_bytes() > kMaxQueuedBytes) {
+    return abort(fmt::format("it has left more than {} bytes unread", kMaxQueuedBytes));
+  }
+  if (closing_) {
+    // Closing with input unread would reset the connection, which the game does not notice.
+    if (queued_bytes() == 0 && !std::exchange(writing_finished_, true)) socket_->finish_writing();
+    finished_ = writing_finished_ && client_ended_;
+  } else {
+    conversation_->on_room();
+    if (was_held_up && may_take()) stir();
+  }
+  socket_->set_reading(closing_ || may_take());
+}
+
+void Connection::tick() {
+  release_if_empty(input_);
+  release_if_empty(output_);
+  if (closing_) {
+    finished_ |= ++closing_ticks_ > kClosingTicks;
+    if (finished_) stir();
+    return;
+  }
+  const bool was_held_up = !may_take();
+  refill(message_allowance_, limits_.messages_per_second);
+  refill(byte_allowance_, limits_.bytes_per_second);
+  if (was_held_up && may_take()) stir();
+
+  const std::uint32_t seconds = established_ ? limits_.idle_seconds : limits_.handshake_seconds;
+  if (!was_held_up && ++silent_ticks_ > seconds * kTicksPerSecond) {
+    close_for(established_
+                  ? fmt::format("silent for {} s (limits.idle_seconds)", seconds)
+                  : fmt::format("no handshake in {} s (limits.handshake_seconds)", seconds));
+  }
+  if (!writable_ && ++unwritable_ticks_ > limits_.idle_seconds * kTicksPerSecond) {
+    abort(fmt::format("it has read nothing for {} s (limits.idle_seconds)", limits_.idle_seconds));
+  }
+}
+
+}  // namespace lattice::gateway

@@ -1,0 +1,134 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "base/ids.h"
+#include "crypto/rc4.h"
+#include "gateway/socket.h"
+#include "protocol/codec.h"
+#include "settings/settings.h"
+
+namespace lattice::pb {
+class AgeOutput;
+class VaultOutput;
+}  // namespace lattice::pb
+
+namespace lattice::gateway {
+
+// What is said on one connection: the handshake, then one of the four protocols.
+class Conversation {
+ public:
+  virtual ~Conversation() = default;
+
+  // Handles the first message of `bytes`, if it is complete.
+  virtual protocol::Decoded take(std::string_view bytes) = 0;
+  // Whether take() may be called now.
+  virtual bool attentive() const { return true; }
+  // Who this is, for log lines.
+  virtual std::string describe() const = 0;
+
+  virtual void on_vault(const pb::VaultOutput&) {}
+  virtual void on_age(const pb::AgeOutput&) {}
+  // Much of what was queued has gone out.
+  virtual void on_room() {}
+  // Each tick while the gateway drains: end the connection if it can go without harm.
+  virtual void on_drain() = 0;
+  // Called once. Nothing is taken or sent after it.
+  virtual void on_closed() {}
+};
+
+// The bytes of one client: buffers, cipher, and the limits that keep it from harming others.
+// It stops reading while it is over a limit, so the pressure reaches the client's socket.
+class Connection {
+ public:
+  // A client that lets more than this pile up is closed.
+  static constexpr std::size_t kMaxQueuedBytes = 20 << 20;
+  // Above this, its requests wait.
+  static constexpr std::size_t kBusyQueuedBytes = 1 << 20;
+  static constexpr std::size_t kMaxUnacknowledgedBytes = 256 << 10;
+
+  // The connection adds itself to `stirred` whenever it needs a call of end_turn().
+  Connection(ConnectionId id, std::unique_ptr<Socket> socket, std::string address,
+             const settings::Settings::Limits& limits, std::vector<ConnectionId>& stirred);
+
+  ConnectionId id() const { return id_; }
+  const std::string& address() const { return address_; }
+  // Null once the connection is closing.
+  Conversation* conversation() { return closing_ ? nullptr : conversation_.get(); }
+
+  void start(std::unique_ptr<Conversation> handshake);
+  // Encrypts what is sent from now on, and decrypts what follows the current message.
+  void encrypt(std::string_view key);
+  // Ends the handshake after the current message.
+  void establish(std::unique_ptr<Conversation> next) { next_conversation_ = std::move(next); }
+
+  // Append to the result. It is encrypted and written once for each turn.
+  std::string& output();
+  void send(const protocol::Envelope& message) { protocol::encode(message, output()); }
+  std::size_t queued_bytes() const { return output_.size() - written_; }
+
+  // Inputs that have gone onto the bus and are not acknowledged.
+  void add_unacknowledged(std::size_t bytes);
+  void acknowledge(std::size_t bytes);
+  std::size_t unacknowledged() const { return unacknowledged_; }
+  // Counts the current message as this many against the rate limit.
+  void weigh(int messages) { message_allowance_ -= messages - 1; }
+  bool has_unread_input() const { return !input_.empty(); }
+
+  // Both send what is queued first. A fault is also logged, with who caused it.
+  void close();
+  void close_for(std::string_view fault);
+  void complain(std::string_view fault) const;
+  // Forgets what is queued.
+  void abort(std::string_view fault);
+
+  void stir();
+  void tick();
+  void end_turn();
+  bool has_said_all() const { return writing_finished_; }
+  bool finished() const { return finished_; }
+
+ private:
+  bool may_take() const;
+  void on_received(std::span<char> bytes);
+  std::size_t take_messages(std::span<char> bytes);
+  void write_output();
+
+  const ConnectionId id_;
+  const std::unique_ptr<Socket> socket_;
+  const std::string address_;
+  const settings::Settings::Limits& limits_;
+  std::vector<ConnectionId>& stirred_;
+  std::unique_ptr<Conversation> conversation_;
+  std::unique_ptr<Conversation> next_conversation_;
+  std::optional<crypto::Rc4> decrypt_;
+  std::optional<crypto::Rc4> encrypt_;
+
+  std::string input_;
+  std::size_t input_needed_ = 0;
+  std::string output_;
+  // Offsets into output_.
+  std::size_t written_ = 0;
+  std::size_t encrypted_ = 0;
+
+  std::size_t unacknowledged_ = 0;
+  std::size_t unacknowledged_bytes_ = 0;
+  std::int64_t message_allowance_;
+  std::int64_t byte_allowance_;
+  std::uint64_t silent_ticks_ = 0;
+  std::uint64_t unwritable_ticks_ = 0;
+  std::uint64_t closing_ticks_ = 0;
+
+  bool is_stirred_ = false;
+  bool established_ = false;
+  bool writable_ = true;
+  bool client_ended_ = false;
+  bool closing_ = false;
+  bool writing_finished_ = false;
+  bool finished_ = false;
+};
+
+}  // namespace lattice::gateway

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <cstdint>
+
+#include "gateway/socket.h"
+#include "settings/secrets.h"
+#include "settings/settings.h"
+
+namespace lattice::gateway {
+
+class Library;
+class Uplinks;
+
+// What the conversations of one gateway share.
+struct Context {
+  const settings::Settings& settings;
+  const settings::Secrets& secrets;
+  // gateway.public_host, with a.b.c.d as a<<24 | b<<16 | c<<8 | d.
+  std::uint32_t public_address;
+  const Library& library;
+  Uplinks& uplinks;
+  Offload offload;
+
+  std::uint64_t malformed_messages = 0;
+};
+
+}  // namespace lattice::gateway

@@ -1,0 +1,136 @@
+#include <fmt/core.h>
+
+#include "gateway/conversations.h"
+#include "gateway/net_decoding.h"
+#include "gateway/uplinks.h"
+#include "proto/game.pb.h"
+#include "protocol/propagate.h"
+
+namespace lattice::gateway {
+namespace {
+
+constexpr std::size_t kMaxUnacknowledged = 256;
+// Against the rate limit. A client asks once, and the answer may be megabytes.
+constexpr int kStateRequestWeight = 500;
+
+class GameConversation final : public Conversation {
+ public:
+  GameConversation(Connection& connection, Context& context)
+      : connection_(connection), context_(context) {}
+
+  protocol::Decoded take(std::string_view bytes) override {
+    protocol::Decoded decoded = protocol::decode(bytes, request_);
+    if (!decoded.complete()) return decoded;
+    if (request_.has_propagate_buffer()) {
+      propagate(request_.propagate_buffer());
+    } else if (request_.has_join()) {
+      join(request_.join());
+    } else if (request_.has_ping()) {
+      pb::game::Reply reply;
+      *reply.mutable_ping() = request_.ping();
+      connection_.send(reply);
+    } else {
+      connection_.complain("game_manager: this shard hosts no games");
+    }
+    request_.Clear();
+    return decoded;
+  }
+
+  bool attentive() const override {
+    // Nothing follows a join onto the bus until it is answered, so an answer that is lost and
+    // makes the instance see the join twice repeats nothing else.
+    return stage_ != Stage::kAsking && stage_ != Stage::kJoining &&
+           connection_.unacknowledged() < (asked_for_state_ ? 1 : kMaxUnacknowledged);
+  }
+
+  std::string describe() const override {
+    return player_ ? fmt::format("player {} ({})", player_.value(), player_name_)
+                   : fmt::format("a game connection from {}", connection_.address());
+  }
+
+  void on_vault(const pb::VaultOutput& output) override {
+    if (!output.has_ticket() || stage_ != Stage::kAsking) return;
+    const pb::VaultOutput::Ticket& ticket = output.ticket();
+    if (ticket.result() != pb::NET_SUCCESS) return answer_join(ticket.result());
+    stage_ = Stage::kJoining;
+    instance_ = Uuid::from_bytes(ticket.instance());
+    player_ = PlayerId(ticket.admission().player());
+    player_name_ = ticket.admission().player_name();
+    context_.uplinks.join(connection_, ticket);
+  }
+
+  void on_age(const pb::AgeOutput& output) override {
+    if (output.has_join_result()) answer_join(output.join_result());
+    if (stage_ != Stage::kPlaying) return;
+    for (const std::string& message : output.messages()) {
+      protocol::append_propagate_buffer(message, connection_.output());
+    }
+  }
+
+  // The game never reconnects to an age, so the player stays until they link away.
+  void on_drain() override {}
+
+  void on_closed() override {
+    if (player_) context_.uplinks.leave(connection_, instance_, player_);
+    context_.uplinks.report_closed(connection_);
+  }
+
+ private:
+  enum class Stage { kOutside, kAsking, kJoining, kPlaying };
+
+  void join(const pb::game::JoinRequest& request) {
+    if (player_) return send_join_reply(request.transaction(), pb::NET_INVALID_PARAMETER);
+    stage_ = Stage::kAsking;
+    transaction_ = request.transaction();
+    pb::VaultInput input;
+    input.mutable_join()->set_mcp(request.mcp_id());
+    input.mutable_join()->set_account(request.account());
+    input.mutable_join()->set_player(request.player());
+    context_.uplinks.to_vault(connection_, input);
+  }
+
+  void answer_join(std::uint32_t result) {
+    stage_ = result == pb::NET_SUCCESS ? Stage::kPlaying : Stage::kOutside;
+    send_join_reply(transaction_, static_cast<pb::NetError>(result));
+  }
+
+  void send_join_reply(std::uint32_t transaction, pb::NetError result) {
+    pb::game::Reply reply;
+    reply.mutable_join()->set_transaction(transaction);
+    reply.mutable_join()->set_result(result);
+    connection_.send(reply);
+  }
+
+  void propagate(const pb::game::PropagateBuffer& buffer) {
+    pb::AgeInput input;
+    Status status = decode_input(buffer.class_index(), buffer.data(), input);
+    if (status.ok() && stage_ != Stage::kPlaying) status = Status::error("it has joined no age");
+    if (!status.ok()) {
+      ++context_.malformed_messages;
+      return connection_.complain(status.message());
+    }
+    asked_for_state_ = input.has_state_request() && std::exchange(has_state_, true);
+    if (input.has_state_request()) connection_.weigh(kStateRequestWeight);
+    context_.uplinks.to_instance(connection_, instance_, input);
+  }
+
+  Connection& connection_;
+  Context& context_;
+  pb::game::Request request_;
+  Stage stage_ = Stage::kOutside;
+  std::uint32_t transaction_ = 0;
+  Uuid instance_;
+  PlayerId player_;
+  std::string player_name_;
+  bool has_state_ = false;
+  // A repeated request is answered before the next message is taken, which bounds the answers.
+  bool asked_for_state_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<Conversation> begin_game(Connection& connection, Context& context) {
+  return std::make_unique<GameConversation>(connection, context);
+}
+
+}  // namespace lattice::gateway

@@ -1,0 +1,135 @@
+#include "gateway/gateway.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "base/clock.h"
+#include "base/log.h"
+#include "gateway/conversations.h"
+#include "gateway/uplinks.h"
+
+namespace lattice::gateway {
+namespace {
+
+// How long a stopping gateway waits to hear that its players' departures are logged.
+constexpr std::uint64_t kFarewellTicks = 2 * kTicksPerSecond;
+
+}  // namespace
+
+Gateway::Gateway(const Parts& parts)
+    : library_(parts.settings.files, parts.content, parts.secrets.file_key),
+      uplinks_(std::make_unique<Uplinks>(parts.id, parts.settings, parts.network,
+                                         [this](ConnectionId id) { return find(id); })),
+      context_{parts.settings, parts.secrets, parts.public_address,
+               library_,       *uplinks_,     parts.offload} {}
+
+Gateway::~Gateway() = default;
+
+void Gateway::accept(std::unique_ptr<Socket> socket, const std::string& address) {
+  const auto& limits = context_.settings.limits;
+  std::uint32_t& count = connections_by_address_[address];
+  if (limits.enabled && count >= limits.connections_per_address) {
+    return log::client_fault(fmt::format(
+        "refused {}: it has {} connections (limits.connections_per_address)", address, count));
+  }
+  ++count;
+  const ConnectionId id(++accepted_);
+  Connection& connection =
+      connections_.try_emplace(id.value(), id, std::move(socket), address, limits, stirred_)
+          .first->second;
+  connection.start(begin_handshake(connection, context_));
+}
+
+Connection* Gateway::find(ConnectionId id) {
+  const auto found = connections_.find(id.value());
+  return found == connections_.end() ? nullptr : &found->second;
+}
+
+void Gateway::remove(Connection& connection) {
+  const auto count = connections_by_address_.find(connection.address());
+  if (--count->second == 0) connections_by_address_.erase(count);
+  connections_.erase(connection.id().value());
+}
+
+void Gateway::tick() {
+  ++ticks_;
+  std::size_t queued = 0;
+  for (auto& [id, connection] : connections_) {
+    connection.tick();
+    queued += connection.queued_bytes();
+  }
+  if (queued > kMaxQueuedBytes) shed_longest_queues();
+  if (closing_tick_) drain();
+  uplinks_->tick();
+}
+
+void Gateway::shed_longest_queues() {
+  std::vector<Connection*> all;
+  for (auto& [id, connection] : connections_) all.push_back(&connection);
+  std::ranges::sort(all, {}, &Connection::queued_bytes);
+  std::size_t queued = 0;
+  for (Connection* connection : all) {
+    queued += connection->queued_bytes();
+    if (queued > kMaxQueuedBytes)
+      connection->abort("the gateway's queues are full, and its is long");
+  }
+}
+
+void Gateway::drain() {
+  for (auto& [id, connection] : connections_) {
+    if (ticks_ >= *closing_tick_) connection.close();
+    if (Conversation* conversation = connection.conversation()) conversation->on_drain();
+  }
+}
+
+void Gateway::end_turn() {
+  // First, so that the workers are busy while we write to the clients.
+  uplinks_->end_turn();
+  // By index, because connections are added meanwhile.
+  for (std::size_t next = 0; next < stirred_.size(); ++next) {
+    Connection* connection = find(stirred_[next]);
+    if (connection == nullptr) continue;
+    connection->end_turn();
+    if (connection->finished()) remove(*connection);
+  }
+  stirred_.clear();
+  uplinks_->end_turn();
+}
+
+bool Gateway::ready() const { return uplinks_->has_heard_vault() && !closing_tick_; }
+
+void Gateway::stop(bool patiently) {
+  const std::uint64_t seconds = patiently ? context_.settings.gateway.drain_seconds : 0;
+  closing_tick_ = std::min(closing_tick_.value_or(UINT64_MAX), ticks_ + seconds * kTicksPerSecond);
+  if (seconds > 0 && uplinks_->players() > 0) {
+    log::info("waiting up to {} s for {} players to link away", seconds, uplinks_->players());
+  }
+  drain();
+}
+
+bool Gateway::stopped() const {
+  if (!closing_tick_) return false;
+  const auto is_done = [](const auto& row) { return row.second.has_said_all(); };
+  return ticks_ >= *closing_tick_ + kFarewellTicks ||
+         (uplinks_->settled() && std::ranges::all_of(connections_, is_done));
+}
+
+std::vector<Metric> Gateway::metrics() const {
+  std::size_t queued = 0;
+  for (const auto& [id, connection] : connections_) queued += connection.queued_bytes();
+  return {
+      Metric::gauge("connections", "Open connections of clients.", connections_.size()),
+      Metric::gauge("gateway_players", "Players in an age through this gateway.",
+                    uplinks_->players()),
+      Metric::gauge("client_queue_bytes", "Waiting for clients to read it.", queued),
+      Metric::gauge("bus_backlog_bytes", "Sent on the bus and not acknowledged.",
+                    uplinks_->backlog_bytes()),
+      Metric::counter("connections_accepted_total", "Connections of clients.", accepted_),
+      Metric::counter("deliveries_total", "Net messages sent to clients.", uplinks_->deliveries()),
+      Metric::counter("messages_dropped_total", "Clients' messages that were not passed on.",
+                      context_.malformed_messages)
+          .with("reason", "malformed")};
+}
+
+}  // namespace lattice::gateway

@@ -1,0 +1,70 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <string>
+#include <unordered_map>
+#include <vector>
+
+#include "base/service.h"
+#include "gateway/connection.h"
+#include "gateway/context.h"
+#include "gateway/library.h"
+
+namespace lattice::bus {
+class Network;
+}
+
+namespace lattice::gateway {
+
+// Ends clients' connections and carries their messages to and from the bus. It keeps nothing but
+// live connections, and knows no game rules.
+class Gateway final : public Service {
+ public:
+  // Over all connections. Above it, those with the longest queues are closed.
+  static constexpr std::size_t kMaxQueuedBytes = 256 << 20;
+
+  struct Parts {
+    // See bus::gateway_id().
+    std::string id;
+    const settings::Settings& settings;
+    const settings::Secrets& secrets;
+    const content::Content& content;
+    std::uint32_t public_address;
+    bus::Network& network;
+    // It must have finished its work before the gateway is destroyed.
+    Offload offload;
+  };
+
+  explicit Gateway(const Parts& parts);
+  ~Gateway() override;
+
+  void accept(std::unique_ptr<Socket> socket, const std::string& address);
+
+  void tick() override;
+  void end_turn() override;
+  // It stays ready while a worker or the vault restarts, since it holds players through that.
+  bool ready() const override;
+  std::vector<Metric> metrics() const override;
+  void stop(bool patiently) override;
+  bool stopped() const override;
+
+ private:
+  Connection* find(ConnectionId id);
+  void remove(Connection& connection);
+  void shed_longest_queues();
+  void drain();
+
+  const Library library_;
+  const std::unique_ptr<Uplinks> uplinks_;
+  Context context_;
+  std::unordered_map<std::uint64_t, Connection> connections_;
+  std::map<std::string, std::uint32_t> connections_by_address_;
+  std::vector<ConnectionId> stirred_;
+  std::uint64_t accepted_ = 0;
+  std::uint64_t ticks_ = 0;
+  // Once stopping: when the remaining connections are closed.
+  std::optional<std::uint64_t> closing_tick_;
+};
+
+}  // namespace lattice::gateway

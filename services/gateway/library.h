@@ -1,0 +1,65 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "base/files.h"
+#include "content/cipher.h"
+#include "content/content.h"
+#include "content/manifest.h"
+#include "settings/settings.h"
+
+namespace lattice::gateway {
+
+// A file on its way to a client, read piece by piece.
+class Download {
+ public:
+  // With a key, the file is encrypted as it is read, unless it is so already.
+  static Result<Download> open(const std::filesystem::path& path,
+                               const std::optional<content::DroidKey>& key);
+  // `bytes` must outlive the download.
+  Download(std::string_view bytes, const content::DroidKey& key);
+
+  // Of all the pieces together.
+  std::uint32_t size() const;
+  // An empty file has one empty piece.
+  Result<std::string> next_piece();
+  bool done() const { return started_ && left_ == 0; }
+
+ private:
+  Download() = default;
+
+  Descriptor file_;
+  std::string_view bytes_;
+  std::optional<content::DroidKey> key_;
+  std::uint32_t plain_size_ = 0;
+  std::uint32_t left_ = 0;
+  bool started_ = false;
+};
+
+// The manifests and files that clients may fetch. Names match in any letter case, and none leads
+// out of its folder. It reads the disk, so it is called away from the relay thread.
+class Library {
+ public:
+  Library(const settings::Settings::Files& settings, const content::Content& content,
+          const content::DroidKey& key);
+
+  // The file server's part. A failure says why, for the log.
+  Result<std::vector<content::ManifestEntry>> manifest(const std::string& name) const;
+  Result<Download> open(const std::string& path) const;
+
+  // The auth server's part: descriptors and game code, always encrypted.
+  Result<std::vector<content::ListEntry>> secure_list(const std::string& folder,
+                                                      const std::string& extension) const;
+  Result<Download> open_secure(const std::string& path) const;
+
+ private:
+  const std::filesystem::path root_;
+  const std::filesystem::path secure_root_;
+  const content::Content& content_;
+  const content::DroidKey key_;
+};
+
+}  // namespace lattice::gateway
