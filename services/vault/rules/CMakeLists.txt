@@ -1,4 +1,3 @@
 lattice_library(vault_rules
   PUBLIC lattice_journal lattice_proto_vault
   PRIVATE lattice_crypto lattice_protocol lattice_sdl)
-target_include_directories(lattice_vault_rules PUBLIC ${PROJECT_SOURCE_DIR}/services)

@@ -61,7 +61,7 @@ pb::AccountRow insert_account(Step& step, const std::string& name, std::uint32_t
   account.set_billing(billing);
   table::kAccounts.put(step.rows, account.id(), account);
   table::kAccountByName.put(step.rows, fold_case(name), account.id());
-  step.note(fmt::format("account {} is created with roles {:#x}", name, roles));
+  step.audit(fmt::format("account {} is created with roles {:#x}", name, roles));
   return account;
 }
 
@@ -71,13 +71,13 @@ void replace_password(Step& step, pb::AccountRow account) {
   for (const SessionId id : step.sessions.of_account(account.id())) {
     if (&step.sessions.at(id) != step.caller()) kick(step, id, pb::NET_AUTHENTICATION_FAILED);
   }
-  step.note(fmt::format("account {} has a new password", printable(account.name())));
+  step.audit(fmt::format("account {} has a new password", printable(account.name())));
 }
 
 void replace_roles(Step& step, pb::AccountRow& account, std::uint32_t roles) {
   account.set_roles(roles);
   table::kAccounts.put(step.rows, account.id(), account);
-  step.note(fmt::format("account {} now has roles {:#x}", printable(account.name()), roles));
+  step.audit(fmt::format("account {} now has roles {:#x}", printable(account.name()), roles));
   if ((roles & role::kBanned) == 0) return;
   for (const SessionId id : step.sessions.of_account(account.id())) {
     kick(step, id, pb::NET_ACCOUNT_BANNED);
@@ -114,7 +114,7 @@ pb::NetError log_in(Step& step, const pb::auth::LoginRequest& request,
   step.put(session);
   account->set_address(session.caller().address());
   table::kAccounts.put(step.rows, account->id(), *account);
-  step.note(fmt::format("account {} logged in from {}", printable(account->name()), address));
+  step.audit(fmt::format("account {} logged in from {}", printable(account->name()), address));
 
   send_identity(step, session);
   list_players(step, *account, request.transaction());

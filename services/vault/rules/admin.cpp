@@ -7,6 +7,7 @@
 #include "vault/rules/age_state.h"
 #include "vault/rules/ages.h"
 #include "vault/rules/graph.h"
+#include "vault/rules/placement.h"
 
 namespace lattice::vault {
 namespace {
@@ -75,7 +76,7 @@ Reply restrict_logins(Step& step, bool restricted) {
   pb::ShardRow shard = step.memory.shard;
   shard.set_logins_restricted(restricted);
   step.put_shard(shard);
-  step.note(restricted ? "only admins and testers may log in" : "everyone may log in");
+  step.audit(restricted ? "only admins and testers may log in" : "everyone may log in");
   return {};
 }
 
@@ -114,6 +115,7 @@ std::string provide_public_age(Step& step, const pb::PublicAge& wanted) {
 
   plan.set_file_name(wanted.age());
   plan.set_instance_name(wanted.display_name());
+  plan.set_user_name(wanted.user_name());
   plan.set_language(-1);
   const pb::InstanceRow instance = build_instance(step, plan, pb::InstanceRow::SHARD);
   table::kShardInstances.put(step.rows, age, instance.id());
@@ -154,6 +156,13 @@ Reply administer(Step& step, const Request& request) {
     case Request::kSetRoles: return change_roles(step, request.set_roles());
     case Request::kRestrictLogins:
       return restrict_logins(step, request.restrict_logins().restricted());
+    case Request::kListWorkers: return list_workers(step);
+    case Request::kSetWorkerState: return set_worker_state(step, request.set_worker_state());
+    case Request::kGetDescriptors: {
+      Reply reply;
+      reply.set_descriptors(step.memory.catalog->text());
+      return reply;
+    }
     case Request::kListInstances: return list_instances(step);
     case Request::kGetShardValues: {
       Request::SetShardValues nothing;

@@ -3,11 +3,11 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <tuple>
 
 #include "base/text.h"
 #include "vault/rules/age_state.h"
 #include "vault/rules/graph.h"
+#include "vault/rules/placement.h"
 #include "vault/rules/presence.h"
 #include "vault/rules/rights.h"
 
@@ -36,26 +36,6 @@ pb::InstanceRow new_instance(Step& step, const std::string& id, const std::strin
   return instance;
 }
 
-void announce(Step& step, const pb::InstanceRow& instance) {
-  step.tell(instance) = opening_news(step, instance);
-}
-
-// One that is up, then with the fewest players, then with the fewest instances.
-std::optional<std::string> least_loaded_worker(const Step& step) {
-  std::map<std::string, std::uint64_t> players;
-  for (const auto& [id, population] : step.sessions.populations()) {
-    players[table::kInstances.get(step.rows, id).worker()] += population;
-  }
-  std::set<std::tuple<bool, std::uint64_t, std::uint64_t, std::string>> ranking;
-  table::kWorkers.scan(step.rows, [&](std::string_view, const pb::WorkerRow& worker) {
-    const std::string& name = worker.address().name();
-    ranking.emplace(!worker.up(), players[name], table::kPlacements.get(step.rows, name), name);
-    return true;
-  });
-  if (ranking.empty()) return std::nullopt;
-  return std::get<std::string>(*ranking.begin());
-}
-
 pb::Node age_info_node(Step& step, const pb::auth::InitAgeRequest& plan,
                        const pb::InstanceRow& instance) {
   pb::Node info = node_of_type(node_type::kAgeInfo);
@@ -80,16 +60,6 @@ std::uint32_t owner_count(const Step& step, const pb::InstanceRow& instance) {
 }
 
 }  // namespace
-
-pb::InstanceNews opening_news(const Step& step, const pb::InstanceRow& instance) {
-  pb::InstanceNews news;
-  pb::InstanceNews::Opened& opened = *news.mutable_opened();
-  opened.set_age(instance.age());
-  opened.set_has_vault(instance.age_node() != 0);
-  opened.set_values(own_age_state(step, instance));
-  opened.set_saves(instance.saves());
-  return news;
-}
 
 pb::InstanceRow build_instance(Step& step, const pb::auth::InitAgeRequest& plan,
                                pb::InstanceRow::Kind kind) {
@@ -120,7 +90,7 @@ pb::InstanceRow build_instance(Step& step, const pb::auth::InitAgeRequest& plan,
   tree.add(tree.root(), folder_node(kFolder, folder::kDevices));
 
   table::kInstances.put(step.rows, instance.id(), instance);
-  if (!instance.worker().empty()) announce(step, instance);
+  announce(step, instance, false);
   return instance;
 }
 
@@ -192,18 +162,14 @@ pb::NetError request_age(Step& step, const pb::auth::AgeRequest& request,
   if (known && !known->worker().empty()) {
     instance = *known;
   } else {
-    const auto worker = least_loaded_worker(step);
-    if (!worker) {
-      step.note(fmt::format("player {} cannot link: no age worker has ever been up; start one",
-                            step.player()));
+    if (!can_place(step)) {
+      step.note(
+          fmt::format("player {} cannot link: there is no age worker; start one", step.player()));
       return pb::NET_SERVER_BUSY;
     }
     instance = known ? *known : new_instance(step, request.instance(), request.file_name());
     if (!known) session.set_invented_instances(session.invented_instances() + 1);
-    instance.set_worker(*worker);
-    table::kInstances.put(step.rows, instance.id(), instance);
-    table::kPlacements.put(step.rows, *worker, table::kPlacements.get(step.rows, *worker) + 1);
-    announce(step, instance);
+    place(step, instance);
   }
   session.set_instance(instance.id());
   session.set_age_node(instance.age_node());

@@ -5,8 +5,6 @@
 // Age instances: their trees, their workers, and the lists of public ones.
 namespace lattice::vault {
 
-pb::InstanceNews opening_news(const Step& step, const pb::InstanceRow& instance);
-
 // Builds the tree of a new instance, or of one that had none.
 pb::InstanceRow build_instance(Step& step, const pb::auth::InitAgeRequest& plan,
                                pb::InstanceRow::Kind kind);

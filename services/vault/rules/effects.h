@@ -21,14 +21,17 @@ struct Effects {
   struct ToInstance {
     Uuid instance;
     pb::InstanceNews news;
+    // Whatever was sent to the instance before is void.
+    bool starts_stream = false;
   };
 
   std::vector<ToGateway> outputs;
   std::vector<ToInstance> news;
   // Set by every admin request.
   std::optional<pb::AdminReply> admin_reply;
-  // Lines for the operator's log. Players' text in them is already made printable.
+  // Lines for the operator's log: what was refused or went wrong, and who did what to accounts.
   std::vector<std::string> notes;
+  std::vector<std::string> audit;
 };
 
 }  // namespace lattice::vault

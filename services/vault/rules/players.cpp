@@ -204,7 +204,7 @@ pb::NetError delete_player(Step& step, std::uint32_t id) {
   free_name(step, id);
   erase_scores_of(step, player->info_node());
   erase_tree(step, id);
-  step.note(fmt::format("account {} deleted player {}", printable(account.name()), id));
+  step.audit(fmt::format("account {} deleted player {}", printable(account.name()), id));
   return pb::NET_SUCCESS;
 }
 
@@ -263,8 +263,8 @@ pb::NetError ban_player(Step& step, const pb::auth::BanPlayerRequest& request) {
   if (!player) return pb::NET_PLAYER_NOT_FOUND;
   player->set_banned(request.banned());
   table::kPlayers.put(step.rows, player->id(), *player);
-  step.note(fmt::format("account {} {} player {}", printable(step.account().name()),
-                        request.banned() ? "banned" : "lifted the ban on", player->id()));
+  step.audit(fmt::format("account {} {} player {}", printable(step.account().name()),
+                         request.banned() ? "banned" : "lifted the ban on", player->id()));
   const Session* holder = step.sessions.playing(player->id());
   if (request.banned() && holder != nullptr) kick(step, holder->id(), pb::NET_ACCOUNT_BANNED);
   return pb::NET_SUCCESS;
@@ -273,7 +273,7 @@ pb::NetError ban_player(Step& step, const pb::auth::BanPlayerRequest& request) {
 pb::NetError kick_player(Step& step, std::uint32_t id) {
   const Session* holder = step.sessions.playing(id);
   if (holder == nullptr) return pb::NET_PLAYER_NOT_FOUND;
-  step.note(fmt::format("account {} kicked player {}", printable(step.account().name()), id));
+  step.audit(fmt::format("account {} kicked player {}", printable(step.account().name()), id));
   kick(step, holder->id(), pb::NET_KICKED_BY_CCR);
   return pb::NET_SUCCESS;
 }

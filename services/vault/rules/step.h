@@ -47,6 +47,7 @@ class Step {
   pb::VaultOutput& send(const Connection& to);
   pb::InstanceNews& tell(const pb::InstanceRow& instance);
   void note(std::string line) { effects.notes.push_back(std::move(line)); }
+  void audit(std::string line) { effects.audit.push_back(std::move(line)); }
   // Sessions that wait to be resumed get it then.
   void notify(const std::set<SessionId>& audience, const pb::auth::Reply& notification);
   void notify_holders(std::uint32_t node, const pb::auth::Reply& notification);

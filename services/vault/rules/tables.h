@@ -110,8 +110,9 @@ inline constexpr Table<string> kCatalog("t/catalog");
 // The last number given out, by the name of its sequence.
 inline constexpr Table<uint64_t, string> kSequences("t/sequence/");
 inline constexpr Table<pb::WorkerRow, string> kWorkers("t/worker/");
-// How many instances a worker has.
-inline constexpr Table<uint64_t, string> kPlacements("t/placements/");
+// By worker and instance.
+inline constexpr Table<Mark, string, string> kPlacements("t/placement/");
+inline constexpr Table<pb::MoveRow, string> kMoves("t/move/");
 
 inline constexpr Table<pb::AccountRow, string> kAccounts("t/account/");
 inline constexpr Table<string, string> kAccountByName("t/account_name/");

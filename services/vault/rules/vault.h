@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "base/status.h"
 #include "journal/store.h"
 #include "proto/vault.pb.h"
 #include "vault/rules/effects.h"
@@ -28,10 +29,14 @@ class Vault {
 
   // The name of the worker that the instance is placed on.
   std::optional<std::string> worker_of(const Uuid& instance) const;
-  // Opened, as of now, for a stream to a placed instance that has to start anew.
-  pb::InstanceNews reopening(const Uuid& instance) const;
   // Every worker that was ever up, by name.
   std::vector<pb::WorkerRow> workers() const;
+  // Those that gateways should connect to.
+  std::vector<pb::WorkerAddress> directory() const;
+  // Fails, with the cure, for a worker that must not be let in.
+  Status check_worker(const pb::WorkerAddress& address) const;
+  std::vector<pb::MoveRow> moves() const;
+  std::size_t logins() const;
 
  private:
   const journal::Rows& stored_;
@@ -40,9 +45,5 @@ class Vault {
 
 // Whether a request never changes a row, so that it may be answered by applying it again.
 bool is_read(const pb::auth::Request& request);
-
-pb::VaultSettings default_settings();
-// Those that the game's Nexus and linking books lead to.
-std::vector<pb::PublicAge> default_public_ages();
 
 }  // namespace lattice::vault

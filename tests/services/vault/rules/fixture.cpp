@@ -5,6 +5,7 @@
 #include "crypto/password.h"
 #include "journal/rocks_store.h"
 #include "protocol/refusal.h"
+#include "vault/host/configuration.h"
 
 namespace lattice::vault {
 namespace {
@@ -139,9 +140,10 @@ void VaultTest::happen(const std::string& body) {
 void VaultTest::configure(const std::function<void(pb::VaultSettings&)>& adjust) {
   pb::VaultEvent event = new_event(time_us_);
   pb::VaultEvent::Configured& configured = *event.mutable_configured();
-  *configured.mutable_settings() = default_settings();
+  content::Content content;
+  content.public_ages = content::standard_public_ages();
+  configured = configuration({}, content);
   if (adjust) adjust(*configured.mutable_settings());
-  for (const pb::PublicAge& age : default_public_ages()) *configured.add_public_ages() = age;
   configured.set_catalog(catalog_);
   apply(event);
 }

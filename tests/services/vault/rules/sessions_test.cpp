@@ -332,7 +332,12 @@ TEST_F(Ages, SavesAreUpgradedMergedAndPassedOn) {
   EXPECT_EQ(save_blob(ann, node, blob("Garden", 2, "lamp", "1")), NET_SUCCESS);
   EXPECT_EQ(effects_.news.at(0).news.saved().number(), 1U);
   EXPECT_EQ(values(effects_.news.at(0).news.saved().change()), "v2 lamp=1");
-  const InstanceNews again = vault_.reopening(Uuid::from_bytes(age.id));
+  VaultEvent lost = new_event(time_us_);
+  lost.mutable_stream_lost()->set_instance(age.id);
+  apply(lost);
+  ASSERT_EQ(effects_.news.size(), 1U);
+  EXPECT_TRUE(effects_.news[0].starts_stream);
+  const InstanceNews again = effects_.news[0].news;
   EXPECT_EQ(again.opened().saves(), 1U);
   EXPECT_EQ(values(again.opened().values()), "v2 lamp=1 door=7");
   const std::string good = blob("Garden", 2, "lamp", "2");

@@ -1,0 +1,30 @@
+#include "vault/host/configuration.h"
+
+namespace lattice::vault {
+
+pb::VaultEvent::Configured configuration(const settings::Settings& settings,
+                                         const content::Content& content) {
+  pb::VaultEvent::Configured configured;
+  pb::VaultSettings& rules = *configured.mutable_settings();
+  rules.set_players_per_account(settings.accounts.players_per_account);
+  rules.set_sign_up(settings.accounts.sign_up);
+  rules.set_resume_seconds(settings.accounts.resume_seconds);
+  rules.set_enforce_rights(settings.vault.enforce_rights);
+  rules.set_neighborhood_size(settings.vault.neighborhood_size);
+  rules.set_neighborhood_name(settings.vault.neighborhood_name);
+  rules.set_neighborhood_owner_name(settings.vault.neighborhood_owner_name);
+  rules.set_throttle_logins(settings.limits.enabled);
+  rules.set_build_id(settings.shard.build_id);
+
+  for (const content::PublicAge& age : content.public_ages) {
+    pb::PublicAge& listed = *configured.add_public_ages();
+    listed.set_age(age.file);
+    listed.set_display_name(age.instance_name);
+    listed.set_user_name(age.user_name);
+    if (!age.instance.nil()) listed.set_instance(age.instance.bytes());
+  }
+  configured.set_catalog(content.catalog->text());
+  return configured;
+}
+
+}  // namespace lattice::vault

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "content/content.h"
+#include "proto/vault.pb.h"
+#include "settings/settings.h"
+
+namespace lattice::vault {
+
+// What the rules need of the settings and the content, in the form in which it is logged.
+pb::VaultEvent::Configured configuration(const settings::Settings& settings,
+                                         const content::Content& content);
+
+}  // namespace lattice::vault

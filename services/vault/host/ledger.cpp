@@ -1,0 +1,223 @@
+#include "vault/host/ledger.h"
+
+#include <set>
+
+#include "base/log.h"
+#include "journal/keys.h"
+
+namespace lattice::vault {
+namespace {
+
+const std::string kOffsetKey = "m/offset";
+const std::string kStreams = "s/";
+const std::string kMessages = "o/";
+
+// Gateway ids hold no slash, so no name is the start of another.
+std::string key_of(const Ledger::PeerName& name) {
+  return name.is_gateway() ? "g" + name.gateway + "/" : "i" + name.instance.bytes();
+}
+
+std::string message_key(const Ledger::PeerName& name, std::uint64_t count) {
+  return kMessages + key_of(name) + journal::key_part(count);
+}
+
+template <class Row>
+Row parse(std::string_view bytes) {
+  Row row;
+  if (!row.ParseFromArray(bytes.data(), static_cast<int>(bytes.size()))) {
+    throw Failure("a stream in the vault's store is damaged; restore the vault from a backup");
+  }
+  return row;
+}
+
+}  // namespace
+
+Ledger::Ledger(journal::Store& store, std::string sealing_key, Clock clock)
+    : store_(store),
+      clock_(std::move(clock)),
+      rules_(store),
+      doorkeeper_(store, std::move(sealing_key)),
+      written_(store.write({})) {
+  if (const auto offset = store.get(kOffsetKey)) {
+    offset_ = journal::last_key_part<std::uint64_t>(*offset);
+  }
+  std::set<PeerName> names;
+  store.scan(kStreams + "g", [&](std::string_view key, std::string_view) {
+    key.remove_prefix(kStreams.size() + 1);
+    names.insert(PeerName::of_gateway(std::string(key.substr(0, key.size() - 1))));
+    return true;
+  });
+  store.scan(kMessages + "i", [&](std::string_view key, std::string_view) {
+    names.insert(
+        PeerName::of_instance(Uuid::from_bytes(key.substr(kMessages.size() + 1, Uuid::kSize))));
+    return true;
+  });
+  for (const PeerName& name : names) {
+    if (Peer* peer = find(name)) peer->stream.resynchronize();
+  }
+}
+
+std::uint64_t Ledger::now() { return last_time_us_ = std::max(clock_(), last_time_us_ + 1); }
+
+void Ledger::apply(const pb::VaultEvent& event) { run(event, nullptr, nullptr); }
+
+pb::AdminReply Ledger::administer(pb::AdminRequest request) {
+  return run(doorkeeper_.admit(now(), std::move(request)), nullptr, nullptr).admin_reply.value();
+}
+
+void Ledger::consume(const PeerName& name, Peer& peer) {
+  const std::string body = peer.stream.peek()->body();
+  const auto take = [&] {
+    peer.stream.consume(gate_);
+    save_header(name, peer);
+  };
+  if (pb::VaultInput input; name.is_gateway() && input.ParseFromString(body)) {
+    const bool reads = input.has_request() && is_read(input.request());
+    run(doorkeeper_.admit(now(), name.gateway, std::move(input)), reads ? &body : nullptr, take);
+    return;
+  }
+  pb::VaultEvent event = new_event();
+  event.mutable_from_instance()->set_instance(name.instance.bytes());
+  if (name.is_gateway() ||
+      !event.mutable_from_instance()->mutable_report()->ParseFromString(body)) {
+    log::error("skipped an unreadable bus message; do all services run the same release?");
+    event.clear_body();
+  }
+  run(event, nullptr, take);
+}
+
+Effects Ledger::run(const pb::VaultEvent& event, const std::string* read,
+                    const std::function<void()>& take_cause) {
+  journal::Transaction changes(store_);
+  Effects effects;
+  rules_.apply(event, changes, effects);
+  const bool logged = !changes.changes().empty();
+  if (logged) gate_ = written_ + 1;
+  if (take_cause) take_cause();
+
+  for (const auto& [instance, news, starts_stream] : effects.news) {
+    const PeerName name = PeerName::of_instance(instance);
+    Peer* peer = starts_stream ? nullptr : find(name);
+    send(name, peer != nullptr ? *peer : open(name, now()), news.SerializeAsString(),
+         event.time_us(), nullptr);
+  }
+  if (logged || effects.outputs.size() != 1) read = nullptr;
+  for (auto& [gateway, output] : effects.outputs) {
+    const auto peer = peers_.find(PeerName::of_gateway(gateway));
+    if (peer == peers_.end()) continue;
+    if (!output.ticket().instance().empty()) attach_news(*output.mutable_ticket());
+    send(peer->first, peer->second, output.SerializeAsString(), event.time_us(), read);
+  }
+  for (const std::string& note : effects.notes) log::client_fault(note);
+  for (const std::string& line : effects.audit) log::write(log::Level::kInfo, line);
+
+  if (logged) {
+    for (const auto& [key, value] : changes.changes()) pending_[key] = value;
+    pending_[kOffsetKey] = journal::key_part(++offset_);
+    pending_[std::string(kEventPrefix) + journal::key_part(offset_)] = event.SerializeAsString();
+    write_pending();
+  }
+  return effects;
+}
+
+void Ledger::send(const PeerName& name, Peer& peer, std::string body, std::uint64_t mark,
+                  const std::string* read) {
+  pb::StoredMessage stored;
+  stored.set_mark(mark);
+  if (read != nullptr) {
+    stored.set_read(*read);
+  } else {
+    stored.set_body(body);
+  }
+  peer.stream.send(std::move(body), mark, gate_);
+  pending_[message_key(name, peer.stream.sent().count)] = stored.SerializeAsString();
+}
+
+void Ledger::attach_news(pb::VaultOutput::Ticket& ticket) {
+  const Peer* peer = find(PeerName::of_instance(Uuid::from_bytes(ticket.instance())));
+  if (peer == nullptr) return;
+  pb::Envelope& news = *ticket.mutable_news();
+  news.set_instance(ticket.instance());
+  news.set_stream(peer->number);
+  peer->stream.copy_backlog(news.mutable_frame());
+}
+
+Ledger::Peer* Ledger::find(const PeerName& name) {
+  if (const auto found = peers_.find(name); found != peers_.end()) return &found->second;
+  const std::string key = kStreams + key_of(name);
+  // Only a stream that was just forgotten is pending without being in memory.
+  const auto header = pending_.contains(key) ? std::nullopt : store_.get(key);
+  if (!header) return nullptr;
+  const auto stored = parse<pb::StoredStream>(*header);
+  pb::StreamState state;
+  *state.mutable_acknowledged() = stored.acknowledged();
+  *state.mutable_received() = stored.received();
+  store_.scan(kMessages + key_of(name), [&](std::string_view, std::string_view value) {
+    const auto row = parse<pb::StoredMessage>(value);
+    pb::StreamMessage& message = *state.add_unacknowledged();
+    message.set_mark(row.mark());
+    message.set_body(row.has_read() ? answer_again(name.gateway, row.read()) : row.body());
+    return true;
+  });
+  return &(peers_[name] = {stored.number(), bus::Stream(state), stored.acknowledged().count()});
+}
+
+// The answer may be newer than the first. The notifications behind it then repeat what it shows.
+std::string Ledger::answer_again(const std::string& gateway, const std::string& read) {
+  journal::Transaction unchanged(store_);
+  Effects effects;
+  rules_.apply(doorkeeper_.admit(now(), gateway, parse<pb::VaultInput>(read)), unchanged, effects);
+  return effects.outputs.empty() ? "" : effects.outputs.front().output.SerializeAsString();
+}
+
+Ledger::Peer& Ledger::open(const PeerName& name, std::uint64_t number) {
+  forget(name);
+  Peer& peer = peers_[name] = {number};
+  save_header(name, peer);
+  return peer;
+}
+
+void Ledger::forget(const PeerName& name) {
+  const Peer* peer = find(name);
+  if (peer == nullptr) return;
+  for (std::uint64_t count = peer->erased; count < peer->stream.sent().count;) {
+    pending_[message_key(name, ++count)] = std::nullopt;
+  }
+  pending_[kStreams + key_of(name)] = std::nullopt;
+  peers_.erase(name);
+}
+
+void Ledger::evict_settled() {
+  write_pending();
+  std::erase_if(peers_, [](const auto& row) {
+    return !row.first.is_gateway() && row.second.stream.settled();
+  });
+}
+
+void Ledger::erase_acknowledged(const PeerName& name, Peer& peer) {
+  if (peer.erased == peer.stream.acknowledged().count) return;
+  while (peer.erased < peer.stream.acknowledged().count) {
+    pending_[message_key(name, ++peer.erased)] = std::nullopt;
+  }
+  save_header(name, peer);
+}
+
+void Ledger::save_header(const PeerName& name, const Peer& peer) {
+  pb::StoredStream stored;
+  stored.set_number(peer.number);
+  peer.stream.acknowledged().save(stored.mutable_acknowledged());
+  peer.stream.consumed().save(stored.mutable_received());
+  pending_[kStreams + key_of(name)] = stored.SerializeAsString();
+}
+
+void Ledger::write_pending() {
+  if (!pending_.empty()) written_ = store_.write(std::exchange(pending_, {}));
+}
+
+void Ledger::flush() {
+  write_pending();
+  store_.flush();
+  if (std::exchange(sync_requested_, gate_) != gate_) store_.request_sync();
+}
+
+}  // namespace lattice::vault

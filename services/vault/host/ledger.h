@@ -1,0 +1,99 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "base/clock.h"
+#include "bus/stream.h"
+#include "journal/rocks_store.h"
+#include "vault/rules/doorkeeper.h"
+#include "vault/rules/vault.h"
+
+namespace lattice::vault {
+
+inline const journal::Format kVaultFormat{"vault", 1};
+
+// Followed by the offset, from 1. See docs/storage.md.
+inline constexpr std::string_view kEventPrefix = "e/";
+
+// The vault's rules on their store. An event, its changes to the tables, the messages that it
+// sends and the place of the message that caused it go into one write, so that after any crash
+// each request has taken effect exactly once and its answer is still on its way.
+class Ledger {
+ public:
+  struct Peer {
+    std::uint64_t number = 0;
+    bus::Stream stream;
+    // The rows of the messages up to this count are erased.
+    std::uint64_t erased = 0;
+  };
+  // The vault has streams of two kinds, to gateways and to instances.
+  struct PeerName {
+    static PeerName of_gateway(const std::string& gateway) { return {gateway, {}}; }
+    static PeerName of_instance(const Uuid& instance) { return {{}, instance}; }
+    bool is_gateway() const { return !gateway.empty(); }
+    auto operator<=>(const PeerName&) const = default;
+
+    std::string gateway;
+    Uuid instance;
+  };
+
+  Ledger(journal::Store& store, std::string sealing_key, Clock clock);
+
+  const Vault& rules() const { return rules_; }
+  // Later than any before it, so that it can serve as a mark or as a number.
+  std::uint64_t now();
+  pb::VaultEvent new_event() { return vault::new_event(now()); }
+
+  void apply(const pb::VaultEvent& event);
+  pb::AdminReply administer(pb::AdminRequest request);
+  // Applies the peer's next message.
+  void consume(const PeerName& name, Peer& peer);
+
+  // Those in memory: all gateways, and the instances that have something unacknowledged.
+  std::map<PeerName, Peer>& peers() { return peers_; }
+  const std::map<PeerName, Peer>& peers() const { return peers_; }
+  // Looks in the store too. Null if there is none.
+  Peer* find(const PeerName& name);
+  Peer& open(const PeerName& name, std::uint64_t number);
+  void forget(const PeerName& name);
+  // Takes the instances that have nothing under way out of memory.
+  void evict_settled();
+  // Call after the peer's stream has received a frame.
+  void erase_acknowledged(const PeerName& name, Peer& peer);
+
+  // Makes all so far safe from a crash, and starts the sync that gate() needs.
+  void flush();
+  // The write of the last logged event. Nothing said since may go out before it is synced.
+  bus::Gate gate() const { return gate_; }
+  std::uint64_t offset() const { return offset_; }
+
+ private:
+  // `read` is the input, if it is one that may be answered again.
+  Effects run(const pb::VaultEvent& event, const std::string* read,
+              const std::function<void()>& take_cause);
+  void send(const PeerName& name, Peer& peer, std::string body, std::uint64_t mark,
+            const std::string* read);
+  void attach_news(pb::VaultOutput::Ticket& ticket);
+  void save_header(const PeerName& name, const Peer& peer);
+  std::string answer_again(const std::string& gateway, const std::string& read);
+  void write_pending();
+
+  journal::Store& store_;
+  const Clock clock_;
+  Vault rules_;
+  Doorkeeper doorkeeper_;
+  std::map<PeerName, Peer> peers_;
+  // Goes out with the next logged event, or at the end of the turn.
+  journal::Batch pending_;
+  journal::WriteNumber written_;
+  bus::Gate gate_ = 0;
+  bus::Gate sync_requested_ = 0;
+  std::uint64_t offset_ = 0;
+  std::uint64_t last_time_us_ = 0;
+};
+
+}  // namespace lattice::vault

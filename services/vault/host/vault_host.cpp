@@ -1,0 +1,314 @@
+#include "vault/host/vault_host.h"
+
+#include <fmt/core.h>
+
+#include "base/log.h"
+#include "bus/topics.h"
+#include "journal/identity.h"
+#include "vault/host/configuration.h"
+
+namespace lattice::vault {
+namespace {
+
+// A worker silent for so long gets no new instances.
+constexpr std::uint64_t kWorkerDownTicks = 3 * kTicksPerSecond;
+
+pb::Envelope datagram(const google::protobuf::MessageLite& message) {
+  pb::Envelope envelope;
+  envelope.set_datagram(message.SerializeAsString());
+  return envelope;
+}
+
+}  // namespace
+
+VaultHost::VaultHost(const Parts& parts)
+    : store_(parts.store),
+      identity_(journal::store_identity(parts.store)),
+      ledger_(parts.store, parts.sealing_key, parts.clock),
+      roster_(parts.run, parts.settings.bus.gateway_timeout_seconds * kTicksPerSecond),
+      views_(parts.store),
+      calls_(
+          [this](const std::string& worker, const pb::WorkerCall& call) {
+            link_->publish(bus::topic::worker(worker), datagram(call));
+          },
+          [this] { return ledger_.now(); }),
+      mover_(ledger_, calls_, [this](const Uuid& instance, const std::string& worker) {
+        publish_location(bus::topic::kAll, instance, worker);
+        if (auto* peer = ledger_.find(PeerName::of_instance(instance)))
+          peer->stream.resynchronize();
+      }) {
+  pb::VaultEvent event = ledger_.new_event();
+  *event.mutable_configured() = configuration(parts.settings, parts.content);
+  ledger_.apply(event);
+  give_up_dead_gateways();
+  ledger_.flush();
+  store_.sync();
+  directory_ = ledger_.rules().directory();
+
+  const std::string& listen = parts.settings.bus.listen;
+  link_ = parts.network.bind(
+      listen.empty() ? bus::local_endpoint("vault") : listen,
+      [this](pb::Envelope& envelope) {
+        if (stopped_) return;
+        envelope.worker().empty() ? from_gateway(envelope) : from_worker(envelope);
+      },
+      [this] { return beacon(true); });
+}
+
+void VaultHost::from_gateway(pb::Envelope& envelope) {
+  const PeerName name = PeerName::of_gateway(envelope.gateway());
+  if (!name.is_gateway()) return;
+  roster_.heard(name.gateway);
+  const std::string topic = bus::topic::gateway(name.gateway);
+  if (envelope.has_location()) {
+    const Uuid instance = Uuid::from_bytes(envelope.instance());
+    return after_sync([this, topic, instance, worker = ledger_.rules().worker_of(instance)] {
+      publish_location(topic, instance, worker.value_or(""));
+    });
+  }
+  Ledger::Peer* peer = ledger_.find(name);
+  if (envelope.beacon().greeting()) {
+    // The players of the process that this one replaces must be offline before it logs them in.
+    give_up_dead_gateways();
+    peer = ledger_.find(name);
+    if (peer != nullptr) peer->stream.resynchronize();
+  }
+  if (!envelope.has_frame() || roster_.gone(name.gateway)) return;
+
+  if (peer == nullptr || peer->number != envelope.stream()) {
+    if (peer != nullptr && peer->number > envelope.stream()) return;
+    if (peer != nullptr) give_up(name, "it began a new stream");
+    if (!bus::opens_stream(envelope.frame())) {
+      if (bus::answer_unknown_stream(envelope.mutable_frame())) link_->publish(topic, envelope);
+      return;
+    }
+    peer = &ledger_.open(name, envelope.stream());
+  }
+  take_frame(name, *peer, *envelope.mutable_frame());
+}
+
+void VaultHost::from_worker(pb::Envelope& envelope) {
+  if (envelope.beacon().workers_size() == 1) return on_worker_beacon(envelope.beacon());
+  if (!workers_heard_.contains(envelope.worker())) return;
+  if (envelope.has_frame()) return from_instance(envelope);
+  if (pb::WorkerAnswer answer; answer.ParseFromString(envelope.datagram())) {
+    calls_.on_answer(envelope.worker(), answer);
+    moves_changed_ = true;
+  }
+}
+
+void VaultHost::from_instance(pb::Envelope& envelope) {
+  const PeerName name = PeerName::of_instance(Uuid::from_bytes(envelope.instance()));
+  Ledger::Peer* peer = ledger_.find(name);
+  if (peer == nullptr || ledger_.rules().worker_of(name.instance) != envelope.worker()) {
+    envelope.mutable_frame()->set_opening(false);
+    if (!bus::answer_unknown_stream(envelope.mutable_frame())) return;
+    after_sync(
+        [this, envelope] { link_->publish(bus::topic::worker(envelope.worker()), envelope); });
+  } else if (peer->number != envelope.stream()) {
+    // Either the frame is stale, or the instance will say that it does not know our stream.
+    if (peer->stream.stalled_ticks() == 0) peer->stream.resynchronize();
+  } else {
+    take_frame(name, *peer, *envelope.mutable_frame());
+  }
+}
+
+void VaultHost::take_frame(const PeerName& name, Ledger::Peer& peer, pb::Frame& frame) {
+  const Status status = peer.stream.receive(frame);
+  ledger_.erase_acknowledged(name, peer);
+  if (!status.ok()) return give_up(name, status.message());
+  for (; peer.stream.peek() != nullptr && peer.stream.backlog_bytes() < kBusyBacklogBytes;
+       ++requests_) {
+    ledger_.consume(name, peer);
+  }
+}
+
+void VaultHost::on_worker_beacon(const pb::Beacon& heard) {
+  const pb::WorkerAddress& address = heard.workers(0);
+  if (!heard.vault_store().empty() && heard.vault_store() != identity_) {
+    throw Failure(fmt::format(
+        "{} has worked with another vault store, so this one is empty or the wrong one; restore "
+        "the vault's store from a backup, or empty the workers' stores to start a new world",
+        address.name()));
+  }
+  if (const Status status = ledger_.rules().check_worker(address); !status.ok()) {
+    log::error("refused {}: {}", address.name(), status.message());
+    workers_heard_.erase(address.name());
+    pb::WorkerCall refusal;
+    refusal.set_refusal(status.message());
+    return link_->publish(bus::topic::worker(address.name()), datagram(refusal));
+  }
+  const bool is_new = workers_heard_.insert_or_assign(address.name(), ticks_).second;
+  if (!is_new && !heard.greeting()) return;
+  pb::VaultEvent event = ledger_.new_event();
+  *event.mutable_worker_up()->mutable_address() = address;
+  ledger_.apply(event);
+  update_directory();
+  for (auto& [name, peer] : ledger_.peers()) {
+    if (!name.is_gateway()) peer.stream.resynchronize();
+  }
+}
+
+void VaultHost::give_up(const PeerName& name, const std::string& reason) {
+  pb::VaultEvent event = ledger_.new_event();
+  if (name.is_gateway()) {
+    log::info("gateway {} is gone: {}", name.gateway, reason);
+    pb::Envelope reset;
+    reset.set_stream(ledger_.find(name)->number);
+    reset.mutable_frame()->set_reset(true);
+    if (link_) link_->publish(bus::topic::gateway(name.gateway), reset);
+    event.mutable_gateway_gone()->set_gateway(name.gateway);
+  } else {
+    log::warning("instance {} is opened anew with the vault's age state: {}", name.instance.text(),
+                 reason);
+    event.mutable_stream_lost()->set_instance(name.instance.bytes());
+  }
+  ledger_.forget(name);
+  ledger_.apply(event);
+}
+
+void VaultHost::give_up_dead_gateways() {
+  std::vector<PeerName> dead;
+  for (const auto& [name, peer] : ledger_.peers()) {
+    if (name.is_gateway() && roster_.gone(name.gateway)) dead.push_back(name);
+  }
+  for (const PeerName& name : dead) give_up(name, "it has stopped or is out of reach");
+}
+
+void VaultHost::watch_workers() {
+  for (const pb::WorkerRow& worker : ledger_.rules().workers()) {
+    const std::string& name = worker.address().name();
+    const auto heard = workers_heard_.find(name);
+    const std::uint64_t silence = ticks_ - (heard == workers_heard_.end() ? 0 : heard->second);
+    if (!worker.up() || silence <= kWorkerDownTicks) continue;
+    log::warning("{} is down; its instances wait for it", name);
+    workers_heard_.erase(name);
+    pb::VaultEvent event = ledger_.new_event();
+    event.mutable_worker_down()->set_name(name);
+    ledger_.apply(event);
+  }
+}
+
+void VaultHost::update_directory() {
+  moves_changed_ = true;
+  after_sync([this, directory = ledger_.rules().directory()] {
+    directory_ = directory;
+    link_->publish(bus::topic::kAll, beacon(false));
+  });
+}
+
+void VaultHost::administer(pb::AdminRequest request,
+                           std::function<void(const pb::AdminReply&)> done) {
+  const bool concerns_workers = request.has_set_worker_state();
+  const pb::AdminReply reply = ledger_.administer(std::move(request));
+  after_sync([reply, done = std::move(done)] { done(reply); });
+  if (concerns_workers) update_directory();
+}
+
+void VaultHost::read_store(const std::string& store, const pb::PageRequest& request,
+                           std::function<void(const pb::Page&)> done) {
+  if (store == "vault") {
+    ledger_.flush();
+    return after_sync([page = views_.read(request), done = std::move(done)] { done(page); });
+  }
+  if (!workers_heard_.contains(store)) {
+    pb::Page refusal;
+    refusal.set_error(fmt::format("no worker named \"{}\" is up; see lattice worker list", store));
+    return done(refusal);
+  }
+  pb::WorkerCall call;
+  *call.mutable_read() = request;
+  calls_.start(store, std::move(call), std::move(done));
+}
+
+void VaultHost::tick() {
+  if (stopped_) return;
+  roster_.tick();
+  views_.tick();
+  calls_.tick();
+  give_up_dead_gateways();
+  ledger_.evict_settled();
+  std::vector<PeerName> behind;
+  for (auto& [name, peer] : ledger_.peers()) {
+    peer.stream.tick();
+    if (peer.stream.backlog_bytes() > kMaxBacklogBytes) behind.push_back(name);
+  }
+  for (const PeerName& name : behind) give_up(name, "it has fallen too far behind");
+
+  if (++ticks_ % kTicksPerSecond != 0) return;
+  link_->publish(bus::topic::kAll, beacon(false));
+  watch_workers();
+  pb::VaultEvent event = ledger_.new_event();
+  event.mutable_tick();
+  ledger_.apply(event);
+  moves_changed_ = true;
+}
+
+void VaultHost::end_turn() {
+  if (std::exchange(moves_changed_, false)) {
+    after_sync([this, moves = ledger_.rules().moves()] { mover_.reconcile(moves); });
+  }
+  // Append, then publish.
+  ledger_.flush();
+  const bus::Gate synced = store_.synced();
+  for (auto& [name, peer] : ledger_.peers()) publish_frames(name, peer, synced);
+  while (!waiting_for_sync_.empty() && waiting_for_sync_.front().first <= synced) {
+    const auto task = std::move(waiting_for_sync_.front().second);
+    waiting_for_sync_.pop_front();
+    task();
+  }
+}
+
+void VaultHost::publish_frames(const PeerName& name, Ledger::Peer& peer, bus::Gate synced) {
+  for (pb::Frame frame; peer.stream.next_frame(synced, &frame);) {
+    pb::Envelope envelope;
+    envelope.set_stream(peer.number);
+    envelope.mutable_frame()->Swap(&frame);
+    if (name.is_gateway()) {
+      envelope.set_gateway(name.gateway);
+      link_->publish(bus::topic::gateway(name.gateway), envelope);
+    } else if (const auto worker = ledger_.rules().worker_of(name.instance)) {
+      envelope.set_instance(name.instance.bytes());
+      link_->publish(bus::topic::worker(*worker), envelope);
+    }
+  }
+}
+
+void VaultHost::publish_location(std::string_view topic, const Uuid& instance,
+                                 const std::string& worker) {
+  pb::Envelope envelope;
+  envelope.set_instance(instance.bytes());
+  envelope.set_location(worker);
+  link_->publish(topic, envelope);
+}
+
+void VaultHost::after_sync(std::function<void()> task) {
+  waiting_for_sync_.emplace_back(ledger_.gate(), std::move(task));
+}
+
+pb::Envelope VaultHost::beacon(bool greeting) const {
+  pb::Envelope envelope;
+  envelope.mutable_beacon()->set_greeting(greeting);
+  envelope.mutable_beacon()->set_vault_store(identity_);
+  envelope.mutable_beacon()->mutable_workers()->Add(directory_.begin(), directory_.end());
+  return envelope;
+}
+
+void VaultHost::stop(bool /*patiently*/) {
+  ledger_.flush();
+  store_.sync();
+  stopped_ = true;
+}
+
+std::vector<Metric> VaultHost::metrics() const {
+  std::size_t backlog = 0;
+  for (const auto& [name, peer] : ledger_.peers()) backlog += peer.stream.backlog_bytes();
+  return {
+      Metric::gauge("logins", "Logins that are live or can be resumed.", ledger_.rules().logins()),
+      Metric::gauge("workers_up", "Workers that the vault hears.", workers_heard_.size()),
+      Metric::gauge("bus_backlog_bytes", "Sent on the bus and not acknowledged.", backlog),
+      Metric::counter("vault_requests_total", "Requests and reports handled.", requests_),
+      Metric::counter("events_total", "Events logged.", ledger_.offset())};
+}
+
+}  // namespace lattice::vault

@@ -1,0 +1,43 @@
+#include "vault/host/worker_calls.h"
+
+#include <algorithm>
+
+#include "base/clock.h"
+
+namespace lattice::vault {
+namespace {
+
+// Only the answer to the last repeat counts, so the wait must be able to outgrow a slow disk.
+constexpr std::uint64_t kFirstPatienceTicks = kTicksPerSecond / 2;
+constexpr std::uint64_t kMaxPatienceTicks = 8 * kTicksPerSecond;
+
+}  // namespace
+
+WorkerCalls::Id WorkerCalls::start(const std::string& worker, pb::WorkerCall call,
+                                   Answered answered) {
+  send(calls_[++last_id_] = {worker, std::move(call), std::move(answered), kFirstPatienceTicks});
+  return last_id_;
+}
+
+void WorkerCalls::send(Call& call) {
+  call.call.set_number(next_number_());
+  call.waited_ticks = 0;
+  send_(call.worker, call.call);
+}
+
+void WorkerCalls::on_answer(const std::string& worker, pb::WorkerAnswer& answer) {
+  const auto found = std::ranges::find_if(calls_, [&](const auto& row) {
+    return row.second.worker == worker && row.second.call.number() == answer.number();
+  });
+  if (found != calls_.end()) calls_.extract(found).mapped().answered(*answer.mutable_page());
+}
+
+void WorkerCalls::tick() {
+  for (auto& [id, call] : calls_) {
+    if (++call.waited_ticks < call.patience_ticks) continue;
+    call.patience_ticks = std::min(2 * call.patience_ticks, kMaxPatienceTicks);
+    send(call);
+  }
+}
+
+}  // namespace lattice::vault
