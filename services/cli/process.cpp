@@ -1,0 +1,117 @@
+#include "cli/process.h"
+
+#include <prometheus/metric_family.h>
+#include <prometheus/text_serializer.h>
+#include <sys/prctl.h>
+#include <unistd.h>
+
+#include <optional>
+
+#include "base/log.h"
+#include "cli/supervisor.h"
+#include "http/http.h"
+
+namespace lattice::cli {
+namespace {
+
+Descriptor prepare(const Shard& shard, const std::string& name) {
+  check_service_name(name);
+  log::configure(name, shard.settings().log.level).or_throw();
+  shard.create_missing();
+  return shard.claim(name);
+}
+
+std::string prometheus_text(const std::vector<Metric>& metrics) {
+  std::vector<prometheus::MetricFamily> families;
+  for (const Metric& metric : metrics) {
+    const std::string name = "lattice_" + metric.name;
+    const auto type = metric.kind == Metric::Kind::kCounter ? prometheus::MetricType::Counter
+                                                            : prometheus::MetricType::Gauge;
+    if (families.empty() || families.back().name != name) {
+      families.push_back({name, metric.help, type, {}});
+    }
+    prometheus::ClientMetric& sample = families.back().metric.emplace_back();
+    sample.counter.value = sample.gauge.value = metric.value;
+    for (const auto& [label, text] : metric.labels) sample.label.push_back({label, text});
+  }
+  return static_cast<const prometheus::Serializer&>(prometheus::TextSerializer())
+      .Serialize(families);
+}
+
+// Runs on the loop, so that a service whose loop is stuck does not pass for healthy.
+http::Response health(const Service& service, const std::string& path) {
+  if (path == "/healthz") return {200, "ok\n"};
+  if (path == "/readyz") {
+    return service.ready() ? http::Response{200, "ready\n"} : http::Response{503, "not ready\n"};
+  }
+  if (path == "/metrics") {
+    return {200, prometheus_text(service.metrics()), "text/plain; version=0.0.4; charset=utf-8"};
+  }
+  return {404, "there is no such page\n"};
+}
+
+}  // namespace
+
+Process::Process(const Globals& globals, const ServiceOptions& options, const std::string& name)
+    : options_(options),
+      name_(name),
+      shard(globals),
+      lock(prepare(shard, name)),
+      settings(shard.settings()),
+      secrets(shard.secrets()),
+      content(load_content(settings, secrets)),
+      network(bus::ZmqNetwork::create(loop, shard.folder().run(),
+                                      {secrets.bus_binding, secrets.bus_connecting})) {
+  // `lattice up` starts us through /proc/self/exe, and has reported the problems already.
+  if (supervised()) prctl(PR_SET_NAME, "lattice");
+  if (!supervised()) report_problems(content);
+  raise_open_file_limit();
+}
+
+std::unique_ptr<journal::Store> Process::open_store(const journal::Format& format) {
+  return journal::open_store(shard.folder().store(name_), format, [this] { loop.post([] {}); });
+}
+
+void Process::run(Service& service, const loop::Task& on_stopping) {
+  bool stopping = false;
+  const auto stop = [&](bool patiently) {
+    // A second signal means that patience has run out.
+    const bool again = std::exchange(stopping, true);
+    if (!again) on_stopping();
+    service.stop(patiently && !again);
+  };
+  loop.on_signal(SIGTERM, [&] { stop(true); });
+  loop.on_signal(kStopNowSignal, [&] { stop(false); });
+  // Under `lattice up`, Ctrl-C is for the supervisor, which stops the services in order.
+  if (!supervised()) loop.on_signal(SIGINT, [&] { stop(false); });
+  loop.every(kTick, [&] { service.tick(); });
+
+  std::optional<http::Server> health_server;
+  if (settings.http.health_port >= 0) {
+    health_server.emplace(
+        settings.http.listen, settings.http.health_port, [&](const auto& request) {
+          try {
+            return ask<http::Response>(
+                [&, path = request.path](const auto& done) { done(health(service, path)); });
+          } catch (const Failure& failure) {
+            return http::Response{503, failure.what()};
+          }
+        });
+  }
+  // Whichever way the loop ends, threads that wait for it must stop waiting.
+  const std::unique_ptr<std::atomic<bool>, void (*)(std::atomic<bool>*)> end_waits(
+      &ended_, [](std::atomic<bool>* ended) { *ended = true; });
+
+  bool announced = false;
+  loop.run([&] {
+    service.end_turn();
+    network->end_turn();
+    if (service.stopped()) loop.stop();
+    if (announced || !service.ready()) return;
+    announced = true;
+    if (!supervised()) return log::info("ready");
+    if (write(options_.ready_descriptor, "r", 1) != 1) log::warning("lattice up has gone");
+  });
+}
+
+}  // namespace lattice::cli

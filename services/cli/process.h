@@ -1,0 +1,60 @@
+#pragma once
+
+#include <atomic>
+#include <future>
+#include <memory>
+#include <string>
+
+#include "base/service.h"
+#include "bus/zmq_network.h"
+#include "cli/shard.h"
+#include "journal/rocks_store.h"
+#include "loop/loop.h"
+
+namespace lattice::cli {
+
+// What the three services have in common: their files, the loop, the bus, signals and health.
+class Process {
+ public:
+  Process(const Globals& globals, const ServiceOptions& options, const std::string& name);
+
+  std::unique_ptr<journal::Store> open_store(const journal::Format& format);
+  bool supervised() const { return options_.ready_descriptor >= 0; }
+
+  // Returns once the service has stopped. `on_stopping` is called when it is first told to.
+  void run(
+      Service& service, const loop::Task& on_stopping = [] {});
+
+  // For other threads: calls `start` on the loop, and waits for what it passes to its argument.
+  template <class T>
+  T ask(std::function<void(std::function<void(const T&)>)> start) {
+    const auto promise = std::make_shared<std::promise<T>>();
+    std::future<T> answer = promise->get_future();
+    loop.post([start = std::move(start), promise] {
+      start([promise](const T& value) { promise->set_value(value); });
+    });
+    for (int waits = 0; answer.wait_for(kTick) != std::future_status::ready; ++waits) {
+      if (ended_) throw Failure(name_ + " is stopping; try again when it is back");
+      if (waits > kPatienceTicks) throw Failure("no answer in time; see the log of " + name_);
+    }
+    return answer.get();
+  }
+
+ private:
+  static constexpr int kPatienceTicks = 30 * kTicksPerSecond;
+
+  const ServiceOptions& options_;
+  const std::string name_;
+  std::atomic<bool> ended_ = false;
+
+ public:
+  const Shard shard;
+  const Descriptor lock;
+  settings::Settings settings;
+  const settings::Secrets secrets;
+  const content::Content content;
+  loop::Loop loop;
+  const std::unique_ptr<bus::ZmqNetwork> network;
+};
+
+}  // namespace lattice::cli

@@ -1,0 +1,146 @@
+#include "cli/shard.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <thread>
+
+#include "base/log.h"
+#include "base/random.h"
+#include "base/text.h"
+#include "bus/zmq_network.h"
+#include "crypto/seal.h"
+#include "protocol/server_ini.h"
+
+namespace lattice::cli {
+namespace {
+
+namespace fs = std::filesystem;
+using namespace std::chrono_literals;
+
+settings::Secrets generate_secrets() {
+  bus::CurveKeys bus = bus::CurveKeys::generate();
+  return {.auth = crypto::generate_keys(crypto::kAuthGenerator),
+          .game = crypto::generate_keys(crypto::kGameGenerator),
+          .gatekeeper = crypto::generate_keys(crypto::kGatekeeperGenerator),
+          .file_key = {random_u32(), random_u32(), random_u32(), random_u32()},
+          .sealing_key = random_bytes(crypto::kSealKeyBytes),
+          .admin_token = to_hex(random_bytes(24)),
+          .bus_binding = std::move(bus.binding),
+          .bus_connecting = std::move(bus.connecting)};
+}
+
+}  // namespace
+
+Shard::Shard(const Globals& globals)
+    : globals_(globals),
+      folder_(globals.data),
+      settings_file_(globals.config.empty() ? folder_.settings_file()
+                                            : fs::absolute(globals.config)),
+      keys_file_(globals.keys.empty() ? folder_.keys_file() : fs::absolute(globals.keys)) {}
+
+void Shard::create_missing() const {
+  const settings::Settings::Bus bus = settings().bus;
+  folder_.create();
+  // Services on several machines must be given the same secrets.
+  if (!bus.vault.empty() || !bus.listen.empty()) return;
+  if (fs::exists(settings_file_) && fs::exists(keys_file_)) return;
+  const Descriptor lock = claim("tool");
+  if (!fs::exists(settings_file_)) {
+    write_file(settings_file_, settings::commented_defaults()).or_throw();
+  }
+  if (fs::exists(keys_file_)) return;
+  if (!fs::is_empty(folder_.stores())) {
+    throw Failure(fmt::format(
+        "{} is missing, and no stored password works without it; put it back, or make new "
+        "secrets with: lattice keys",
+        keys_file_.string()));
+  }
+  create_secrets();
+}
+
+void Shard::create_secrets() const { settings::write_secrets(keys_file_, generate_secrets()); }
+
+Descriptor Shard::claim(const std::string& name) const {
+  const auto patience = name == "tool" ? 30s : 2s;
+  const auto deadline = std::chrono::steady_clock::now() + patience;
+  for (;; std::this_thread::sleep_for(10ms)) {
+    if (Descriptor lock = folder_.try_lock(name); lock.valid()) return lock;
+    if (std::chrono::steady_clock::now() < deadline) continue;
+    throw Failure(fmt::format(
+        "the data folder {} is in use by {}; stop that, or choose another folder with --data",
+        folder_.root().string(), name == "up" ? "another lattice up" : "a running " + name));
+  }
+}
+
+settings::Settings Shard::settings() const {
+  return settings::load(settings_file_, globals_.overrides);
+}
+
+settings::Secrets Shard::secrets() const {
+  if (std::error_code unreadable; !fs::exists(keys_file_, unreadable) && !unreadable) {
+    throw Failure(fmt::format(
+        "there is no {}; name the shard's folder with --data, or start a new one with: lattice up",
+        keys_file_.string()));
+  }
+  return settings::read_secrets(keys_file_);
+}
+
+content::Content load_content(const settings::Settings& settings,
+                              const settings::Secrets& secrets) {
+  // The build tree is laid out like an installation.
+  const fs::path folder =
+      settings.shard.content.empty()
+          ? fs::read_symlink("/proc/self/exe").parent_path() / LATTICE_SAMPLE_DIR
+          : fs::path(settings.shard.content);
+  return content::load_content(folder.lexically_normal(), secrets.file_key);
+}
+
+void report_problems(const content::Content& content) {
+  for (const content::Problem& problem : content.problems) log::warning("{}", problem.text());
+}
+
+std::string server_ini(const settings::Settings& settings, const settings::Secrets& secrets) {
+  const std::string& host = settings.gateway.public_host;
+  const int status_port =
+      settings.http.status_port > 0 ? settings.http.status_port : settings::http_port(settings);
+  return protocol::format_server_ini(
+      {.status_url = fmt::format("http://{}:{}/welcome", host, status_port),
+       .display_name = settings.shard.name,
+       .port = settings.gateway.port,
+       .gate_host = host,
+       .auth_key = secrets.auth.public_key,
+       .game_key = secrets.game.public_key,
+       .gate_key = secrets.gatekeeper.public_key});
+}
+
+void check_service_name(const std::string& name) {
+  constexpr std::size_t kMaxSize = 63;
+  const auto fits = [](unsigned char letter) {
+    return std::isalnum(letter) != 0 || letter == '-' || letter == '_' || letter == '.';
+  };
+  if (name.empty() || name.size() > kMaxSize || name.front() == '.' ||
+      !std::ranges::all_of(name, fits)) {
+    throw Failure(fmt::format("\"{}\" cannot name a service; use up to {} letters, digits and -_.",
+                              name, kMaxSize));
+  }
+}
+
+void make_keys(const Globals& globals) {
+  const Shard shard(globals);
+  if (fs::exists(shard.keys_file())) {
+    throw Failure(fmt::format(
+        "{} exists, and new keys would void every password and server.ini; move it away first",
+        shard.keys_file().string()));
+  }
+  if (globals.keys.empty()) shard.folder().create();
+  shard.create_secrets();
+  fmt::print("wrote {}\n", shard.keys_file().string());
+}
+
+void print_server_ini(const Globals& globals) {
+  const Shard shard(globals);
+  fmt::print("{}", server_ini(shard.settings(), shard.secrets()));
+}
+
+}  // namespace lattice::cli

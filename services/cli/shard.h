@@ -1,0 +1,46 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+
+#include "cli/commands.h"
+#include "content/content.h"
+#include "settings/data_folder.h"
+#include "settings/secrets.h"
+
+namespace lattice::cli {
+
+// The files of the shard that the command line names.
+class Shard {
+ public:
+  explicit Shard(const Globals& globals);
+
+  const settings::DataFolder& folder() const { return folder_; }
+  const std::filesystem::path& keys_file() const { return keys_file_; }
+
+  // Creates the folder, and on a shard of one machine its settings and secrets, where missing.
+  void create_missing() const;
+  void create_secrets() const;
+  // Waits a moment for a process that is just ending. Throws Failure if the name stays taken.
+  Descriptor claim(const std::string& name) const;
+
+  settings::Settings settings() const;
+  settings::Secrets secrets() const;
+
+ private:
+  const Globals& globals_;
+  const settings::DataFolder folder_;
+  const std::filesystem::path settings_file_;
+  const std::filesystem::path keys_file_;
+};
+
+// The sample age, unless the settings name a folder.
+content::Content load_content(const settings::Settings& settings, const settings::Secrets& secrets);
+void report_problems(const content::Content& content);
+
+std::string server_ini(const settings::Settings& settings, const settings::Secrets& secrets);
+
+// Names of services are also those of files and topics.
+void check_service_name(const std::string& name);
+
+}  // namespace lattice::cli
