@@ -10,6 +10,7 @@
 #include "cli/process.h"
 #include "gateway/gateway.h"
 #include "gateway/tcp_server.h"
+#include "vault/host/admin_api.h"
 
 namespace lattice::cli {
 namespace {
@@ -77,6 +78,13 @@ void run_gateway(const Globals& globals, const ServiceOptions& options) {
   process.loop.every(kTick, [&] {
     if (server) server->tick();
   });
+  // The launcher asks at the gateways' address. Under `lattice up`, one answers for all.
+  std::optional<http::Server> status_server;
+  if (process.settings.http.status_port >= 0 && (!process.supervised() || name == "gateway-0")) {
+    status_server.emplace(own.listen, process.settings.http.status_port, [&](const auto& request) {
+      return vault::serve_status(request, process.settings.shard.welcome);
+    });
+  }
   process.run(*service, [&] { server.reset(); });
 }
 

@@ -1,7 +1,5 @@
 #include <fmt/core.h>
 
-#include <optional>
-
 #include "cli/process.h"
 #include "vault/host/admin_api.h"
 #include "vault/host/vault_host.h"
@@ -32,19 +30,12 @@ void run_vault(const Globals& globals, const ServiceOptions& options) {
               host.read_store(name, request, std::move(done));
             });
           }};
-  const auto status = [&](const http::Request& request) {
-    return vault::serve_status(request, settings.shard.welcome);
-  };
   const http::Server server(
       settings.http.listen, settings::http_port(settings), [&](const http::Request& request) {
         return request.path.starts_with("/api/")
                    ? vault::serve_admin(request, process.secrets.admin_token, backend)
-                   : status(request);
+                   : vault::serve_status(request, settings.shard.welcome);
       });
-  std::optional<http::Server> status_server;
-  if (settings.http.status_port >= 0) {
-    status_server.emplace(settings.gateway.listen, settings.http.status_port, status);
-  }
   const std::string& listen = settings.http.listen;
   write_file(
       process.shard.folder().url_file(),
