@@ -14,4 +14,5 @@ target_compile_definitions(lattice PRIVATE LATTICE_VERSION="${PROJECT_VERSION}")
 target_compile_options(lattice PRIVATE ${LATTICE_WARNINGS})
 
 install(TARGETS lattice)
+install(FILES ${PROJECT_SOURCE_DIR}/deploy/systemd/lattice.service DESTINATION lib/systemd/system)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/deploy/sample/ DESTINATION ${sample})
