@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "plasma/avatar_messages.h"
 #include "plasma/brains.h"
@@ -49,6 +50,19 @@ bool has_null_event(const NotifyMessage& notify) {
   });
 }
 
+bool starts_without_coordinator(const CoopMessage& coop) {
+  constexpr std::uint16_t kStart = 1;
+  return coop.command == kStart && !(coop.coordinator && *coop.coordinator);
+}
+
+// The receiver disarms only the outermost message, and would send a nested one on as its own:
+// chat in its name, or with an admin's right to reach the whole shard. Returns whether it changed.
+bool disarm(Message& nested, bool is_chat) {
+  constexpr std::uint32_t kToAllPlayers = 0x10000;
+  const std::uint32_t banned = kToAllPlayers | (is_chat ? Message::kNetPropagate : 0);
+  return (std::exchange(nested.broadcast_flags, nested.broadcast_flags & ~banned) & banned) != 0;
+}
+
 enum class Place {
   kOutermost,
   // Inside another object, from where the receiver may dispatch it.
@@ -70,6 +84,10 @@ class Screener {
 
     Verdict verdict;
     if (auto* chat = object.get<KiMessage>(); chat && correct(*chat, place)) {
+      verdict.action = Verdict::Action::kPassChanged;
+    }
+    if (Message* message = object.message();
+        message && place == Place::kNested && disarm(*message, is_one_of<KiMessage>(object))) {
       verdict.action = Verdict::Action::kPassChanged;
     }
     const bool inert =
@@ -99,6 +117,9 @@ class Screener {
     }
     if (const auto* notify = object.get<NotifyMessage>(); notify && has_null_event(*notify)) {
       return "has an event that the client cannot represent";
+    }
+    if (const auto* coop = object.get<CoopMessage>(); coop && starts_without_coordinator(*coop)) {
+      return "starts without a coordinator";
     }
     if (const auto* brain = get_either<GenericBrain, CoopBrain>(object);
         brain && carries_messages(*brain)) {

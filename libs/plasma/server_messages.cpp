@@ -3,10 +3,6 @@
 namespace lattice::plasma {
 namespace {
 
-constexpr std::uint16_t kSceneObjectClass = 0x01;
-constexpr std::uint16_t kNetClientManagerClass = 0x52;
-constexpr std::uint16_t kAvatarManagerClass = 0xF4;
-
 constexpr std::uint32_t kFirstAgeSequence = 33;
 constexpr std::uint32_t kFirstGlobalSequence = 0xFF000001;
 constexpr std::uint32_t kBuiltInPage = 0xFFFE;

@@ -6,6 +6,10 @@
 // What the server says in the engine's own terms.
 namespace lattice::plasma {
 
+constexpr std::uint16_t kSceneObjectClass = 0x01;
+constexpr std::uint16_t kNetClientManagerClass = 0x52;
+constexpr std::uint16_t kAvatarManagerClass = 0xF4;
+
 // Answers a request to lock `object`. Send it in a net::GameMessage.
 ServerReplyMessage lock_reply(const Uoid& object, bool granted);
 

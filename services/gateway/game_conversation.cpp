@@ -12,6 +12,8 @@ namespace {
 constexpr std::size_t kMaxUnacknowledged = 256;
 // Against the rate limit. A client asks once, and the answer may be megabytes.
 constexpr int kStateRequestWeight = 500;
+// For the members and for the state.
+constexpr std::uint64_t kRequestsAtLinkIn = 2;
 
 class GameConversation final : public Conversation {
  public:
@@ -40,7 +42,7 @@ class GameConversation final : public Conversation {
     // Nothing follows a join onto the bus until it is answered, so an answer that is lost and
     // makes the instance see the join twice repeats nothing else.
     return stage_ != Stage::kAsking && stage_ != Stage::kJoining &&
-           connection_.unacknowledged() < (asked_for_state_ ? 1 : kMaxUnacknowledged);
+           connection_.unacknowledged() < (awaits_answer_ ? 1 : kMaxUnacknowledged);
   }
 
   std::string describe() const override {
@@ -109,7 +111,9 @@ class GameConversation final : public Conversation {
       ++context_.malformed_messages;
       return connection_.complain(status.message());
     }
-    asked_for_state_ = input.has_state_request() && std::exchange(has_state_, true);
+    const bool asks = input.has_state_request() || input.has_members_request() ||
+                      input.has_object_state_request();
+    awaits_answer_ = asks && ++requests_ > kRequestsAtLinkIn;
     if (input.has_state_request()) connection_.weigh(kStateRequestWeight);
     context_.uplinks.to_instance(connection_, instance_, input);
   }
@@ -122,9 +126,9 @@ class GameConversation final : public Conversation {
   Uuid instance_;
   PlayerId player_;
   std::string player_name_;
-  bool has_state_ = false;
-  // A repeated request is answered before the next message is taken, which bounds the answers.
-  bool asked_for_state_ = false;
+  std::uint64_t requests_ = 0;
+  // A further request is answered before the next message is taken, which bounds the answers.
+  bool awaits_answer_ = false;
 };
 
 }  // namespace

@@ -1,5 +1,7 @@
 #include "age/rules/age_state.h"
 
+#include <algorithm>
+
 #include "age/rules/object_states.h"
 #include "sdl/merge.h"
 
@@ -13,14 +15,50 @@ sdl::Record layer(const std::string& blob, const sdl::Descriptor& age,
   return record;
 }
 
+void keep_waiting(AgeState& state, std::string blob) {
+  std::size_t bytes = blob.size();
+  for (const std::string& earlier : state.waiting()) bytes += earlier.size();
+  if (bytes <= kMaxWaitingBytes) state.add_waiting(std::move(blob));
+}
+
+// A change must also win over the blobs that wait. A run of changes takes one place.
+void keep_behind_waiting(AgeState& state, const sdl::Record& change, const sdl::Catalog& catalog,
+                         plasma::UnifiedTime now) {
+  auto run = sdl::decode(*state.waiting().rbegin(), catalog);
+  if (run.ok() && sdl::merge(*run, change, now).ok()) {
+    *state.mutable_waiting()->rbegin() = sdl::encode(*run);
+  } else if (sdl::Record first(*change.descriptor); sdl::merge(first, change, now).ok()) {
+    keep_waiting(state, sdl::encode(first));
+  }
+}
+
 }  // namespace
 
 Status merge_age_state(AgeState& state, const sdl::Record& change, const sdl::Descriptor& age,
                        const sdl::Catalog& catalog, plasma::UnifiedTime now) {
   sdl::Record own = layer(state.values(), age, catalog);
   if (Status status = sdl::merge(own, change, now); !status.ok()) return status;
+  if (!state.values().empty() && !sdl::decode(state.values(), catalog).ok()) {
+    // They are older than anything that waits.
+    state.add_waiting(state.values());
+    auto& waiting = *state.mutable_waiting();
+    std::rotate(waiting.begin(), waiting.end() - 1, waiting.end());
+  }
   state.set_values(sdl::encode(own));
+  if (!state.waiting().empty()) keep_behind_waiting(state, change, catalog, now);
   return {};
+}
+
+bool merge_save(AgeState& state, const std::string& blob, const std::string& age,
+                const sdl::Catalog& catalog, plasma::UnifiedTime now) {
+  const sdl::Descriptor* descriptor = catalog.latest(age);
+  auto change = sdl::decode(blob, catalog);
+  if (descriptor == nullptr || !change.ok()) {
+    keep_waiting(state, blob);
+    return false;
+  }
+  sdl::drop_placeholders(*change);
+  return merge_age_state(state, *change, *descriptor, catalog, now).ok();
 }
 
 bool take_shard_values(AgeState& state, const pb::ShardValues& values) {

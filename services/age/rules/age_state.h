@@ -13,9 +13,17 @@ namespace lattice::age {
 
 using AgeState = pb::AgeSnapshot::AgeState;
 
+// Bounds AgeState::waiting. What does not fit is not kept for later.
+inline constexpr std::size_t kMaxWaitingBytes = 1 << 20;
+
 // Adds a change to the instance's own values. A failure changes nothing.
 Status merge_age_state(AgeState& state, const sdl::Record& change, const sdl::Descriptor& age,
                        const sdl::Catalog& catalog, plasma::UnifiedTime now);
+
+// The same for a blob from the vault, which may have newer descriptors than `catalog`: what cannot
+// be read waits. Returns whether it was merged.
+bool merge_save(AgeState& state, const std::string& blob, const std::string& age,
+                const sdl::Catalog& catalog, plasma::UnifiedTime now);
 
 // Returns whether `values` were newer than those held.
 bool take_shard_values(AgeState& state, const pb::ShardValues& values);

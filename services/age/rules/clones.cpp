@@ -13,9 +13,25 @@
 namespace lattice::age {
 namespace {
 
+// Of the engine's own objects, such as its managers.
+constexpr std::uint32_t kFixedKeysPage = 0;
+
 bool is_player(const plasma::Creatable& message) {
   const auto* avatar = message.get<plasma::LoadAvatarMessage>();
   return avatar != nullptr && avatar->is_player;
+}
+
+// The avatar manager attaches a plain clone to the player whom its user data names.
+bool follows_avatar(const plasma::Creatable& message, std::uint32_t player) {
+  const auto* load = message.get<plasma::LoadCloneMessage>();
+  return load != nullptr && load->user_data == player && load->requestor &&
+         load->requestor->class_index == plasma::kAvatarManagerClass;
+}
+
+// For anything else a client gets a null key or the original's, and uses it unchecked.
+bool is_scene_object_clone(const plasma::Key& key) {
+  return key && key->is_clone() && key->class_index == plasma::kSceneObjectClass &&
+         key->location.sequence != kFixedKeysPage;
 }
 
 // The outer fields come from the message, because that is what clients act on.
@@ -30,11 +46,17 @@ plasma::net::LoadClone wrap(const plasma::Creatable& message) {
 
 }  // namespace
 
+const Instance::Clone* Instance::clone_with(const plasma::Uoid& object) const {
+  if (!object.is_clone()) return nullptr;
+  const auto found = std::ranges::find(clones_, clone_of(object),
+                                       [](const Clone& clone) { return clone_of(clone.object); });
+  return found == clones_.end() ? nullptr : &*found;
+}
+
 bool Instance::is_anothers_avatar(const Member& sender, const plasma::Uoid& object) const {
-  if (!object.is_clone() || object.clone_player == sender.player()) return false;
-  return std::ranges::any_of(clones_, [&](const Clone& clone) {
-    return clone.stored.is_player() && in_same_clone(clone.object, object);
-  });
+  if (object.clone_player == sender.player()) return false;
+  const Clone* clone = clone_with(object);
+  return clone != nullptr && clone->stored.is_player();
 }
 
 Status Instance::check_clone(const Member& sender, const plasma::Creatable& message) const {
@@ -42,20 +64,33 @@ Status Instance::check_clone(const Member& sender, const plasma::Creatable& mess
   if (load == nullptr) {
     return Status::error(fmt::format("stream: {} is no clone message", message.class_name()));
   }
-  // Clients use the key without checking it.
-  if (!load->clone || !load->clone->is_clone()) return Status::error("clone: it names no clone");
+  if (!is_scene_object_clone(load->clone)) {
+    return Status::error("clone: it names no clone of a scene object");
+  }
   const plasma::Uoid& object = *load->clone;
-  const bool known = std::ranges::find(clones_, object, &Clone::object) != clones_.end();
-  // An unknown one could be the avatar of someone who has yet to arrive.
-  const bool may_be_avatar =
-      is_player(message) || (!known && message.get<plasma::LoadAvatarMessage>() != nullptr);
-  if (may_be_avatar && object.clone_player != sender.player()) {
-    return Status::error("clone: it is another player's avatar");
+  const bool own = object.clone_player == sender.player();
+  if (is_player(message) && !own) return Status::error("clone: it is another player's avatar");
+  if (!load->is_loading) return {};
+
+  const Clone* known = clone_with(object);
+  // It could be the avatar of someone who has yet to arrive.
+  if (known == nullptr && !own) return Status::error("clone: it bears another player's ID");
+  if (known != nullptr && known->object != object) {
+    return Status::error("clone: another object has its number");
   }
-  if (load->is_loading && !known && clones_.size() >= kMaxClones) {
-    return Status::error(fmt::format("an instance holds at most {} clones", kMaxClones));
-  }
-  return {};
+  const bool has_room = known != nullptr && (known->stored.is_player() || !is_player(message));
+  return has_room ? Status() : check_room(sender, is_player(message));
+}
+
+Status Instance::check_room(const Member& sender, bool for_avatar) const {
+  const auto held = std::ranges::count_if(clones_, [&](const Clone& clone) {
+    return clone.stored.is_player() == for_avatar &&
+           (!for_avatar || clone.stored.loader() == sender.player());
+  });
+  if (std::cmp_less(held, for_avatar ? kMaxAvatarsPerPlayer : kMaxClones)) return {};
+  return Status::error(for_avatar
+                           ? fmt::format("a player has at most {} avatars", kMaxAvatarsPerPlayer)
+                           : fmt::format("an instance holds at most {} clones", kMaxClones));
 }
 
 Status Instance::load_clone(Member& sender, const pb::AgeInput& input, Courier& out) {
@@ -79,17 +114,20 @@ Status Instance::load_clone(Member& sender, const pb::AgeInput& input, Courier& 
   }
 
   const plasma::Uoid& object = *load.clone;
+  auto clone = std::ranges::find(clones_, object, &Clone::object);
   if (load.is_loading) {
-    auto clone = std::ranges::find(clones_, object, &Clone::object);
     if (clone == clones_.end()) clone = clones_.insert(clones_.end(), {object});
     clone->stored.set_object(wire::encode(object));
     clone->stored.set_message(std::move(*bytes));
     // An avatar stays one, or its player could leave it behind.
     clone->stored.set_is_player(clone->stored.is_player() || is_player(*message));
     clone->stored.set_loader(sender.player());
+    clone->stored.set_follows_avatar(follows_avatar(*message, sender.player()));
     if (is_player(*message)) sender.set_avatar(clone->stored.object());
   } else {
-    forget_clones([&](const Clone& clone) { return clone.object == object; });
+    // No client has it, unless this is another spelling of one that is not the sender's.
+    if (clone == clones_.end()) return {};
+    forget_clones([&](const Clone& other) { return other.object == object; });
     if (object_from(sender.avatar()) == object) sender.clear_avatar();
   }
   pb::NetHeader header = input.header();
@@ -100,17 +138,15 @@ Status Instance::load_clone(Member& sender, const pb::AgeInput& input, Courier& 
 }
 
 void Instance::forget_clones(const std::function<bool(const Clone&)>& unwanted) {
-  std::vector<plasma::Uoid> gone;
+  std::set<CloneId> gone;
   std::erase_if(clones_, [&](const Clone& clone) {
     if (!unwanted(clone)) return false;
-    gone.push_back(clone.object);
+    gone.insert(clone_of(clone.object));
     return true;
   });
   if (gone.empty()) return;
   states_.erase_if([&](const plasma::Uoid& object, const ObjectState&) {
-    return object.is_clone() && std::ranges::any_of(gone, [&](const plasma::Uoid& clone) {
-             return in_same_clone(clone, object);
-           });
+    return gone.contains(clone_of(object));
   });
 }
 
@@ -125,22 +161,26 @@ void Instance::unload_avatars(const Member& leaver, Courier& out) {
   }
   // Other clones stay while someone has them loaded. After that nobody could be their originator.
   const bool witnessed = members_.oldest(&Member::has_state) != nullptr;
+  const std::set<std::uint32_t> present = members_.players();
   forget_clones([&](const Clone& clone) {
-    const auto is_loader = [&](const Member& member) {
-      return member.player() == clone.stored.loader();
-    };
-    return is_leavers(clone) || (!witnessed && members_.oldest(is_loader) == nullptr);
+    const bool attached = clone.stored.is_player() || clone.stored.follows_avatar();
+    return (attached || !witnessed) && !present.contains(clone.stored.loader());
   });
-  states_.erase_if([&](const plasma::Uoid&, const ObjectState& state) {
-    return state.avatar_of() == leaver.player() && state.lasting_blob().empty();
+
+  // What the player said of clones that were never loaded goes too.
+  std::set<CloneId> loaded;
+  for (const Clone& clone : clones_) loaded.insert(clone_of(clone.object));
+  states_.end_temporary([&](const plasma::Uoid& object, const ObjectState& state) {
+    return state.avatar_of() == leaver.player() ||
+           (object.is_clone() && !present.contains(object.clone_player) &&
+            !loaded.contains(clone_of(object)));
   });
 }
 
 std::uint32_t Instance::send_clones(const Member& asker, const std::set<std::uint32_t>& rooms,
                                     Courier& out) const {
   // A client drops a clone unless its originator is some other member.
-  std::set<std::uint32_t> others;
-  for (const Member* member : members_.by_arrival()) others.insert(member->player());
+  std::set<std::uint32_t> others = members_.players();
   others.erase(asker.player());
   if (others.empty()) return 0;
 

@@ -48,7 +48,10 @@ Status Instance::apply(const pb::AgeEvent& event, Effects& effects) {
   switch (event.body_case()) {
     case pb::AgeEvent::kInput: return on_input(event, out);
     case pb::AgeEvent::kNews: on_news(event.news(), out); break;
-    case pb::AgeEvent::kSetup: set_up(event.setup()); break;
+    case pb::AgeEvent::kSetup:
+      set_up(event.setup());
+      take_waiting_saves(out);
+      break;
     case pb::AgeEvent::kGatewayLost: lose_gateway(event.gateway_lost().gateway(), out); break;
     case pb::AgeEvent::kIdle: go_idle(); break;
     case pb::AgeEvent::kSkipped: break;
@@ -103,6 +106,9 @@ void Instance::set_up(const pb::AgeSetup& setup) {
     auto next = catalogs_(setup.catalog());
     states_.convert(*catalog_, *next);
     age_state_.set_values(convert_blob(age_state_.values(), *catalog_, *next));
+    for (std::string& blob : *age_state_.mutable_waiting()) {
+      blob = convert_blob(blob, *catalog_, *next);
+    }
     catalog_ = std::move(next);
   }
   allowed_classes_.clear();
@@ -113,10 +119,11 @@ void Instance::set_up(const pb::AgeSetup& setup) {
 }
 
 void Instance::go_idle() {
-  states_.end_temporary();
+  states_.end_temporary([](const plasma::Uoid&, const ObjectState&) { return true; });
   if (has_vault_) return;
   states_ = {};
   age_state_.clear_values();
+  age_state_.clear_waiting();
 }
 
 }  // namespace lattice::age

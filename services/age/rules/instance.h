@@ -29,9 +29,13 @@ using CatalogSource = std::function<std::shared_ptr<const sdl::Catalog>(const st
 // live play, recovery and replay all get the same effects from the same events.
 class Instance {
  public:
+  // Avatars are counted apart, so that nobody can use up the room for them.
   static constexpr std::size_t kMaxClones = 2048;
+  static constexpr std::size_t kMaxAvatarsPerPlayer = 4;
   static constexpr std::size_t kMaxCloneBytes = 2048;
   static constexpr std::size_t kMaxLocksPerPlayer = 256;
+  // A directed message that may leave the instance is copied for each receiver.
+  static constexpr std::size_t kMaxInterAgeBytes = 16 << 10;
 
   explicit Instance(CatalogSource catalogs, const pb::AgeSnapshot& snapshot = {});
 
@@ -77,6 +81,9 @@ class Instance {
   // clones.cpp
   Status load_clone(Member& sender, const pb::AgeInput& input, Courier& out);
   Status check_clone(const Member& sender, const plasma::Creatable& message) const;
+  Status check_room(const Member& sender, bool for_avatar) const;
+  // The loaded clone that `object` is a part of, or null.
+  const Clone* clone_with(const plasma::Uoid& object) const;
   bool is_anothers_avatar(const Member& sender, const plasma::Uoid& object) const;
   void forget_clones(const std::function<bool(const Clone&)>& unwanted);
   void unload_avatars(const Member& leaver, Courier& out);
@@ -91,9 +98,11 @@ class Instance {
                             const std::function<bool(const plasma::Uoid&)>& wanted, bool initial,
                             Courier& out) const;
   void on_news(const pb::InstanceNews& news, Courier& out);
+  void take_waiting_saves(Courier& out);
   void broadcast_age_state(Courier& out) const;
   void report_age_state(Courier& out) const;
   std::optional<plasma::Uoid> age_hook() const;
+  bool is_age_state(const plasma::Uoid& object, const sdl::Record& record) const;
 
   CatalogSource catalogs_;
   std::shared_ptr<const sdl::Catalog> catalog_ = std::make_shared<sdl::Catalog>();

@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "age/rules/objects.h"
-#include "base/text.h"
 
 namespace lattice::age {
 
@@ -45,6 +44,12 @@ std::vector<const Member*> Members::by_arrival() const {
   return all;
 }
 
+std::set<std::uint32_t> Members::players() const {
+  std::set<std::uint32_t> all;
+  for (const Member* member : by_arrival()) all.insert(member->player());
+  return all;
+}
+
 std::size_t Members::size() const {
   std::size_t count = 0;
   for (const auto& [gateway, group] : by_gateway_) count += group.size();
@@ -61,7 +66,7 @@ plasma::net::Member describe(const Member& member) {
   described.client.flags =
       ClientInfo::kHasPlayer | ClientInfo::kHasPlayerName | ClientInfo::kHasCcrLevel;
   described.client.player = member.player();
-  described.client.player_name = utf8_to_latin1(member.name());
+  described.client.player_name = member.name();
   described.client.ccr_level = static_cast<std::uint8_t>(std::min(member.ccr_level(), 255U));
   described.avatar = object_from(member.avatar());
   return described;

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <functional>
 #include <map>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -30,6 +31,7 @@ class Members {
   // Of those that match, the one who has been here longest.
   const Member* oldest(const MemberFilter& wanted) const;
   std::vector<const Member*> by_arrival() const;
+  std::set<std::uint32_t> players() const;
   const ByGateway& by_gateway() const { return by_gateway_; }
   std::size_t size() const;
   std::uint64_t next_arrival() const;

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "age/rules/objects.h"
 #include "base/text.h"
 #include "sdl/merge.h"
@@ -32,8 +34,11 @@ Result<const ObjectState*> ObjectStates::merge(const Change& change, const sdl::
     if (is_new) entries_.erase(found);
     return status;
   };
-  if (entries_.size() > kMaxStates) {
-    return refuse(Status::error(fmt::format("an instance holds at most {} states", kMaxStates)));
+  const bool is_clone = change.object.is_clone();
+  const std::size_t max_states = kMaxStates - (is_clone ? 0 : kStatesForClones);
+  const std::size_t max_bytes = kMaxBytes - (is_clone ? 0 : kBytesForClones);
+  if (is_new && entries_.size() > max_states) {
+    return refuse(Status::error(fmt::format("an instance holds at most {} states", max_states)));
   }
   const std::size_t others = bytes_ - weight(state);
   if (is_new) {
@@ -43,9 +48,9 @@ Result<const ObjectState*> ObjectStates::merge(const Change& change, const sdl::
   if (!record) record = newest_record(state.blob(), *catalog.latest(found->first.second), catalog);
   if (Status status = sdl::merge(*record, change.record, now); !status.ok()) return refuse(status);
   std::string blob = sdl::encode(*record);
-  if (others + state.object().size() + blob.size() > kMaxBytes) {
+  if (others + state.object().size() + blob.size() > std::max(max_bytes, bytes_)) {
     return refuse(
-        Status::error(fmt::format("an instance holds at most {} bytes of state", kMaxBytes)));
+        Status::error(fmt::format("an instance holds at most {} bytes of state", max_bytes)));
   }
 
   if (change.lasting) {
@@ -73,16 +78,19 @@ void ObjectStates::erase_if(const Filter& unwanted) {
   recount();
 }
 
-void ObjectStates::end_temporary() {
+void ObjectStates::end_temporary(const Filter& chosen) {
   for (auto& [key, entry] : entries_) {
     ObjectState& state = entry.state;
-    if (state.lasting_blob().empty()) continue;
+    if (state.lasting_blob().empty() || !chosen(key.first, state)) continue;
     state.set_blob(std::exchange(*state.mutable_lasting_blob(), ""));
     state.set_lasting(true);
+    state.clear_avatar_of();
     entry.record.reset();
     entry.readable = false;
   }
-  erase_if([](const plasma::Uoid&, const ObjectState& state) { return !state.lasting(); });
+  erase_if([&](const plasma::Uoid& object, const ObjectState& state) {
+    return !state.lasting() && chosen(object, state);
+  });
 }
 
 void ObjectStates::convert(const sdl::Catalog& from, const sdl::Catalog& to) {

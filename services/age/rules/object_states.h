@@ -22,6 +22,9 @@ class ObjectStates {
   static constexpr std::size_t kMaxStates = 20'000;
   // All of it is sent to each newcomer, so it must fit in a gateway's queue for one client.
   static constexpr std::size_t kMaxBytes = 8 << 20;
+  // The last of the room is for clones, so that no amount of lasting state keeps avatars out.
+  static constexpr std::size_t kStatesForClones = 4'000;
+  static constexpr std::size_t kBytesForClones = 2 << 20;
 
   struct Change {
     plasma::Uoid object;
@@ -42,7 +45,8 @@ class ObjectStates {
   // Leaves out what `catalog` cannot read, since one such state would disconnect a client.
   void for_each(const sdl::Catalog& catalog, const Visitor& visit) const;
   void erase_if(const Filter& unwanted);
-  void end_temporary();
+  // Each chosen state goes back to its last lasting blob, or ends if it has had none.
+  void end_temporary(const Filter& chosen);
   // A state that `to` has no descriptor for is kept as it is, for the day that returns.
   void convert(const sdl::Catalog& from, const sdl::Catalog& to);
 

@@ -9,9 +9,8 @@ plasma::Uoid object_from(std::string_view field) {
   return std::move(*object);
 }
 
-bool in_same_clone(const plasma::Uoid& a, const plasma::Uoid& b) {
-  return a.is_clone() && a.clone_id == b.clone_id && a.clone_player == b.clone_player &&
-         a.location.sequence == b.location.sequence;
+CloneId clone_of(const plasma::Uoid& object) {
+  return {object.clone_player, object.clone_id, object.location.sequence};
 }
 
 plasma::Stream stream_from(const pb::Payload& payload) {

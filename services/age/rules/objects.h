@@ -1,7 +1,8 @@
 #pragma once
 
-#include <string>
+#include <cstdint>
 #include <string_view>
+#include <tuple>
 
 #include "plasma/net_bodies.h"
 #include "plasma/types.h"
@@ -12,8 +13,10 @@ namespace lattice::age {
 // The object of an `object` field, or an invalid one if the field is empty.
 plasma::Uoid object_from(std::string_view field);
 
-// Whether both are parts of one clone, such as an avatar and its bones.
-bool in_same_clone(const plasma::Uoid& a, const plasma::Uoid& b);
+// What the parts of one clone, such as an avatar and its bones, have in common: player, clone
+// number and page.
+using CloneId = std::tuple<std::uint32_t, std::uint16_t, std::uint32_t>;
+CloneId clone_of(const plasma::Uoid& object);
 
 plasma::Stream stream_from(const pb::Payload& payload);
 plasma::net::GameMessage game_message_from(const pb::AgeInput::Relay& relay);

@@ -90,10 +90,15 @@ Status Instance::relay(const Member& sender, const pb::AgeInput& input, Courier&
   const plasma::net::Receivers receivers = receivers_of(input.relay());
   const std::string message =
       out.from_member(sender, header, plasma::net::DirectedMessage{std::move(game), receivers});
+  const bool inter_age = has_flag(header, NetHeader::kInterAgeRouting);
+  if (inter_age && message.size() > kMaxInterAgeBytes) {
+    return Status::error(
+        fmt::format("stream: a message to other ages takes at most {} bytes", kMaxInterAgeBytes));
+  }
   Players unreached(receivers.begin(), receivers.end());
   if (has_flag(header, NetHeader::kEchoBackToSender)) unreached.insert(sender.player());
   out.send([&](const Member& member) { return unreached.erase(member.player()) > 0; }, message);
-  if (!has_flag(header, NetHeader::kInterAgeRouting)) return {};
+  if (!inter_age) return {};
   for (const std::uint32_t player : unreached) {
     if (player != 0) out.send_elsewhere(PlayerId(player), message);
   }

@@ -31,6 +31,11 @@ Status Instance::set_state(const Member& sender, const pb::AgeInput& input, Cour
   if (is_anothers_avatar(sender, object)) {
     return Status::error("object: it is another player's avatar");
   }
+  // It could be the avatar of someone who has yet to arrive.
+  if (object.is_clone() && object.clone_player != sender.player() &&
+      clone_with(object) == nullptr) {
+    return Status::error("object: it is another player's clone, and not loaded");
+  }
   const auto blob = unpack(stream_from(request.payload()));
   if (!blob.ok()) return blob.status().within("stream");
   const auto change = sdl::decode(*blob, *catalog_);
@@ -44,8 +49,8 @@ Status Instance::set_state(const Member& sender, const pb::AgeInput& input, Cour
                              plasma::net::SdlStateBroadcast{std::move(message)}));
   };
 
-  const sdl::Descriptor* age = object.name == kHookName ? catalog_->latest(age_) : nullptr;
-  if (age != nullptr && age == catalog_->latest(change->descriptor->name)) {
+  if (is_age_state(object, *change)) {
+    const sdl::Descriptor* age = catalog_->latest(age_);
     if (Status status = merge_age_state(age_state_, *change, *age, *catalog_, out.now());
         !status.ok()) {
       return status;
@@ -87,7 +92,10 @@ void Instance::send_initial_state(Member& asker, const pb::AgeInput::StateReques
   // Clones lie in none of the age's rooms, so a first request gets them whichever it names.
   const bool first = !asker.has_state();
   std::uint32_t count = send_clones(asker, first ? std::set<std::uint32_t>() : rooms, out);
+  const CloneId avatar = clone_of(object_from(asker.avatar()));
   const auto wanted = [&](const plasma::Uoid& object) {
+    // The asker knows better, and would be put back to where they were.
+    if (object.is_clone() && clone_of(object) == avatar) return false;
     return rooms.empty() || rooms.contains(object.location.sequence) ||
            (first && object.is_clone());
   };
@@ -128,18 +136,24 @@ void Instance::on_news(const pb::InstanceNews& news, Courier& out) {
       return;
     }
     age_state_.set_values(news.opened().values());
+    age_state_.clear_waiting();
   } else if (news.has_saved()) {
     age_state_.set_saves_seen(news.saved().number());
-    const sdl::Descriptor* age = catalog_->latest(age_);
-    auto change = sdl::decode(news.saved().change(), *catalog_);
-    if (change.ok()) sdl::drop_placeholders(*change);
-    const bool merged = age != nullptr && change.ok() &&
-                        merge_age_state(age_state_, *change, *age, *catalog_, out.now()).ok();
+    const bool merged = merge_save(age_state_, news.saved().change(), age_, *catalog_, out.now());
     report_age_state(out);
     if (!merged) return;
   } else if (!take_shard_values(age_state_, news.shard_values())) {
     return;
   }
+  broadcast_age_state(out);
+}
+
+void Instance::take_waiting_saves(Courier& out) {
+  if (age_state_.waiting().empty()) return;
+  for (const std::string& blob : std::exchange(*age_state_.mutable_waiting(), {})) {
+    merge_save(age_state_, blob, age_, *catalog_, out.now());
+  }
+  report_age_state(out);
   broadcast_age_state(out);
 }
 
@@ -154,7 +168,8 @@ void Instance::broadcast_age_state(Courier& out) const {
 
 void Instance::report_age_state(Courier& out) const {
   out.effects().lasting = true;
-  if (!has_vault_) return;
+  // A report replaces the vault's blob, which has the saves that still wait here.
+  if (!has_vault_ || !age_state_.waiting().empty()) return;
   pb::InstanceReport& report = out.effects().report.emplace();
   report.set_values(age_state_.values());
   report.set_saves_seen(age_state_.saves_seen());
@@ -164,6 +179,13 @@ std::optional<plasma::Uoid> Instance::age_hook() const {
   if (setup_.has_sequence_prefix()) return plasma::age_sdl_hook(setup_.sequence_prefix());
   if (!age_state_.hook().empty()) return object_from(age_state_.hook());
   return std::nullopt;
+}
+
+bool Instance::is_age_state(const plasma::Uoid& object, const sdl::Record& record) const {
+  if (catalog_->latest(record.descriptor->name) != catalog_->latest(age_)) return false;
+  // Clients find an object by its number, so under another name it would hide the age's state.
+  const auto hook = age_hook();
+  return object.name == kHookName || (hook && hook->location.sequence == object.location.sequence);
 }
 
 }  // namespace lattice::age

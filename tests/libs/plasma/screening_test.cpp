@@ -130,6 +130,28 @@ TEST(Screening, BrainsCarryNoMessages) {
   EXPECT_EQ(refusal(push), "plAvBrainCoop carries a start or end message, inside plAvPushBrainMsg");
 }
 
+TEST(Screening, ACoopCannotStartWithoutItsCoordinator) {
+  CoopMessage coop;
+  coop.command = 2;
+  EXPECT_EQ(refusal(coop), "");
+  coop.command = 1;
+  EXPECT_EQ(refusal(coop), "plAvCoopMsg starts without a coordinator");
+  coop.coordinator = Creatable();
+  EXPECT_EQ(refusal(coop), "plAvCoopMsg starts without a coordinator");
+}
+
+TEST(Screening, AReceiverIsNotMadeToSendNestedChatOrToReachTheShard) {
+  const auto flags_after = [](Creatable inner) {
+    // To all players, forced, and to the network.
+    inner.message()->broadcast_flags = 0x10240;
+    Creatable outer = as_trigger(std::move(inner));
+    EXPECT_EQ(screen(outer, kSender, {}, Clones::kAccepted).action, Action::kPassChanged);
+    return outer.load_clone()->trigger.message()->broadcast_flags;
+  };
+  EXPECT_EQ(flags_after(chat(7, "Ab", 0)), 0x200U);
+  EXPECT_EQ(flags_after(NotifyMessage{}), 0x240U);
+}
+
 TEST(Screening, WhatAClientMightReadDifferentlyIsDropped) {
   EXPECT_EQ(refusal(as_callback(sample("plAvSeekMsg"))),
             "plAvSeekMsg names a seek point, inside plAnimCmdMsg");
