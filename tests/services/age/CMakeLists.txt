@@ -1,0 +1,1 @@
+lattice_add_folders(*)
