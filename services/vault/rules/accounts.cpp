@@ -19,6 +19,7 @@ pb::NetError check_login(const Step& step, const std::optional<pb::AccountRow>& 
   if (verdict == Credentials::THROTTLED) return pb::NET_TOO_MANY_FAILED_LOGINS;
   if (verdict != Credentials::PROVEN || !account) return pb::NET_AUTHENTICATION_FAILED;
   if ((account->roles() & role::kBanned) != 0) return pb::NET_ACCOUNT_BANNED;
+  if (account->dormant()) return pb::NET_ACCOUNT_NOT_ACTIVATED;
   const bool privileged = (account->roles() & (role::kAdmin | role::kTester)) != 0;
   return step.memory.shard.logins_restricted() && !privileged ? pb::NET_LOGIN_DENIED
                                                               : pb::NET_SUCCESS;
@@ -38,6 +39,12 @@ void list_players(Step& step, const pb::AccountRow& account, std::uint32_t trans
 
 bool is_own_account(const Step& step, const std::string& name) {
   return step.caller() != nullptr && fold_case(step.account().name()) == fold_case(name);
+}
+
+// E-mail names only, as for change_password().
+pb::NetError check_new_name(const Step& step, const std::string& name) {
+  if (!is_account_name(name) || !crypto::is_email_account(name)) return pb::NET_INVALID_PARAMETER;
+  return account_named(step.rows, name) ? pb::NET_ACCOUNT_ALREADY_EXISTS : pb::NET_SUCCESS;
 }
 
 }  // namespace
@@ -131,13 +138,34 @@ pb::NetError create_account(Step& step, const pb::auth::CreateAccountRequest& re
   if (!admin && step.event.credentials().verdict() == Credentials::THROTTLED) {
     return pb::NET_SERVER_BUSY;
   }
-  // As for change_password().
   const std::string& name = request.account_name();
-  if (!is_account_name(name) || !crypto::is_email_account(name)) return pb::NET_INVALID_PARAMETER;
-  if (account_named(step.rows, name)) return pb::NET_ACCOUNT_ALREADY_EXISTS;
+  if (const pb::NetError problem = check_new_name(step, name)) return problem;
   reply.set_account(insert_account(step, name, admin ? request.account_flags() : 0,
                                    admin ? request.billing_type() : kBillingPaid)
                         .id());
+  return pb::NET_SUCCESS;
+}
+
+pb::NetError create_dormant_account(Step& step,
+                                    const pb::auth::CreateAccountFromKeyRequest& request,
+                                    pb::auth::CreateAccountFromKeyReply& reply) {
+  if (const pb::NetError problem = check_new_name(step, request.account_name())) return problem;
+  pb::AccountRow account = insert_account(step, request.account_name(), 0, request.billing_type());
+  account.set_dormant(true);
+  table::kAccounts.put(step.rows, account.id(), account);
+  reply.set_account(account.id());
+  reply.set_activation_key(step.new_uuid().bytes());
+  table::kActivations.put(step.rows, reply.activation_key(), account.id());
+  return pb::NET_SUCCESS;
+}
+
+pb::NetError activate_account(Step& step, const std::string& key) {
+  auto account = table::kAccounts.find(step.rows, table::kActivations.get(step.rows, key));
+  if (!account) return pb::NET_ACTIVATION_CODE_NOT_FOUND;
+  account->clear_dormant();
+  table::kAccounts.put(step.rows, account->id(), *account);
+  table::kActivations.erase(step.rows, key);
+  step.audit(fmt::format("account {} is activated", printable(account->name())));
   return pb::NET_SUCCESS;
 }
 

@@ -22,11 +22,15 @@ void replace_roles(Step& step, pb::AccountRow& account, std::uint32_t roles);
 pb::NetError log_in(Step& step, const pb::auth::LoginRequest& request, pb::auth::LoginReply& reply);
 pb::NetError create_account(Step& step, const pb::auth::CreateAccountRequest& request,
                             pb::auth::CreateAccountReply& reply);
+pb::NetError activate_account(Step& step, const std::string& key);
 pb::NetError change_password(Step& step, const std::string& name);
 pb::NetError account_exists(Step& step, const std::string& name,
                             pb::auth::AccountExistsReply& reply);
 
 // These are for admins, which the caller checks.
+pb::NetError create_dormant_account(Step& step,
+                                    const pb::auth::CreateAccountFromKeyRequest& request,
+                                    pb::auth::CreateAccountFromKeyReply& reply);
 pb::NetError set_roles(Step& step, const pb::auth::SetRolesRequest& request);
 pb::NetError set_billing(Step& step, const pb::auth::SetBillingTypeRequest& request);
 

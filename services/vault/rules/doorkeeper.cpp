@@ -96,7 +96,7 @@ void Doorkeeper::take_secrets(const pb::VaultInput::Caller& caller, Request& req
   } else if (request.has_change_password()) {
     seal_hash(*request.mutable_change_password());
   } else if (request.has_create_account_from_key()) {
-    request.mutable_create_account_from_key()->clear_password_hash();
+    seal_hash(*request.mutable_create_account_from_key());
   } else if (request.has_create_account()) {
     seal_hash(*request.mutable_create_account());
     // Each attempt fills the vault or tells whether a name is taken, so it counts as a failure.

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
+#include <initializer_list>
 #include <string_view>
 
 // Numbers and names that the game client fixes.
@@ -21,6 +23,10 @@ inline constexpr std::uint32_t kAgeInfo = 33;
 inline constexpr std::uint32_t kAgeList = 34;
 inline constexpr std::uint32_t kMarkerGame = 35;
 }  // namespace node_type
+
+inline bool is_one_of(std::uint32_t type, std::initializer_list<std::uint32_t> types) {
+  return std::ranges::count(types, type) != 0;
+}
 
 // In int32_1 of folders and lists.
 namespace folder {

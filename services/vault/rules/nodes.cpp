@@ -4,21 +4,28 @@
 
 #include <algorithm>
 
+#include "protocol/codec.h"
 #include "vault/rules/age_state.h"
 #include "vault/rules/ages.h"
 #include "vault/rules/graph.h"
 #include "vault/rules/rights.h"
+#include "vault/rules/shape.h"
 
 namespace lattice::vault {
 namespace {
 
-// Each save may add a megabyte.
-constexpr std::size_t kMaxNodeBytes = std::size_t{2} << 20;
+// What one request can carry, and the server's own fields. Saves must not add up to more, or the
+// replies that a client may have outstanding would overflow its queue.
+constexpr std::size_t kMaxNodeBytes = (std::size_t{1} << 20) + 1024;
 constexpr std::size_t kMaxInboxItems = 2048;
 constexpr int kInvitationNote = 4;
 
-bool is_one_of(std::uint32_t type, std::initializer_list<std::uint32_t> types) {
-  return std::ranges::count(types, type) != 0;
+std::size_t size_on_the_wire(const pb::Node& node) {
+  pb::auth::Reply reply;
+  *reply.mutable_fetch_node()->mutable_node() = node;
+  std::string bytes;
+  protocol::encode(reply, bytes);
+  return bytes.size();
 }
 
 // The caller's nodes that have no home yet take `home`. The client attaches subtrees in any order.
@@ -93,7 +100,7 @@ pb::NetError save_node(Step& step, const pb::auth::SaveNodeRequest& request) {
 
   pb::Node expected = node;
   expected.MergeFrom(request.node());
-  if (expected.ByteSizeLong() > kMaxNodeBytes) return pb::NET_INVALID_PARAMETER;
+  if (size_on_the_wire(expected) > kMaxNodeBytes) return pb::NET_INVALID_PARAMETER;
   const auto instance = instance_at(step, standing->home());
   if (instance && instance->sdl_node() == node.id()) {
     if (!save_age_state(step, *instance, request.node().blob_1(), node)) {
@@ -117,6 +124,11 @@ pb::NetError fetch_refs(Step& step, std::uint32_t root, pb::auth::FetchRefsReply
     step.note(fmt::format("node {} has more than {} references below it; the rest are not sent",
                           root, kMaxTreeRefs));
   }
+  if (prune_if_unwalkable(tree.refs)) {
+    step.note(fmt::format(
+        "the tree of node {} is too deep or tangled for a client; some references are not sent",
+        root));
+  }
   for (pb::auth::Ref& ref : tree.refs) *reply.add_refs() = std::move(ref);
   return pb::NET_SUCCESS;
 }
@@ -128,6 +140,8 @@ pb::NetError add_ref(Step& step, const pb::auth::AddRefRequest& request) {
   const auto below = table::kStandings.find(step.rows, child);
   if (!above || !below) return pb::NET_VAULT_NODE_NOT_FOUND;
   if (table::kRefs.has(step.rows, parent, child)) return pb::NET_SUCCESS;
+  // The client signs in whenever it gets or uses the book of such an age.
+  if (child == own_info_node(step) && lists_nobody(step, parent)) return pb::NET_SUCCESS;
   if (!permit(step, may_add(step, parent, child),
               fmt::format("add node {} to node {}", child, parent))) {
     return pb::NET_VAULT_NODE_ACCESS_VIOLATION;
@@ -170,10 +184,9 @@ pb::NetError remove_ref(Step& step, const pb::auth::RemoveRefRequest& request) {
 pb::NetError set_seen(Step& step, const pb::auth::SetSeen& request) {
   auto ref = table::kRefs.find(step.rows, request.parent(), request.child());
   if (!ref) return pb::NET_VAULT_NODE_NOT_FOUND;
-  if (!permit(step, may_save(step, table::kStandings.get(step.rows, request.parent())),
-              fmt::format("mark node {} as seen in node {}", request.child(), request.parent()))) {
-    return pb::NET_VAULT_NODE_ACCESS_VIOLATION;
-  }
+  // The KI marks whatever it shows, the global inbox too. That is no offence, but not even an
+  // admin has read it for everyone.
+  if (!may_save(step, table::kStandings.get(step.rows, request.parent()))) return pb::NET_SUCCESS;
   ref->set_seen(request.seen());
   table::kRefs.put(step.rows, request.parent(), request.child(), *ref);
   return pb::NET_SUCCESS;
@@ -202,7 +215,7 @@ pb::NetError send_node(Step& step, const pb::auth::SendNode& request) {
   adopt(step, node->id(), step.player());
   pb::StandingRow standing = table::kStandings.get(step.rows, node->id());
   // A stranger must not be able to stop an imager from getting its inbox.
-  standing.set_mailed(standing.mailed() || may_save(step, standing));
+  if (may_save(step, standing) || !instance_at(step, standing.home())) standing.set_mailed(true);
   table::kStandings.put(step.rows, node->id(), standing);
   if (node->type() == kNote && node->int32_1() == kInvitationNote) {
     record_invitation(step, *node, receiver->id());

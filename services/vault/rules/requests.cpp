@@ -24,7 +24,6 @@ Needs needs_of(const Request& request) {
   switch (request.body_case()) {
     case Request::kLogin:
     case Request::kCreateAccount:
-    case Request::kCreateAccountFromKey:
     case Request::kActivateAccount: return Needs::kNothing;
     case Request::kSetPlayer:
     case Request::kChangePassword:
@@ -32,6 +31,7 @@ Needs needs_of(const Request& request) {
     case Request::kDeletePlayer:
     case Request::kRenamePlayer:
     case Request::kUpgradeVisitor: return Needs::kLogin;
+    case Request::kCreateAccountFromKey:
     case Request::kSetRoles:
     case Request::kSetBillingType:
     case Request::kBanPlayer:
@@ -63,9 +63,11 @@ pb::NetError carry_out(Step& step, const Request& in, Reply& out) {
     case Request::kLogin: return log_in(step, in.login(), *out.mutable_login());
     case Request::kCreateAccount:
       return create_account(step, in.create_account(), *out.mutable_create_account());
-    // Accounts are active from the start, so no key or code is ever given out.
-    case Request::kCreateAccountFromKey: return pb::NET_KEY_NOT_FOUND;
-    case Request::kActivateAccount: return pb::NET_ACTIVATION_CODE_NOT_FOUND;
+    case Request::kCreateAccountFromKey:
+      return create_dormant_account(step, in.create_account_from_key(),
+                                    *out.mutable_create_account_from_key());
+    case Request::kActivateAccount:
+      return activate_account(step, in.activate_account().activation_key());
     case Request::kChangePassword:
       return change_password(step, in.change_password().account_name());
     case Request::kAccountExists:
@@ -133,8 +135,6 @@ bool is_read(const Request& request) {
     case Request::kHighScores:
     case Request::kRanks:
     case Request::kAccountExists:
-    case Request::kCreateAccountFromKey:
-    case Request::kActivateAccount:
     case Request::kInviteFriend:
     case Request::kPropagateBuffer: return true;
     default: return false;

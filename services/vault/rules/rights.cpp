@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
 
 #include "base/text.h"
 #include "vault/rules/graph.h"
@@ -13,6 +12,38 @@ namespace {
 
 // Ahnonay's spheres lie two levels below the age that a player owns.
 constexpr int kMaxParentAges = 4;
+// Other players download these texts unasked. The game's own are far shorter.
+constexpr std::size_t kMaxTitleUnits = 259;
+constexpr std::size_t kMaxDescriptionUnits = 16'384;
+
+bool is_built_folder(const pb::StandingRow& node) {
+  using namespace node_type;
+  return node.maker() == 0 && is_one_of(node.type(), {kFolder, kPlayerList, kAgeList});
+}
+
+// The AgeInfo and its children are in the tree of everyone who has the age's book.
+bool travels_with_book(const Step& step, const pb::InstanceRow& instance, std::uint32_t node) {
+  return node == instance.info_node() || table::kRefs.has(step.rows, instance.info_node(), node);
+}
+
+// Clients take the first child of the right kind, so a second one could stand in for the server's.
+bool could_shadow(const Step& step, const pb::InstanceRow& instance, std::uint32_t parent,
+                  std::uint32_t child) {
+  using namespace node_type;
+  const std::uint32_t type = table::kStandings.get(step.rows, child).type();
+  return parent == instance.age_node() ||
+         (parent == instance.info_node() && is_one_of(type, {kSdl, kPlayerList, kAgeList}));
+}
+
+// Owns the instance, or one that it is a child or sub-age of.
+bool owns_from_above(const Step& step, const pb::InstanceRow& instance) {
+  std::optional<pb::InstanceRow> above = instance;
+  for (int level = 0; above && level <= kMaxParentAges; ++level) {
+    if (owns(step, *above)) return true;
+    above = table::kInstances.find(step.rows, above->parent());
+  }
+  return false;
+}
 
 bool may_write(const Step& step, const pb::StandingRow& node) {
   if (node.maker() == step.player() || node.home() == step.player()) return true;
@@ -20,12 +51,12 @@ bool may_write(const Step& step, const pb::StandingRow& node) {
   return instance && may_use(step, *instance);
 }
 
-// The client registers whoever founds an age, joins a neighborhood, or arrives by an owned book.
+// The client registers whoever founds an age or joins a neighborhood. Child ages and sub-ages have
+// no owners of their own.
 bool may_become_owner(const Step& step, const pb::InstanceRow& instance) {
   if (instance.kind() == pb::InstanceRow::SHARD) return false;
   return is_instance_of(instance, kNeighborhood) ||
-         children_of(step.rows, instance.owners_node(), 1).empty() ||
-         (is_in(step, instance) && !is_instance_of(instance, kRelto));
+         (instance.parent().empty() && children_of(step.rows, instance.owners_node(), 1).empty());
 }
 
 bool may_become_visitor(const Step& step, const pb::InstanceRow& instance) {
@@ -34,12 +65,18 @@ bool may_become_visitor(const Step& step, const pb::InstanceRow& instance) {
           may_use(step, instance));
 }
 
+// The given fields, with their texts cut to length.
 pb::Node only(pb::Node change, std::initializer_list<int> kept) {
   std::vector<const google::protobuf::FieldDescriptor*> fields;
   pb::Node::GetReflection()->ListFields(change, &fields);
   for (const auto* field : fields) {
     if (std::ranges::count(kept, field->number()) == 0) {
       pb::Node::GetReflection()->ClearField(&change, field);
+    } else if (field->type() == google::protobuf::FieldDescriptor::TYPE_STRING) {
+      const bool is_long = field->number() == pb::Node::kText1FieldNumber;
+      const std::string text = pb::Node::GetReflection()->GetString(change, field);
+      pb::Node::GetReflection()->SetString(
+          &change, field, truncate_utf16(text, is_long ? kMaxDescriptionUnits : kMaxTitleUnits));
     }
   }
   return change;
@@ -78,16 +115,17 @@ bool is_in(const Step& step, const pb::InstanceRow& instance) {
 }
 
 bool may_use(const Step& step, const pb::InstanceRow& instance) {
-  if (is_in(step, instance)) return true;
-  std::optional<pb::InstanceRow> above = instance;
-  for (int level = 0; above && level <= kMaxParentAges; ++level) {
-    if (owns(step, *above)) return true;
-    above = table::kInstances.find(step.rows, above->parent());
-  }
-  return false;
+  return is_in(step, instance) || owns_from_above(step, instance);
+}
+
+bool lists_nobody(const Step& step, std::uint32_t list) {
+  const auto instance = instance_at(step, table::kStandings.get(step.rows, list).home());
+  return instance && instance->kind() == pb::InstanceRow::SHARD &&
+         (list == instance->owners_node() || list == instance->visitors_node());
 }
 
 bool may_save(const Step& step, const pb::StandingRow& node) {
+  if (is_built_folder(node)) return node.home() == step.player();
   if (node.type() != node_type::kAgeInfo) return may_write(step, node);
   const auto instance = instance_at(step, node.home());
   return instance && owns(step, *instance);
@@ -103,6 +141,10 @@ bool may_add(const Step& step, std::uint32_t parent, std::uint32_t child) {
     if (parent == instance->visitors_node()) {
       return self ? may_become_visitor(step, *instance) : owns(step, *instance);
     }
+    // Every player has the city's book.
+    const bool is_city = instance->id() == step.memory.shard.city();
+    if (is_city && travels_with_book(step, *instance, parent)) return false;
+    if (could_shadow(step, *instance, parent, child)) return false;
   }
   return may_write(step, standing);
 }
@@ -114,6 +156,11 @@ bool may_remove(const Step& step, std::uint32_t parent, std::uint32_t child) {
     const bool self = child == own_info_node(step);
     if (parent == instance->owners_node()) return self;
     if (parent == instance->visitors_node()) return self || owns(step, *instance);
+    // A visitor's client unlinks things from imagers only.
+    if (travels_with_book(step, *instance, parent) ||
+        is_one_of(standing.type(), {node_type::kAgeList, node_type::kAgeLink})) {
+      return owns_from_above(step, *instance);
+    }
   }
   return may_write(step, standing);
 }
@@ -140,8 +187,7 @@ pb::Node editable_part(const pb::Node& change, const pb::StandingRow& node) {
   part.clear_creator_id();
   part.clear_type();
   // Clients find the server's folders by their purpose.
-  constexpr std::array kFolders = {node_type::kFolder, node_type::kPlayerList, node_type::kAgeList};
-  if (node.maker() == 0 && std::ranges::count(kFolders, node.type()) != 0) part.clear_int32_1();
+  if (is_built_folder(node)) part.clear_int32_1();
   return part;
 }
 

@@ -23,6 +23,8 @@ bool owns(const Step& step, const pb::InstanceRow& instance);
 bool is_in(const Step& step, const pb::InstanceRow& instance);
 // Is in the instance, or owns it or one that it is a child or sub-age of.
 bool may_use(const Step& step, const pb::InstanceRow& instance);
+// The owners and visitors of the shard's own ages, which would come to list every player.
+bool lists_nobody(const Step& step, std::uint32_t list);
 
 bool may_save(const Step& step, const pb::StandingRow& node);
 bool may_add(const Step& step, std::uint32_t parent, std::uint32_t child);

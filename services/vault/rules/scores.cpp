@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
+#include <chrono>
 #include <limits>
 
 #include "base/text.h"
@@ -24,6 +26,26 @@ constexpr std::size_t kMaxScoresPerOwner = 1024;
 
 constexpr std::uint32_t kRankPlayers = 0;
 constexpr std::uint32_t kRankNeighborhoods = 1;
+
+// The protocol numbers them from 1. 0 is all time.
+constexpr int kPeriods = 3;
+
+// The year, the month and the day in UTC, each as a number that never comes again.
+std::array<std::int64_t, kPeriods> periods_at(std::uint32_t time) {
+  using namespace std::chrono;
+  const sys_days today = floor<days>(sys_seconds(seconds(time)));
+  const year_month_day date(today);
+  const std::int64_t years = static_cast<int>(date.year());
+  return {years, years * 12 + static_cast<unsigned>(date.month()),
+          today.time_since_epoch().count()};
+}
+
+// Nothing if the score has not changed in the period that is running.
+std::optional<std::int32_t> gain_in(const Step& step, const Score& score, int period) {
+  const bool current = period < score.gains_size() &&
+                       periods_at(score.changed())[period] == periods_at(step.seconds())[period];
+  return current ? std::optional(score.gains(period)) : std::nullopt;
+}
 
 // Grows with the points if `best_first` is 0, and shrinks with them if it is 1.
 std::uint32_t place_of(const Score& score, std::uint32_t best_first) {
@@ -56,7 +78,16 @@ std::int32_t within_range(const Score& score, std::int64_t points) {
 
 void change(Step& step, Score score, std::int64_t points) {
   erase(step, score);
-  score.set_points(within_range(score, points));
+  const std::int32_t total = within_range(score, points);
+  std::array<std::int32_t, kPeriods> gains{};
+  for (int period = 0; period < kPeriods; ++period) {
+    const std::int64_t before = gain_in(step, score, period).value_or(0);
+    gains[period] =
+        score.type() == kFixed ? total : within_range(score, before + total - score.points());
+  }
+  score.mutable_gains()->Assign(gains.begin(), gains.end());
+  score.set_changed(step.seconds());
+  score.set_points(total);
   store(step, score);
 }
 
@@ -100,6 +131,18 @@ void show(const Score& score, pb::auth::ScoresReply& reply) {
   shown.set_game(score.game());
 }
 
+void put_in_order(std::vector<Score>& scores, std::uint32_t best_first) {
+  std::ranges::sort(scores, {}, [&](const Score& score) {
+    return std::pair(place_of(score, best_first), score.id());
+  });
+}
+
+// Those that changed in the period, with their gains as their points.
+void narrow_to_period(const Step& step, std::vector<Score>& scores, int period) {
+  std::erase_if(scores, [&](const Score& score) { return !gain_in(step, score, period); });
+  for (Score& score : scores) score.set_points(score.gains(period));
+}
+
 // The first scores of a game in order: those of the children of `list`, or of everyone if it is 0.
 std::vector<Score> ranking(const Step& step, const std::string& game, std::uint32_t list,
                            std::uint32_t best_first, std::size_t limit) {
@@ -114,9 +157,7 @@ std::vector<Score> ranking(const Step& step, const std::string& game, std::uint3
     for (const std::uint32_t owner : children_of(step.rows, list, kMaxRankedScores)) {
       if (auto score = score_of(step, owner, game)) scores.push_back(std::move(*score));
     }
-    std::ranges::sort(scores, {}, [&](const Score& score) {
-      return std::pair(place_of(score, best_first), score.id());
-    });
+    put_in_order(scores, best_first);
   }
   scores.resize(std::min(scores.size(), limit));
   return scores;
@@ -143,9 +184,8 @@ pb::NetError create_score(Step& step, const pb::auth::CreateScoreRequest& reques
   score.set_owner(request.owner());
   score.set_game(request.game());
   score.set_type(request.type());
-  score.set_points(within_range(score, request.points()));
   score.set_created(step.seconds());
-  store(step, score);
+  change(step, score, request.points());
   reply.set_score_id(score.id());
   reply.set_create_time(score.created());
   return pb::NET_SUCCESS;
@@ -221,17 +261,23 @@ pb::NetError get_high_scores(Step& step, const pb::auth::HighScoresRequest& requ
 
 pb::NetError get_ranks(Step& step, const pb::auth::RanksRequest& request,
                        pb::auth::RanksReply& reply) {
-  // A score keeps its total, and not when its points were won.
-  if (request.period() != 0) return pb::NET_NOT_SUPPORTED;
-  if (request.group() > kRankNeighborhoods) return pb::NET_INVALID_PARAMETER;
+  if (request.group() > kRankNeighborhoods || request.period() > kPeriods)
+    return pb::NET_INVALID_PARAMETER;
   const std::uint32_t type =
       request.group() == kRankPlayers ? node_type::kPlayerInfo : node_type::kAgeInfo;
   const std::uint64_t page_size = std::min<std::size_t>(request.page_size(), kMaxListedScores);
   const std::uint64_t skipped = page_size * request.page();
 
+  const std::uint32_t best_first = request.descending() ? 1 : 0;
+  std::vector<Score> scores =
+      ranking(step, request.game(), request.parent_folder(), best_first, kMaxRankedScores);
+  if (request.period() != 0) {
+    narrow_to_period(step, scores, static_cast<int>(request.period()) - 1);
+    put_in_order(scores, best_first);
+  }
+
   std::uint32_t place = 0;
-  for (const Score& score : ranking(step, request.game(), request.parent_folder(),
-                                    request.descending() ? 1 : 0, kMaxRankedScores)) {
+  for (const Score& score : scores) {
     if (place >= skipped + page_size) break;
     if (table::kStandings.get(step.rows, score.owner()).type() != type) continue;
     if (++place <= skipped) continue;

@@ -116,6 +116,8 @@ inline constexpr Table<pb::MoveRow, string> kMoves("t/move/");
 
 inline constexpr Table<pb::AccountRow, string> kAccounts("t/account/");
 inline constexpr Table<string, string> kAccountByName("t/account_name/");
+// Dormant accounts, by activation key.
+inline constexpr Table<string, string> kActivations("t/activation/");
 inline constexpr Table<pb::PlayerRow, uint32_t> kPlayers("t/player/");
 inline constexpr Table<uint32_t, string> kPlayerByName("t/player_name/");
 

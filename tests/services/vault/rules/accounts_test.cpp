@@ -154,6 +154,25 @@ TEST_F(Accounts, SignUpIsOffByDefaultAndGivesNoRoles) {
   EXPECT_EQ(sign_up("late@example.net"), NET_SERVER_BUSY);
 }
 
+TEST_F(Accounts, AdminCreatesAnAccountThatItsKeyActivatesOnce) {
+  const std::string name = "ann@example.net";
+  const auto made = ask(explorer("Boss", true),
+                        "create_account_from_key {{ account_name: '{}' password_hash: {} }}", name,
+                        literal(crypto::sha0_password_hash(name, kPassword)))
+                        .create_account_from_key();
+  ASSERT_EQ(made.result(), NET_SUCCESS);
+  EXPECT_EQ(log_in(connect(), name, "wrong"), NET_AUTHENTICATION_FAILED);
+  EXPECT_EQ(log_in(connect(), name), NET_ACCOUNT_NOT_ACTIVATED);
+
+  const auto activate = [&](const std::string& key) {
+    return run(connect(), "activate_account", "activation_key: {}", literal(key));
+  };
+  EXPECT_EQ(activate(made.account()), NET_ACTIVATION_CODE_NOT_FOUND);
+  EXPECT_EQ(activate(made.activation_key()), NET_SUCCESS);
+  EXPECT_EQ(activate(made.activation_key()), NET_ACTIVATION_CODE_NOT_FOUND);
+  EXPECT_EQ(logged_in(name).account, made.account());
+}
+
 TEST_F(Accounts, EveryRequestIsAnsweredAndNoneWorksBeforeLogin) {
   Client& stranger = connect();
   add_account("idle");
@@ -174,7 +193,7 @@ TEST_F(Accounts, EveryRequestIsAnsweredAndNoneWorksBeforeLogin) {
   }
   EXPECT_EQ(run(ann, "invite_friend", "email: 'a@b.cd'"), NET_SERVICE_FORBIDDEN);
   EXPECT_EQ(run(ann, "activate_account", ""), NET_ACTIVATION_CODE_NOT_FOUND);
-  EXPECT_EQ(run(ann, "create_account_from_key", ""), NET_KEY_NOT_FOUND);
+  EXPECT_EQ(run(ann, "create_account_from_key", ""), NET_SERVICE_FORBIDDEN);
   EXPECT_EQ(run(idle, "create_node", "node {{ type: 26 }}"), NET_SERVICE_FORBIDDEN);
 }
 

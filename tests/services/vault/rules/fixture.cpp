@@ -37,7 +37,9 @@ std::map<std::string, std::string> dump(const journal::Rows& rows) {
 std::vector<std::string> flatten(const Effects& effects) {
   std::vector<std::string> parts = effects.notes;
   for (const auto& [to, output] : effects.outputs) parts.push_back(to + output.SerializeAsString());
-  for (const auto& [to, news] : effects.news) parts.push_back(to.text() + news.SerializeAsString());
+  for (const auto& [to, news, starts_stream] : effects.news) {
+    parts.push_back(to.text() + (starts_stream ? "!" : "") + news.SerializeAsString());
+  }
   if (effects.admin_reply) parts.push_back(effects.admin_reply->SerializeAsString());
   return parts;
 }

@@ -8,9 +8,11 @@ namespace lattice::vault {
 namespace {
 
 using namespace pb;
+using ::testing::Contains;
 using ::testing::ElementsAre;
 using ::testing::HasSubstr;
 using ::testing::IsEmpty;
+using ::testing::Not;
 
 constexpr NetError kRefused = NET_VAULT_NODE_ACCESS_VIOLATION;
 
@@ -39,8 +41,10 @@ TEST_F(Nodes, ServerKeepsItsOwnFieldsAndSavesChangeOnlyWhatIsSent) {
 
   const std::string megabyte(1'000'000, 'x');
   EXPECT_EQ(save(ann_, id, "blob_1: '" + megabyte + "'"), NET_SUCCESS);
-  EXPECT_EQ(save(ann_, id, "blob_2: '" + megabyte + "'"), NET_SUCCESS);
-  EXPECT_EQ(save(ann_, id, "text_2: '" + megabyte.substr(0, 200'000) + "'"), NET_INVALID_PARAMETER);
+  EXPECT_EQ(save(ann_, id, "blob_2: '" + megabyte + "'"), NET_INVALID_PARAMETER);
+  // Text takes two bytes a letter on the wire.
+  EXPECT_EQ(save(ann_, id, "text_2: '" + megabyte.substr(0, 30'000) + "'"), NET_INVALID_PARAMETER);
+  EXPECT_EQ(save(ann_, id, "blob_2: '" + megabyte.substr(0, 30'000) + "'"), NET_SUCCESS);
 }
 
 TEST_F(Nodes, CyclesAreRefusedAndDuplicatesHarmless) {
@@ -266,7 +270,9 @@ TEST_F(Rights, NobodyTakesOverAReltoOrTheCity) {
   const std::uint32_t shelf = child(ann_, ann_.player, 34, 23);
   for (const Age& age : {owned(ann_, "city"), owned(ann_, "Personal")}) {
     enter(bob_, age);
-    EXPECT_EQ(add(bob_, child(bob_, age.info, 30, 19), bob_.info), kRefused);
+    const std::uint32_t owners = child(bob_, age.info, 30, 19);
+    add(bob_, owners, bob_.info);
+    EXPECT_THAT(children(bob_, owners), Not(Contains(bob_.info)));
     EXPECT_EQ(remove(bob_, age.info, child(bob_, age.info, 27)), kRefused);
     EXPECT_EQ(save(bob_, age.info, "string64_3: 'Mine'"), kRefused);
   }
@@ -417,8 +423,9 @@ TEST_F(Scores, HighScoresAndRanksComeInOrder) {
   const Age hood = owned(ann_, "Neighborhood");
   const std::uint32_t members = child(cyd, hood.info, 30, 19);
   remove(cyd, members, cyd.info);
-  start(ann_, ann_.info, 2, -3);
-  change(bob_, "add_points", start(bob_, bob_.info, 2, -20), 40);
+  const std::uint32_t anns = start(ann_, ann_.info, 2, -3);
+  const std::uint32_t bobs = start(bob_, bob_.info, 2, -20);
+  change(bob_, "add_points", bobs, 40);
   start(cyd, cyd.info, 2, 30);
   start(ann_, hood.info, 2, 0);
 
@@ -445,7 +452,20 @@ TEST_F(Scores, HighScoresAndRanksComeInOrder) {
   EXPECT_THAT(ranks("group: 1"), ElementsAre("1 DRC Hood 0"));
   EXPECT_THAT(ranks(fmt::format("descending: true parent_folder: {}", members)),
               ElementsAre("1 Bob 20", "2 Ann -3"));
-  EXPECT_EQ(run(ann_, "ranks", "period: 1"), NET_NOT_SUPPORTED);
+  EXPECT_EQ(run(ann_, "ranks", "period: 4"), NET_INVALID_PARAMETER);
+
+  // It is 15 January. The periods are the year, the month and the day.
+  constexpr std::uint64_t kDay = 86'400;
+  wait(20 * kDay);
+  change(ann_, "add_points", anns, 5);
+  wait(kDay);
+  change(ann_, "add_points", anns, 1);
+  change(bob_, "add_points", bobs, 2);
+  EXPECT_THAT(ranks("descending: true period: 1"), ElementsAre("1 Cyd 30", "2 Bob 22"));
+  EXPECT_THAT(ranks("descending: true period: 2"), ElementsAre("1 Ann 6", "2 Bob 2"));
+  EXPECT_THAT(ranks("descending: true period: 3"), ElementsAre("1 Bob 2", "2 Ann 1"));
+  wait(365 * kDay);
+  EXPECT_THAT(ranks("period: 2"), IsEmpty());
 }
 
 }  // namespace
