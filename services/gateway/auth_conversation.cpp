@@ -1,5 +1,7 @@
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "base/random.h"
 #include "crypto/hash.h"
 #include "gateway/conversations.h"
@@ -17,10 +19,13 @@ using Request = pb::auth::Request;
 constexpr std::size_t kMaxUnanswered = 16;
 // With the game manager's bits clear, H'uru clients play those games without it.
 constexpr std::uint32_t kCapabilityLeaderboards = 1;
-// Against the rate limit, so that one client cannot take up the whole log.
-constexpr int kCrashReportWeight = 250;
 
 std::string digest_of(const Uuid& token) { return crypto::sha256(token.bytes()); }
+
+template <class Message>
+bool is_fetch(const Message& message) {
+  return message.has_fetch_node() || message.has_fetch_refs();
+}
 
 class AuthConversation final : public Conversation {
  public:
@@ -44,7 +49,8 @@ class AuthConversation final : public Conversation {
   bool attentive() const override {
     // Until the login has its answer, it is not known what the next request may do.
     const std::size_t limit = identity_.account_name().empty() ? 1 : kMaxUnanswered;
-    return connection_.unacknowledged() < limit && !transfers_.full() && !handed_over_;
+    return std::max(connection_.unacknowledged(), fetches_owed_) < limit && !transfers_.full() &&
+           !handed_over_;
   }
 
   std::string describe() const override {
@@ -60,6 +66,7 @@ class AuthConversation final : public Conversation {
     if (output.has_identity()) identity_ = output.identity();
     if (!output.has_reply()) return;
     const pb::auth::Reply& given = output.reply();
+    if (is_fetch(given) && fetches_owed_ > 0) --fetches_owed_;
     const bool needs_our_part = (given.has_login() || given.has_age() || given.has_age_ex()) &&
                                 protocol::result_of(given) == pb::NET_SUCCESS;
     if (!needs_our_part) return connection_.send(given);
@@ -76,8 +83,14 @@ class AuthConversation final : public Conversation {
   // The client comes back with its token, to another gateway. The vault is told first, so that
   // each notification is either sent here or kept for then.
   void on_drain() override {
-    if (connection_.unacknowledged() > 0) return;
-    if (handed_over_) return connection_.close();
+    if (connection_.unacknowledged() > 0 || fetches_owed_ > 0) return;
+    if (handed_over_) {
+      // It tries only until 30 s after it last heard from us, and its pings are that far apart.
+      pb::auth::Reply reply;
+      reply.mutable_ping();
+      connection_.send(reply);
+      return connection_.close();
+    }
     if (!transfers_.empty() || connection_.has_unread_input()) return;
     on_closed();
     handed_over_ = true;
@@ -111,7 +124,8 @@ class AuthConversation final : public Conversation {
   void register_client(std::uint32_t build_id) {
     pb::auth::Reply reply;
     const std::uint32_t wanted = context_.settings.shard.build_id;
-    if (wanted != 0 && build_id != wanted) {
+    // A player who was in the game before the update resumes, and is told by NotifyNewBuild.
+    if (wanted != 0 && build_id != wanted && resumed_token_.nil()) {
       reply.mutable_kicked_off()->set_reason(pb::NET_OLD_BUILD_ID);
       connection_.send(reply);
       return connection_.close_for(
@@ -134,6 +148,7 @@ class AuthConversation final : public Conversation {
       input.mutable_caller()->set_challenge(challenge_);
       input.mutable_caller()->set_token_digest(digest_of(token_));
     }
+    if (is_fetch(input.request())) ++fetches_owed_;
     context_.uplinks.to_vault(connection_, input);
   }
 
@@ -142,8 +157,7 @@ class AuthConversation final : public Conversation {
   }
 
   void log_report(std::string_view kind, std::string_view text) {
-    connection_.weigh(kCrashReportWeight);
-    log::client_fault(fmt::format("{} from {}: {}", kind, describe(), text));
+    connection_.report(fmt::format("{} from {}: {}", kind, describe(), text));
   }
 
   void serve_files(const Request& request) {
@@ -195,6 +209,8 @@ class AuthConversation final : public Conversation {
   const Uuid token_ = Uuid::random();
   const std::uint32_t challenge_ = random_u32();
   pb::VaultOutput::Identity identity_;
+  // The vault's acknowledgement of a request may arrive well before a long answer.
+  std::size_t fetches_owed_ = 0;
   bool registered_ = false;
   bool handed_over_ = false;
 };

@@ -86,8 +86,15 @@ void Connection::close_for(std::string_view fault) {
   close();
 }
 
-void Connection::complain(std::string_view fault) const {
-  log::client_fault(fmt::format("dropped a message from {}: {}", conversation_->describe(), fault));
+bool Connection::report(std::string_view line) {
+  if (report_ticks_ > (kReportBurst - 1) * kTicksPerSecond) return false;
+  report_ticks_ += kTicksPerSecond;
+  log::client_fault(line);
+  return true;
+}
+
+void Connection::complain(std::string_view fault) {
+  report(fmt::format("dropped a message from {}: {}", conversation_->describe(), fault));
 }
 
 void Connection::abort(std::string_view fault) {
@@ -182,6 +189,7 @@ void Connection::tick() {
     if (finished_) stir();
     return;
   }
+  if (report_ticks_ > 0) --report_ticks_;
   const bool was_held_up = !may_take();
   refill(message_allowance_, limits_.messages_per_second);
   refill(byte_allowance_, limits_.bytes_per_second);

@@ -49,6 +49,7 @@ class Connection {
   // Above this, its requests wait.
   static constexpr std::size_t kBusyQueuedBytes = 1 << 20;
   static constexpr std::size_t kMaxUnacknowledgedBytes = 256 << 10;
+  static constexpr std::uint64_t kReportBurst = 20;
 
   // The connection adds itself to `stirred` whenever it needs a call of end_turn().
   Connection(ConnectionId id, std::unique_ptr<Socket> socket, std::string address,
@@ -81,9 +82,14 @@ class Connection {
   // Both send what is queued first. A fault is also logged, with who caused it.
   void close();
   void close_for(std::string_view fault);
-  void complain(std::string_view fault) const;
   // Forgets what is queued.
   void abort(std::string_view fault);
+
+  // Logs a line that the client caused, and returns whether it did. Past kReportBurst, only one
+  // line a second is logged. The client is not slowed: a script may fail on every frame.
+  bool report(std::string_view line);
+  // Reports a message that was dropped.
+  void complain(std::string_view fault);
 
   void stir();
   void tick();
@@ -121,6 +127,8 @@ class Connection {
   std::uint64_t silent_ticks_ = 0;
   std::uint64_t unwritable_ticks_ = 0;
   std::uint64_t closing_ticks_ = 0;
+  // Until the lines that it has logged are forgiven.
+  std::uint64_t report_ticks_ = 0;
 
   bool is_stirred_ = false;
   bool established_ = false;

@@ -58,7 +58,14 @@ Result<Download> Download::open(const std::filesystem::path& path,
   download.plain_size_ = download.left_ = static_cast<std::uint32_t>(facts.st_size);
   std::string start(content::kCipherHeaderSize, '\0');
   start.resize(std::max<ssize_t>(0, pread(download.file_.get(), start.data(), start.size(), 0)));
-  if (!content::is_encrypted(start)) download.key_ = key;
+  if (!key || content::is_droid_encrypted(start)) return download;
+  // The client would take it for plain, and fail on it with no word of why.
+  if (content::is_encrypted(start)) {
+    return Status::error(path.string() +
+                         " has the game's fixed-key encryption, which clients cannot read in a "
+                         "download; put the plain file there");
+  }
+  download.key_ = key;
   return download;
 }
 

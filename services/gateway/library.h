@@ -16,7 +16,7 @@ namespace lattice::gateway {
 // A file on its way to a client, read piece by piece.
 class Download {
  public:
-  // With a key, the file is encrypted as it is read, unless it is so already.
+  // With a key, the file is encrypted as it is read, unless it is "notthedroids" already.
   static Result<Download> open(const std::filesystem::path& path,
                                const std::optional<content::DroidKey>& key);
   // `bytes` must outlive the download.

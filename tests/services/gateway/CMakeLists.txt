@@ -1,0 +1,1 @@
+lattice_test(gateway lattice_gateway lattice_bus lattice_proto_age lattice_proto_session)

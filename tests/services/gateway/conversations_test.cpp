@@ -1,0 +1,258 @@
+#include "gateway/conversations.h"
+
+#include <fmt/core.h>
+#include <gmock/gmock.h>
+#include <google/protobuf/text_format.h>
+#include <gtest/gtest.h>
+
+#include "gateway/library.h"
+#include "gateway/uplinks.h"
+#include "proto/file.pb.h"
+#include "support/files.h"
+#include "wire_end.h"
+
+namespace lattice::gateway {
+namespace {
+
+using ::testing::ElementsAre;
+
+template <class Message>
+Message parsed(const std::string& text) {
+  Message message;
+  EXPECT_TRUE(google::protobuf::TextFormat::ParseFromString(text, &message)) << text;
+  return message;
+}
+
+// The tests play the vault's part themselves.
+class DeadNetwork final : public bus::Network {
+  class DeadLink final : public bus::Link {
+    void publish(std::string_view, const pb::Envelope&) override {}
+    void subscribe(std::string_view) override {}
+    void unsubscribe(std::string_view) override {}
+  };
+
+  std::unique_ptr<bus::Link> bind(const std::string& endpoint, Receiver receiver,
+                                  std::function<pb::Envelope()>) override {
+    return connect(endpoint, receiver);
+  }
+  std::unique_ptr<bus::Link> connect(const std::string&, Receiver) override {
+    return std::make_unique<DeadLink>();
+  }
+};
+
+class ConversationTest : public ::testing::Test {
+ protected:
+  static settings::Settings serving(const testing::TempFolder& folder) {
+    settings::Settings settings;
+    settings.files.root = folder.path();
+    return settings;
+  }
+
+  template <class Request>
+  void say(const std::string& text, int times = 1) {
+    std::string bytes;
+    while (times-- > 0) protocol::encode(parsed<Request>(text), bytes);
+    client_.say(bytes);
+    run_disk();
+  }
+
+  void run_disk() {
+    while (disk_job_) {
+      std::exchange(disk_job_, {})();
+      client_.settle();
+    }
+  }
+
+  // The whole messages that have arrived since the last call.
+  template <class Reply>
+  std::vector<Reply> replies() {
+    std::vector<Reply> all;
+    for (Reply reply;;) {
+      const protocol::Decoded decoded = protocol::decode(client_.heard, reply);
+      if (!decoded.complete()) return all;
+      client_.heard.erase(0, decoded.size);
+      all.push_back(std::exchange(reply, {}));
+    }
+  }
+
+  testing::TempFolder folder_;
+  settings::Settings settings_ = serving(folder_);
+  settings::Secrets secrets_;
+  content::Content content_;
+  Library library_{settings_.files, content_, secrets_.file_key};
+  DeadNetwork network_;
+  Uplinks uplinks_{"g", settings_, network_, [](ConnectionId) { return nullptr; }};
+  std::function<void()> disk_job_;
+  Context context_{settings_,
+                   secrets_,
+                   0xC0000202,
+                   library_,
+                   uplinks_,
+                   [this](const auto& work, const auto& done) {
+                     disk_job_ = [work, done] {
+                       work();
+                       done();
+                     };
+                   }};
+  WireEnd client_{settings_.limits};
+  Connection& connection_ = client_.connection;
+};
+
+class Auth : public ConversationTest {
+ protected:
+  void ask(const std::string& text, int times = 1) { say<pb::auth::Request>(text, times); }
+
+  std::vector<std::string> heard() {
+    std::vector<std::string> names;
+    for (const auto& reply : replies<pb::auth::Reply>()) {
+      names.emplace_back(protocol::name_of(reply));
+    }
+    return names;
+  }
+
+  void from_vault(const std::string& output) {
+    connection_.stir();
+    connection_.conversation()->on_vault(parsed<pb::VaultOutput>(output));
+    client_.settle();
+  }
+
+  void acknowledge_all() {
+    while (connection_.unacknowledged() > 0) connection_.acknowledge(0);
+    client_.settle();
+  }
+
+  void greet(int build, const Uuid& token = {}) {
+    connection_.start(begin_auth(connection_, context_, token));
+    ask(fmt::format("register_client {{ build_id: {} }}", build));
+  }
+
+  void log_in() {
+    greet(918);
+    ask("login {}");
+    from_vault("identity { account_name: 'ann' }");
+    acknowledge_all();
+    client_.heard.clear();
+  }
+};
+
+TEST_F(Auth, NewClientOfAnotherBuildIsTurnedAway) {
+  greet(917);
+  EXPECT_THAT(heard(), ElementsAre("server_caps", "kicked_off"));
+  EXPECT_TRUE(client_.heard_the_end);
+}
+
+TEST_F(Auth, PlayerFromBeforeAnUpdateResumesAndHearsOfIt) {
+  greet(917, Uuid::random());
+  EXPECT_EQ(connection_.unacknowledged(), 1U);
+  from_vault("reply { new_build {} }");
+  EXPECT_THAT(heard(),
+              ElementsAre("server_caps", "register_client", "server_address", "new_build"));
+}
+
+TEST_F(Auth, SecureFilesNeedALogin) {
+  greet(918);
+  client_.heard.clear();
+  ask("list_files { transaction: 5 directory: 'SDL' extension: 'sdl' }");
+  EXPECT_EQ(replies<pb::auth::Reply>().at(0).list_files().result(), pb::NET_SERVICE_FORBIDDEN);
+}
+
+TEST_F(Auth, ScriptThatFailsOnEveryFrameDoesNotStallTheGame) {
+  log_in();
+  ask("python_traceback { text: 'NameError' }", 600);
+  ask("ping {}");
+  EXPECT_THAT(heard(), ElementsAre("ping"));
+}
+
+TEST_F(Auth, FetchesWaitForAnswersAndNotOnlyForAcknowledgements) {
+  log_in();
+  ask("fetch_node { node_id: 1 }", 40);
+  EXPECT_EQ(connection_.unacknowledged(), 16U);
+  acknowledge_all();
+  EXPECT_EQ(connection_.unacknowledged(), 0U);
+  from_vault("reply { fetch_node {} }");
+  EXPECT_EQ(connection_.unacknowledged(), 1U);
+}
+
+TEST_F(Auth, DrainAnswersFirstAndLeavesTheClientItsWholeTimeToReconnect) {
+  log_in();
+  ask("fetch_node { node_id: 1 }");
+  const auto drain = [&] {
+    for (int tick = 0; tick < 2 && client_.is_open(); ++tick) {
+      acknowledge_all();
+      connection_.conversation()->on_drain();
+    }
+    client_.settle();
+  };
+  drain();
+  ASSERT_TRUE(client_.is_open());
+  from_vault("reply { fetch_node {} }");
+  drain();
+  EXPECT_THAT(heard(), ElementsAre("fetch_node", "ping"));
+  EXPECT_TRUE(client_.heard_the_end);
+}
+
+class Files : public ConversationTest {
+ protected:
+  Files() { connection_.start(begin_files(connection_, context_)); }
+  void ask(const std::string& text, int times = 1) { say<pb::file::Request>(text, times); }
+};
+
+TEST_F(Files, LongManifestSpansRepliesWithNoEmptyOneAtTheEnd) {
+  std::string lines;
+  for (int i = 0; i < 200; ++i) lines += fmt::format("a{0},b{0},{1:032},{1:032},1,1,0\n", i, 0);
+  folder_.write("Long.mfs", lines);
+  ask("manifest { transaction: 3 name: 'long' }");
+  const auto all = replies<pb::file::Reply>();
+  ASSERT_EQ(all.size(), 2U);
+  EXPECT_EQ(all[0].manifest().total_entries(), 200U);
+  EXPECT_EQ(all[1].manifest().entries(99).client_path(), "a199");
+}
+
+TEST_F(Files, EmptyAndMissingFilesTakeOneReplyEach) {
+  folder_.write("empty", "");
+  ask("download { transaction: 7 name: 'empty' }");
+  ask("download { transaction: 8 name: 'missing' }");
+  std::string expected;
+  for (const int word : {28, 21, 7, 0, 0, 0, 0, 28, 21, 8, 7, 0, 0, 0}) {
+    expected += {static_cast<char>(word), 0, 0, 0};
+  }
+  EXPECT_EQ(client_.heard, expected);
+}
+
+TEST_F(Files, TwoHundredMegabytesFollowTheReaderWithoutAcknowledgements) {
+  constexpr std::size_t kSize = 200'000'000;
+  std::filesystem::resize_file(folder_.write("big", ""), kSize);
+  client_.room = 0;
+  ask("download { name: 'big' }");
+  const std::string zeros(32 << 10, '\0');
+  std::size_t received = 0;
+  while (connection_.queued_bytes() > 0) {
+    ASSERT_LT(connection_.queued_bytes(), 300'000U);
+    client_.make_room(100'000);
+    run_disk();
+    for (const auto& reply : replies<pb::file::Reply>()) {
+      ASSERT_TRUE(zeros.starts_with(reply.download().data()));
+      received += reply.download().data().size();
+    }
+  }
+  EXPECT_EQ(received, kSize);
+}
+
+TEST_F(Files, RequestsBeyondTheQueueWaitAndADrainFinishesThem) {
+  folder_.write("f", std::string(200'000, 'x'));
+  client_.room = 0;
+  ask("download { name: 'f' }", 70);
+  EXPECT_FALSE(client_.is_read);
+  std::size_t chunks = 0;
+  for (int turn = 0; turn < 1000 && !client_.heard_the_end; ++turn) {
+    if (client_.is_open()) connection_.conversation()->on_drain();
+    client_.make_room(100'000);
+    run_disk();
+    chunks += replies<pb::file::Reply>().size();
+  }
+  EXPECT_EQ(chunks, 70U * 7);
+  EXPECT_TRUE(client_.heard_the_end);
+}
+
+}  // namespace
+}  // namespace lattice::gateway

@@ -1,0 +1,156 @@
+#include "gateway/library.h"
+
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+
+#include "support/files.h"
+
+namespace lattice::gateway {
+namespace {
+
+namespace fs = std::filesystem;
+using ::testing::ElementsAre;
+using ::testing::HasSubstr;
+using ::testing::IsEmpty;
+
+constexpr content::DroidKey kKey = {1, 2, 3, 4};
+
+std::string whole(Result<Download> download) {
+  if (!download.ok()) return download.status().message();
+  std::string bytes;
+  while (!download->done()) bytes += download->next_piece().or_throw();
+  EXPECT_EQ(bytes.size(), download->size());
+  return bytes;
+}
+
+class LibraryTest : public ::testing::Test {
+ protected:
+  LibraryTest() {
+    content_.ages.push_back({"Garden"});
+    content_.sdl_files.push_back({"Garden.sdl", "nine byte"});
+    folder_.write("private.mfs", "");
+    folder_.write("open/dat/Garden.prp", "leaves");
+    folder_.write("secure/Python/python.pak", "code");
+  }
+
+  Library stocked() const {
+    settings::Settings::Files files;
+    files.root = folder_.path() / "open";
+    files.secure_root = folder_.path() / "secure";
+    return {files, content_, kKey};
+  }
+
+  testing::TempFolder folder_;
+  content::Content content_;
+};
+
+TEST_F(LibraryTest, WithoutFilesAPlayerWhoBringsTheirOwnGetsIn) {
+  const Library library({}, content_, kKey);
+  for (const char* name : {"ExternalPatcher", "macThinInternal", "gui", "STARTUP", "garden"}) {
+    EXPECT_THAT(library.manifest(name).or_throw(), IsEmpty()) << name;
+  }
+  // Only an error makes the client ask the auth server for the descriptors.
+  EXPECT_FALSE(library.manifest("SecurePreloader").ok());
+  EXPECT_FALSE(library.manifest("Elsewhere").ok());
+  EXPECT_THAT(library.secure_list("Python", "pak").or_throw(), IsEmpty());
+  EXPECT_THAT(library.secure_list("SDL", "sdl").or_throw(),
+              ElementsAre(content::ListEntry{"SDL\\Garden.sdl", 32}));
+  const std::string sent = whole(library.open_secure("sdl\\GARDEN.sdl"));
+  EXPECT_TRUE(sent.starts_with(std::string("notthedroids\x09\0\0\0", 16)));
+  EXPECT_EQ(content::decrypt(sent, kKey).or_throw(), "nine byte");
+  EXPECT_FALSE(library.open("dat\\Garden.prp").ok());
+}
+
+TEST_F(LibraryTest, ManifestsListsAndFilesMatchInAnyCase) {
+  const std::string md5(32, 'a');
+  folder_.write("open/Garden.mfs", "dat/G.prp,dat/Garden.prp," + md5 + "," + md5 + ",70000,6,8\n");
+  folder_.write("open/Broken.mfs", "half,a,line\n");
+  folder_.write("secure/Python_pak.list", "Python/python.pak,4\n");
+  const Library library = stocked();
+  EXPECT_THAT(
+      library.manifest("GARDEN").or_throw(),
+      ElementsAre(content::ManifestEntry{"dat\\G.prp", "dat\\Garden.prp", md5, md5, 70'000, 6, 8}));
+  EXPECT_THAT(library.manifest("broken").status().message(), HasSubstr("Broken.mfs"));
+  EXPECT_FALSE(library.manifest("GUI").ok());
+  EXPECT_THAT(library.secure_list("PYTHON", "PAK").or_throw(),
+              ElementsAre(content::ListEntry{"Python\\python.pak", 4}));
+  EXPECT_EQ(whole(library.open("DAT\\garden.PRP")), "leaves");
+}
+
+TEST_F(LibraryTest, NoPathLeavesItsFolder) {
+  fs::create_directory_symlink(folder_.path(), folder_.path() / "open/up");
+  fs::create_directory_symlink(folder_.path(), folder_.path() / "secure/up");
+  const Library library = stocked();
+  for (const std::string& name :
+       std::vector<std::string>{"..\\private", "../private", "dat/../../private", "up\\private",
+                                "C:\\private", (folder_.path() / "private").string()}) {
+    EXPECT_FALSE(library.manifest(name).ok()) << name;
+    EXPECT_FALSE(library.open(name + ".mfs").ok()) << name;
+    EXPECT_FALSE(library.open_secure(name + ".mfs").ok()) << name;
+  }
+  for (const char* name : {"", "dat", "Python\\python.pak"}) EXPECT_FALSE(library.open(name).ok());
+}
+
+TEST_F(LibraryTest, DownloadsEqualTheirOriginalsAroundEveryBoundary) {
+  const Library library = stocked();
+  for (const std::size_t size : {0, 1, 7, 8, 9, 32'767, 32'768, 32'769, 100'001}) {
+    std::string bytes;
+    for (std::size_t i = 0; i < size; ++i) bytes += static_cast<char>(i % 251);
+    folder_.write("open/f", bytes);
+    folder_.write("secure/f", bytes);
+    EXPECT_TRUE(whole(library.open("f")) == bytes) << size;
+    const std::string sent = whole(library.open_secure("f"));
+    EXPECT_TRUE(sent.starts_with("notthedroids")) << size;
+    EXPECT_TRUE(content::decrypt(sent, kKey).or_throw() == bytes) << size;
+  }
+}
+
+TEST_F(LibraryTest, TwoHundredMegabytesComeInSmallPieces) {
+  constexpr std::uint32_t kSize = 200'000'000;
+  fs::resize_file(folder_.write("secure/big", "start"), kSize);
+  Result<Download> download = stocked().open_secure("big");
+  ASSERT_EQ(download->size(), kSize + 16);
+  std::string first = download->next_piece().or_throw();
+  ASSERT_TRUE(first.starts_with(std::string("notthedroids\x00\xC2\xEB\x0B", 16)));
+  std::size_t received = first.size();
+  first.replace(0, 16, content::droid_header(32'768));
+  EXPECT_TRUE(content::decrypt(first, kKey).or_throw() == "start" + std::string(32'763, '\0'));
+
+  // Blocks are independent, so the rest looks like the end of the first piece.
+  std::string zeros;
+  while (zeros.size() < 32'768) zeros += first.substr(first.size() - 8);
+  while (!download->done()) {
+    const std::string piece = download->next_piece().or_throw();
+    ASSERT_TRUE(zeros.starts_with(piece)) << received;
+    received += piece.size();
+  }
+  EXPECT_EQ(received, kSize + 16);
+}
+
+TEST_F(LibraryTest, SecureFilesAreSentOnlyInAFormThatTheClientReads) {
+  const std::string droid = content::droid_header(4) + content::droid_blocks("code", kKey);
+  const std::string fixed = std::string("whatdoyousee\x04\0\0\0", 16) + "12345678";
+  folder_.write("secure/droid.pak", droid);
+  folder_.write("secure/fixed.pak", fixed);
+  folder_.write("open/fixed.age", fixed);
+  const Library library = stocked();
+  EXPECT_EQ(whole(library.open_secure("droid.pak")), droid);
+  EXPECT_THAT(whole(library.open_secure("fixed.pak")), HasSubstr("put the plain file there"));
+  EXPECT_EQ(whole(library.open("fixed.age")), fixed);
+}
+
+TEST_F(LibraryTest, FileThatShrinksEndsInAnError) {
+  const fs::path file = folder_.write("open/f", std::string(40'000, 'x'));
+  Result<Download> download = stocked().open("f");
+  EXPECT_TRUE(download->next_piece().ok());
+  fs::resize_file(file, 35'000);
+  EXPECT_FALSE(download->next_piece().ok());
+}
+
+TEST_F(LibraryTest, MissingFolderStopsTheStart) {
+  fs::remove_all(folder_.path() / "secure");
+  EXPECT_THROW(stocked(), Failure);
+}
+
+}  // namespace
+}  // namespace lattice::gateway
