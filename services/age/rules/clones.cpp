@@ -9,6 +9,7 @@
 #include "age/rules/objects.h"
 #include "plasma/message.h"
 #include "plasma/server_messages.h"
+#include "plasma/world_messages.h"
 
 namespace lattice::age {
 namespace {
@@ -57,6 +58,16 @@ bool Instance::is_anothers_avatar(const Member& sender, const plasma::Uoid& obje
   if (object.clone_player == sender.player()) return false;
   const Clone* clone = clone_with(object);
   return clone != nullptr && clone->stored.is_player();
+}
+
+// Warps are unsafe, but this is how the game puts a respawned quab back in its place.
+bool Instance::is_npc_warp(const plasma::Creatable& message) const {
+  constexpr std::uint32_t kToAllOfAType = 0x9;
+  const auto* warp = message.get<plasma::WarpMessage>();
+  if (warp == nullptr || (warp->broadcast_flags & kToAllOfAType) != 0) return false;
+  if (warp->receivers.size() != 1 || !is_scene_object_clone(warp->receivers[0])) return false;
+  const Clone* clone = clone_with(*warp->receivers[0]);
+  return clone != nullptr && !clone->stored.is_player();
 }
 
 Status Instance::check_clone(const Member& sender, const plasma::Creatable& message) const {

@@ -85,6 +85,7 @@ class Instance {
   // The loaded clone that `object` is a part of, or null.
   const Clone* clone_with(const plasma::Uoid& object) const;
   bool is_anothers_avatar(const Member& sender, const plasma::Uoid& object) const;
+  bool is_npc_warp(const plasma::Creatable& message) const;
   void forget_clones(const std::function<bool(const Clone&)>& unwanted);
   void unload_avatars(const Member& leaver, Courier& out);
   std::uint32_t send_clones(const Member& asker, const std::set<std::uint32_t>& rooms,

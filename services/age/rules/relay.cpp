@@ -53,7 +53,7 @@ Result<bool> Instance::screen(const Member& sender, plasma::Creatable& message,
   if (load != nullptr && load->clone && is_anothers_avatar(sender, *load->clone)) {
     return Status::error("clone: it is another player's avatar");
   }
-  if (sender.admin()) return false;
+  if (sender.admin() || is_npc_warp(message)) return false;
   const plasma::Verdict verdict =
       plasma::screen(message, {PlayerId(sender.player()), sender.name()}, allowed_classes_,
                      is_clone ? plasma::Clones::kAccepted : plasma::Clones::kRefused);

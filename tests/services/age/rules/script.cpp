@@ -103,7 +103,12 @@ std::string chat(const Line& line) {
 
 std::string other_message(const Line& line) {
   const std::string& kind = line.words.at(0);
-  if (kind == "warp") return encode(plasma::Creatable(plasma::WarpMessage{}));
+  if (kind == "warp") {
+    plasma::WarpMessage warp;
+    warp.receivers = {object_named(line.option("of", "door"))};
+    warp.broadcast_flags = line.number("flags");
+    return encode(plasma::Creatable(warp));
+  }
   if (kind == "grant") return encode(plasma::Creatable(plasma::ServerReplyMessage{}));
   if (kind == "clone") return encode(clone_message(line, line.words.at(1)));
   if (kind == "unknown") return "\x77\x07rest";
