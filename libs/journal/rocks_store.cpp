@@ -1,5 +1,6 @@
 #include "journal/rocks_store.h"
 
+#include <fcntl.h>
 #include <fmt/core.h>
 #include <rocksdb/db.h>
 #include <rocksdb/filter_policy.h>
@@ -13,6 +14,7 @@
 #include <thread>
 
 #include "base/status.h"
+#include "journal/synced_mark.h"
 
 namespace lattice::journal {
 namespace {
@@ -21,6 +23,14 @@ constexpr std::string_view kKindKey = "format/kind";
 constexpr std::string_view kVersionKey = "format/version";
 constexpr std::size_t kMiB = 1 << 20;
 
+// RocksDB's own LOG file shares the store's disk, and Debian's build aborts without naming the
+// cause when it cannot write there. All failures come back as a status anyway.
+class NoLog final : public rocksdb::Logger {
+ public:
+  using Logger::Logv;
+  void Logv(const char* /*format*/, va_list /*arguments*/) override {}
+};
+
 rocksdb::Options store_options() {
   rocksdb::BlockBasedTableOptions table;
   table.block_cache = rocksdb::NewLRUCache(32 * kMiB);
@@ -28,14 +38,12 @@ rocksdb::Options store_options() {
 
   rocksdb::Options options;
   options.table_factory.reset(rocksdb::NewBlockBasedTableFactory(table));
-  options.create_if_missing = true;
   // One system call then covers all the writes of a turn.
   options.manual_wal_flush = true;
   options.write_buffer_size = 16 * kMiB;
   options.compression = rocksdb::kLZ4Compression;
   options.max_open_files = 256;
-  options.keep_log_file_num = 2;
-  options.max_log_file_size = 4 * kMiB;
+  options.info_log = std::make_shared<NoLog>();
   return options;
 }
 
@@ -51,25 +59,33 @@ class RocksStore final : public Store {
  public:
   // For reading only.
   explicit RocksStore(const std::filesystem::path& folder) : folder_(folder) {
+    check_manifest();
     rocksdb::DB* opened = nullptr;
-    rocksdb::Options options = store_options();
-    options.create_if_missing = false;
-    check(rocksdb::DB::OpenForReadOnly(options, folder_, &opened), "open");
+    check(rocksdb::DB::OpenForReadOnly(store_options(), folder_, &opened), "open");
     db_.reset(opened);
+    check_log();
   }
 
   RocksStore(const std::filesystem::path& folder, std::function<void()> on_synced)
       : folder_(folder), on_synced_(std::move(on_synced)) {
     std::error_code left_to_rocksdb;
     std::filesystem::create_directories(folder, left_to_rocksdb);
-    rocksdb::DB* opened = nullptr;
-    const rocksdb::Status status = rocksdb::DB::Open(store_options(), folder_, &opened);
+    check_manifest();
+    rocksdb::Status status = open(rocksdb::WALRecoveryMode::kAbsoluteConsistency);
+    if (status.IsCorruption()) {
+      // Dropping a torn tail cannot be undone, so first see that nothing synced would go with it.
+      const RocksStore trial(folder);
+      status = open(rocksdb::WALRecoveryMode::kPointInTimeRecovery);
+    }
     if (status.IsIOError() && status.ToString().find("LOCK") != std::string::npos &&
         status.ToString().find("lock") != std::string::npos) {
       throw Failure(fmt::format("the store {} is in use; stop the process that has it", folder_));
     }
     check(status, "open");
-    db_.reset(opened);
+    check_log();
+    mark_file_ = Descriptor(
+        ::open((folder / SyncedMark::kFileName).c_str(), O_WRONLY | O_CREAT | O_CLOEXEC, 0644));
+    check(write_mark(db_->GetLatestSequenceNumber()), "write");
     syncer_ = std::jthread([this](const std::stop_token& stop) { sync_on_request(stop); });
   }
 
@@ -87,12 +103,12 @@ class RocksStore final : public Store {
     for (const auto& [key, value] : batch) {
       check(value ? rows.Put(key, *value) : rows.Delete(key), "write");
     }
-    check(db_->Write({}, &rows), "write");
+    append([&] { return db_->Write({}, &rows); });
     return ++written_;
   }
 
   void flush() override {
-    if (flushed_ != written_) check(db_->FlushWAL(false), "write");
+    if (flushed_ != written_) append([&] { return db_->FlushWAL(false); });
     flushed_ = written_;
   }
 
@@ -101,21 +117,22 @@ class RocksStore final : public Store {
     {
       const std::lock_guard lock(mutex_);
       wanted_ = flushed_;
+      wanted_sequence_ = db_->GetLatestSequenceNumber();
     }
     wanted_changed_.notify_one();
   }
 
   WriteNumber synced() const override {
     const std::lock_guard lock(mutex_);
-    check(sync_failure_, "sync");
+    check(failure_, "sync");
     return synced_;
   }
 
   void sync() override {
     request_sync();
     std::unique_lock lock(mutex_);
-    synced_changed_.wait(lock, [&] { return synced_ == wanted_ || !sync_failure_.ok(); });
-    check(sync_failure_, "sync");
+    synced_changed_.wait(lock, [&] { return synced_ == wanted_ || !failure_.ok(); });
+    check(failure_, "sync");
   }
 
   std::unique_ptr<Rows> pin() const override {
@@ -160,24 +177,75 @@ class RocksStore final : public Store {
     rocksdb::ReadOptions options_;
   };
 
+  rocksdb::Status open(rocksdb::WALRecoveryMode recovery) {
+    rocksdb::Options options = store_options();
+    options.create_if_missing = !holds_store(folder_);
+    options.wal_recovery_mode = recovery;
+    rocksdb::DB* opened = nullptr;
+    rocksdb::Status status = rocksdb::DB::Open(options, folder_, &opened);
+    db_.reset(opened);
+    return status;
+  }
+
+  // Before opening, because RocksDB erases the tables that its manifest does not name.
+  void check_manifest() const {
+    if (holds_store(folder_) && !std::filesystem::exists(folder_ + "/CURRENT")) {
+      check(rocksdb::Status::Corruption("its file CURRENT is missing"), "open");
+    }
+    if (!mark_at_opening_.manifest_is_whole(folder_)) {
+      check(rocksdb::Status::Corruption(mark_at_opening_.manifest + " is cut short"), "open");
+    }
+  }
+
+  void check_log() const {
+    if (db_->GetLatestSequenceNumber() >= mark_at_opening_.sequence) return;
+    throw Failure(fmt::format(
+        "the store {} is damaged: its log has lost {} synced changes; restore it from a backup, "
+        "or remove its file {} to go on without them",
+        folder_, mark_at_opening_.sequence - db_->GetLatestSequenceNumber(),
+        SyncedMark::kFileName));
+  }
+
+  rocksdb::Status write_mark(rocksdb::SequenceNumber sequence) {
+    SyncedMark mark{sequence};
+    std::vector<std::string> files;
+    rocksdb::Status status =
+        db_->GetLiveFiles(files, &mark.manifest_bytes, /*flush_memtable=*/false);
+    for (const std::string& file : files) {
+      if (file.starts_with("/MANIFEST")) mark.manifest = file.substr(1);
+    }
+    if (!status.ok() || mark.write(mark_file_)) return status;
+    return rocksdb::Status::IOError(system_error(SyncedMark::kFileName).message());
+  }
+
   void check(const rocksdb::Status& status, std::string_view action) const {
     if (status.ok()) return;
-    const char* cure = status.IsCorruption() ? "it is damaged, so restore it from a backup"
-                       : status.IsNoSpace()  ? "free some disk space"
-                                             : "check the disk and the folder's permissions";
+    const bool damaged = status.IsCorruption() || status.IsPathNotFound();
+    const char* cure = damaged              ? "it is damaged, so restore it from a backup"
+                       : status.IsNoSpace() ? "free some disk space"
+                                            : "check the disk and the folder's permissions";
     throw Failure(
         fmt::format("cannot {} the store {} ({}); {}", action, folder_, status.ToString(), cure));
   }
 
+  // It aborts too if a log is synced after a failed write, so the syncer must hear of one first.
+  void append(const auto& operation) {
+    const std::lock_guard lock(mutex_);
+    check(failure_, "write");
+    failure_ = operation();
+    check(failure_, "write");
+  }
+
   void sync_on_request(const std::stop_token& stop) {
     std::unique_lock lock(mutex_);
-    while (sync_failure_.ok() &&
-           wanted_changed_.wait(lock, stop, [&] { return wanted_ > synced_; })) {
+    while (wanted_changed_.wait(lock, stop, [&] { return wanted_ > synced_; }) && failure_.ok()) {
       const WriteNumber covered = wanted_;
+      const rocksdb::SequenceNumber sequence = wanted_sequence_;
       lock.unlock();
-      const rocksdb::Status status = db_->SyncWAL();
+      rocksdb::Status status = db_->SyncWAL();
+      if (status.ok()) status = write_mark(sequence);
       lock.lock();
-      sync_failure_ = status;
+      if (failure_.ok()) failure_ = status;
       if (status.ok()) synced_ = covered;
       lock.unlock();
       synced_changed_.notify_all();
@@ -188,6 +256,8 @@ class RocksStore final : public Store {
 
   const std::string folder_;
   const std::function<void()> on_synced_;
+  const SyncedMark mark_at_opening_ = SyncedMark::read(folder_);
+  Descriptor mark_file_;
   std::unique_ptr<rocksdb::DB> db_;
   WriteNumber written_ = 0;
   WriteNumber flushed_ = 0;
@@ -196,8 +266,9 @@ class RocksStore final : public Store {
   std::condition_variable_any wanted_changed_;
   std::condition_variable synced_changed_;
   WriteNumber wanted_ = 0;
+  rocksdb::SequenceNumber wanted_sequence_ = 0;
   WriteNumber synced_ = 0;
-  rocksdb::Status sync_failure_;
+  rocksdb::Status failure_;
   // Last, so that it stops before anything that it uses.
   std::jthread syncer_;
 };
@@ -224,6 +295,15 @@ void check_format(Store& store, const std::string& folder, const Format& wanted)
 }
 
 }  // namespace
+
+bool holds_store(const std::filesystem::path& folder) {
+  std::error_code missing;
+  return std::ranges::any_of(std::filesystem::directory_iterator(folder, missing),
+                             [](const std::filesystem::path& file) {
+                               return file.extension() == ".log" || file.extension() == ".sst" ||
+                                      file.filename() == SyncedMark::kFileName;
+                             });
+}
 
 std::unique_ptr<Store> open_store(const std::filesystem::path& folder, const Format& format,
                                   std::function<void()> on_synced) {

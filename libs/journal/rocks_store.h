@@ -14,6 +14,9 @@ struct Format {
   unsigned version = 0;
 };
 
+// False for a folder that is missing or empty, or where a crash came before the first write.
+bool holds_store(const std::filesystem::path& folder);
+
 // Opens or creates a RocksDB store. Throws Failure if it is in use, damaged, of another kind or
 // of a newer version. `on_synced` is called on another thread after each background sync.
 std::unique_ptr<Store> open_store(
