@@ -5,7 +5,9 @@
 #include <zmq.hpp>
 #include <zmq_addon.hpp>
 
+#include <algorithm>
 #include <array>
+#include <charconv>
 #include <set>
 
 #include "base/files.h"
@@ -263,6 +265,21 @@ class Zmq final : public ZmqNetwork {
 };
 
 }  // namespace
+
+bool is_tcp_destination(std::string_view endpoint) {
+  if (!endpoint.starts_with(kTcp)) return false;
+  endpoint.remove_prefix(kTcp.size());
+  const std::string_view host = endpoint.substr(0, endpoint.rfind(':'));
+  if (host.empty() || host == endpoint || host.front() == '.' || host.front() == '-') return false;
+  const auto fits = [](unsigned char letter) {
+    return std::isalnum(letter) != 0 ||
+           std::string_view(".-_:[]%").find(static_cast<char>(letter)) != std::string_view::npos;
+  };
+  const std::string_view digits = endpoint.substr(host.size() + 1);
+  std::uint16_t port = 0;
+  const char* end = std::from_chars(digits.begin(), digits.end(), port).ptr;
+  return end == digits.end() && port != 0 && std::ranges::all_of(host, fits);
+}
 
 CurveKeys CurveKeys::generate() {
   const auto secret = [] {

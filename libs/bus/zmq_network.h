@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <memory>
 #include <string>
+#include <string_view>
 
 #include "bus/network.h"
 #include "loop/loop.h"
@@ -16,6 +17,9 @@ struct CurveKeys {
 
   static CurveKeys generate();
 };
+
+// Whether it is tcp://HOST:PORT, with no wildcard for either.
+bool is_tcp_destination(std::string_view endpoint);
 
 // Each link is one XPUB or XSUB socket, and carries messages both ways. An endpoint is
 // local:NAME, a socket file in `socket_folder`, or tcp://HOST:PORT, where CURVE is required.

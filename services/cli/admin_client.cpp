@@ -145,11 +145,14 @@ class Stopped final : public AdminClient {
     if (store) return *store;
     check_service_name(name);
     const fs::path folder = shard_.folder().store(name);
-    const bool is_new_shard = name == "vault" && fs::is_empty(shard_.folder().stores());
-    if (!fs::exists(folder) && !is_new_shard) {
-      throw Failure(fmt::format("{} is missing; restore it from a backup", folder.string()));
+    if (name == "vault") {
+      shard_.check_vault_store();
+    } else if (journal::holds_store(folder)) {
+      locks_.push_back(shard_.claim(name));
+    } else {
+      throw Failure(
+          fmt::format("{} is missing or empty; restore it from a backup", folder.string()));
     }
-    if (name != "vault") locks_.push_back(shard_.claim(name));
     store = journal::open_store(folder, name == "vault" ? vault::kVaultFormat : age::kWorkerFormat);
     return *store;
   }
@@ -172,6 +175,7 @@ std::unique_ptr<AdminClient> AdminClient::connect(const Globals& globals) {
         globals.url, "", globals.token.empty() ? shard.secrets().admin_token : globals.token);
   }
   std::string token = shard.secrets().admin_token;
+  if (!globals.token.empty()) token = globals.token;
   shard.folder().create();
   // Tools take turns here, so that none mistakes another's hold on a lock for a running shard.
   Descriptor tool = shard.claim("tool");

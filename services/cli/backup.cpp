@@ -106,22 +106,31 @@ void restore(const Globals& globals, const std::string& folder,
     locks.push_back(shard.claim(name));
   }
 
+  // A worker that joined after the backup holds instances that its vault knows nothing of.
+  std::vector<std::string> replaced = stores.empty() ? held : stores;
+  for (const auto& entry : fs::directory_iterator(shard.folder().stores())) {
+    const std::string name = entry.path().filename();
+    if (!stores.empty() || std::ranges::count(held, name) > 0 || !journal::holds_store(entry))
+      continue;
+    locks.push_back(shard.claim(replaced.emplace_back(name)));
+  }
+
   // Nothing is put in place until all is copied, and nothing that was there is erased.
   const fs::path stage = shard.folder().stores() / ".restoring";
-  const fs::path aside =
-      shard.folder().root() / fmt::format("replaced-{}", system_time_us() / 1'000'000);
+  const fs::path aside = shard.folder().root() / fmt::format("replaced-{}", system_time_us());
   fs::remove_all(stage);
   for (const std::string& name : stores.empty() ? held : stores) {
     copy_rows(*journal::open_read_only(fs::path(folder) / name), stage / name);
   }
-  for (const auto& staged : std::vector(fs::directory_iterator(stage), {})) {
-    const fs::path target = shard.folder().store(staged.path().filename());
+  for (const std::string& name : replaced) {
+    const fs::path target = shard.folder().store(name);
     if (fs::exists(target)) {
       fs::create_directories(aside);
       fs::permissions(aside, fs::perms::owner_all);
-      fs::rename(target, aside / target.filename());
+      fs::rename(target, aside / name);
     }
-    fs::rename(staged, target);
+    if (!fs::exists(stage / name)) continue;
+    fs::rename(stage / name, target);
     fmt::print("restored {}\n", target.string());
   }
   fs::remove(stage);

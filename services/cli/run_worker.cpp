@@ -1,12 +1,27 @@
+#include <fmt/core.h>
+
 #include "age/host/worker.h"
 #include "cli/process.h"
 
 namespace lattice::cli {
+namespace {
+
+// The vault passes this address to every gateway, so a mistake in it must stop here.
+void check_advertised(const settings::Settings::Bus& bus) {
+  const std::string& address = bus.advertise.empty() ? bus.listen : bus.advertise;
+  if (address.empty() || bus::is_tcp_destination(address)) return;
+  throw Failure(fmt::format(
+      "gateways could not connect to \"{}\"; set bus.advertise to this worker's tcp://HOST:PORT",
+      address));
+}
+
+}  // namespace
 
 void run_worker(const Globals& globals, const ServiceOptions& options) {
   const std::string name = options.name.empty() ? "worker-0" : options.name;
   if (name == "vault") throw Failure("a worker cannot be named vault; choose another --name");
   Process process(globals, options, name);
+  check_advertised(process.settings.bus);
   const auto store = process.open_store(age::kWorkerFormat);
   age::Worker worker({.name = name,
                       .run = options.run,

@@ -10,6 +10,7 @@
 #include "base/text.h"
 #include "bus/zmq_network.h"
 #include "crypto/seal.h"
+#include "journal/rocks_store.h"
 #include "protocol/server_ini.h"
 
 namespace lattice::cli {
@@ -57,6 +58,18 @@ void Shard::create_missing() const {
         keys_file_.string()));
   }
   create_secrets();
+}
+
+void Shard::check_vault_store() const {
+  const auto is_store = [](const fs::path& folder) { return journal::holds_store(folder); };
+  if (is_store(folder_.store("vault")) ||
+      std::ranges::none_of(fs::directory_iterator(folder_.stores()), is_store)) {
+    return;
+  }
+  throw Failure(fmt::format(
+      "{} is missing or empty, but the workers' stores are there; bring it back with lattice "
+      "restore, or remove {} to start a new world",
+      folder_.store("vault").string(), folder_.stores().string()));
 }
 
 void Shard::create_secrets() const { settings::write_secrets(keys_file_, generate_secrets()); }

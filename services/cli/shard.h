@@ -20,6 +20,8 @@ class Shard {
 
   // Creates the folder, and on a shard of one machine its settings and secrets, where missing.
   void create_missing() const;
+  // Throws Failure if the vault would start a new world beside the workers of an old one.
+  void check_vault_store() const;
   void create_secrets() const;
   // Waits a moment for a process that is just ending. Throws Failure if the name stays taken.
   Descriptor claim(const std::string& name) const;

@@ -16,20 +16,11 @@ namespace fs = std::filesystem;
 
 // A worker that has a store is always started, or its instances would be out of reach.
 std::set<std::string> worker_names(const settings::DataFolder& folder, unsigned wanted) {
-  std::set<std::string> stored;
-  for (const auto& entry : fs::directory_iterator(folder.stores())) {
-    const std::string name = entry.path().filename();
-    if (name.starts_with("worker-") && name.find('.') == std::string::npos) stored.insert(name);
-  }
-  if (!stored.empty() && !fs::exists(folder.store("vault"))) {
-    throw Failure(fmt::format(
-        "{} is missing, but the workers' stores are there; bring it back with lattice restore, or "
-        "remove {} to start a new world",
-        folder.store("vault").string(), folder.stores().string()));
-  }
   std::set<std::string> names;
   for (unsigned index = 0; index < wanted; ++index) names.insert(fmt::format("worker-{}", index));
-  for (const std::string& name : stored) {
+  for (const auto& entry : fs::directory_iterator(folder.stores())) {
+    const std::string name = entry.path().filename();
+    if (!name.starts_with("worker-") || name.find('.') != std::string::npos) continue;
     if (names.insert(name).second) log::info("also starting {}, since it has a store", name);
   }
   return names;
@@ -100,6 +91,7 @@ void up(const Globals& globals, const UpOptions& options) {
   }
 
   shard.create_missing();
+  shard.check_vault_store();
   const settings::Secrets secrets = shard.secrets();
   const content::Content content = load_content(settings, secrets);
   report_problems(content);
