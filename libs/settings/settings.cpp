@@ -33,8 +33,12 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
 const Entry& find(const std::vector<Entry>& entries, const std::string& key,
                   const std::string& where) {
   const std::string wanted = ascii_lower(key);
-  const Entry& nearest = *std::ranges::min_element(
-      entries, {}, [&](const Entry& entry) { return edit_distance(wanted, entry.key); });
+  // The name counts before the section, since a line easily lands under the wrong heading.
+  const auto name_of = [](std::string_view text) { return text.substr(text.rfind('.') + 1); };
+  const Entry& nearest = *std::ranges::min_element(entries, {}, [&](const Entry& entry) {
+    const std::size_t whole = edit_distance(wanted, entry.key);
+    return std::pair(std::min(whole, edit_distance(name_of(wanted), name_of(entry.key))), whole);
+  });
   if (nearest.key == wanted) return nearest;
   throw Failure(fmt::format("{}: unknown setting {}; did you mean {}?", where, key, nearest.key));
 }

@@ -37,10 +37,14 @@ void flatten(const toml::table& table, const std::string& prefix,
 }  // namespace
 
 std::map<std::string, Assignment> read_toml(const std::filesystem::path& file) {
-  const std::string text = content::read_text_file(file).or_throw().text;
+  const content::TextFile read = content::read_text_file(file).or_throw();
+  if (read.guessed) {
+    throw Failure(
+        fmt::format("{} is in a code page that it does not name; save it as UTF-8", file.string()));
+  }
   std::map<std::string, Assignment> assignments;
   try {
-    flatten(toml::parse(text), "", assignments);
+    flatten(toml::parse(read.text), "", assignments);
   } catch (const toml::parse_error& error) {
     throw Failure(
         fmt::format("{}:{}: {}", file.string(), error.source().begin.line, error.description()));

@@ -1,0 +1,1 @@
+lattice_test(settings lattice_settings)
