@@ -50,6 +50,7 @@ Status Stream::receive(pb::Frame& frame) {
     return status;
   }
   if (std::exchange(unconfirmed_, false)) stalled_ticks_ = 0;
+  quiet_ticks_ = 0;
   if (frame.resend()) transmitted_ = 0;
   answer_due_ |= frame.probe();
   return take_messages(frame);
@@ -167,6 +168,8 @@ void Stream::tick() {
   if ((transmitted_ > 0 || unconfirmed_) && ++stalled_ticks_ % kProbeEveryTicks == 0) {
     probe_due_ = true;
   }
+  // The other end's word that it has given up may be lost, and is not repeated unasked.
+  probe_due_ |= ++quiet_ticks_ % kQuietTicks == 0;
 }
 
 void Stream::resynchronize() {

@@ -37,6 +37,8 @@ class Stream {
   static constexpr std::size_t kFrameBytes = 256 << 10;
   // Fewer are acknowledged with the next frame or at the next tick.
   static constexpr std::uint64_t kAcknowledgeAfter = 16;
+  // An end that hears nothing asks this often whether the other still knows the stream.
+  static constexpr std::uint64_t kQuietTicks = 50;
 
   Stream() = default;
   explicit Stream(const pb::StreamState& state);
@@ -110,6 +112,7 @@ class Stream {
   bool resend_asked_this_tick_ = false;
   bool unconfirmed_ = false;
   std::uint64_t stalled_ticks_ = 0;
+  std::uint64_t quiet_ticks_ = 0;
 };
 
 // Whether `frame` may start a stream at an end that does not know it.

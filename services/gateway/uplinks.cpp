@@ -108,13 +108,9 @@ void Uplinks::credit(Channel& channel, std::size_t keep) {
 }
 
 void Uplinks::from_vault(pb::Envelope& envelope) {
-  if (envelope.has_beacon()) {
-    has_heard_vault_ = true;
-    learn_workers(envelope.beacon());
-    if (!envelope.beacon().greeting()) return;
-    send_beacon(*vault_link_, true);
-    vault_.stream.resynchronize();
-  } else if (envelope.has_location()) {
+  if (envelope.has_beacon()) return on_vault_beacon(envelope.beacon());
+  if (vault_is_stranger_) return;
+  if (envelope.has_location()) {
     relocate(Uuid::from_bytes(envelope.instance()), envelope.location());
   } else if (envelope.stream() == vault_.number) {
     const Status status = receive<pb::VaultOutput>(vault_, *envelope.mutable_frame());
@@ -122,6 +118,22 @@ void Uplinks::from_vault(pb::Envelope& envelope) {
   } else if (bus::answer_unknown_stream(envelope.mutable_frame())) {
     vault_link_->publish(bus::topic::kVault, envelope);
   }
+}
+
+void Uplinks::on_vault_beacon(const pb::Beacon& beacon) {
+  const bool stranger = !vault_store_.empty() && beacon.vault_store() != vault_store_;
+  if (stranger && !vault_is_stranger_) {
+    log::error("the vault has a different store than before; restore it from a backup");
+  }
+  vault_is_stranger_ = stranger;
+  if (beacon.greeting()) {
+    send_beacon(*vault_link_, true);
+    vault_.stream.resynchronize();
+  }
+  if (stranger) return;
+  has_heard_vault_ = true;
+  vault_store_ = beacon.vault_store();
+  learn_workers(beacon);
 }
 
 void Uplinks::from_worker(const std::string& worker, pb::Envelope& envelope) {
@@ -142,9 +154,10 @@ void Uplinks::from_worker(const std::string& worker, pb::Envelope& envelope) {
     }
     return;
   }
-  // Any other worker holds a copy that is out of date, or is ours only once the vault says so.
-  if (found->second.worker != worker) return;
   stirred_.insert(instance);
+  // Any other worker holds a copy that is out of date, or is ours only once the vault says so.
+  // We may have missed that, and will ask the vault if the one that we know of stays silent.
+  if (found->second.worker != worker) return found->second.stream.resynchronize();
   const Status status = receive<pb::AgeOutput>(found->second, *envelope.mutable_frame());
   if (!status.ok()) abandon_instance(instance, status.message());
 }
@@ -230,6 +243,9 @@ void Uplinks::abandon(Channel channel, const std::string& reason) {
 void Uplinks::abandon_vault(const std::string& reason) {
   abandon(std::exchange(vault_, {.number = ++streams_opened_, .topic = vault_.topic}),
           "lost the vault: " + reason);
+  vault_store_.clear();
+  // The new stream tells the vault that the connections of the old one have ended.
+  vault_.stream.resynchronize();
 }
 
 void Uplinks::abandon_instance(const Uuid& instance, const std::string& reason) {
@@ -270,7 +286,7 @@ void Uplinks::tick() {
 }
 
 void Uplinks::end_turn() {
-  publish(vault_, Uuid(), vault_link_.get());
+  publish(vault_, Uuid(), vault_is_stranger_ ? nullptr : vault_link_.get());
   for (const Uuid& instance : std::exchange(stirred_, {})) {
     const auto channel = instances_.find(instance);
     if (channel == instances_.end()) continue;

@@ -63,6 +63,7 @@ class Uplinks {
 
   void from_vault(pb::Envelope& envelope);
   void from_worker(const std::string& worker, pb::Envelope& envelope);
+  void on_vault_beacon(const pb::Beacon& beacon);
   void learn_workers(const pb::Beacon& beacon);
   void resynchronize(const std::string& worker);
   void relocate(const Uuid& instance, const std::string& worker);
@@ -90,6 +91,8 @@ class Uplinks {
   std::unique_ptr<bus::Link> vault_link_;
   std::map<std::string, Worker> workers_;
   Channel vault_;
+  // The store of the vault that the stream was begun with.
+  std::string vault_store_;
   std::map<Uuid, Channel> instances_;
   // Those that may have something to publish.
   std::set<Uuid> stirred_;
@@ -99,6 +102,8 @@ class Uplinks {
   std::uint64_t ticks_ = 0;
   std::uint64_t deliveries_ = 0;
   bool has_heard_vault_ = false;
+  // The vault has come back with another store. It is taken to be down until the hold runs out.
+  bool vault_is_stranger_ = false;
 };
 
 }  // namespace lattice::gateway

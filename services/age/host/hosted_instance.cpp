@@ -2,8 +2,11 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "base/log.h"
 #include "bus/topics.h"
+#include "journal/identity.h"
 
 namespace lattice::age {
 namespace {
@@ -43,7 +46,9 @@ HostedInstance::HostedInstance(Host& host, const Uuid& id, const pb::AgeHead& he
 void HostedInstance::recover(const pb::AgeEvent& event) {
   if (event.has_source()) {
     Peer& peer = peers_[event.source().gateway()];
-    if (peer.number != event.source().stream()) peer = {event.source().stream()};
+    // The end of a stream without members is not logged, so its number can come again.
+    const bool begins = !event.source().gateway().empty() && event.source().position().count() == 1;
+    if (begins || peer.number != event.source().stream()) peer = {event.source().stream()};
     peer.stream.skip_to(bus::Position::from(event.source().position()));
   }
   Effects effects;
@@ -121,7 +126,11 @@ bool HostedInstance::consume_input(const std::string& gateway, Peer& peer) {
   if (!event.mutable_input()->ParseFromString(peer.stream.peek()->body())) event.clear_body();
   if (event.input().has_join()) {
     pb::AgeInput::Join& join = *event.mutable_input()->mutable_join();
-    if (join.has_news()) take_frame(*join.mutable_news());
+    // A ticket can outlive a retired worker, and must not open the instance on its namesake.
+    const bool is_for_us =
+        !instance_.age().empty() ||
+        Uuid::parse(join.news().worker()) == Uuid::from_bytes(journal::store_identity(host_.store));
+    if (join.has_news() && is_for_us) take_frame(*join.mutable_news());
     consume_news();
     join.clear_news();
   }
@@ -153,15 +162,13 @@ void HostedInstance::update_setup() {
 }
 
 void HostedInstance::lose_gateway(const std::string& gateway, const std::string& reason) {
-  if (instance_.members().by_gateway().contains(gateway)) {
-    log::warning("instance {} lost gateway {}: {}", id_.text(), gateway, reason);
-  }
   datagrams_.emplace_back(topic_of(gateway), envelope_for(gateway, peers_.at(gateway).number));
   datagrams_.back().second.mutable_frame()->set_reset(true);
-  if (instance_.age().empty()) {
+  if (!instance_.members().by_gateway().contains(gateway)) {
     peers_.erase(gateway);
     return;
   }
+  log::warning("instance {} lost gateway {}: {}", id_.text(), gateway, reason);
   pb::AgeEvent event;
   event.mutable_gateway_lost()->set_gateway(gateway);
   commit(event);
@@ -220,8 +227,13 @@ void HostedInstance::resynchronize(const std::string& gateway) {
 }
 
 void HostedInstance::tick() {
-  for (auto& [name, peer] : peers_) peer.stream.tick();
   empty_ticks_ = players() == 0 ? empty_ticks_ + 1 : 0;
+  const bool has_lingered = empty_ticks_ == host_.setups.linger_ticks(instance_.age());
+  for (auto& [name, peer] : peers_) {
+    // A gateway that has let go of its stream answers with a reset.
+    if (has_lingered && name != kVault) peer.stream.resynchronize();
+    peer.stream.tick();
+  }
 }
 
 void HostedInstance::check_gateways(const bus::Roster& roster) {
@@ -252,8 +264,10 @@ bool HostedInstance::publish(journal::WriteNumber synced, const Publish& out) {
 
 bool HostedInstance::idle() const {
   if (empty_ticks_ == 0 || empty_ticks_ < host_.setups.linger_ticks(instance_.age())) return false;
-  const auto vault = peers_.find(kVault);
-  return vault == peers_.end() || vault->second.stream.settled() || vault_gave_up_;
+  // A gateway that still has its stream may be sending a join on it.
+  return std::ranges::all_of(peers_, [&](const auto& row) {
+    return row.first == kVault && (row.second.stream.settled() || vault_gave_up_);
+  });
 }
 
 void HostedInstance::unload() {

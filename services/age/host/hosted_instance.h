@@ -53,7 +53,7 @@ class HostedInstance {
   // Call once the store is flushed. Returns whether more is waiting for a sync.
   bool publish(journal::WriteNumber synced, const Publish& out);
 
-  // It has been empty for its linger time, and the vault has all that it had to say.
+  // It has been empty for its linger time, no gateway uses it, and the vault has all its reports.
   bool idle() const;
   void unload();
   void write_snapshot(journal::Batch batch = {});

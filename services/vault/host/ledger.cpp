@@ -92,7 +92,10 @@ Effects Ledger::run(const pb::VaultEvent& event, const std::string* read,
   Effects effects;
   rules_.apply(event, changes, effects);
   const bool logged = !changes.changes().empty();
-  if (logged) gate_ = written_ + 1;
+  // A stream to an instance must not slip back in a loss of power even if no table changes, since
+  // opening it anew replaces the instance's age state.
+  const bool lasting = logged || event.has_from_instance() || !effects.news.empty();
+  if (lasting) gate_ = written_ + 1;
   if (take_cause) take_cause();
 
   for (const auto& [instance, news, starts_stream] : effects.news) {
@@ -115,8 +118,8 @@ Effects Ledger::run(const pb::VaultEvent& event, const std::string* read,
     for (const auto& [key, value] : changes.changes()) pending_[key] = value;
     pending_[kOffsetKey] = journal::key_part(++offset_);
     pending_[std::string(kEventPrefix) + journal::key_part(offset_)] = event.SerializeAsString();
-    write_pending();
   }
+  if (lasting) write_pending();
   return effects;
 }
 
@@ -139,6 +142,10 @@ void Ledger::attach_news(pb::VaultOutput::Ticket& ticket) {
   pb::Envelope& news = *ticket.mutable_news();
   news.set_instance(ticket.instance());
   news.set_stream(peer->number);
+  for (const pb::WorkerRow& worker : rules_.workers()) {
+    if (worker.address().name() != ticket.worker()) continue;
+    news.set_worker(Uuid::from_bytes(worker.address().store()).text());
+  }
   peer->stream.copy_backlog(news.mutable_frame());
 }
 

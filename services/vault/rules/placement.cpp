@@ -81,22 +81,24 @@ std::uint32_t moves_involving(const journal::Rows& rows, const std::string& work
 
 // The other side of each of its moves takes the instance, and the rest start anew when asked for.
 void abandon_instances(Step& step, const std::string& lost) {
+  std::vector<std::string> abandoned = instances_on(step, lost, SIZE_MAX);
   for (pb::MoveRow move : moves_under_way(step.rows)) {
     if (move.from() != lost && move.to() != lost) continue;
     const std::string heir = move.from() == lost ? move.to() : move.from();
-    pb::InstanceRow instance = table::kInstances.get(step.rows, move.instance());
+    std::erase(abandoned, move.instance());
     if (heir.empty()) {
       table::kMoves.erase(step.rows, move.instance());
+      abandoned.push_back(move.instance());
       continue;
     }
-    // A copy that is not the owner's may be partial, so the heir erases it first.
-    move.set_decided(instance.worker() == heir && (move.decided() || move.from() == heir));
+    // A copy that is not the owner's may be partial. The heir erases it, and only then becomes the
+    // owner, or it would erase what players have done meanwhile.
+    move.set_decided(table::kInstances.get(step.rows, move.instance()).worker() == heir);
     move.clear_from();
     move.set_to(heir);
     table::kMoves.put(step.rows, move.instance(), move);
-    assign(step, instance, heir);
   }
-  for (const std::string& id : instances_on(step, lost, SIZE_MAX)) {
+  for (const std::string& id : abandoned) {
     pb::InstanceRow instance = table::kInstances.get(step.rows, id);
     assign(step, instance, "");
   }
