@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <string>
 
 namespace lattice {
@@ -8,5 +9,15 @@ namespace lattice {
 // From the kernel, and fit for secrets. State machines take theirs from events instead.
 std::string random_bytes(std::size_t count);
 std::uint32_t random_u32();
+
+// While it lives, this thread's random bytes come from `next`, so that a simulation can repeat a
+// run. Only tests make one.
+class RandomSource {
+ public:
+  explicit RandomSource(std::function<char()> next);
+  ~RandomSource();
+  RandomSource(const RandomSource&) = delete;
+  RandomSource& operator=(const RandomSource&) = delete;
+};
 
 }  // namespace lattice
