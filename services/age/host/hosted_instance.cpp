@@ -126,18 +126,28 @@ bool HostedInstance::consume_input(const std::string& gateway, Peer& peer) {
   if (!event.mutable_input()->ParseFromString(peer.stream.peek()->body())) event.clear_body();
   if (event.input().has_join()) {
     pb::AgeInput::Join& join = *event.mutable_input()->mutable_join();
-    // A ticket can outlive a retired worker, and must not open the instance on its namesake.
-    const bool is_for_us =
-        !instance_.age().empty() ||
-        Uuid::parse(join.news().worker()) == Uuid::from_bytes(journal::store_identity(host_.store));
-    if (join.has_news() && is_for_us) take_frame(*join.mutable_news());
-    consume_news();
+    if (join.has_news() && !catch_up(*join.mutable_news())) return false;
     join.clear_news();
   }
   // Waiting for the vault is better than taking a lost instance for an empty one.
   if (instance_.age().empty()) return false;
   consume(gateway, peer, event);
   return true;
+}
+
+bool HostedInstance::catch_up(pb::Envelope& news) {
+  // A ticket can outlive a retired worker, and must not open the instance on its namesake.
+  if (instance_.age().empty() &&
+      Uuid::parse(news.worker()) != Uuid::from_bytes(journal::store_identity(host_.store))) {
+    return false;
+  }
+  const std::pair<std::uint64_t, std::uint64_t> wanted(
+      news.stream(), news.frame().after().count() + news.frame().messages_size());
+  take_frame(news);
+  consume_news();
+  const auto vault = peers_.find(kVault);
+  return vault != peers_.end() &&
+         std::pair(vault->second.number, vault->second.stream.consumed().count) >= wanted;
 }
 
 void HostedInstance::consume(const std::string& gateway, Peer& peer, pb::AgeEvent& event) {

@@ -74,6 +74,9 @@ class HostedInstance {
   void consume_news();
   void consume_inputs();
   bool consume_input(const std::string& gateway, Peer& peer);
+  // Takes the news that came with a join. False while we lack some that it follows, as after a
+  // restore, until the vault has opened the instance anew.
+  bool catch_up(pb::Envelope& news);
   void consume(const std::string& gateway, Peer& peer, pb::AgeEvent& event);
   void update_setup();
   void lose_gateway(const std::string& gateway, const std::string& reason);
