@@ -125,6 +125,17 @@ TEST_F(LostLogEnd, IsNoticedWhenAcknowledgedInputIsMissing) {
   EXPECT_THAT(carry(gateway_, restarted_).message(), HasSubstr("1 messages were acknowledged"));
 }
 
+TEST(Stream, AQuietEndAsksWhetherTheOtherStillKnowsIt) {
+  Stream stream;
+  pb::Frame frame;
+  for (std::uint64_t tick = 0; tick < Stream::kQuietTicks; ++tick) {
+    EXPECT_FALSE(stream.next_frame(0, &frame));
+    stream.tick();
+  }
+  ASSERT_TRUE(stream.next_frame(0, &frame));
+  EXPECT_TRUE(frame.probe());
+}
+
 TEST(Roster, GatewayIsGoneWhenSilentReplacedOrFromAnEarlierRun) {
   const std::string first = gateway_id("gateway-0", "b", "1");
   const std::string second = gateway_id("gateway-0", "b", "2");
