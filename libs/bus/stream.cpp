@@ -153,6 +153,7 @@ bool Stream::next_frame(Gate open, pb::Frame* frame) {
 
 void Stream::copy_backlog(pb::Frame* frame) const {
   describe(0, frame);
+  consumed_.save(frame->mutable_received());
   for (const Outgoing& outgoing : outbox_) {
     if (outgoing.offset - dropped_bytes_ >= kFrameBytes) break;
     pb::StreamMessage* message = frame->add_messages();

@@ -62,7 +62,8 @@ class Stream {
 
   // Fills `frame` if there is something to say, given that gates up to `open` are open.
   bool next_frame(Gate open, pb::Frame* frame);
-  // The start of the backlog, whatever the gates, for carrying by another route.
+  // The start of the backlog and an acknowledgement, whatever the gates, for carrying by another
+  // route that waits for them.
   void copy_backlog(pb::Frame* frame) const;
   void tick();
   // After a restart or a new link: asks the other end where it stands, until it answers.

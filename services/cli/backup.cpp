@@ -28,6 +28,10 @@ std::vector<std::string> workers_to_copy(AdminClient& shard) {
     if (shard.shard_is_running() && (empties || worker.moves() > 0)) {
       throw Failure("instances are moving between workers; try again when the drain has ended");
     }
+    if (shard.shard_is_running() && !worker.up() && worker.instances() > 0) {
+      throw Failure(
+          fmt::format("{} is down but has instances; start it, or retire it", worker.name()));
+    }
     if (worker.up() || worker.instances() > 0 || worker.moves() > 0) names.push_back(worker.name());
   }
   return names;

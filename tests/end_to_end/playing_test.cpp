@@ -151,6 +151,24 @@ TEST(Playing, FilesArriveAsTheyAreAndNoPathLeavesItsFolder) {
   EXPECT_THAT([&] { stranger.download("Python\\one.pak"); }, Refused("NET_SERVICE_FORBIDDEN"));
 }
 
+TEST(Playing, AHugeFilePassesThroughInBoundedMemory) {
+  Shard shard;
+  const std::string huge = noise(200'000'000);
+  shard.scratch().write("files/huge", huge);
+  shard.scratch().write("shard/lattice.toml",
+                        "[files]\nroot = '../files'\nsecure_root = '../files'\n");
+  shard.up();
+
+  EXPECT_TRUE(client::FileConnection(shard.ini(), kPatiently).download("huge") == huge);
+  client::Explorer ada = shard.newcomer("Ada");
+  EXPECT_TRUE(download_secure(ada, "huge") == huge);
+
+  const int gateway = std::stoi(read_file(shard.data() / "run/gateway-0.pid").or_throw());
+  const std::string status = read_file(fmt::format("/proc/{}/status", gateway)).or_throw();
+  const int peak_kilobytes = std::stoi(status.substr(status.find("VmHWM:") + 6));
+  EXPECT_LT(peak_kilobytes, 100'000);
+}
+
 TEST(Playing, RubbishIsLoggedOnceAndReachesNobody) {
   Shard shard;
   Program& up = shard.up();

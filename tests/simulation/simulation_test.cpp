@@ -9,7 +9,7 @@
 namespace lattice::simulation {
 namespace {
 
-constexpr std::uint64_t kDefaultSeeds = 20;
+constexpr std::uint64_t kDefaultSeeds = 60;
 // The most that are tried for a bug that was put in on purpose.
 constexpr std::uint64_t kSeedsToCatch = 100;
 
@@ -70,6 +70,11 @@ TEST(Simulation, DisastersLeaveNoGhosts) {
 
 TEST(Simulation, ARestoredWorkerAgreesWithTheVaultAgain) {
   explore(Weather::kRestores, {"restore"});
+}
+
+// In this run a player reaches the restored worker before the vault does.
+TEST(Simulation, ARestoredWorkerLetsNobodyInBeforeItAgrees) {
+  EXPECT_EQ(simulate({Weather::kRestores, 323}).violations, std::vector<std::string>());
 }
 
 TEST(Simulation, ASeedRepeatsItsRun) {

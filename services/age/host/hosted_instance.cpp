@@ -85,18 +85,21 @@ HostedInstance::Peer* HostedInstance::peer_for(pb::Envelope& envelope) {
   return nullptr;
 }
 
-void HostedInstance::take_frame(pb::Envelope& envelope) {
+bool HostedInstance::take_frame(pb::Envelope& envelope) {
   Peer* peer = peer_for(envelope);
-  if (peer == nullptr) return;
+  if (peer == nullptr) return true;
   const Status status = peer->stream.receive(*envelope.mutable_frame());
   if (envelope.gateway() == kVault) vault_gave_up_ = envelope.frame().reset();
-  if (status.ok()) return;
-  if (envelope.gateway() != kVault) return lose_gateway(envelope.gateway(), status.message());
-  if (vault_gave_up_) return;
-  // The vault answers this by opening the instance anew.
-  log::error("instance {} and the vault disagree: {}", id_.text(), status.message());
-  datagrams_.emplace_back(kVault, envelope_for(kVault, peer->number));
-  datagrams_.back().second.mutable_frame()->set_reset(true);
+  if (status.ok()) return true;
+  if (envelope.gateway() != kVault) {
+    lose_gateway(envelope.gateway(), status.message());
+  } else if (!vault_gave_up_) {
+    // The vault answers this by opening the instance anew.
+    log::error("instance {} and the vault disagree: {}", id_.text(), status.message());
+    datagrams_.emplace_back(kVault, envelope_for(kVault, peer->number));
+    datagrams_.back().second.mutable_frame()->set_reset(true);
+  }
+  return false;
 }
 
 void HostedInstance::consume_news() {
@@ -137,13 +140,12 @@ bool HostedInstance::consume_input(const std::string& gateway, Peer& peer) {
 
 bool HostedInstance::catch_up(pb::Envelope& news) {
   // A ticket can outlive a retired worker, and must not open the instance on its namesake.
-  if (instance_.age().empty() &&
-      Uuid::parse(news.worker()) != Uuid::from_bytes(journal::store_identity(host_.store))) {
+  if (instance_.age().empty() && news.worker_store() != journal::store_identity(host_.store)) {
     return false;
   }
   const std::pair<std::uint64_t, std::uint64_t> wanted(
       news.stream(), news.frame().after().count() + news.frame().messages_size());
-  take_frame(news);
+  if (!take_frame(news)) return false;
   consume_news();
   const auto vault = peers_.find(kVault);
   return vault != peers_.end() &&

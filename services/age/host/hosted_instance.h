@@ -70,7 +70,8 @@ class HostedInstance {
   HostedInstance(Host& host, const Uuid& id, const pb::AgeHead& head);
 
   Peer* peer_for(pb::Envelope& envelope);
-  void take_frame(pb::Envelope& envelope);
+  // False if the frame shows that its stream is broken.
+  bool take_frame(pb::Envelope& envelope);
   void consume_news();
   void consume_inputs();
   bool consume_input(const std::string& gateway, Peer& peer);

@@ -144,7 +144,7 @@ void Ledger::attach_news(pb::VaultOutput::Ticket& ticket) {
   news.set_stream(peer->number);
   for (const pb::WorkerRow& worker : rules_.workers()) {
     if (worker.address().name() != ticket.worker()) continue;
-    news.set_worker(Uuid::from_bytes(worker.address().store()).text());
+    news.set_worker_store(worker.address().store());
   }
   peer->stream.copy_backlog(news.mutable_frame());
 }

@@ -105,28 +105,6 @@ TEST_F(LibraryTest, DownloadsEqualTheirOriginalsAroundEveryBoundary) {
   }
 }
 
-TEST_F(LibraryTest, TwoHundredMegabytesComeInSmallPieces) {
-  constexpr std::uint32_t kSize = 200'000'000;
-  fs::resize_file(folder_.write("secure/big", "start"), kSize);
-  Result<Download> download = stocked().open_secure("big");
-  ASSERT_EQ(download->size(), kSize + 16);
-  std::string first = download->next_piece().or_throw();
-  ASSERT_TRUE(first.starts_with(std::string("notthedroids\x00\xC2\xEB\x0B", 16)));
-  std::size_t received = first.size();
-  first.replace(0, 16, content::droid_header(32'768));
-  EXPECT_TRUE(content::decrypt(first, kKey).or_throw() == "start" + std::string(32'763, '\0'));
-
-  // Blocks are independent, so the rest looks like the end of the first piece.
-  std::string zeros;
-  while (zeros.size() < 32'768) zeros += first.substr(first.size() - 8);
-  while (!download->done()) {
-    const std::string piece = download->next_piece().or_throw();
-    ASSERT_TRUE(zeros.starts_with(piece)) << received;
-    received += piece.size();
-  }
-  EXPECT_EQ(received, kSize + 16);
-}
-
 TEST_F(LibraryTest, SecureFilesAreSentOnlyInAFormThatTheClientReads) {
   const std::string droid = content::droid_header(4) + content::droid_blocks("code", kKey);
   const std::string fixed = std::string("whatdoyousee\x04\0\0\0", 16) + "12345678";
