@@ -201,7 +201,8 @@ class Run {
     record_.disconnects_excused = true;
     worker.lost = true;
     kill(worker);
-    wanted_[worker.name] = pb::RETIRED;
+    // By then its last beacon has arrived, which would bring a retired name back into use.
+    world_.after(kSecond, [this, &worker] { wanted_[worker.name] = pb::RETIRED; });
   }
 
   void restore_worker() {

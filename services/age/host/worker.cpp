@@ -57,6 +57,10 @@ void Worker::from_vault(pb::Envelope& envelope) {
 }
 
 void Worker::on_vault_beacon(const pb::Beacon& heard) {
+  if (heard.vault_store() != vault_store_ && !holds_instances()) {
+    vault_store_.clear();
+    accepted_ = false;
+  }
   const bool stranger = !vault_store_.empty() && heard.vault_store() != vault_store_;
   if (stranger && !vault_is_stranger_) {
     log::error("the vault has a different store than before; restore it from a backup");
@@ -203,10 +207,19 @@ std::vector<Metric> Worker::metrics() const {
               .with("reason", "refused")};
 }
 
+bool Worker::holds_instances() const {
+  bool any = false;
+  host_.store.scan(keys::kInstances, [&](std::string_view, std::string_view) {
+    any = true;
+    return false;
+  });
+  return any;
+}
+
 pb::Envelope Worker::beacon(bool greeting) const {
   pb::Envelope envelope;
   envelope.mutable_beacon()->set_greeting(greeting);
-  envelope.mutable_beacon()->set_vault_store(vault_store_);
+  if (holds_instances()) envelope.mutable_beacon()->set_vault_store(vault_store_);
   *envelope.mutable_beacon()->add_workers() = address_;
   return envelope;
 }

@@ -21,6 +21,8 @@ void Mover::reconcile(const std::vector<pb::MoveRow>& moves) {
 }
 
 void Mover::begin(Job& job) {
+  log::debug("instance {} is {} from \"{}\" to {}", Uuid::from_bytes(job.move.instance()).text(),
+             job.move.decided() ? "handed over" : "copied", job.move.from(), job.move.to());
   if (job.move.decided()) return hand_over(job);
   pb::WorkerCall expect;
   expect.mutable_expect();

@@ -85,7 +85,6 @@ void abandon_instances(Step& step, const std::string& lost) {
   for (pb::MoveRow move : moves_under_way(step.rows)) {
     if (move.from() != lost && move.to() != lost) continue;
     const std::string heir = move.from() == lost ? move.to() : move.from();
-    std::erase(abandoned, move.instance());
     if (heir.empty()) {
       table::kMoves.erase(step.rows, move.instance());
       abandoned.push_back(move.instance());
@@ -99,6 +98,8 @@ void abandon_instances(Step& step, const std::string& lost) {
     table::kMoves.put(step.rows, move.instance(), move);
   }
   for (const std::string& id : abandoned) {
+    // Its move decides, also one that an earlier retirement of this worker has left.
+    if (table::kMoves.has(step.rows, id)) continue;
     pb::InstanceRow instance = table::kInstances.get(step.rows, id);
     assign(step, instance, "");
   }

@@ -127,6 +127,14 @@ TEST_F(PlacementTest, AnHeirOwnsNothingUntilItHasErasedItsPartialCopy) {
   EXPECT_EQ(owner(age_), "w1");
 }
 
+TEST_F(PlacementTest, RetiringTwiceDoesNotGiveAMovingInstanceASecondOwner) {
+  begin_move();
+  retire("w0");
+  retire("w0");
+  EXPECT_EQ(owner(age_), "w0");
+  EXPECT_THAT(moves(), ElementsAre(">w1"));
+}
+
 TEST_F(PlacementTest, ADecidedMoveGoesOnWithoutItsSource) {
   begin_move();
   advance();
