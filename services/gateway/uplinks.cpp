@@ -108,7 +108,7 @@ void Uplinks::credit(Channel& channel, std::size_t keep) {
 }
 
 void Uplinks::from_vault(pb::Envelope& envelope) {
-  if (envelope.has_beacon()) return on_vault_beacon(envelope.beacon());
+  if (envelope.has_beacon()) return on_vault_beacon(envelope);
   if (vault_is_stranger_) return;
   if (envelope.has_location()) {
     relocate(Uuid::from_bytes(envelope.instance()), envelope.location());
@@ -120,8 +120,9 @@ void Uplinks::from_vault(pb::Envelope& envelope) {
   }
 }
 
-void Uplinks::on_vault_beacon(const pb::Beacon& beacon) {
-  const bool stranger = !vault_store_.empty() && beacon.vault_store() != vault_store_;
+void Uplinks::on_vault_beacon(const pb::Envelope& envelope) {
+  const pb::Beacon& beacon = envelope.beacon();
+  const bool stranger = !vault_store_.empty() && envelope.vault_store() != vault_store_;
   if (stranger && !vault_is_stranger_) {
     log::error("the vault has a different store than before; restore it from a backup");
   }
@@ -132,7 +133,7 @@ void Uplinks::on_vault_beacon(const pb::Beacon& beacon) {
   }
   if (stranger) return;
   has_heard_vault_ = true;
-  vault_store_ = beacon.vault_store();
+  vault_store_ = envelope.vault_store();
   learn_workers(beacon);
 }
 

@@ -63,7 +63,7 @@ class Uplinks {
 
   void from_vault(pb::Envelope& envelope);
   void from_worker(const std::string& worker, pb::Envelope& envelope);
-  void on_vault_beacon(const pb::Beacon& beacon);
+  void on_vault_beacon(const pb::Envelope& envelope);
   void learn_workers(const pb::Beacon& beacon);
   void resynchronize(const std::string& worker);
   void relocate(const Uuid& instance, const std::string& worker);

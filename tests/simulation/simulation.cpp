@@ -155,6 +155,9 @@ class Run {
     Machine& machine = some_keeper();
     const bool is_worker = machine.role == Machine::Role::kWorker;
     if (swapping_ || !wanted_.empty()) return;
+    for (std::size_t index = 0; index < Shard::kWorkers; ++index) {
+      if (shard_.worker(index).lost) return;
+    }
     // A worker that holds nothing may start afresh.
     if (is_worker && table::kWorkers.get(tables(), machine.name).instances() == 0) return;
     world_.note("empty volume", machine.name);

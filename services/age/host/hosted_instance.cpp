@@ -139,8 +139,10 @@ bool HostedInstance::consume_input(const std::string& gateway, Peer& peer) {
 }
 
 bool HostedInstance::catch_up(pb::Envelope& news) {
-  // A ticket can outlive a retired worker, and must not open the instance on its namesake.
-  if (instance_.age().empty() && news.worker_store() != journal::store_identity(host_.store)) {
+  // A ticket can outlive a retired worker, and must not open the instance on its namesake. Nor
+  // may it while this store is bound to an empty stand-in for the vault.
+  if (instance_.age().empty() && (news.worker_store() != journal::store_identity(host_.store) ||
+                                  news.vault_store() != host_.store.get(keys::kVaultStoreId))) {
     return false;
   }
   const std::pair<std::uint64_t, std::uint64_t> wanted(

@@ -48,7 +48,8 @@ void Worker::from_gateway(pb::Envelope& envelope) {
 
 void Worker::from_vault(pb::Envelope& envelope) {
   if (stopped_) return;
-  if (envelope.has_beacon()) on_vault_beacon(envelope.beacon());
+  check_vault(envelope.vault_store());
+  if (envelope.has_beacon()) on_vault_beacon(envelope);
   if (vault_is_stranger_) return;
   if (envelope.has_frame()) route(envelope);
   if (pb::WorkerCall call; envelope.has_datagram() && call.ParseFromString(envelope.datagram())) {
@@ -56,16 +57,20 @@ void Worker::from_vault(pb::Envelope& envelope) {
   }
 }
 
-void Worker::on_vault_beacon(const pb::Beacon& heard) {
-  if (heard.vault_store() != vault_store_ && !holds_instances()) {
+void Worker::check_vault(const std::string& store) {
+  if (store != vault_store_ && !holds_instances()) {
     vault_store_.clear();
     accepted_ = false;
   }
-  const bool stranger = !vault_store_.empty() && heard.vault_store() != vault_store_;
+  const bool stranger = !vault_store_.empty() && store != vault_store_;
   if (stranger && !vault_is_stranger_) {
     log::error("the vault has a different store than before; restore it from a backup");
   }
   vault_is_stranger_ = stranger;
+}
+
+void Worker::on_vault_beacon(const pb::Envelope& envelope) {
+  const pb::Beacon& heard = envelope.beacon();
   if (heard.greeting()) {
     last_call_ = 0;
     to_vault(beacon(true));
@@ -75,7 +80,7 @@ void Worker::on_vault_beacon(const pb::Beacon& heard) {
     return worker.name() == address_.name() && worker.store() == address_.store();
   };
   if (accepted_ || std::ranges::none_of(heard.workers(), is_us)) return;
-  vault_store_ = heard.vault_store();
+  vault_store_ = envelope.vault_store();
   host_.store.write({{std::string(keys::kVaultStoreId), vault_store_}});
   host_.store.sync();
   accepted_ = true;
@@ -219,7 +224,7 @@ bool Worker::holds_instances() const {
 pb::Envelope Worker::beacon(bool greeting) const {
   pb::Envelope envelope;
   envelope.mutable_beacon()->set_greeting(greeting);
-  if (holds_instances()) envelope.mutable_beacon()->set_vault_store(vault_store_);
+  if (holds_instances()) envelope.set_vault_store(vault_store_);
   *envelope.mutable_beacon()->add_workers() = address_;
   return envelope;
 }

@@ -40,7 +40,8 @@ class Worker final : public Service {
  private:
   void from_gateway(pb::Envelope& envelope);
   void from_vault(pb::Envelope& envelope);
-  void on_vault_beacon(const pb::Beacon& beacon);
+  void check_vault(const std::string& store);
+  void on_vault_beacon(const pb::Envelope& envelope);
   void on_call(const pb::WorkerCall& call);
   void route(pb::Envelope& envelope);
   void lift_fence(const Uuid& id, pb::Envelope& envelope);

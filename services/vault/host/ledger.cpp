@@ -3,6 +3,7 @@
 #include <set>
 
 #include "base/log.h"
+#include "journal/identity.h"
 #include "journal/keys.h"
 
 namespace lattice::vault {
@@ -142,6 +143,7 @@ void Ledger::attach_news(pb::VaultOutput::Ticket& ticket) {
   pb::Envelope& news = *ticket.mutable_news();
   news.set_instance(ticket.instance());
   news.set_stream(peer->number);
+  news.set_vault_store(journal::store_identity(store_));
   for (const pb::WorkerRow& worker : rules_.workers()) {
     if (worker.address().name() != ticket.worker()) continue;
     news.set_worker_store(worker.address().store());

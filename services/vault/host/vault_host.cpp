@@ -27,11 +27,9 @@ VaultHost::VaultHost(const Parts& parts)
       ledger_(parts.store, parts.sealing_key, parts.clock),
       roster_(parts.run, parts.settings.bus.gateway_timeout_seconds * kTicksPerSecond),
       views_(parts.store),
-      calls_(
-          [this](const std::string& worker, const pb::WorkerCall& call) {
-            link_->publish(bus::topic::worker(worker), datagram(call));
-          },
-          [this] { return ledger_.now(); }),
+      calls_([this](const std::string& worker,
+                    const pb::WorkerCall& call) { to_worker(worker, datagram(call)); },
+             [this] { return ledger_.now(); }),
       mover_(ledger_, calls_, [this](const Uuid& instance, const std::string& worker) {
         publish_location(bus::topic::kAll, instance, worker);
         if (auto* peer = ledger_.find(PeerName::of_instance(instance)))
@@ -88,7 +86,7 @@ void VaultHost::from_gateway(pb::Envelope& envelope) {
 }
 
 void VaultHost::from_worker(pb::Envelope& envelope) {
-  if (envelope.beacon().workers_size() == 1) return on_worker_beacon(envelope.beacon());
+  if (envelope.beacon().workers_size() == 1) return on_worker_beacon(envelope);
   if (!workers_heard_.contains(envelope.worker())) return;
   if (envelope.has_frame()) return from_instance(envelope);
   if (pb::WorkerAnswer answer; answer.ParseFromString(envelope.datagram())) {
@@ -103,8 +101,7 @@ void VaultHost::from_instance(pb::Envelope& envelope) {
   if (peer == nullptr || ledger_.rules().worker_of(name.instance) != envelope.worker()) {
     envelope.mutable_frame()->set_opening(false);
     if (!bus::answer_unknown_stream(envelope.mutable_frame())) return;
-    after_sync(
-        [this, envelope] { link_->publish(bus::topic::worker(envelope.worker()), envelope); });
+    after_sync([this, envelope] { to_worker(envelope.worker(), envelope); });
   } else if (peer->number != envelope.stream()) {
     // Either the frame is stale, or the instance will say that it does not know our stream.
     if (peer->stream.stalled_ticks() == 0) peer->stream.resynchronize();
@@ -123,9 +120,10 @@ void VaultHost::take_frame(const PeerName& name, Ledger::Peer& peer, pb::Frame& 
   }
 }
 
-void VaultHost::on_worker_beacon(const pb::Beacon& heard) {
+void VaultHost::on_worker_beacon(const pb::Envelope& envelope) {
+  const pb::Beacon& heard = envelope.beacon();
   const pb::WorkerAddress& address = heard.workers(0);
-  if (!heard.vault_store().empty() && heard.vault_store() != identity_) {
+  if (!envelope.vault_store().empty() && envelope.vault_store() != identity_) {
     throw Failure(fmt::format(
         "{} has worked with another vault store, so this one is empty or the wrong one; restore "
         "the vault's store from a backup, or empty the workers' stores to start a new world",
@@ -136,7 +134,7 @@ void VaultHost::on_worker_beacon(const pb::Beacon& heard) {
     workers_heard_.erase(address.name());
     pb::WorkerCall refusal;
     refusal.set_refusal(status.message());
-    return link_->publish(bus::topic::worker(address.name()), datagram(refusal));
+    return to_worker(address.name(), datagram(refusal));
   }
   const bool is_new = workers_heard_.insert_or_assign(address.name(), ticks_).second;
   if (!is_new && !heard.greeting()) return;
@@ -269,7 +267,7 @@ void VaultHost::publish_frames(const PeerName& name, Ledger::Peer& peer, bus::Ga
       link_->publish(bus::topic::gateway(name.gateway), envelope);
     } else if (const auto worker = ledger_.rules().worker_of(name.instance)) {
       envelope.set_instance(name.instance.bytes());
-      link_->publish(bus::topic::worker(*worker), envelope);
+      to_worker(*worker, std::move(envelope));
     }
   }
 }
@@ -279,7 +277,14 @@ void VaultHost::publish_location(std::string_view topic, const Uuid& instance,
   pb::Envelope envelope;
   envelope.set_instance(instance.bytes());
   envelope.set_location(worker);
+  // Workers hear this too, when it is for all.
+  envelope.set_vault_store(identity_);
   link_->publish(topic, envelope);
+}
+
+void VaultHost::to_worker(const std::string& worker, pb::Envelope envelope) {
+  envelope.set_vault_store(identity_);
+  link_->publish(bus::topic::worker(worker), envelope);
 }
 
 void VaultHost::after_sync(std::function<void()> task) {
@@ -289,7 +294,7 @@ void VaultHost::after_sync(std::function<void()> task) {
 pb::Envelope VaultHost::beacon(bool greeting) const {
   pb::Envelope envelope;
   envelope.mutable_beacon()->set_greeting(greeting);
-  envelope.mutable_beacon()->set_vault_store(identity_);
+  envelope.set_vault_store(identity_);
   envelope.mutable_beacon()->mutable_workers()->Add(directory_.begin(), directory_.end());
   return envelope;
 }

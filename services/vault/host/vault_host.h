@@ -58,7 +58,7 @@ class VaultHost final : public Service {
   void from_gateway(pb::Envelope& envelope);
   void from_worker(pb::Envelope& envelope);
   void from_instance(pb::Envelope& envelope);
-  void on_worker_beacon(const pb::Beacon& beacon);
+  void on_worker_beacon(const pb::Envelope& envelope);
   void give_up(const PeerName& name, const std::string& reason);
   void give_up_dead_gateways();
   void take_frame(const PeerName& name, Ledger::Peer& peer, pb::Frame& frame);
@@ -66,6 +66,7 @@ class VaultHost final : public Service {
   void update_directory();
   void publish_location(std::string_view topic, const Uuid& instance, const std::string& worker);
   void publish_frames(const PeerName& name, Ledger::Peer& peer, bus::Gate synced);
+  void to_worker(const std::string& worker, pb::Envelope envelope);
   void after_sync(std::function<void()> task);
   pb::Envelope beacon(bool greeting) const;
 
