@@ -1,21 +1,28 @@
 #pragma once
 
+#include <cstdint>
 #include <string>
 
-#include "base/uuid.h"
+#include "base/random.h"
+#include "journal/keys.h"
 #include "journal/store.h"
 
+// 16 bytes that are made up once for each store, and that its backups share. The services tell
+// each other theirs, so that an empty volume is not taken for the one that it replaced. They start
+// with the time, so such a stand-in sorts after the original.
 namespace lattice::journal {
 
-// 16 bytes that are made up once for each store, and that its backups share. The services tell
-// each other theirs, so that an empty volume is not taken for the one that it replaced.
-inline std::string store_identity(Store& store) {
-  const std::string key = "format/identity";
-  if (auto stored = store.get(key)) return *stored;
-  std::string identity = Uuid::random().bytes();
-  store.write({{key, identity}});
-  store.sync();
-  return identity;
+inline constexpr std::string_view kIdentityKey = "format/identity";
+
+inline std::string store_identity(const Rows& rows) { return rows.get(kIdentityKey).value_or(""); }
+
+// Makes one up if the store has none.
+inline std::string establish_identity(Store& store, std::uint64_t time_us) {
+  if (!store.get(kIdentityKey)) {
+    store.write({{std::string(kIdentityKey), key_part(time_us) + random_bytes(8)}});
+    store.sync();
+  }
+  return store_identity(store);
 }
 
 }  // namespace lattice::journal

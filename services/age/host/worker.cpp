@@ -22,7 +22,7 @@ Worker::Worker(const Parts& parts)
   const std::string listen = bus.listen.empty() ? bus::local_endpoint(parts.name) : bus.listen;
   address_.set_name(parts.name);
   address_.set_endpoint(bus.advertise.empty() ? listen : bus.advertise);
-  address_.set_store(journal::store_identity(parts.store));
+  address_.set_store(journal::establish_identity(parts.store, parts.clock()));
 
   parts.store.scan(keys::kActive, [&](std::string_view key, std::string_view) {
     load(Uuid::from_bytes(key.substr(keys::kActive.size())));
@@ -58,7 +58,8 @@ void Worker::from_vault(pb::Envelope& envelope) {
 }
 
 void Worker::check_vault(const std::string& store) {
-  if (store != vault_store_ && !holds_instances()) {
+  // An older store is the real one, so we were bound to an empty stand-in.
+  if (store < vault_store_ && !holds_instances()) {
     vault_store_.clear();
     accepted_ = false;
   }
@@ -224,7 +225,7 @@ bool Worker::holds_instances() const {
 pb::Envelope Worker::beacon(bool greeting) const {
   pb::Envelope envelope;
   envelope.mutable_beacon()->set_greeting(greeting);
-  if (holds_instances()) envelope.set_vault_store(vault_store_);
+  envelope.set_vault_store(vault_store_);
   *envelope.mutable_beacon()->add_workers() = address_;
   return envelope;
 }

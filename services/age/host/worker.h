@@ -48,8 +48,6 @@ class Worker final : public Service {
   // Null while the instance belongs to another worker.
   HostedInstance* load(const Uuid& id);
   void resynchronize(const std::string& gateway);
-  // Only then is it bound to one vault. Otherwise it could be bound to an empty stand-in, and
-  // would turn the real vault away.
   bool holds_instances() const;
   pb::Envelope beacon(bool greeting) const;
   void to_vault(pb::Envelope envelope);

@@ -23,7 +23,7 @@ pb::Envelope datagram(const google::protobuf::MessageLite& message) {
 
 VaultHost::VaultHost(const Parts& parts)
     : store_(parts.store),
-      identity_(journal::store_identity(parts.store)),
+      identity_(journal::establish_identity(parts.store, parts.clock())),
       ledger_(parts.store, parts.sealing_key, parts.clock),
       roster_(parts.run, parts.settings.bus.gateway_timeout_seconds * kTicksPerSecond),
       views_(parts.store),
@@ -123,7 +123,9 @@ void VaultHost::take_frame(const PeerName& name, Ledger::Peer& peer, pb::Frame& 
 void VaultHost::on_worker_beacon(const pb::Envelope& envelope) {
   const pb::Beacon& heard = envelope.beacon();
   const pb::WorkerAddress& address = heard.workers(0);
-  if (!envelope.vault_store().empty() && envelope.vault_store() != identity_) {
+  // That worker has met a stand-in for us. It turns to us, or says why it cannot.
+  if (envelope.vault_store() > identity_) return;
+  if (!envelope.vault_store().empty() && envelope.vault_store() < identity_) {
     throw Failure(fmt::format(
         "{} has worked with another vault store, so this one is empty or the wrong one; restore "
         "the vault's store from a backup, or empty the workers' stores to start a new world",
