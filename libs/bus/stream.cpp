@@ -49,7 +49,8 @@ Status Stream::receive(pb::Frame& frame) {
   if (Status status = take_acknowledgement(Position::from(frame.received())); !status.ok()) {
     return status;
   }
-  if (std::exchange(unconfirmed_, false)) stalled_ticks_ = 0;
+  // An end that answers but takes nothing is still stalled.
+  if (std::exchange(unconfirmed_, false) && outbox_.empty()) stalled_ticks_ = 0;
   quiet_ticks_ = 0;
   if (frame.resend()) transmitted_ = 0;
   answer_due_ |= frame.probe();

@@ -90,6 +90,19 @@ TEST(Stream, KeepsToItsWindow) {
   EXPECT_EQ(drain(receiver).size(), 4);
 }
 
+TEST(Stream, AnEndThatAnswersButTakesNothingIsStalled) {
+  Stream gateway;
+  Stream worker;
+  gateway.send("join", 0);
+  for (int tick = 0; tick < 10; ++tick) {
+    gateway.resynchronize();
+    ASSERT_TRUE(carry(gateway, worker).ok());
+    ASSERT_TRUE(carry(worker, gateway).ok());
+    gateway.tick();
+  }
+  EXPECT_EQ(gateway.stalled_ticks(), 10);
+}
+
 class LostLogEnd : public ::testing::Test {
  protected:
   void SetUp() override {
