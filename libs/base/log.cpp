@@ -17,10 +17,28 @@ constexpr std::array kLevels = {spdlog::level::debug, spdlog::level::info, spdlo
                                 spdlog::level::err};
 constexpr std::array<std::string_view, 4> kNames = {"debug", "info", "warning", "error"};
 
+bool writes_json = false;
+
 spdlog::logger make_logger(const std::string& process) {
   spdlog::logger made(process, std::make_shared<spdlog::sinks::stderr_sink_mt>());
-  made.set_pattern("%Y-%m-%d %H:%M:%S.%e %n %l: %v");
+  if (writes_json) {
+    made.set_pattern(
+        R"({"time":"%Y-%m-%dT%H:%M:%S.%eZ","service":"%n","level":"%l","message":"%v"})",
+        spdlog::pattern_time_type::utc);
+  } else {
+    made.set_pattern("%Y-%m-%d %H:%M:%S.%e %n %l: %v");
+  }
   return made;
+}
+
+// Printable text has nothing else that JSON must escape.
+std::string escape_quotes(std::string_view text) {
+  std::string escaped;
+  for (const char byte : text) {
+    if (byte == '"' || byte == '\\') escaped += '\\';
+    escaped += byte;
+  }
+  return escaped;
 }
 
 spdlog::logger& logger() {
@@ -30,12 +48,16 @@ spdlog::logger& logger() {
 
 }  // namespace
 
-Status configure(const std::string& process, std::string_view level) {
+Status configure(const std::string& process, std::string_view level, std::string_view format) {
   const auto* found = std::ranges::find(kNames, level);
   if (found == kNames.end()) {
     return Status::error(
         fmt::format("unknown log level \"{}\"; use debug, info, warning or error", level));
   }
+  if (format != "text" && format != "json") {
+    return Status::error(fmt::format("unknown log format \"{}\"; use text or json", format));
+  }
+  writes_json = format == "json";
   logger() = make_logger(process);
   logger().set_level(kLevels.at(found - kNames.begin()));
   return {};
@@ -43,7 +65,8 @@ Status configure(const std::string& process, std::string_view level) {
 
 void write(Level level, std::string_view line) {
   const auto severity = kLevels.at(static_cast<std::size_t>(level));
-  if (logger().should_log(severity)) logger().log(severity, "{}", printable(line));
+  if (!logger().should_log(severity)) return;
+  logger().log(severity, "{}", writes_json ? escape_quotes(printable(line)) : printable(line));
 }
 
 void client_fault(std::string_view line) {

@@ -13,8 +13,10 @@ namespace lattice::log {
 
 enum class Level { kDebug, kInfo, kWarning, kError };
 
-// Names the process in each line. `level` is debug, info, warning or error.
-Status configure(const std::string& process, std::string_view level);
+// Names the process in each line. `level` is debug, info, warning or error, and `format` is text
+// or json.
+Status configure(const std::string& process, std::string_view level,
+                 std::string_view format = "text");
 void write(Level level, std::string_view line);
 
 template <class... Args>

@@ -1,1 +1,1 @@
-lattice_library(journal PUBLIC lattice_base PRIVATE ${ROCKSDB_LIBRARY})
+lattice_library(journal PUBLIC lattice_base PRIVATE ${ROCKSDB_LIBRARY} ZLIB::ZLIB)

@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <rocksdb/db.h>
+#include <rocksdb/experimental.h>
 #include <rocksdb/filter_policy.h>
 #include <rocksdb/table.h>
 #include <rocksdb/write_batch.h>
@@ -107,6 +108,15 @@ class RocksStore final : public Store {
     return ++written_;
   }
 
+  WriteNumber erase_range(std::string_view from, std::string_view end) override {
+    const rocksdb::Slice first = from;
+    const rocksdb::Slice last = end;
+    append([&] { return db_->DeleteRange({}, db_->DefaultColumnFamily(), first, last); });
+    // Nothing else writes near old keys, so their files would otherwise stay for weeks.
+    check(rocksdb::experimental::SuggestCompactRange(db_.get(), &first, &last), "compact");
+    return ++written_;
+  }
+
   void flush() override {
     if (flushed_ != written_) append([&] { return db_->FlushWAL(false); });
     flushed_ = written_;
@@ -137,6 +147,19 @@ class RocksStore final : public Store {
 
   std::unique_ptr<Rows> pin() const override {
     return std::make_unique<View>(*this, db_->GetSnapshot());
+  }
+
+  std::vector<Metric> metrics() const override {
+    std::uintmax_t bytes = 0;
+    std::error_code gone;
+    for (const auto& file : std::filesystem::directory_iterator(folder_, gone)) {
+      if (const std::uintmax_t size = file.file_size(gone); !gone) bytes += size;
+    }
+    const auto disk = std::filesystem::space(folder_, gone);
+    const std::lock_guard lock(mutex_);
+    return {Metric::gauge("store_bytes", "The size of the store's files.", bytes),
+            Metric::gauge("disk_free_bytes", "Free space on the store's disk.", disk.available),
+            Metric::histogram("sync_seconds", "How long a sync to disk takes.", sync_times_)};
   }
 
  private:
@@ -242,9 +265,12 @@ class RocksStore final : public Store {
       const WriteNumber covered = wanted_;
       const rocksdb::SequenceNumber sequence = wanted_sequence_;
       lock.unlock();
+      const auto start = std::chrono::steady_clock::now();
       rocksdb::Status status = db_->SyncWAL();
       if (status.ok()) status = write_mark(sequence);
       lock.lock();
+      sync_times_.add(
+          std::chrono::duration_cast<Duration>(std::chrono::steady_clock::now() - start));
       if (failure_.ok()) failure_ = status;
       if (status.ok()) synced_ = covered;
       lock.unlock();
@@ -269,6 +295,7 @@ class RocksStore final : public Store {
   rocksdb::SequenceNumber wanted_sequence_ = 0;
   WriteNumber synced_ = 0;
   rocksdb::Status failure_;
+  Delays sync_times_;
   // Last, so that it stops before anything that it uses.
   std::jthread syncer_;
 };

@@ -7,6 +7,9 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
+
+#include "base/metrics.h"
 
 namespace lattice::journal {
 
@@ -44,6 +47,8 @@ using WriteNumber = std::uint64_t;
 class Store : public Rows {
  public:
   virtual WriteNumber write(const Batch& batch) = 0;
+  // One write that erases the keys from `from` on, up to but without `end`, however many.
+  virtual WriteNumber erase_range(std::string_view from, std::string_view end) = 0;
   virtual void flush() = 0;
 
   // Starts syncing all writes so far, in the background. Many requests share one sync.
@@ -54,6 +59,8 @@ class Store : public Rows {
 
   // The rows as they are now, whatever is written later. The store must outlive it.
   virtual std::unique_ptr<Rows> pin() const = 0;
+
+  virtual std::vector<Metric> metrics() const = 0;
 };
 
 // Changes that are not written yet, seen over the rows that they will change.

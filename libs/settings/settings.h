@@ -61,6 +61,18 @@ struct Settings {
     std::uint32_t snapshot_bytes = 4 << 20;
   } ages;
 
+  struct Games {
+    bool blue_spiral = true;
+    bool marker = true;
+    bool heek = true;
+    bool var_sync = true;
+  } games;
+
+  struct History {
+    std::uint32_t keep_days = 30;
+    std::uint32_t max_megabytes = 2048;
+  } history;
+
   struct Bus {
     std::string vault;
     std::string listen;
@@ -78,6 +90,7 @@ struct Settings {
 
   struct Log {
     std::string level = "info";
+    std::string format = "text";
   } log;
 };
 

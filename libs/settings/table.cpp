@@ -3,7 +3,8 @@
 namespace lattice::settings {
 
 std::vector<Entry> table(Settings& settings) {
-  auto& [shard, gateway, files, limits, accounts, vault, ages, bus, http, log] = settings;
+  auto& [shard, gateway, files, limits, accounts, vault, ages, games, history, bus, http, log] =
+      settings;
   return {
       {"shard.name", &shard.name, "Shown by the launcher."},
       {"shard.welcome", &shard.welcome, "The launcher's status text, of up to 255 bytes."},
@@ -59,6 +60,17 @@ std::vector<Entry> table(Settings& settings) {
        "An instance is snapshotted after this much input and output. It bounds recovery time.",
        1024},
 
+      {"games.blue_spiral", &games.blue_spiral, "Host the garden ages' door puzzle."},
+      {"games.marker", &games.marker,
+       "Host marker games. If false, H'uru clients keep theirs in the vault, as on DIRTSAND."},
+      {"games.heek", &games.heek, "Host Ayoheek."},
+      {"games.var_sync", &games.var_sync, "Host the shared variables that the quabs use."},
+
+      {"history.keep_days", &history.keep_days,
+       "Older events are erased. The present state never is.", 1},
+      {"history.max_megabytes", &history.max_megabytes,
+       "So are the oldest, once the vault or one worker holds this much history.", 1},
+
       {"bus.vault", &bus.vault,
        "Where the vault is, as tcp://HOST:PORT. Empty is a socket in the data folder."},
       {"bus.listen", &bus.listen, "Where a worker or the vault listens, in the same form."},
@@ -77,6 +89,7 @@ std::vector<Entry> table(Settings& settings) {
        UINT16_MAX},
 
       {"log.level", &log.level, "debug, info, warning or error."},
+      {"log.format", &log.format, "text, or json for one object on each line."},
   };
 }
 

@@ -60,7 +60,11 @@ std::string obstacle(const pb::AdminReply& reply, const Worker& drained) {
   return std::ranges::any_of(reply.workers(), can_take) ? "" : "; waiting for another worker";
 }
 
-}  // namespace
+struct Roles {
+  std::optional<bool> admin;
+  std::optional<bool> tester;
+  std::optional<bool> banned;
+};
 
 void add_account(const Globals& globals, const std::string& name, bool admin) {
   pb::AdminRequest request;
@@ -170,6 +174,58 @@ void retire_worker(const Globals& globals, const std::string& name, bool confirm
   }
   ask(globals, worker_state(name, pb::RETIRED));
   fmt::print("{} is retired\n", name);
+}
+
+}  // namespace
+
+void add_admin_commands(Command root, const Globals& globals) {
+  auto& name = root.keep<std::string>();
+  auto& words = root.keep<std::vector<std::string>>();
+  auto& json = root.keep<bool>();
+  auto& yes = root.keep<bool>();
+  auto& roles = root.keep<Roles>();
+  Command worker = root.at("worker");
+  worker.add("list", "List the workers", [&] { list_workers(globals, json); }).json(json);
+  Command drain = worker.add("drain", "Move all of a worker's instances to the others",
+                             [&] { drain_worker(globals, name); });
+  Command resume = worker.add("resume", "Let a drained worker take instances again",
+                              [&] { resume_worker(globals, name); });
+  Command retire = worker.add("retire", "Give up a worker that is lost for good",
+                              [&] { retire_worker(globals, name, yes); });
+  for (Command command : {drain, resume, retire})
+    command.option("name", name, "The worker").required();
+  retire.flag("--yes", yes, "Accept the loss of its object states and history");
+
+  Command account = root.add("account", "Manage accounts");
+  Command add = account.add("add", "Add one; the password is asked for or read from stdin",
+                            [&] { add_account(globals, name, yes); });
+  add.flag("--admin", yes, "Make it an admin");
+  Command password =
+      account.add("password", "Set a new password", [&] { set_password(globals, name); });
+  Command change = account.add("roles", "Change an account's roles, or ban it",
+                               [&] { set_roles(globals, name, roles); });
+  for (Command command : {add, password, change})
+    command.option("name", name, "A name or an e-mail address").required();
+  change.either("admin", roles.admin, "May do anything in the game");
+  change.either("tester", roles.tester, "May log in while logins are restricted");
+  change.either("banned", roles.banned, "May not log in");
+
+  Command logins = root.add("logins", "Say who may log in");
+  logins.add("restrict", "Only admins and testers", [&] { restrict_logins(globals, true); });
+  logins.add("open", "Everyone", [&] { restrict_logins(globals, false); });
+
+  root.add("age", "Look at age instances")
+      .add("list", "List those with players", [&] { list_instances(globals, json); })
+      .json(json);
+  Command sdl = root.add("sdl", "Shard-wide values of an age's variables");
+  const auto action = [&] { shard_sdl(globals, name, words, json); };
+  Command get = sdl.add("get", "Show those that are set", action);
+  Command set = sdl.add("set", "Set some, at once in every instance", action);
+  for (Command command : {get, set}) {
+    command.option("age", name, "The age's file name").required();
+    command.json(json);
+  }
+  set.option("variables", words, "NAME=VALUE, or NAME alone to unset it").required();
 }
 
 }  // namespace lattice::cli

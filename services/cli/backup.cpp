@@ -70,8 +70,6 @@ std::vector<std::string> stores_in(const fs::path& folder) {
   return names;
 }
 
-}  // namespace
-
 void backup(const Globals& globals, const std::string& folder) {
   if (fs::exists(folder) && !fs::is_empty(folder)) {
     throw Failure(fmt::format("{} is not empty; name a new folder", folder));
@@ -97,6 +95,7 @@ void backup(const Globals& globals, const std::string& folder) {
   fmt::print("{} is complete. It holds no secrets, so keep a copy of keys.toml too.\n", folder);
 }
 
+// With no stores named, all.
 void restore(const Globals& globals, const std::string& folder,
              const std::vector<std::string>& stores) {
   const std::vector<std::string> held = stores_in(folder);
@@ -142,6 +141,20 @@ void restore(const Globals& globals, const std::string& folder,
   if (!fs::exists(shard.keys_file())) {
     fmt::print("Before starting, put the shard's keys file at {}.\n", shard.keys_file().string());
   }
+}
+
+}  // namespace
+
+void add_backup_commands(Command root, const Globals& globals) {
+  auto& folder = root.keep<std::string>();
+  auto& stores = root.keep<std::vector<std::string>>();
+  root.add("backup", "Copy all stores, also while the shard runs", [&] { backup(globals, folder); })
+      .option("folder", folder, "A new folder")
+      .required();
+  Command back = root.add("restore", "Put a backup's stores into a stopped shard",
+                          [&] { restore(globals, folder, stores); });
+  back.option("folder", folder, "The backup").required();
+  back.option("--store", stores, "Only this one: vault, or a worker's name");
 }
 
 }  // namespace lattice::cli

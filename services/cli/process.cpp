@@ -16,7 +16,8 @@ namespace {
 
 Descriptor prepare(const Shard& shard, const std::string& name) {
   check_service_name(name);
-  log::configure(name, shard.settings().log.level).or_throw();
+  const settings::Settings::Log chosen = shard.settings().log;
+  log::configure(name, chosen.level, chosen.format).or_throw();
   shard.create_missing();
   return shard.claim(name);
 }

@@ -7,6 +7,7 @@
 
 #include "base/service.h"
 #include "bus/zmq_network.h"
+#include "cli/services.h"
 #include "cli/shard.h"
 #include "journal/rocks_store.h"
 #include "loop/loop.h"

@@ -9,6 +9,17 @@
 namespace lattice::cli {
 namespace {
 
+struct BotOptions {
+  std::string server_ini;
+  std::string age;
+  std::size_t count = 8;
+  std::size_t instances = 1;
+  double seconds = 10;
+  double rate = 5;
+  std::uint64_t seed = 1;
+  bool json = false;
+};
+
 std::atomic<bool> interrupted = false;
 
 void interrupt(int signal) {
@@ -42,8 +53,6 @@ void print_summary(const bots::Report& report) {
       milliseconds(report.delay_max), report.lost, report.duplicated, report.out_of_order,
       report.disconnected);
 }
-
-}  // namespace
 
 void run_bots(const Globals& globals, const BotOptions& options) {
   const auto shard = AdminClient::connect(globals);
@@ -83,6 +92,23 @@ void run_bots(const Globals& globals, const BotOptions& options) {
   const bots::Report report = bots::run_bots(plan);
   options.json ? print_json(report) : print_summary(report);
   if (!report.flawless()) throw Failure("not every message arrived once and in order");
+}
+
+}  // namespace
+
+void add_bot_commands(Command root, const Globals& globals) {
+  auto& options = root.keep<BotOptions>();
+  Command bots = root.add("bots", "Let simulated explorers play, and report what arrived",
+                          [&] { run_bots(globals, options); });
+  bots.option("--count", options.count, "How many bots").show_default();
+  bots.option("--instances", options.instances, "How many instances they are dealt among")
+      .show_default();
+  bots.option("--age", options.age, "The sample age if the shard has it, or else Cleft");
+  bots.option("--seconds", options.seconds, "How long they play; 0 is until Ctrl-C").show_default();
+  bots.option("--rate", options.rate, "Messages a second from each bot").show_default();
+  bots.option("--seed", options.seed, "Decides what they do").show_default();
+  bots.option("--server-ini", options.server_ini, "In place of DATA/server.ini");
+  bots.flag("--json", options.json, "Print only the report, as JSON");
 }
 
 }  // namespace lattice::cli

@@ -139,21 +139,4 @@ void check_service_name(const std::string& name) {
   }
 }
 
-void make_keys(const Globals& globals) {
-  const Shard shard(globals);
-  if (fs::exists(shard.keys_file())) {
-    throw Failure(fmt::format(
-        "{} exists, and new keys would void every password and server.ini; move it away first",
-        shard.keys_file().string()));
-  }
-  if (globals.keys.empty()) shard.folder().create();
-  shard.create_secrets();
-  fmt::print("wrote {}\n", shard.keys_file().string());
-}
-
-void print_server_ini(const Globals& globals) {
-  const Shard shard(globals);
-  fmt::print("{}", server_ini(shard.settings(), shard.secrets()));
-}
-
 }  // namespace lattice::cli

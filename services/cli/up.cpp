@@ -5,6 +5,7 @@
 #include "base/log.h"
 #include "base/random.h"
 #include "base/text.h"
+#include "cli/services.h"
 #include "cli/shard.h"
 #include "cli/supervisor.h"
 #include "gateway/tcp_server.h"
@@ -73,7 +74,7 @@ void print_next_steps(const Globals& globals, const settings::Settings& settings
 void up(const Globals& globals, const UpOptions& options) {
   const Shard shard(globals);
   settings::Settings settings = shard.settings();
-  log::configure("up", settings.log.level).or_throw();
+  log::configure("up", settings.log.level, settings.log.format).or_throw();
   if (!settings.bus.listen.empty() || !settings.bus.vault.empty()) {
     throw Failure("bus.listen and bus.vault are for services that run by themselves; unset them");
   }

@@ -25,7 +25,7 @@ struct Chat {
 struct History {
   History(const journal::Rows& rows, const Uuid& id) {
     age::Instance instance(age::stored_catalogs(rows));
-    age::InstanceLog(rows, id).events_after(0, [&](std::uint64_t, const pb::AgeEvent& event) {
+    age::InstanceLog(rows, id).events_after({}, [&](journal::Link, const pb::AgeEvent& event) {
       const bool from_member = instance.sender_of(event) != nullptr;
       if (from_member && event.input().has_state_request()) arrivals[event.player()] = chats.size();
       if (from_member && event.input().has_relay()) add_chat(event);

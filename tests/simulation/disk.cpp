@@ -63,6 +63,15 @@ journal::WriteNumber Disk::write(const journal::Batch& batch) {
   return written();
 }
 
+journal::WriteNumber Disk::erase_range(std::string_view from, std::string_view end) {
+  journal::Batch batch;
+  rows_.scan_from("", from, [&](std::string_view key, std::string_view) {
+    if (key < end) batch.emplace(key, std::nullopt);
+    return key < end;
+  });
+  return write(batch);
+}
+
 void Disk::flush() {
   if (flushed_ == written()) return;
   access();

@@ -54,11 +54,13 @@ class Disk final : public journal::Store {
     rows_.scan_from(prefix, from, visit);
   }
   journal::WriteNumber write(const journal::Batch& batch) override;
+  journal::WriteNumber erase_range(std::string_view from, std::string_view end) override;
   void flush() override;
   void request_sync() override;
   journal::WriteNumber synced() const override;
   void sync() override;
   std::unique_ptr<Rows> pin() const override { return std::make_unique<MemoryRows>(rows_); }
+  std::vector<Metric> metrics() const override { return {}; }
 
  private:
   journal::WriteNumber written() const { return synced_ + undo_.size(); }

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "age/host/replay.h"
 #include "base/log.h"
 #include "bus/topics.h"
 #include "journal/identity.h"
@@ -12,6 +13,14 @@ namespace lattice::age {
 namespace {
 
 const std::string kVault;
+constexpr std::size_t kMaxReasonBytes = 200;
+// History is erased a snapshot at a time, so this is how long it can outstay its retention.
+constexpr std::uint64_t kMaxSnapshotTicks = 3600 * kTicksPerSecond;
+
+std::string kind_of(const pb::AgeInput& input) {
+  const auto* field = pb::AgeInput::GetDescriptor()->FindFieldByNumber(input.body_case());
+  return field != nullptr ? field->name() : "unknown";
+}
 
 std::string topic_of(const std::string& peer) {
   return peer == kVault ? kVault : bus::topic::gateway(peer);
@@ -23,20 +32,26 @@ HostedInstance::HostedInstance(Host& host, const Uuid& id)
     : HostedInstance(host, id, InstanceLog(host.store, id).head()) {}
 
 HostedInstance::HostedInstance(Host& host, const Uuid& id, const pb::AgeHead& head)
+    : HostedInstance(host, id, head,
+                     InstanceLog(host.store, id).checkpoint(head.snapshot_offset())) {}
+
+HostedInstance::HostedInstance(Host& host, const Uuid& id, const pb::AgeHead& head,
+                               const Checkpoint& start)
     : host_(host),
       id_(id),
       log_(host.store, id),
-      instance_(host.catalogs, log_.snapshot(head.snapshot_offset())),
-      offset_(head.snapshot_offset()),
-      snapshot_offset_(offset_),
+      instance_(host.catalogs, log_.snapshot(start)),
+      last_(start.link()),
+      snapshot_offset_(start.offset),
       // An earlier load of this instance may have written what is not synced yet.
       gate_(host.sync_wanted),
+      last_time_us_(start.row.time_us()),
       marked_active_(host.store.get(keys::active(id)).has_value()) {
   for (const auto& peer : head.peers()) {
     peers_[peer.gateway()] = {peer.stream(), bus::Stream(peer.state())};
   }
-  log_.events_after(offset_, [&](std::uint64_t offset, const pb::AgeEvent& event) {
-    offset_ = offset;
+  log_.events_after(last_, [&](journal::Link link, const pb::AgeEvent& event) {
+    last_ = link;
     recover(event);
     return true;
   });
@@ -53,10 +68,11 @@ void HostedInstance::recover(const pb::AgeEvent& event) {
   }
   Effects effects;
   if (const Status status = instance_.apply(event, effects); !status.ok()) {
-    log::error("instance {}: event {} no longer applies: {}", id_.text(), offset_,
+    log::error("instance {}: event {} no longer applies: {}", id_.text(), last_.offset,
                status.message());
   }
   bytes_since_snapshot_ += event.ByteSizeLong();
+  logged_since_snapshot_ += kEventOverhead + event.GetCachedSize();
   last_time_us_ = event.time_us();
   enqueue(event, effects);
 }
@@ -96,8 +112,7 @@ bool HostedInstance::take_frame(pb::Envelope& envelope) {
   } else if (!vault_gave_up_) {
     // The vault answers this by opening the instance anew.
     log::error("instance {} and the vault disagree: {}", id_.text(), status.message());
-    datagrams_.emplace_back(kVault, envelope_for(kVault, peer->number));
-    datagrams_.back().second.mutable_frame()->set_reset(true);
+    send_reset(kVault);
   }
   return false;
 }
@@ -156,6 +171,10 @@ bool HostedInstance::catch_up(pb::Envelope& news) {
 
 void HostedInstance::consume(const std::string& gateway, Peer& peer, pb::AgeEvent& event) {
   if (!event.news().has_opened()) update_setup();
+  if (event.news().has_rollback()) {
+    pb::AgeEvent::Restore restore = look_back(event.news().rollback());
+    *event.mutable_restore() = std::move(restore);
+  }
   pb::AgeEvent::Source& source = *event.mutable_source();
   source.set_gateway(gateway);
   source.set_stream(peer.number);
@@ -175,9 +194,24 @@ void HostedInstance::update_setup() {
   if (setup.SerializeAsString() != instance_.setup().SerializeAsString()) commit(event);
 }
 
+void HostedInstance::reconsider_setup() { setup_current_ = false; }
+
+pb::AgeEvent::Restore HostedInstance::look_back(const pb::InstanceNews::Rollback& asked) const {
+  pb::AgeEvent::Restore restore;
+  try {
+    if (asked.offset() != 0) {
+      restore = instance_.restore_of(Replay(log_, host_.catalogs, asked.offset()).instance());
+    }
+  } catch (const Failure& failure) {
+    // A fault in old history must not stop today's play.
+    restore.set_refusal(failure.what());
+  }
+  *restore.mutable_asked() = asked;
+  return restore;
+}
+
 void HostedInstance::lose_gateway(const std::string& gateway, const std::string& reason) {
-  datagrams_.emplace_back(topic_of(gateway), envelope_for(gateway, peers_.at(gateway).number));
-  datagrams_.back().second.mutable_frame()->set_reset(true);
+  send_reset(gateway);
   if (!instance_.members().by_gateway().contains(gateway)) {
     peers_.erase(gateway);
     return;
@@ -199,17 +233,19 @@ void HostedInstance::commit(pb::AgeEvent& event) {
     log::client_fault(fmt::format("dropped a message from player {} ({}) in {} {}: {}",
                                   event.player(), sender != nullptr ? sender->name() : "",
                                   instance_.age(), id_.text(), status.message()));
-    ++host_.refused_messages;
-    event.mutable_skipped();
+    ++host_.refused["refused_" + kind_of(event.input())];
+    event.mutable_skipped()->set_reason(status.message().substr(0, kMaxReasonBytes));
   }
   if (event.input().has_voice()) event.mutable_input()->mutable_voice()->clear_audio();
 
   journal::Batch batch;
-  batch.emplace(log_.event_key(++offset_), event.SerializeAsString());
+  log_.append(last_, event, batch);
   if (!std::exchange(marked_active_, true)) batch.emplace(keys::active(id_), "");
   const journal::WriteNumber written = host_.store.write(batch);
   if (effects.lasting) gate_ = host_.sync_wanted = written;
   bytes_since_snapshot_ += event.GetCachedSize();
+  logged_since_snapshot_ += kEventOverhead + event.GetCachedSize();
+  host_.logged_bytes += kEventOverhead + event.GetCachedSize();
   empty_ticks_ = 0;
   ++host_.events;
 
@@ -241,6 +277,9 @@ void HostedInstance::resynchronize(const std::string& gateway) {
 }
 
 void HostedInstance::tick() {
+  if (last_.offset != snapshot_offset_ && ++ticks_since_snapshot_ > kMaxSnapshotTicks) {
+    write_snapshot();
+  }
   empty_ticks_ = players() == 0 ? empty_ticks_ + 1 : 0;
   const bool has_lingered = empty_ticks_ == host_.setups.linger_ticks(instance_.age());
   for (auto& [name, peer] : peers_) {
@@ -293,20 +332,25 @@ void HostedInstance::unload() {
 }
 
 void HostedInstance::write_snapshot(journal::Batch batch) {
-  if (offset_ == snapshot_offset_) return;
+  if (last_.offset == snapshot_offset_) return;
   pb::AgeHead head;
-  head.set_snapshot_offset(snapshot_offset_ = offset_);
+  head.set_snapshot_offset(snapshot_offset_ = last_.offset);
   for (const auto& [name, peer] : peers_) {
     pb::AgeHead::Peer* stored = head.add_peers();
     stored->set_gateway(name);
     stored->set_stream(peer.number);
     peer.stream.save(stored->mutable_state());
   }
-  std::string snapshot = instance_.snapshot().SerializeAsString();
-  snapshot_size_ = snapshot.size();
+  const pb::AgeSnapshot snapshot = instance_.snapshot();
+  Checkpoint checkpoint{last_.offset};
+  checkpoint.row.set_time_us(last_time_us_);
+  checkpoint.row.set_event_check(last_.check);
+  checkpoint.row.set_bytes(std::exchange(logged_since_snapshot_, 0));
+  log_.add_snapshot(checkpoint, snapshot, head, batch);
+  snapshot_size_ = snapshot.GetCachedSize();
+  host_.logged_bytes += snapshot_size_;
   bytes_since_snapshot_ = 0;
-  batch.emplace(log_.snapshot_key(offset_), std::move(snapshot));
-  batch.emplace(keys::head(id_), head.SerializeAsString());
+  ticks_since_snapshot_ = 0;
   host_.store.write(batch);
 }
 
@@ -314,6 +358,11 @@ std::size_t HostedInstance::backlog_bytes() const {
   std::size_t bytes = 0;
   for (const auto& [name, peer] : peers_) bytes += peer.stream.backlog_bytes();
   return bytes;
+}
+
+void HostedInstance::send_reset(const std::string& peer) {
+  datagrams_.emplace_back(topic_of(peer), envelope_for(peer, peers_.at(peer).number));
+  datagrams_.back().second.mutable_frame()->set_reset(true);
 }
 
 pb::Envelope HostedInstance::envelope_for(const std::string& gateway, std::uint64_t stream) const {

@@ -19,13 +19,16 @@ struct Host {
   journal::Store& store;
   const Clock clock;
   const CatalogSource catalogs;
-  const Setups setups;
+  Setups setups;
   const std::size_t snapshot_bytes;
 
   // The last write that must reach the disk.
   journal::WriteNumber sync_wanted = 0;
   std::uint64_t events = 0;
-  std::uint64_t refused_messages = 0;
+  std::uint64_t logged_bytes = 0;
+  // How many inputs the rules refused, by their kind.
+  std::map<std::string, std::uint64_t> refused = {
+      {"refused_clone", 0}, {"refused_relay", 0}, {"refused_state", 0}};
 };
 
 // A loaded instance with its log and its streams: one to each gateway that has players in it,
@@ -49,6 +52,8 @@ class HostedInstance {
   void resynchronize(const std::string& gateway);
   // Gives up those that are dead or too far behind.
   void check_gateways(const bus::Roster& roster);
+  // Host::setups has changed.
+  void reconsider_setup();
   void tick();
   // Call once the store is flushed. Returns whether more is waiting for a sync.
   bool publish(journal::WriteNumber synced, const Publish& out);
@@ -68,6 +73,7 @@ class HostedInstance {
   };
 
   HostedInstance(Host& host, const Uuid& id, const pb::AgeHead& head);
+  HostedInstance(Host& host, const Uuid& id, const pb::AgeHead& head, const Checkpoint& start);
 
   Peer* peer_for(pb::Envelope& envelope);
   // False if the frame shows that its stream is broken.
@@ -80,12 +86,14 @@ class HostedInstance {
   bool catch_up(pb::Envelope& news);
   void consume(const std::string& gateway, Peer& peer, pb::AgeEvent& event);
   void update_setup();
+  pb::AgeEvent::Restore look_back(const pb::InstanceNews::Rollback& asked) const;
   void lose_gateway(const std::string& gateway, const std::string& reason);
 
   // Applies the event and appends it to the log.
   void commit(pb::AgeEvent& event);
   void recover(const pb::AgeEvent& event);
   void enqueue(const pb::AgeEvent& event, const Effects& effects);
+  void send_reset(const std::string& peer);
   pb::Envelope envelope_for(const std::string& gateway, std::uint64_t stream) const;
 
   Host& host_;
@@ -97,9 +105,12 @@ class HostedInstance {
   // Sent at most once, by topic.
   std::vector<std::pair<std::string, pb::Envelope>> datagrams_;
 
-  std::uint64_t offset_ = 0;
+  journal::Link last_;
   std::uint64_t snapshot_offset_ = 0;
+  // Input and output, which recovery must go through.
   std::size_t bytes_since_snapshot_ = 0;
+  std::size_t logged_since_snapshot_ = 0;
+  std::uint64_t ticks_since_snapshot_ = 0;
   std::size_t snapshot_size_ = 0;
   // Of the last lasting event. Everything after it waits until that is synced.
   bus::Gate gate_ = 0;

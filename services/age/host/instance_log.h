@@ -6,6 +6,7 @@
 #include <string>
 
 #include "base/uuid.h"
+#include "journal/chain.h"
 #include "journal/rocks_store.h"
 #include "proto/age.pb.h"
 
@@ -21,6 +22,8 @@ inline constexpr std::string_view kCatalogs = "c/";
 // Instances that were loaded, and must be again after a restart.
 inline constexpr std::string_view kActive = "a/";
 inline constexpr std::string_view kInstances = "i/";
+// Apart from the instances, so that one short scan sees all of them.
+inline constexpr std::string_view kCheckpoints = "x/";
 
 inline std::string catalog(const std::string& id) { return std::string(kCatalogs) + id; }
 inline std::string active(const Uuid& instance) { return std::string(kActive) + instance.bytes(); }
@@ -31,31 +34,61 @@ inline std::string instance(const Uuid& id) { return std::string(kInstances) + i
 inline std::string events(const Uuid& id) { return instance(id) + "e"; }
 inline std::string head(const Uuid& id) { return instance(id) + "h"; }
 inline std::string snapshots(const Uuid& id) { return instance(id) + "s"; }
+inline std::string checkpoints(const Uuid& id) { return std::string(kCheckpoints) + id.bytes(); }
 
 }  // namespace keys
 
-// Reads the stored history of one instance. Throws Failure where it is damaged.
+// What an event's key and check add to its size.
+inline constexpr std::size_t kEventOverhead = 31;
+
+// A snapshot's place. Offset 0 is the empty state before the first event.
+struct Checkpoint {
+  static Checkpoint from_row(std::string_view key, std::string_view value);
+  journal::Link link() const { return {offset, row.event_check()}; }
+
+  std::uint64_t offset = 0;
+  pb::AgeCheckpoint row;
+};
+
+// The stored history of one instance. Offsets count from 1. Throws Failure where it is damaged.
 class InstanceLog {
  public:
   // Returns whether to go on.
-  using Visitor = std::function<bool(std::uint64_t offset, const pb::AgeEvent& event)>;
+  using Visitor = std::function<bool(journal::Link link, const pb::AgeEvent& event)>;
 
   InstanceLog(const journal::Rows& rows, const Uuid& instance) : rows_(rows), instance_(instance) {}
 
+  const Uuid& instance() const { return instance_; }
   bool exists() const;
   // Empty until the first snapshot.
   pb::AgeHead head() const;
-  // The state after the event at `offset`, which a head has named. Offsets count from 1.
-  pb::AgeSnapshot snapshot(std::uint64_t offset) const;
-  // The events after `offset`, of which none may be missing.
-  void events_after(std::uint64_t offset, const Visitor& visit) const;
+  Checkpoint checkpoint(std::uint64_t offset) const;
+  // In order. The first is where history begins.
+  void checkpoints(const std::function<bool(const Checkpoint&)>& visit) const;
+  Checkpoint oldest() const;
+  pb::AgeSnapshot snapshot(const Checkpoint& checkpoint) const;
+
+  // The events that follow `link`, of which none may be missing or altered.
+  void events_after(journal::Link link, const Visitor& visit) const;
+  std::uint64_t last_offset() const;
+  // Of the last event at or before that time. Less than the oldest offset if there is none.
+  std::uint64_t offset_at(std::uint64_t time_us) const;
+
+  // Both add rows to `batch`, and the first moves `last` on.
+  void append(journal::Link& last, const pb::AgeEvent& event, journal::Batch& batch) const;
+  void add_snapshot(Checkpoint checkpoint, const pb::AgeSnapshot& snapshot, const pb::AgeHead& head,
+                    journal::Batch& batch) const;
+  // Makes `snapshot` the state at offset 1 of an instance that has no history.
+  void begin_with(const pb::AgeSnapshot& snapshot, std::uint64_t time_us,
+                  journal::Batch& batch) const;
 
   std::string event_key(std::uint64_t offset) const;
   std::string snapshot_key(std::uint64_t offset) const;
+  std::string checkpoint_key(std::uint64_t offset) const;
 
- private:
   [[noreturn]] void damaged(const std::string& what) const;
 
+ private:
   const journal::Rows& rows_;
   Uuid instance_;
 };

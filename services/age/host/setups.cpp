@@ -41,10 +41,10 @@ CatalogSource stored_catalogs(const journal::Rows& rows) {
   };
 }
 
-Setups::Setups(const content::Content& content, const settings::Settings::Ages& settings,
+Setups::Setups(const content::Content& content, const settings::Settings& settings,
                journal::Store& store)
-    : content_(content), max_linger_seconds_(settings.max_linger_seconds) {
-  for (const std::string& name : settings.allowed_classes) {
+    : content_{.ages = content.ages}, max_linger_seconds_(settings.ages.max_linger_seconds) {
+  for (const std::string& name : settings.ages.allowed_classes) {
     common_.add_allowed_classes(class_index(name));
   }
   const std::string text = content.catalog->text();

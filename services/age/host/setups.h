@@ -18,15 +18,16 @@ CatalogSource stored_catalogs(const journal::Rows& rows);
 class Setups {
  public:
   // Adds the content's descriptors to the store, so that its logs replay without the folder.
-  Setups(const content::Content& content, const settings::Settings::Ages& settings,
+  Setups(const content::Content& content, const settings::Settings& settings,
          journal::Store& store);
 
   pb::AgeSetup for_age(const std::string& age) const;
   std::uint64_t linger_ticks(const std::string& age) const;
 
  private:
-  const content::Content& content_;
-  const std::uint32_t max_linger_seconds_;
+  // Only its ages.
+  content::Content content_;
+  std::uint32_t max_linger_seconds_;
   pb::AgeSetup common_;
 };
 

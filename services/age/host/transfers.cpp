@@ -12,10 +12,12 @@ constexpr std::size_t kRowsErasedPerCall = 20'000;
 // Returns whether there are more rows than one call may erase.
 bool erase_instance(const Uuid& instance, const journal::Rows& rows, journal::Batch& changes) {
   changes[keys::active(instance)] = std::nullopt;
-  rows.scan(keys::instance(instance), [&](std::string_view key, std::string_view) {
-    changes.emplace(key, std::nullopt);
-    return changes.size() < kRowsErasedPerCall;
-  });
+  for (const std::string& prefix : {keys::checkpoints(instance), keys::instance(instance)}) {
+    rows.scan(prefix, [&](std::string_view key, std::string_view) {
+      changes.emplace(key, std::nullopt);
+      return changes.size() < kRowsErasedPerCall;
+    });
+  }
   return changes.size() >= kRowsErasedPerCall;
 }
 
@@ -35,6 +37,7 @@ pb::Page serve_transfer(const pb::WorkerCall& call, const journal::Rows& rows,
       pages::fill(page, rows, keys::kCatalogs, rest.from());
       // Events sort before the instance's other rows, so this skips only what was copied.
       pages::fill(page, rows, keys::instance(instance), std::max(rest.from(), rest.history_from()));
+      pages::fill(page, rows, keys::checkpoints(instance), rest.from());
       break;
     }
     case pb::WorkerCall::kExpect:

@@ -12,8 +12,7 @@ namespace lattice::age {
 
 Worker::Worker(const Parts& parts)
     : host_{parts.store, parts.clock, stored_catalogs(parts.store),
-            Setups(parts.content, parts.settings.ages, parts.store),
-            parts.settings.ages.snapshot_bytes},
+            Setups(parts.content, parts.settings, parts.store), parts.settings.ages.snapshot_bytes},
       vault_store_(parts.store.get(keys::kVaultStoreId).value_or("")),
       roster_(parts.run, parts.settings.bus.gateway_timeout_seconds * kTicksPerSecond),
       views_(parts.store),
@@ -204,13 +203,14 @@ std::vector<Metric> Worker::metrics() const {
     players += instance.players();
     backlog += instance.backlog_bytes();
   }
-  return {Metric::gauge("instances_loaded", "Age instances in memory.", instances_.size()),
-          Metric::gauge("instance_players", "Players in those instances.", players),
-          Metric::gauge("bus_backlog_bytes", "Sent on the bus and not acknowledged.", backlog),
-          Metric::counter("events_total", "Events logged.", host_.events),
-          Metric::counter("messages_dropped_total", "Clients' messages that were not passed on.",
-                          host_.refused_messages)
-              .with("reason", "refused")};
+  std::vector<Metric> all = {
+      Metric::gauge("instances_loaded", "Age instances in memory.", instances_.size()),
+      Metric::gauge("instance_players", "Players in those instances.", players),
+      Metric::gauge("bus_backlog_bytes", "Sent on the bus and not acknowledged.", backlog),
+      Metric::counter("events_total", "Events logged.", host_.events)};
+  for (const auto& [reason, count] : host_.refused) all.push_back(Metric::dropped(reason, count));
+  std::ranges::move(host_.store.metrics(), std::back_inserter(all));
+  return all;
 }
 
 bool Worker::holds_instances() const {

@@ -15,6 +15,9 @@ struct Effects {
     pb::AgeOutput output;
   };
 
+  // Set by a caller that wants only the state, so that the costly messages need not be made.
+  bool unheard = false;
+
   // Delivered exactly once.
   std::vector<ToGateway> outputs;
   // Voice, and with no gateway named, messages for other instances. Delivered at most once.

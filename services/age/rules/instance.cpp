@@ -54,6 +54,7 @@ Status Instance::apply(const pb::AgeEvent& event, Effects& effects) {
       break;
     case pb::AgeEvent::kGatewayLost: lose_gateway(event.gateway_lost().gateway(), out); break;
     case pb::AgeEvent::kIdle: go_idle(); break;
+    case pb::AgeEvent::kRestore: restore(event.restore(), out); break;
     case pb::AgeEvent::kSkipped: break;
     case pb::AgeEvent::BODY_NOT_SET: return Status::error("an event of an unknown kind");
   }

@@ -47,6 +47,11 @@ class Instance {
   const std::string& age() const { return age_; }
   const pb::AgeSetup& setup() const { return setup_; }
   const Members& members() const { return members_; }
+  const sdl::Catalog& catalog() const { return *catalog_; }
+  const AgeState& age_state() const { return age_state_; }
+  const ObjectStates& states() const { return states_; }
+  // The event that would take this instance back to what `past` is.
+  pb::AgeEvent::Restore restore_of(const Instance& past) const;
   // The member that an input came from, or null.
   Member* sender_of(const pb::AgeEvent& event);
 
@@ -101,9 +106,13 @@ class Instance {
   void on_news(const pb::InstanceNews& news, Courier& out);
   void take_waiting_saves(Courier& out);
   void broadcast_age_state(Courier& out) const;
+  void broadcast_state(const plasma::Uoid& object, const ObjectState& state, Courier& out) const;
   void report_age_state(Courier& out) const;
   std::optional<plasma::Uoid> age_hook() const;
   bool is_age_state(const plasma::Uoid& object, const sdl::Record& record) const;
+
+  // restore.cpp
+  void restore(const pb::AgeEvent::Restore& past, Courier& out);
 
   CatalogSource catalogs_;
   std::shared_ptr<const sdl::Catalog> catalog_ = std::make_shared<sdl::Catalog>();

@@ -16,8 +16,9 @@ std::size_t weight(const ObjectState& state) { return state.object().size() + st
 }  // namespace
 
 void ObjectStates::restore(const ObjectState& state) {
-  entries_[{object_from(state.object()), state.descriptor_name()}].state = state;
-  bytes_ += weight(state);
+  Entry& entry = entries_[{object_from(state.object()), state.descriptor_name()}];
+  bytes_ += weight(state) - weight(entry.state);
+  entry = {state};
 }
 
 void ObjectStates::save(pb::AgeSnapshot& snapshot) const {
@@ -63,6 +64,12 @@ Result<const ObjectState*> ObjectStates::merge(const Change& change, const sdl::
   state.set_avatar_of(change.avatar_of.value());
   bytes_ = others + weight(state);
   return &state;
+}
+
+const ObjectState* ObjectStates::find(const plasma::Uoid& object,
+                                      const std::string& descriptor) const {
+  const auto found = entries_.find({object, descriptor});
+  return found == entries_.end() ? nullptr : &found->second.state;
 }
 
 void ObjectStates::for_each(const sdl::Catalog& catalog, const Visitor& visit) const {

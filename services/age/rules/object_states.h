@@ -42,6 +42,8 @@ class ObjectStates {
   Result<const ObjectState*> merge(const Change& change, const sdl::Catalog& catalog,
                                    plasma::UnifiedTime now);
 
+  // Null if there is none. `descriptor` is in lower case.
+  const ObjectState* find(const plasma::Uoid& object, const std::string& descriptor) const;
   // Leaves out what `catalog` cannot read, since one such state would disconnect a client.
   void for_each(const sdl::Catalog& catalog, const Visitor& visit) const;
   void erase_if(const Filter& unwanted);

@@ -62,6 +62,7 @@ Result<bool> Instance::screen(const Member& sender, plasma::Creatable& message,
 }
 
 Status Instance::relay(const Member& sender, const pb::AgeInput& input, Courier& out) {
+  if (out.effects().unheard) return {};
   const pb::NetHeader& header = input.header();
   plasma::net::GameMessage game = game_message_from(input.relay());
   const auto bytes = unpack(game.stream);

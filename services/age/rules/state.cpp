@@ -57,7 +57,7 @@ Status Instance::set_state(const Member& sender, const pb::AgeInput& input, Cour
     }
     if (!age_hook()) age_state_.set_hook(wire::encode(object));
     report_age_state(out);
-    if (request.broadcast()) {
+    if (request.broadcast() && !out.effects().unheard) {
       broadcast(state_message(object, visible_age_state(age_state_, *age, *catalog_)));
     }
     return {};
@@ -70,7 +70,7 @@ Status Instance::set_state(const Member& sender, const pb::AgeInput& input, Cour
                     *catalog_, out.now());
   if (!merged.ok()) return merged.status();
   out.effects().lasting = lasting;
-  if (request.broadcast()) broadcast(state_message(object, **merged));
+  if (request.broadcast() && !out.effects().unheard) broadcast(state_message(object, **merged));
   return {};
 }
 
@@ -108,6 +108,7 @@ std::uint32_t Instance::send_states(const Member& asker,
                                     const std::function<bool(const plasma::Uoid&)>& wanted,
                                     bool initial, Courier& out) const {
   std::uint32_t count = 0;
+  if (out.effects().unheard) return count;
   const auto send = [&](plasma::net::SdlState message) {
     message.is_initial = initial;
     out.send(asker, std::move(message));
@@ -164,6 +165,12 @@ void Instance::broadcast_age_state(Courier& out) const {
   const std::string blob = visible_age_state(age_state_, *age, *catalog_);
   out.send(&Member::has_state,
            out.from_server(plasma::net::SdlStateBroadcast{state_message(*hook, blob)}));
+}
+
+void Instance::broadcast_state(const plasma::Uoid& object, const ObjectState& state,
+                               Courier& out) const {
+  out.send(&Member::has_state,
+           out.from_server(plasma::net::SdlStateBroadcast{state_message(object, state)}));
 }
 
 void Instance::report_age_state(Courier& out) const {

@@ -33,9 +33,6 @@ std::string tidy(std::string_view name) {
   return std::string(trim(words));
 }
 
-// Folding turns other spaces into plain ones, and drops what is invisible.
-std::string name_key(std::string_view name) { return tidy(fold_case(name)); }
-
 pb::NetError check_name(const Step& step, const std::string& name, std::uint32_t bearer) {
   const std::string key = name_key(name);
   const auto starts_character = [](char byte) { return byte != ' ' && (byte & 0xC0) != 0x80; };
@@ -155,6 +152,9 @@ void take_away(Step& step, std::uint32_t player, pb::NetError reason) {
 }
 
 }  // namespace
+
+// Folding turns other spaces into plain ones, and drops what is invisible.
+std::string name_key(std::string_view name) { return tidy(fold_case(name)); }
 
 pb::NetError create_player(Step& step, const pb::auth::CreatePlayerRequest& request,
                            pb::auth::CreatePlayerReply& reply) {

@@ -5,6 +5,9 @@
 // Clients' requests about players.
 namespace lattice::vault {
 
+// Equal for names that players would mistake for each other. The key of table::kPlayerByName.
+std::string name_key(std::string_view name);
+
 pb::NetError create_player(Step& step, const pb::auth::CreatePlayerRequest& request,
                            pb::auth::CreatePlayerReply& reply);
 pb::NetError delete_player(Step& step, std::uint32_t id);

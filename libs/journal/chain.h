@@ -1,0 +1,66 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <string>
+#include <string_view>
+
+#include "base/status.h"
+#include "journal/keys.h"
+
+// A log's row is a 4-byte check, then the event. Each check covers its event and the check before
+// it, so an event that is altered, dropped or moved is noticed. It is no signature.
+namespace lattice::journal {
+
+// An event's place in its log. The one before the first is all zero.
+struct Link {
+  std::uint64_t offset = 0;
+  std::uint32_t check = 0;
+};
+
+inline constexpr std::size_t kCheckBytes = sizeof Link::check;
+
+// CRC-32, going on from `start`.
+std::uint32_t checksum(std::string_view bytes, std::uint32_t start = 0);
+
+// Moves `last` on by one event, and returns that event's row.
+template <class Event>
+std::string extend(Link& last, const Event& event) {
+  std::string row(kCheckBytes, '\0');
+  event.AppendToString(&row);
+  last = {last.offset + 1, checksum(std::string_view(row).substr(kCheckBytes), last.check)};
+  return row.replace(0, kCheckBytes, key_part(last.check));
+}
+
+// The check that a row claims.
+inline std::uint32_t check_of(std::string_view row) {
+  return row.size() < kCheckBytes ? 0 : last_key_part<std::uint32_t>(row.substr(0, kCheckBytes));
+}
+
+// For searching a log, where the row before is not at hand.
+template <class Event>
+bool read_unchecked(std::string_view row, Event& event) {
+  return row.size() >= kCheckBytes &&
+         event.ParseFromArray(row.data() + kCheckBytes, static_cast<int>(row.size() - kCheckBytes));
+}
+
+// Reads the row that must follow `link`, and moves `link` on. `key` ends with the offset.
+template <class Event>
+Status follow(Link& link, std::string_view key, std::string_view row, Event& event) {
+  const auto fault = [&](const char* what) {
+    return Status::error("event " + std::to_string(link.offset + 1) + what);
+  };
+  if (last_key_part<std::uint64_t>(key) != link.offset + 1) return fault(" is missing");
+  if (!read_unchecked(row, event) ||
+      checksum(row.substr(kCheckBytes), link.check) != check_of(row)) {
+    return fault(" is not as it was written");
+  }
+  link = {link.offset + 1, check_of(row)};
+  return {};
+}
+
+// The last offset for which `holds`, which is true just after `start` up to there and false
+// beyond. It asks about a few dozen, and gives `start` if there is none.
+std::uint64_t last_where(std::uint64_t start, const std::function<bool(std::uint64_t)>& holds);
+
+}  // namespace lattice::journal

@@ -1,0 +1,60 @@
+#include "age/host/replay.h"
+
+#include <fmt/core.h>
+
+namespace lattice::age {
+namespace {
+
+Checkpoint start_for(const InstanceLog& log, std::uint64_t offset) {
+  std::optional<Checkpoint> nearest;
+  log.checkpoints([&](const Checkpoint& checkpoint) {
+    if (checkpoint.offset <= offset) {
+      nearest = checkpoint;
+    } else if (!nearest) {
+      throw Failure(fmt::format("offset {} has been erased; the oldest that is kept is {}", offset,
+                                checkpoint.offset));
+    }
+    return checkpoint.offset < offset;
+  });
+  return nearest.value();
+}
+
+}  // namespace
+
+Replay::Replay(const InstanceLog& log, const CatalogSource& catalogs, const Checkpoint& start)
+    : instance_(catalogs, log.snapshot(start)),
+      link_(start.link()),
+      time_us_(start.row.time_us()) {}
+
+Replay::Replay(const InstanceLog& log, const CatalogSource& catalogs, std::uint64_t offset)
+    : Replay(log, catalogs, start_for(log, offset)) {
+  advance(log, offset);
+  if (link_.offset == offset) return;
+  throw Failure(fmt::format("there is no offset {}; the newest is {}", offset, link_.offset));
+}
+
+void Replay::advance(const InstanceLog& log, std::uint64_t offset, const Step& step) {
+  if (link_.offset >= offset) return;
+  log.events_after(link_, [&](journal::Link link, const pb::AgeEvent& event) {
+    link_ = link;
+    time_us_ = event.time_us();
+    return step(event) && link.offset < offset;
+  });
+}
+
+void Replay::advance(const InstanceLog& log, std::uint64_t offset) {
+  advance(log, offset, [this](const pb::AgeEvent& event) {
+    Effects effects{.unheard = true};
+    apply(event, effects);
+    return true;
+  });
+}
+
+void Replay::apply(const pb::AgeEvent& event, Effects& effects) {
+  if (const Status status = instance_.apply(event, effects); !status.ok()) {
+    throw Failure(fmt::format("event {} was accepted once and is refused now: {}", link_.offset,
+                              status.message()));
+  }
+}
+
+}  // namespace lattice::age

@@ -1,0 +1,56 @@
+// Going back to an earlier state.
+
+#include "age/rules/courier.h"
+#include "age/rules/instance.h"
+#include "age/rules/objects.h"
+
+namespace lattice::age {
+namespace {
+
+// The others come and go with players, who are not taken back.
+bool is_part_of_the_age(const plasma::Uoid& object, const ObjectState& state) {
+  return !object.is_clone() && state.avatar_of() == 0;
+}
+
+}  // namespace
+
+pb::AgeEvent::Restore Instance::restore_of(const Instance& past) const {
+  const auto current = [&](const std::string& blob) {
+    return past.catalog_ == catalog_ ? blob : convert_blob(blob, *past.catalog_, *catalog_);
+  };
+  pb::AgeEvent::Restore restore;
+  restore.set_values(current(past.age_state_.values()));
+  for (const std::string& blob : past.age_state_.waiting()) restore.add_waiting(current(blob));
+  pb::AgeSnapshot held;
+  past.states_.save(held);
+  for (ObjectState& state : *held.mutable_states()) {
+    if (!is_part_of_the_age(object_from(state.object()), state)) continue;
+    state.set_blob(current(state.blob()));
+    state.set_lasting_blob(current(state.lasting_blob()));
+    *restore.add_states() = std::move(state);
+  }
+  return restore;
+}
+
+void Instance::restore(const pb::AgeEvent::Restore& past, Courier& out) {
+  // The vault forgets what we acknowledge.
+  out.effects().lasting = true;
+  if (!past.refusal().empty()) return;
+  const ObjectStates replaced = states_;
+  states_.erase_if(is_part_of_the_age);
+  for (const ObjectState& state : past.states()) states_.restore(state);
+  states_.for_each(*catalog_, [&](const plasma::Uoid& object, const ObjectState& state) {
+    const ObjectState* before = replaced.find(object, state.descriptor_name());
+    if (before == nullptr || before->blob() != state.blob()) broadcast_state(object, state, out);
+  });
+
+  age_state_.set_values(past.values());
+  age_state_.clear_waiting();
+  for (const std::string& blob : past.waiting()) {
+    merge_save(age_state_, blob, age_, *catalog_, out.now());
+  }
+  report_age_state(out);
+  broadcast_age_state(out);
+}
+
+}  // namespace lattice::age

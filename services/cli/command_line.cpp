@@ -1,0 +1,109 @@
+#include "cli/command_line.h"
+
+#include <CLI/CLI.hpp>
+#include <fmt/core.h>
+
+#include "base/status.h"
+
+namespace lattice::cli {
+
+Option Option::required() { return Option(option_->required()); }
+Option Option::range(int min, int max) { return Option(option_->check(CLI::Range(min, max))); }
+Option Option::existing_file() { return Option(option_->check(CLI::ExistingFile)); }
+Option Option::value_name(const std::string& name) { return Option(option_->type_name(name)); }
+Option Option::from_environment(const std::string& variable) {
+  return Option(option_->envname(variable));
+}
+Option Option::show_default() { return Option(option_->capture_default_str()); }
+Option Option::hidden() { return Option(option_->group("")); }
+
+Command Command::add(const std::string& name, const std::string& help, Action action) {
+  CLI::App& added = *app_->add_subcommand(name, help);
+  added.footer("");
+  added.preparse_callback(
+      [line = line_, action = std::move(action)](std::size_t) { line->action_ = action; });
+  return {*line_, added};
+}
+
+Command Command::at(const std::string& name) { return {*line_, *app_->get_subcommand(name)}; }
+
+void Command::examples(const std::vector<std::string>& lines) {
+  std::string footer = lines.size() == 1 ? "Example:" : "Examples:";
+  for (const std::string& line : lines) footer += "\n  " + line;
+  app_->footer(footer);
+}
+
+template <class Value>
+Option Command::option(const std::string& name, Value& value, const std::string& help) {
+  CLI::Option* added = app_->add_option(name, value, help);
+  // Or a list would swallow the words that follow it.
+  if (name.starts_with('-')) added->allow_extra_args(false);
+  // CLI11 would wrap a negative number round.
+  if constexpr (std::is_unsigned_v<Value>) {
+    added->check([](const std::string& text) {
+      return text.starts_with('-') ? "it cannot be negative" : "";
+    });
+  }
+  return Option(added);
+}
+template Option Command::option(const std::string&, std::string&, const std::string&);
+template Option Command::option(const std::string&, std::vector<std::string>&, const std::string&);
+template Option Command::option(const std::string&, int&, const std::string&);
+template Option Command::option(const std::string&, std::uint32_t&, const std::string&);
+template Option Command::option(const std::string&, std::uint64_t&, const std::string&);
+template Option Command::option(const std::string&, double&, const std::string&);
+
+Option Command::each(const std::string& name, const std::function<void(const std::string&)>& take,
+                     const std::string& help) {
+  const auto take_all = [name, take](const std::vector<std::string>& values) {
+    try {
+      for (const std::string& value : values) take(value);
+    } catch (const Failure& failure) {
+      throw CLI::ValidationError(name, failure.what());
+    }
+  };
+  return Option(app_->add_option_function<std::vector<std::string>>(name, take_all, help)
+                    ->allow_extra_args(false));
+}
+
+Option Command::flag(const std::string& name, bool& value, const std::string& help) {
+  return Option(app_->add_flag(name, value, help));
+}
+
+Option Command::flag(const std::string& name, const Action& action, const std::string& help) {
+  return Option(app_->add_flag_callback(name, action, help));
+}
+
+Option Command::either(const std::string& word, std::optional<bool>& value,
+                       const std::string& help) {
+  return Option(app_->add_flag_function(
+      fmt::format("--{0},!--no-{0}", word), [&value](std::int64_t on) { value = on > 0; }, help));
+}
+
+void Command::hold(std::shared_ptr<void> value) { line_->held_.push_back(std::move(value)); }
+
+CommandLine::CommandLine(const std::string& name, const std::string& version,
+                         const std::string& help)
+    : app_(std::make_unique<CLI::App>(help, name)) {
+  app_->set_version_flag("--version", name + " " + version);
+  app_->fallthrough();
+  app_->require_subcommand(0, 1);
+}
+
+CommandLine::~CommandLine() = default;
+
+int CommandLine::run(int argc, char** argv) {
+  try {
+    app_->parse(argc, argv);
+  } catch (const CLI::ParseError& error) {
+    return app_->exit(error) == 0 ? 0 : 2;
+  }
+  if (!action_) {
+    fmt::print(stderr, "{}", app_->help());
+    return 2;
+  }
+  action_();
+  return 0;
+}
+
+}  // namespace lattice::cli

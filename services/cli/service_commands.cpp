@@ -1,0 +1,77 @@
+#include <fmt/core.h>
+
+#include "cli/services.h"
+#include "cli/shard.h"
+
+namespace lattice::cli {
+namespace {
+
+void make_keys(const Globals& globals) {
+  const Shard shard(globals);
+  if (std::filesystem::exists(shard.keys_file())) {
+    throw Failure(fmt::format(
+        "{} exists, and new keys would void every password and server.ini; move it away first",
+        shard.keys_file().string()));
+  }
+  if (globals.keys.empty()) shard.folder().create();
+  shard.create_secrets();
+  fmt::print("wrote {}\n", shard.keys_file().string());
+}
+
+void print_server_ini(const Globals& globals) {
+  const Shard shard(globals);
+  fmt::print("{}", server_ini(shard.settings(), shard.secrets()));
+}
+
+}  // namespace
+
+Option add_setting(Command command, Globals& globals, const std::string& flag,
+                   const std::string& key, const std::string& help) {
+  return command.each(
+      flag,
+      [&globals, key](const std::string& value) { globals.overrides.emplace_back(key, value); },
+      help);
+}
+
+void add_service_commands(Command root, Globals& globals) {
+  auto& shard = root.keep<UpOptions>();
+  auto& service = root.keep<ServiceOptions>();
+  Command all = root.add("up", "Run a whole shard on this machine", [&] { up(globals, shard); });
+  all.option("--gateways", shard.gateways, "How many").range(1, 64);
+  all.option("--workers", shard.workers, "How many").range(1, 64);
+  all.examples({"lattice up --data shard --content /path/to/game",
+                "lattice up --set gateway.listen=0.0.0.0 --set gateway.public_host=203.0.113.7"});
+  Command gateway = root.add("gateway", "Run one gateway", [&] { run_gateway(globals, service); });
+  Command worker = root.add("worker", "Run one age worker, or manage them",
+                            [&] { run_worker(globals, service); });
+  Command vault =
+      root.add("vault", "Run the vault, or look into it", [&] { run_vault(globals, service); });
+
+  for (Command command : {all, gateway, worker, vault}) {
+    add_setting(command, globals, "--content", "shard.content", "The folder with SDL/ and dat/")
+        .value_name("DIR");
+    command.flag(
+        "--no-rate-limits", [&] { globals.overrides.emplace_back("limits.enabled", "false"); },
+        "Lift rate and address limits, for benchmarks");
+  }
+  for (Command command : {all, gateway, vault}) {
+    add_setting(command, globals, "--port", "gateway.port", "The port for players").value_name("N");
+  }
+  for (Command command : {all, vault}) {
+    add_setting(command, globals, "--http-port", "http.port",
+                "The port for status, the console and the admin API")
+        .value_name("N");
+  }
+  for (Command command : {gateway, worker}) {
+    command.option("--name", service.name, "Unique in the shard, and kept across restarts");
+  }
+  for (Command command : {gateway, worker, vault}) {
+    command.option("--run", service.run, "").hidden();
+    command.option("--ready-fd", service.ready_descriptor, "").hidden();
+  }
+
+  root.add("keys", "Make a new shard's secrets", [&] { make_keys(globals); });
+  root.add("server-ini", "Print the file that players need", [&] { print_server_ini(globals); });
+}
+
+}  // namespace lattice::cli
