@@ -56,6 +56,7 @@ Status Instance::apply(const pb::AgeEvent& event, Effects& effects) {
     case pb::AgeEvent::kIdle: go_idle(); break;
     case pb::AgeEvent::kRestore: restore(event.restore(), out); break;
     case pb::AgeEvent::kSkipped: break;
+    case pb::AgeEvent::kGameTimer:
     case pb::AgeEvent::BODY_NOT_SET: return Status::error("an event of an unknown kind");
   }
   return {};
@@ -97,6 +98,7 @@ Status Instance::on_input(const pb::AgeEvent& event, Courier& out) {
     case pb::AgeInput::kSharedStateRequest:
     case pb::AgeInput::kUpdateFilter: break;
     case pb::AgeInput::kJoin: return Status::error("the connection has joined already");
+    case pb::AgeInput::kGame:
     case pb::AgeInput::BODY_NOT_SET: return Status::error("an input of an unknown kind");
   }
   return {};
