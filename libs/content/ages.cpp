@@ -31,11 +31,8 @@ std::optional<Setting> read_setting(const Line& line, const std::string& file,
     problems.push_back({file, line.number, "expected key=value"});
     return std::nullopt;
   }
-  std::string_view value = trim(line.text.substr(equals + 1));
-  if (value.size() >= 2 && value.starts_with('"') && value.ends_with('"')) {
-    value = value.substr(1, value.size() - 2);
-  }
-  return Setting{ascii_lower(trim(line.text.substr(0, equals))), value};
+  return Setting{ascii_lower(trim(line.text.substr(0, equals))),
+                 unquoted(trim(line.text.substr(equals + 1)))};
 }
 
 std::vector<Line> setting_lines(std::string_view text) {
@@ -112,6 +109,15 @@ std::optional<Age> parse_age(std::string name, std::string_view text, const std:
   }
   age.sequence_prefix = *prefix;
   return age;
+}
+
+int sequence_prefix_line(std::string_view text) {
+  int found = 0;
+  for (const Line& line : setting_lines(text)) {
+    const std::string_view key = trim(line.text.substr(0, line.text.find('=')));
+    if (equals_ignoring_ascii_case(key, "SequencePrefix")) found = line.number;
+  }
+  return found;
 }
 
 std::vector<PublicAge> parse_public_ages(std::string_view text, const std::string& file,

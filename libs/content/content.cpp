@@ -3,12 +3,14 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <map>
 
 #include "base/text.h"
 #include "content/ages.h"
+#include "content/client_forms.h"
 #include "content/paths.h"
 #include "content/text_file.h"
-#include "sdl/tokens.h"
+#include "sdl/parser.h"
 
 namespace lattice::content {
 namespace {
@@ -64,21 +66,10 @@ class Loader {
       report(path, contents.ok() ? "the file is empty" : contents.status().message());
       return std::nullopt;
     }
-    if (contents->guessed) report_guess(path, contents->text);
-    return LoadedFile{path, label(path), std::move(*contents)};
-  }
-
-  // A wrong guess does no harm in a comment.
-  void report_guess(const fs::path& path, std::string_view text) {
-    for (const Line& line : significant_lines(text)) {
-      if (std::ranges::none_of(line.text, [](unsigned char byte) { return byte >= 0x80; }))
-        continue;
-      content_.problems.push_back(
-          {label(path), line.number,
-           fmt::format("not UTF-8, so it was read as Windows-1252: '{}'; save the file as UTF-8",
-                       printable(line.text))});
-      return;
+    if (const std::optional<Line> line = guessed_line(*contents)) {
+      content_.warnings.push_back({label(path), line->number, describe_guess(*line)});
     }
+    return LoadedFile{path, label(path), std::move(*contents)};
   }
 
   std::vector<LoadedFile> read_all(const fs::path& folder, std::string_view extension) {
@@ -104,23 +95,38 @@ class Loader {
     return files;
   }
 
+  // The catalog is built from what clients are served, so the two cannot disagree.
   void load_descriptors(const fs::path& folder) {
-    std::vector<sdl::Source> sources;
-    for (auto& [path, name, contents] : read_all(folder, ".sdl")) {
-      // The client knows no byte-order marks, no UTF-16 and no lines that end in CR alone.
-      const bool readable = sdl::tokenize(contents.plain) == sdl::tokenize(contents.text);
-      content_.sdl_files.push_back(
-          {path.filename().string(), readable ? contents.plain : contents.text});
-      sources.push_back({name, std::move(contents.text)});
+    sdl::DescriptorTable seen;
+    std::vector<sdl::Source> served;
+    for (const auto& [path, name, contents] : read_all(folder, ".sdl")) {
+      const sdl::Source source{name, without_stray_blanks(contents.text)};
+      const std::vector<sdl::Passage> passages =
+          sdl::parse_source(source, sdl::Language::kClient, seen, content_.problems);
+      for (const sdl::Passage& passage : passages) {
+        if (passage.name.empty()) continue;
+        content_.definitions.push_back({passage.name, passage.version, name, passage.line});
+      }
+      served.push_back({name, sdl_for_client(contents.plain, source.text, passages)});
+      content_.sdl_files.push_back({path.filename().string(), served.back().text});
     }
-    content_.catalog = sdl::Catalog::build(sources, content_.problems);
+    content_.catalog = sdl::Catalog::build(served, content_.problems);
   }
 
   void load_ages(const fs::path& folder) {
-    for (const LoadedFile& file : read_all(folder, ".age")) {
-      std::optional<Age> age =
-          parse_age(file.path.stem().string(), file.contents.text, file.label, content_.problems);
-      if (age) content_.ages.push_back(std::move(*age));
+    std::map<std::int32_t, std::string> prefix_owners;
+    for (const auto& [path, name, contents] : read_all(folder, ".age")) {
+      std::optional<Age> age = parse_age(std::string(trim(path.stem().string())), contents.text,
+                                         name, content_.problems);
+      if (!age) continue;
+      if (const auto [owner, added] = prefix_owners.emplace(age->sequence_prefix, name); !added) {
+        content_.problems.push_back(
+            {name, sequence_prefix_line(contents.text),
+             fmt::format("{} has the sequence prefix {} too, so clients would mix up their pages; "
+                         "export one of the ages with another",
+                         owner->second, age->sequence_prefix)});
+      }
+      content_.ages.push_back(std::move(*age));
     }
   }
 

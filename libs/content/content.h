@@ -40,8 +40,16 @@ struct PublicAge {
 struct SdlFile {
   // Without a folder, such as "Courtyard.sdl".
   std::string name;
-  // Not encrypted, and readable by the client's parser.
+  // Not encrypted, readable by the client's parser, and without descriptors that were refused.
   std::string bytes;
+};
+
+// Where a version of a descriptor is written, whether it loaded or not.
+struct Definition {
+  std::string name;
+  int version = 0;
+  std::string file;
+  int line = 0;
 };
 
 struct Content {
@@ -52,7 +60,10 @@ struct Content {
   std::vector<SdlFile> sdl_files;
   // May name ages that have no .age file here.
   std::vector<PublicAge> public_ages;
+  std::vector<Definition> definitions;
   std::vector<Problem> problems;
+  // What loaded, but deserves a look.
+  std::vector<Problem> warnings;
 
   // Ignores case. Null if there is none.
   const Age* find_age(std::string_view name) const;

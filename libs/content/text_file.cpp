@@ -152,4 +152,25 @@ std::vector<Line> significant_lines(std::string_view text) {
   return lines;
 }
 
+std::string_view unquoted(std::string_view text) {
+  const bool quoted = text.size() >= 2 && text.starts_with('"') && text.ends_with('"');
+  return quoted ? text.substr(1, text.size() - 2) : text;
+}
+
+std::optional<Line> guessed_line(const TextFile& file) {
+  if (!file.guessed) return std::nullopt;
+  for (const Line& line : significant_lines(file.text)) {
+    if (std::ranges::any_of(line.text, [](unsigned char byte) { return byte >= 0x80; })) {
+      return line;
+    }
+  }
+  return std::nullopt;
+}
+
+std::string describe_guess(const Line& line) {
+  return fmt::format(
+      "not UTF-8, so it was read as Windows-1252: '{}'; if that is wrong, save the file as UTF-8",
+      printable(line.text));
+}
+
 }  // namespace lattice::content

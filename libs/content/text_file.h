@@ -38,4 +38,11 @@ struct Line {
 // The lines that say something, trimmed and without comments, which start at a '#'.
 std::vector<Line> significant_lines(std::string_view text);
 
+// Without the double quotes around it, if it has them.
+std::string_view unquoted(std::string_view text);
+
+// The first line whose meaning rests on the guess of Windows-1252, and what to say about it.
+std::optional<Line> guessed_line(const TextFile& file);
+std::string describe_guess(const Line& line);
+
 }  // namespace lattice::content

@@ -51,7 +51,7 @@ std::string Problem::text() const {
 std::shared_ptr<const Catalog> Catalog::build(std::span<const Source> sources,
                                               std::vector<Problem>& problems) {
   DescriptorTable table;
-  for (const Source& source : sources) parse_source(source, table, problems);
+  for (const Source& source : sources) parse_source(source, Language::kCatalog, table, problems);
   auto catalog = std::make_shared<Catalog>();
   for (auto& [key, descriptor] : table) {
     if (descriptor) catalog->descriptors_.push_back(std::move(descriptor));

@@ -57,11 +57,13 @@ std::string stream_header(const Descriptor& descriptor) {
 // its brace and does not insist on VAR, so neither does this.
 class DescriptorParser {
  public:
-  DescriptorParser(std::span<const Token> tokens, DescriptorTable& table)
-      : tokens_(tokens), table_(table) {}
+  DescriptorParser(std::span<const Token> tokens, Language language, DescriptorTable& table)
+      : tokens_(tokens), language_(language), table_(table) {}
 
-  Status parse() {
+  Status parse(Passage& passage) {
     if (Status status = heading(); !status.ok()) return status;
+    passage.name = descriptor_.name;
+    passage.version = descriptor_.version;
     const auto [slot, added] =
         table_.try_emplace({ascii_lower(descriptor_.name), descriptor_.version});
     const std::string title = fmt::format("{} version {}", descriptor_.name, descriptor_.version);
@@ -137,7 +139,8 @@ class DescriptorParser {
 
   // Only what is already complete can be nested, so no cycle can form.
   Status resolve(std::string_view reference, Variable& variable) {
-    const std::size_t mark = reference.rfind('@');
+    const std::size_t mark =
+        language_ == Language::kCatalog ? reference.rfind('@') : std::string_view::npos;
     const auto pinned = mark == std::string_view::npos
                             ? std::nullopt
                             : parse_number<int>(reference.substr(mark + 1));
@@ -215,6 +218,7 @@ class DescriptorParser {
   }
 
   std::span<const Token> tokens_;
+  Language language_;
   DescriptorTable& table_;
   Token last_;
   Descriptor descriptor_;
@@ -222,16 +226,21 @@ class DescriptorParser {
 
 }  // namespace
 
-void parse_source(const Source& source, DescriptorTable& table, std::vector<Problem>& problems) {
+std::vector<Passage> parse_source(const Source& source, Language language, DescriptorTable& table,
+                                  std::vector<Problem>& problems) {
   const std::vector<Token> tokens = tokenize(source.text);
+  std::vector<Passage> passages;
   for (auto start = tokens.begin(); start != tokens.end();) {
     const auto end = std::ranges::find(start + 1, tokens.end(), "STATEDESC", &Token::text);
-    DescriptorParser parser({start, end}, table);
-    if (const Status status = parser.parse(); !status.ok()) {
-      problems.push_back({source.file, parser.line(), status.message()});
-    }
+    Passage passage{.text = {start->text.begin(), (end - 1)->text.end()}, .line = start->line};
+    DescriptorParser parser({start, end}, language, table);
+    const Status status = parser.parse(passage);
+    if (!status.ok()) problems.push_back({source.file, parser.line(), status.message()});
+    passage.accepted = status.ok();
+    passages.push_back(std::move(passage));
     start = end;
   }
+  return passages;
 }
 
 }  // namespace lattice::sdl

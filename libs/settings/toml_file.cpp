@@ -3,7 +3,12 @@
 #include <fmt/core.h>
 #include <toml++/toml.h>
 
+#include <algorithm>
+#include <mutex>
+
+#include "base/log.h"
 #include "base/status.h"
+#include "base/text.h"
 #include "content/text_file.h"
 
 namespace lattice::settings {
@@ -34,21 +39,39 @@ void flatten(const toml::table& table, const std::string& prefix,
   }
 }
 
+// TOML tells names apart by letter case, and settings do not.
+void refuse_repeats(const std::map<std::string, Assignment>& assignments,
+                    const std::filesystem::path& file) {
+  std::map<std::string, unsigned> lines;
+  for (const auto& [name, assignment] : assignments) {
+    const auto [other, added] = lines.emplace(ascii_lower(name), assignment.line);
+    if (added) continue;
+    const auto [first, second] = std::minmax(other->second, assignment.line);
+    throw Failure(fmt::format("{}:{}: {} is already set on line {}; remove one of them",
+                              file.string(), second, other->first, first));
+  }
+}
+
 }  // namespace
 
 std::map<std::string, Assignment> read_toml(const std::filesystem::path& file) {
-  const content::TextFile read = content::read_text_file(file).or_throw();
-  if (read.guessed) {
-    throw Failure(
-        fmt::format("{} is in a code page that it does not name; save it as UTF-8", file.string()));
+  const Result<content::TextFile> read = content::read_text_file(file);
+  read.status().within(file.string()).or_throw();
+  if (const auto line = content::guessed_line(*read)) {
+    // A command reads its settings more than once.
+    static std::once_flag warned;
+    std::call_once(warned, [&] {
+      log::warning("{}:{}: {}", file.string(), line->number, content::describe_guess(*line));
+    });
   }
   std::map<std::string, Assignment> assignments;
   try {
-    flatten(toml::parse(read.text), "", assignments);
+    flatten(toml::parse(read->text), "", assignments);
   } catch (const toml::parse_error& error) {
     throw Failure(
         fmt::format("{}:{}: {}", file.string(), error.source().begin.line, error.description()));
   }
+  refuse_repeats(assignments, file);
   return assignments;
 }
 

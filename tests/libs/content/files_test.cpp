@@ -171,10 +171,11 @@ TEST(Content, ReportsProblemsAndLoadsTheRest) {
       problems_of(content),
       ElementsAre(HasSubstr("SDL/a.sdl: only letter case tells it from SDL/A.sdl"),
                   "SDL/A.sdl:2: expected VERSION, found nothing",
-                  "dat/empty.age: the file is empty", HasSubstr("dat/good.age:4: not UTF-8"),
+                  "dat/empty.age: the file is empty",
                   "dat/bare.age: it needs a line SequencePrefix=number",
                   "dat/far.age:1: '70000' is not a whole number from -254 to 65279",
                   HasSubstr("dat/good.age:2: 'soon'"), "dat/good.age:3: expected key=value"));
+  EXPECT_THAT(content.warnings.at(0).text(), HasSubstr("dat/good.age:4: not UTF-8"));
   EXPECT_NE(content.catalog->latest("a"), nullptr);
   ASSERT_EQ(content.ages.size(), 1);
   EXPECT_EQ(content.ages[0].linger_seconds, 180);

@@ -75,8 +75,11 @@ TEST_F(SettingsFile, IsReadAsWindowsSavesIt) {
   const std::string text = "[shard]\r\nname = \"Gahreesen Süd\"\r\n";
   EXPECT_EQ(read("\xEF\xBB\xBF" + text).shard.name, "Gahreesen Süd");
   EXPECT_EQ(read("\xFF\xFE" + utf8_to_utf16le(text)).shard.name, "Gahreesen Süd");
-  // Nothing says which code page this is.
-  expect_refusal(utf8_to_latin1(text), "save it as UTF-8");
+  EXPECT_EQ(read(utf8_to_utf16le(text)).shard.name, "Gahreesen Süd");
+  EXPECT_EQ(read(utf8_to_latin1(text)).shard.name, "Gahreesen Süd");
+  EXPECT_EQ(read(" [ SHARD ] \r\tName\xA0= 'Eder' ").shard.name, "Eder");
+  expect_refusal("[shard]\nname = 'a'\nNAME = 'b'", ":3: shard.name is already set on line 2");
+  expect_refusal("\nPK\x03\x04", "lattice.toml: it is not text: line 2");
 }
 
 TEST_F(SettingsFile, StartsWithEveryDefaultReadyToBeUncommented) {
