@@ -1,1 +1,1 @@
-lattice_library(content PUBLIC lattice_sdl)
+lattice_library(content PUBLIC lattice_sdl PRIVATE OpenSSL::Crypto ZLIB::ZLIB)

@@ -80,11 +80,7 @@ class Loader {
       return files;
     }
     for (const fs::path& path : *paths) {
-      // macOS leaves a hidden "._name" beside each file that it copies.
-      if (path.filename().string().starts_with('.') ||
-          !equals_ignoring_ascii_case(path.extension().string(), extension)) {
-        continue;
-      }
+      if (!has_extension(path, extension)) continue;
       if (!files.empty() && equals_ignoring_ascii_case(files.back().label, label(path))) {
         report(path, fmt::format("only letter case tells it from {}; remove one of them",
                                  files.back().label));

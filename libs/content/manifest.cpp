@@ -3,20 +3,44 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <charconv>
+#include <span>
 
 #include "base/text.h"
 #include "content/text_file.h"
-#include "sdl/numbers.h"
 
 namespace lattice::content {
 namespace {
 
 constexpr std::size_t kDigestDigits = 32;
 
-// Takes a line's comma-separated fields in turn, and remembers the first that is wrong.
+constexpr std::size_t kMaxFields = 64;
+
+// Up to a comment, and without the empty columns that spreadsheets add. In double quotes, which
+// no Windows path has, a comma or a '#' is part of the field.
+std::vector<std::string_view> split_fields(std::string_view line) {
+  std::vector<std::string_view> fields;
+  while (fields.size() < kMaxFields) {
+    line = trim(line);
+    const std::size_t closing = line.starts_with('"') ? line.find('"', 1) : 0;
+    const std::size_t end =
+        line.find_first_of(",#", closing == std::string_view::npos ? 0 : closing);
+    fields.push_back(trim(unquoted(trim(line.substr(0, end)))));
+    if (end == std::string_view::npos || line[end] == '#') break;
+    line.remove_prefix(end + 1);
+  }
+  while (!fields.empty() && fields.back().empty()) fields.pop_back();
+  return fields;
+}
+
+std::string as_field(const std::string& path) {
+  return path.find_first_of(",#") == std::string::npos ? path : '"' + path + '"';
+}
+
+// Takes a line's fields in turn, and remembers the first that is wrong.
 class Fields {
  public:
-  explicit Fields(std::string_view line) : rest_(line) {}
+  explicit Fields(std::span<const std::string_view> fields) : rest_(fields) {}
 
   std::string path() {
     std::string path(next());
@@ -33,22 +57,21 @@ class Fields {
   }
 
   std::uint32_t number() {
-    const auto number = sdl::parse_number<std::uint32_t>(next());
-    check(number.has_value(), "a whole number below 2^32");
-    return number.value_or(0);
+    std::string_view digits = next();
+    const bool hex = digits.starts_with("0x");
+    if (hex || digits.starts_with('+')) digits.remove_prefix(hex ? 2 : 1);
+    std::uint32_t number = 0;
+    const auto [end, error] = std::from_chars(digits.begin(), digits.end(), number, hex ? 16 : 10);
+    check(error == std::errc() && end == digits.end(), "a whole number below 2^32");
+    return number;
   }
 
   const Status& status() const { return status_; }
 
  private:
   std::string_view next() {
-    const std::string_view field = rest_.substr(0, rest_.find(','));
-    rest_.remove_prefix(std::min(field.size() + 1, rest_.size()));
-    last_ = trim(field);
-    // Spreadsheets add quotes, which no Windows path has.
-    if (last_.size() >= 2 && last_.starts_with('"') && last_.ends_with('"')) {
-      last_ = last_.substr(1, last_.size() - 2);
-    }
+    last_ = rest_.front();
+    rest_ = rest_.subspan(1);
     return last_;
   }
 
@@ -57,44 +80,84 @@ class Fields {
     status_ = Status::error(fmt::format("'{}' is not {}", printable(last_), form));
   }
 
-  std::string_view rest_;
+  std::span<const std::string_view> rest_;
   std::string_view last_;
   Status status_;
 };
 
 template <class Entry>
-Result<std::vector<Entry>> parse_lines(std::string_view text, std::string_view layout,
-                                       Entry (*read)(Fields&)) {
-  std::vector<Entry> entries;
-  for (const Line& line : significant_lines(text)) {
-    // Spreadsheets add empty rows and columns.
-    const std::string_view row = line.text.substr(0, line.text.find_last_not_of(", \t") + 1);
+std::vector<Numbered<Entry>> scan(std::string_view text, const std::string& file,
+                                  std::vector<sdl::Problem>& problems, std::string_view layout,
+                                  Entry (*read)(Fields&)) {
+  std::vector<Numbered<Entry>> entries;
+  for (int line = 1; !text.empty(); ++line) {
+    const std::size_t end = std::min(text.find('\n'), text.size());
+    const std::vector<std::string_view> row = split_fields(text.substr(0, end));
+    text.remove_prefix(std::min(end + 1, text.size()));
     if (row.empty()) continue;
-    if (std::ranges::count(row, ',') != std::ranges::count(layout, ',')) {
-      return Status::error(
-          fmt::format("line {}: expected {}, separated by commas", line.number, layout));
+    if (std::ssize(row) != std::ranges::count(layout, ',') + 1) {
+      problems.push_back({file, line, fmt::format("expected {}, separated by commas", layout)});
+      continue;
     }
     Fields fields(row);
-    entries.push_back(read(fields));
-    if (!fields.status().ok()) return fields.status().within(fmt::format("line {}", line.number));
+    Entry entry = read(fields);
+    if (fields.status().ok()) {
+      entries.push_back({line, std::move(entry)});
+    } else {
+      problems.push_back({file, line, fields.status().message()});
+    }
   }
+  return entries;
+}
+
+template <class Entry>
+Result<std::vector<Entry>> all_or_none(std::vector<Numbered<Entry>> lines,
+                                       const std::vector<sdl::Problem>& problems) {
+  if (!problems.empty()) {
+    return Status::error(fmt::format("line {}: {}", problems[0].line, problems[0].cause));
+  }
+  std::vector<Entry> entries;
+  for (Numbered<Entry>& line : lines) entries.push_back(std::move(line.entry));
   return entries;
 }
 
 }  // namespace
 
-Result<std::vector<ManifestEntry>> parse_manifest(std::string_view text) {
-  return parse_lines<ManifestEntry>(
-      text, "path, download path, MD5, download MD5, size, download size, flags", [](Fields& in) {
+std::vector<Numbered<ManifestEntry>> scan_manifest(std::string_view text, const std::string& file,
+                                                   std::vector<sdl::Problem>& problems) {
+  return scan<ManifestEntry>(
+      text, file, problems, "path, download path, MD5, download MD5, size, download size, flags",
+      [](Fields& in) {
         return ManifestEntry{in.path(),   in.path(),   in.digest(), in.digest(),
                              in.number(), in.number(), in.number()};
       });
 }
 
-Result<std::vector<ListEntry>> parse_file_list(std::string_view text) {
-  return parse_lines<ListEntry>(text, "path, size", [](Fields& in) {
+std::vector<Numbered<ListEntry>> scan_file_list(std::string_view text, const std::string& file,
+                                                std::vector<sdl::Problem>& problems) {
+  return scan<ListEntry>(text, file, problems, "path, size", [](Fields& in) {
     return ListEntry{in.path(), in.number()};
   });
+}
+
+Result<std::vector<ManifestEntry>> parse_manifest(std::string_view text) {
+  std::vector<sdl::Problem> problems;
+  return all_or_none(scan_manifest(text, "", problems), problems);
+}
+
+Result<std::vector<ListEntry>> parse_file_list(std::string_view text) {
+  std::vector<sdl::Problem> problems;
+  return all_or_none(scan_file_list(text, "", problems), problems);
+}
+
+std::string format_line(const ManifestEntry& entry) {
+  return fmt::format("{},{},{},{},{},{},{}\n", as_field(entry.client_path),
+                     as_field(entry.download_path), entry.md5, entry.download_md5, entry.size,
+                     entry.download_size, entry.flags);
+}
+
+std::string format_line(const ListEntry& entry) {
+  return fmt::format("{},{}\n", as_field(entry.path), entry.size);
 }
 
 }  // namespace lattice::content

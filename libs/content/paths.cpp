@@ -39,25 +39,32 @@ std::optional<fs::path> find_entry(const fs::path& folder, std::string_view name
   return std::nullopt;
 }
 
-Result<fs::path> resolve_file(const fs::path& root, std::string_view client_path) {
+bool is_plain_relative(std::string_view client_path) {
   using namespace std::string_view_literals;
+  const std::vector<std::string_view> parts = sdl::split_at_any(client_path, "\\/");
+  return client_path.find_first_of("\\/") != 0 &&
+         client_path.find_first_of(":\0"sv) == std::string_view::npos &&
+         std::ranges::find(parts, "..") == parts.end();
+}
+
+bool has_extension(const fs::path& path, std::string_view extension) {
+  return !path.filename().string().starts_with('.') &&
+         equals_ignoring_ascii_case(path.extension().string(), extension);
+}
+
+Result<fs::path> resolve_file(const fs::path& root, std::string_view client_path) {
   if (utf8_to_utf16(client_path).size() > kMaxClientPath) {
     return Status::error(fmt::format("a path is longer than {} characters", kMaxClientPath));
   }
   const auto refuse = [&](std::string_view cause) {
     return Status::error(fmt::format("'{}' {}", printable(client_path), cause));
   };
-  const std::vector<std::string_view> parts = sdl::split_at_any(client_path, "\\/");
-  if (client_path.find_first_of("\\/") == 0 ||
-      client_path.find_first_of(":\0"sv) != std::string_view::npos ||
-      std::ranges::find(parts, "..") != parts.end()) {
-    return refuse("is not a plain relative path");
-  }
+  if (!is_plain_relative(client_path)) return refuse("is not a plain relative path");
   std::error_code error;
   const fs::path top = fs::canonical(root, error);
   if (error) return refuse("was not found");
   fs::path path = top;
-  for (const std::string_view part : parts) {
+  for (const std::string_view part : sdl::split_at_any(client_path, "\\/")) {
     const std::optional<fs::path> entry = find_entry(path, part);
     if (entry) path = fs::canonical(*entry, error);
     if (!entry || error) return refuse("was not found");

@@ -15,6 +15,13 @@ namespace lattice::content {
 Result<std::filesystem::path> resolve_file(const std::filesystem::path& root,
                                            std::string_view client_path);
 
+// Whether it stays below the folder that it starts in, as far as its spelling tells.
+bool is_plain_relative(std::string_view client_path);
+
+// `extension` has its dot. False for hidden files, such as the "._name" that macOS leaves beside
+// each file that it copies.
+bool has_extension(const std::filesystem::path& path, std::string_view extension);
+
 // The entry of `folder` with that name; one spelled exactly so is preferred.
 std::optional<std::filesystem::path> find_entry(const std::filesystem::path& folder,
                                                 std::string_view name);

@@ -7,6 +7,7 @@
 #include "base/files.h"
 #include "base/text.h"
 #include "content/client_forms.h"
+#include "content/manifest.h"
 #include "sdl/tokens.h"
 #include "support/files.h"
 
@@ -179,6 +180,21 @@ TEST(SavedForms, AllGiveTheSameContent) {
     const TextFile read = read_text_file(age_file, kKey).or_throw();
     EXPECT_EQ(sdl::split_at_any(age_for_client(read).value_or(read.plain), "\r\n"),
               sdl::split_at_any(age, "\n"));
+  }
+}
+
+TEST(SavedForms, AllGiveTheSameDownloadLists) {
+  const std::string md5(32, 'a');
+  const ManifestEntry entry{"sfx\\Süd, #2.ogg", "a b.gz", md5, md5, 1, 2, 8};
+  const testing::TempFolder folder;
+  for (const auto& [name, save] : forms()) {
+    const auto text = [&, save = save](const std::string& line) {
+      return read_text_file(folder.write("list", save("# one\n" + line)), kKey).or_throw().text;
+    };
+    EXPECT_THAT(parse_manifest(text(format_line(entry))).or_throw(), ElementsAre(entry)) << name;
+    EXPECT_THAT(parse_file_list(text("Python/Süd.pak,0x10\n")).or_throw(),
+                ElementsAre(ListEntry{"Python\\Süd.pak", 16}))
+        << name;
   }
 }
 

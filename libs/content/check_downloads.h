@@ -1,0 +1,20 @@
+#pragma once
+
+#include <vector>
+
+#include "content/publish.h"
+
+namespace lattice::content {
+
+struct DownloadReport {
+  int lists = 0;
+  // Each is read once, however many lists name it.
+  int files = 0;
+  std::vector<Problem> problems;
+  std::vector<Problem> warnings;
+};
+
+// Reads every list and download as a client would get it. Either folder may be empty, for none.
+DownloadReport check_downloads(const DownloadFolders& folders, const std::vector<Age>& ages);
+
+}  // namespace lattice::content

@@ -1,0 +1,255 @@
+#include "content/game_folder.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+
+#include "base/text.h"
+#include "content/manifest.h"
+#include "content/page.h"
+#include "content/paths.h"
+
+namespace lattice::content {
+namespace {
+
+namespace fs = std::filesystem;
+using Names = std::set<std::string>;
+using Words = std::initializer_list<std::string_view>;
+
+// The client is built in two ways, each with its own programs and manifests.
+struct Edition {
+  std::string_view name;
+  // Without ".exe".
+  std::string_view launcher;
+  std::array<std::string_view, 2> programs;
+};
+constexpr std::array<Edition, 2> kEditions = {
+    {{"External", "UruLauncher", {"UruExplorer", "UruCrashHandler"}},
+     {"Internal", "plUruLauncher", {"plClient", "plCrashHandler"}}}};
+
+bool has_any_extension(const fs::path& path, Words extensions) {
+  return std::ranges::any_of(extensions, [&](auto wanted) { return has_extension(path, wanted); });
+}
+
+bool is_installer(const fs::path& path) {
+  const std::string name = ascii_lower(path.filename().string());
+  return has_extension(path, ".exe") &&
+         std::ranges::any_of(Words{"vcredist", "vc_redist", "oalinst", "dxwebsetup", "physx"},
+                             [&](auto start) { return name.starts_with(start); });
+}
+
+bool fits_windows(const std::string& name) {
+  const auto forbidden = [](unsigned char letter) {
+    return letter < ' ' ||
+           std::string_view("<>:\"\\|?*").find(static_cast<char>(letter)) != std::string_view::npos;
+  };
+  return is_utf8(name) && trim(name) == name && std::ranges::none_of(name, forbidden);
+}
+
+class Survey {
+ public:
+  explicit Survey(fs::path folder) : folder_(std::move(folder)) {}
+
+  GameFolder run() && {
+    std::error_code error;
+    if (!fs::is_directory(folder_, error) || !find_entry(folder_, "dat")) {
+      throw Failure(fmt::format("{} has no dat/; name the folder that the game is installed in",
+                                folder_.string()));
+    }
+    // Folders get the spelling that the client uses, which matters to it on Linux.
+    for (const fs::path& entry : list_folder(folder_).or_throw()) {
+      const std::string name = ascii_lower(entry.filename().string());
+      if (name == "dat") {
+        take_folder(entry, "dat", {".age", ".prp", ".fni", ".csv", ".loc", ".p2f"}, game_.files);
+      } else if (name == "sfx") {
+        take_folder(entry, "sfx", {".ogg", ".wav", ".sub"}, game_.files);
+      } else if (name == "avi") {
+        take_folder(entry, "avi", {".webm", ".bik"}, game_.files);
+      } else if (name == "python") {
+        take_folder(entry, "Python", {".pak"}, game_.code);
+      } else if (name != "sdl" && !take_program(entry)) {
+        leave_out(entry);
+      }
+    }
+    sort_into_ages();
+    add_launcher_manifests();
+    return std::move(game_);
+  }
+
+ private:
+  void leave_out(const fs::path& entry) {
+    if (entry.filename().string().starts_with('.')) return;
+    game_.left_out.push_back(entry.lexically_relative(folder_).string());
+  }
+
+  void warn(const std::string& client_path, std::string cause) {
+    const fs::path& path = game_.files.at(client_path).path;
+    game_.warnings.push_back({path.lexically_relative(folder_).string(), 0, std::move(cause)});
+  }
+
+  void take(const fs::path& path, const std::string& client_path,
+            std::map<std::string, GameFile>& into) {
+    if (std::error_code error; !fs::is_regular_file(path, error)) {
+      throw Failure(path.string() + " is not a regular file; replace or remove it");
+    }
+    if (!fits_windows(path.filename().string()) ||
+        utf8_to_utf16(client_path).size() > kMaxClientPath) {
+      throw Failure(path.string() + " has a name that Windows cannot take; rename it");
+    }
+    if (const auto [other, added] = spellings_.emplace(fold_case(client_path), client_path);
+        !added) {
+      throw Failure(fmt::format("only letter case tells {} from {}; remove one of them",
+                                path.string(), into.at(other->second).path.string()));
+    }
+    into[client_path] = {path};
+  }
+
+  void take_folder(const fs::path& folder, const std::string& name, Words extensions,
+                   std::map<std::string, GameFile>& into) {
+    for (const fs::path& path : list_folder(folder).or_throw()) {
+      if (has_any_extension(path, extensions)) {
+        take(path, name + "\\" + path.filename().string(), into);
+      } else {
+        leave_out(path);
+      }
+    }
+  }
+
+  bool take_program(const fs::path& path) {
+    const std::string name = path.filename().string();
+    const auto take_as = [&](const std::string& client_path, Names& group) {
+      take(path, client_path, game_.files);
+      group.insert(client_path);
+      return true;
+    };
+    for (const Edition& edition : kEditions) {
+      // A launcher knows itself by its exact name.
+      const std::string launcher = fmt::format("{}.exe", edition.launcher);
+      if (equals_ignoring_ascii_case(name, launcher)) {
+        return take_as(launcher, launchers_[edition.name]);
+      }
+      for (const std::string_view stem : edition.programs) {
+        const std::string program = fmt::format("{}.exe", stem);
+        if (equals_ignoring_ascii_case(name, program)) {
+          return take_as(program, programs_[edition.name]);
+        }
+      }
+    }
+    if (has_extension(path, ".dll")) return take_as(name, libraries_);
+    if (equals_ignoring_ascii_case(name, "resource.dat")) return take_as("resource.dat", shared_);
+    if (!is_installer(path)) return false;
+    take_as(name, installers_);
+    game_.files.at(name).flags = ManifestEntry::kInstaller;
+    return true;
+  }
+
+  // Null if there is no such age.
+  Names* manifest_of(std::string_view age) {
+    const auto found = ages_.find(fold_case(age));
+    return found == ages_.end() ? nullptr : &game_.manifests[found->second];
+  }
+
+  void sort_into_ages() {
+    for (const auto& [client_path, file] : game_.files) {
+      if (!has_extension(file.path, ".age")) continue;
+      const std::string age = file.path.stem().string();
+      ages_[fold_case(age)] = age;
+      game_.manifests[age].insert(client_path);
+      // The game reads every .age file at its start.
+      shared_.insert(client_path);
+    }
+    for (const auto& [client_path, file] : game_.files) {
+      if (has_extension(file.path, ".prp")) add_page(client_path, file.path);
+      Names* manifest = manifest_of(file.path.stem().string());
+      if (manifest != nullptr && has_any_extension(file.path, {".fni", ".csv"})) {
+        claim(client_path, *manifest);
+      }
+    }
+    // Fonts, translations, movies, and whatever no age is known to need.
+    for (const auto& [client_path, file] : game_.files) {
+      if (client_path.find('\\') != std::string::npos && !claimed_.contains(client_path)) {
+        shared_.insert(client_path);
+      }
+    }
+    for (const std::string_view name : kEssentialManifests) {
+      if (manifest_of(name) == nullptr) game_.manifests[std::string(name)];
+    }
+  }
+
+  void claim(const std::string& client_path, Names& manifest) {
+    manifest.insert(client_path);
+    claimed_.insert(client_path);
+  }
+
+  void add_page(const std::string& client_path, const fs::path& path) {
+    Result<Page> page = read_page(path);
+    if (!page.ok()) {
+      warn(client_path, fmt::format("it does not read as a page ({}); export or copy it again",
+                                    page.status().message()));
+      const std::string name = path.filename().string();
+      page = Page{.age = name.substr(0, ascii_lower(name).find("_district_"))};
+    }
+    Names* manifest = manifest_of(page->age);
+    if (manifest == nullptr) {
+      return warn(client_path,
+                  fmt::format("there is no dat/{}.age, so the launcher will fetch it", page->age));
+    }
+    claim(client_path, *manifest);
+    Names missing;
+    for (const Sound& sound : page->sounds) {
+      const std::string name = is_utf8(sound.name) ? sound.name : latin1_to_utf8(sound.name);
+      const auto found = spellings_.find(fold_case("sfx\\" + name));
+      if (found != spellings_.end()) {
+        // A sound is fetched once, so it must be unpacked for every age that plays it.
+        game_.files.at(found->second).flags |= sound.flags;
+        claim(found->second, *manifest);
+      } else if (missing.insert(name).second) {
+        warn(client_path, fmt::format("it plays sfx/{}, which is missing", name));
+      }
+    }
+  }
+
+  void add_manifest(const std::string& name, std::initializer_list<const Names*> groups) {
+    if (manifest_of(name) != nullptr) {
+      throw Failure(
+          fmt::format("the launcher's manifest {0} leaves no room for an age named {0}; "
+                      "rename the age",
+                      name));
+    }
+    Names& manifest = game_.manifests[name];
+    for (const Names* group : groups) manifest.insert(group->begin(), group->end());
+  }
+
+  void add_launcher_manifests() {
+    for (const Edition& edition : kEditions) {
+      const std::string name(edition.name);
+      const Names* programs = &programs_[edition.name];
+      add_manifest(name + "Patcher", {&launchers_[edition.name], &installers_});
+      add_manifest("Thin" + name, {programs, &libraries_, &shared_});
+      add_manifest(name, {programs, &libraries_, &shared_, &claimed_});
+      add_manifest("macThin" + name, {&shared_});
+      add_manifest("mac" + name, {&shared_, &claimed_});
+    }
+  }
+
+  const fs::path folder_;
+  GameFolder game_;
+  // Both by folded name: client paths, and ages.
+  std::map<std::string, std::string> spellings_;
+  std::map<std::string, std::string> ages_;
+  // By edition.
+  std::map<std::string_view, Names> launchers_;
+  std::map<std::string_view, Names> programs_;
+  Names installers_;
+  Names libraries_;
+  // What the game needs before any age, and what only ages need.
+  Names shared_;
+  Names claimed_;
+};
+
+}  // namespace
+
+GameFolder survey_game(const fs::path& folder) { return Survey(folder).run(); }
+
+}  // namespace lattice::content

@@ -1,0 +1,130 @@
+#include "content/publish.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "base/text.h"
+#include "content/client_forms.h"
+#include "content/paths.h"
+#include "content/payloads.h"
+
+namespace lattice::content {
+namespace {
+
+namespace fs = std::filesystem;
+
+// The first line of each list that a later build may replace or remove.
+constexpr std::string_view kMark = "# Written by lattice content manifest.\n";
+constexpr std::string_view kCodeList = "python_pak.list";
+constexpr std::size_t kMaxCodeBytes = std::size_t{256} << 20;
+
+// None if somebody else wrote it.
+std::optional<std::string> own_text(const fs::path& file) {
+  Result<TextFile> read = read_text_file(file);
+  if (!read.ok() || !read->text.starts_with(kMark)) return std::nullopt;
+  return std::move(read->text);
+}
+
+void refuse_to_replace(const fs::path& folder, std::string_view name) {
+  const std::optional<fs::path> file = find_entry(folder, name);
+  if (!file || own_text(*file)) return;
+  throw Failure(
+      fmt::format("{} was not written by this command; move it away, or choose another folder",
+                  file->string()));
+}
+
+void write_if_changed(const fs::path& file, std::string_view bytes) {
+  const Result<std::string> old = read_file(file, kMaxCodeBytes);
+  if (!old.ok() || *old != bytes) write_file(file, bytes).or_throw();
+}
+
+ManifestEntry add_download(const GameFile& file, Payloads& payloads) {
+  if (has_extension(file.path, ".age")) {
+    const Result<TextFile> text = read_text_file(file.path);
+    text.status().within(file.path.string()).or_throw();
+    if (const auto tidy = age_for_client(*text)) return payloads.add_bytes(*tidy);
+  }
+  const bool compressed = std::ranges::any_of(std::array{".ogg", ".webm", ".bik"}, [&](auto kind) {
+    return has_extension(file.path, kind);
+  });
+  return payloads.add_file(file.path, !compressed);
+}
+
+// There is no SecurePreloader manifest. Without one the client asks the auth server, which sends
+// this code, and the descriptors that the shard really runs.
+void publish_code(const GameFolder& game, const fs::path& folder) {
+  std::string list(kMark);
+  fs::create_directories(game.code.empty() ? folder : folder / "Python");
+  for (const auto& [client_path, file] : game.code) {
+    std::string bytes = read_file(file.path, kMaxCodeBytes).or_throw();
+    // In a download, the client cannot read the encryption that files on its disk have.
+    if (!is_droid_encrypted(bytes)) {
+      Result<std::string> plain = decrypt(bytes, std::nullopt);
+      plain.status().within(file.path.string()).or_throw();
+      bytes = std::move(*plain);
+    }
+    write_if_changed(folder / "Python" / file.path.filename(), bytes);
+    const std::uint64_t size =
+        is_droid_encrypted(bytes) ? bytes.size() : encrypted_size(bytes.size());
+    list += format_line(ListEntry{client_path, static_cast<std::uint32_t>(size)});
+  }
+  write_if_changed(find_entry(folder, kCodeList).value_or(folder / kCodeList), list);
+}
+
+void replace_manifests(const std::map<std::string, std::string>& texts, const fs::path& root,
+                       Payloads& payloads) {
+  std::vector<fs::path> stale;
+  for (const fs::path& file : list_folder(root).or_throw()) {
+    const auto text = has_extension(file, ".mfs") ? own_text(file) : std::nullopt;
+    if (!text) continue;
+    std::vector<Problem> ignored;
+    for (const auto& [line, entry] : scan_manifest(*text, "", ignored)) {
+      payloads.release(entry.download_path);
+    }
+    if (!texts.contains(file.filename())) stale.push_back(file);
+  }
+  for (const auto& [name, text] : texts) write_if_changed(root / name, text);
+  for (const fs::path& file : stale) fs::remove(file);
+}
+
+}  // namespace
+
+Published publish(const GameFolder& game, const DownloadFolders& folders,
+                  const std::function<void(const std::string&)>& on_written) {
+  for (const auto& [name, paths] : game.manifests) refuse_to_replace(folders.root, name + ".mfs");
+  refuse_to_replace(folders.secure_root, kCodeList);
+  for (const auto& [client_path, file] : game.code) {
+    std::error_code missing;
+    if (fs::equivalent(file.path.parent_path(), folders.secure_root / "Python", missing)) {
+      throw Failure("the output would replace the game's own Python/; choose another folder");
+    }
+  }
+
+  Payloads payloads(folders.root);
+  Published published;
+  std::map<std::string, std::string> lines;
+  for (const auto& [client_path, file] : game.files) {
+    ManifestEntry entry = add_download(file, payloads);
+    entry.client_path = client_path;
+    entry.flags |= file.flags;
+    lines[client_path] = format_line(entry);
+    published.download_bytes += entry.download_size;
+    if (std::exchange(published.written, payloads.written()) != payloads.written()) {
+      on_written(client_path);
+    }
+  }
+  payloads.commit();
+  publish_code(game, folders.secure_root);
+
+  std::map<std::string, std::string> texts;
+  for (const auto& [name, paths] : game.manifests) {
+    std::string& text = texts[name + ".mfs"] = kMark;
+    for (const std::string& client_path : paths) text += lines.at(client_path);
+  }
+  replace_manifests(texts, folders.root, payloads);
+  published.removed = payloads.sweep();
+  return published;
+}
+
+}  // namespace lattice::content

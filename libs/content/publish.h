@@ -1,0 +1,31 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <functional>
+#include <string>
+
+#include "content/game_folder.h"
+
+namespace lattice::content {
+
+// What files.root and files.secure_root name. They may be one folder.
+struct DownloadFolders {
+  std::filesystem::path root;
+  std::filesystem::path secure_root;
+};
+
+struct Published {
+  // Downloads that this build had to write, and old ones that it removed.
+  int written = 0;
+  int removed = 0;
+  std::uint64_t download_bytes = 0;
+};
+
+// Writes a game's downloads, and then its manifests, each in one step, so a shard may serve the
+// folders meanwhile. `on_written` gets the client path of each new download. Throws Failure, and
+// replaces no list that it did not write itself.
+Published publish(const GameFolder& game, const DownloadFolders& folders,
+                  const std::function<void(const std::string&)>& on_written);
+
+}  // namespace lattice::content

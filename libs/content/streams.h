@@ -1,0 +1,35 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <string>
+
+#include "base/files.h"
+
+// Hashing and compressing files of any size, a piece at a time.
+namespace lattice::content {
+
+struct Digest {
+  // In lower-case hex.
+  std::string md5;
+  std::uint32_t size = 0;
+
+  bool operator==(const Digest&) const = default;
+};
+
+// A download as it travels, and as the client keeps it.
+struct Digests {
+  Digest packed;
+  Digest plain;
+};
+
+// Both fail at 4 GiB, which the protocol cannot carry.
+Result<Digests> measure(const std::filesystem::path& file, bool gzipped);
+// Writes `to` and syncs it. Equal files give equal bytes.
+Result<Digests> pack(const std::filesystem::path& from, const std::filesystem::path& to, bool gzip);
+
+// Fewer bytes than `size` where the file ends.
+Result<std::string> read_part(const std::filesystem::path& file, std::uint64_t offset,
+                              std::size_t size);
+
+}  // namespace lattice::content
