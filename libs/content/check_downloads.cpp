@@ -72,6 +72,7 @@ class Checker {
     if (const std::optional<Line> line = guessed_line(*contents)) {
       report_.warnings.push_back({file.string(), line->number, describe_guess(*line)});
     }
+    if (contents->text.empty()) report_.warnings.push_back({file.string(), 0, "the file is empty"});
     return contents->text;
   }
 

@@ -18,19 +18,29 @@ constexpr std::size_t kMaxFields = 64;
 
 // Up to a comment, and without the empty columns that spreadsheets add. In double quotes, which
 // no Windows path has, a comma or a '#' is part of the field.
-std::vector<std::string_view> split_fields(std::string_view line) {
+std::vector<std::string_view> split_fields(std::string_view line, char separator) {
+  const std::string stops = {separator, '#'};
   std::vector<std::string_view> fields;
   while (fields.size() < kMaxFields) {
     line = trim(line);
     const std::size_t closing = line.starts_with('"') ? line.find('"', 1) : 0;
     const std::size_t end =
-        line.find_first_of(",#", closing == std::string_view::npos ? 0 : closing);
+        line.find_first_of(stops, closing == std::string_view::npos ? 0 : closing);
     fields.push_back(trim(unquoted(trim(line.substr(0, end)))));
     if (end == std::string_view::npos || line[end] == '#') break;
     line.remove_prefix(end + 1);
   }
   while (!fields.empty() && fields.back().empty()) fields.pop_back();
   return fields;
+}
+
+// Spreadsheets in some languages separate with semicolons, or with tabs.
+std::vector<std::string_view> split_row(std::string_view line, std::size_t count) {
+  for (const char separator : {',', ';', '\t'}) {
+    std::vector<std::string_view> fields = split_fields(line, separator);
+    if (fields.empty() || fields.size() == count) return fields;
+  }
+  return {line};
 }
 
 std::string as_field(const std::string& path) {
@@ -89,13 +99,14 @@ template <class Entry>
 std::vector<Numbered<Entry>> scan(std::string_view text, const std::string& file,
                                   std::vector<sdl::Problem>& problems, std::string_view layout,
                                   Entry (*read)(Fields&)) {
+  const std::size_t count = std::ranges::count(layout, ',') + 1;
   std::vector<Numbered<Entry>> entries;
   for (int line = 1; !text.empty(); ++line) {
     const std::size_t end = std::min(text.find('\n'), text.size());
-    const std::vector<std::string_view> row = split_fields(text.substr(0, end));
+    const std::vector<std::string_view> row = split_row(text.substr(0, end), count);
     text.remove_prefix(std::min(end + 1, text.size()));
     if (row.empty()) continue;
-    if (std::ssize(row) != std::ranges::count(layout, ',') + 1) {
+    if (row.size() != count) {
       problems.push_back({file, line, fmt::format("expected {}, separated by commas", layout)});
       continue;
     }

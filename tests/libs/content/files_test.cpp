@@ -87,6 +87,8 @@ TEST(Manifest, ReadsBothKindsOfList) {
       ElementsAre(ManifestEntry{"dat\\a b.prp", "dat\\a.gz", lower, lower, 4294967295, 20, 8}));
   EXPECT_THAT(parse_file_list("Python\\python.pak,12\nSDL/a.sdl , 0,\n").or_throw(),
               ElementsAre(ListEntry{"Python\\python.pak", 12}, ListEntry{"SDL\\a.sdl", 0}));
+  EXPECT_THAT(parse_file_list("a b.pak;1;\n;;\nc.pak\t2\n").or_throw(),
+              ElementsAre(ListEntry{"a b.pak", 1}, ListEntry{"c.pak", 2}));
 }
 
 TEST(Manifest, NamesTheBadLine) {

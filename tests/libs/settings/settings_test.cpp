@@ -1,8 +1,10 @@
 #include "settings/settings.h"
 
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 
 #include <cstdlib>
+#include <sstream>
 
 #include "base/text.h"
 #include "settings/data_folder.h"
@@ -98,6 +100,34 @@ TEST_F(SettingsFile, StartsWithEveryDefaultReadyToBeUncommented) {
                entry.value);
     ++at;
   }
+}
+
+std::string manual_row(const Entry& entry) {
+  const auto show = []<class T>(const T* value) {
+    if constexpr (std::is_same_v<T, std::vector<std::string>>) {
+      return fmt::format("[{}]", fmt::join(*value, ", "));
+    } else {
+      return std::is_same_v<T, std::string> ? fmt::format("\"{}\"", *value)
+                                            : fmt::to_string(*value);
+    }
+  };
+  const std::string range = entry.max != INT64_MAX ? fmt::format("{} to {}", entry.min, entry.max)
+                            : entry.min != 0       ? fmt::format("{} or more", entry.min)
+                                                   : "";
+  return fmt::format("| `{}` | `{}` | {} | {} |\n", entry.key, std::visit(show, entry.value), range,
+                     entry.help);
+}
+
+TEST(SettingsManual, ListsEachOnceWithItsDefaultAndMeaning) {
+  std::istringstream manual(read_file(testing::source_dir() / "docs/settings.md").or_throw());
+  std::string listed;
+  for (std::string line; std::getline(manual, line);) {
+    if (line.starts_with("| `")) listed += line + "\n";
+  }
+  Settings defaults;
+  std::string wanted;
+  for (const Entry& entry : table(defaults)) wanted += manual_row(entry);
+  EXPECT_TRUE(listed == wanted) << "The rows of docs/settings.md should be:\n" << wanted;
 }
 
 TEST(Secrets, NameWhatIsWrongWithTheirFile) {
