@@ -17,8 +17,17 @@ using Request = pb::auth::Request;
 
 // Each may be answered with a megabyte, and all of that must fit in the connection's queue.
 constexpr std::size_t kMaxUnanswered = 16;
-// With the game manager's bits clear, H'uru clients play those games without it.
-constexpr std::uint32_t kCapabilityLeaderboards = 1;
+
+// H'uru clients play a game whose bit is clear without the game manager.
+std::uint32_t capabilities(const settings::Settings::Games& games) {
+  constexpr std::uint32_t kLeaderboards = 1U << 0;
+  constexpr std::uint32_t kBlueSpiral = 1U << 1;
+  constexpr std::uint32_t kHeek = 1U << 3;
+  constexpr std::uint32_t kMarker = 1U << 4;
+  constexpr std::uint32_t kVarSync = 1U << 6;
+  return kLeaderboards | (games.blue_spiral ? kBlueSpiral : 0) | (games.heek ? kHeek : 0) |
+         (games.marker ? kMarker : 0) | (games.var_sync ? kVarSync : 0);
+}
 
 std::string digest_of(const Uuid& token) { return crypto::sha256(token.bytes()); }
 
@@ -35,7 +44,7 @@ class AuthConversation final : public Conversation {
         transfers_(connection, context.offload),
         resumed_token_(resumed_token) {
     pb::auth::Reply reply;
-    reply.mutable_server_caps()->set_bits(kCapabilityLeaderboards);
+    reply.mutable_server_caps()->set_bits(capabilities(context.settings.games));
     connection_.send(reply);
   }
 

@@ -1,5 +1,7 @@
 #include <fmt/core.h>
 
+#include "games/message.h"
+#include "games/var_sync_messages.h"
 #include "gateway/conversations.h"
 #include "gateway/net_decoding.h"
 #include "gateway/uplinks.h"
@@ -12,6 +14,8 @@ namespace {
 constexpr std::size_t kMaxUnacknowledged = 256;
 // Against the rate limit. A client asks once, and the answer may be megabytes.
 constexpr int kStateRequestWeight = 500;
+// The answer may be a megabyte.
+constexpr int kGameListingWeight = 100;
 // For the members and for the state.
 constexpr std::uint64_t kRequestsAtLinkIn = 2;
 
@@ -32,7 +36,7 @@ class GameConversation final : public Conversation {
       *reply.mutable_ping() = request_.ping();
       connection_.send(reply);
     } else {
-      connection_.complain("game_manager: this shard hosts no games");
+      play(request_.game_manager().data());
     }
     request_.Clear();
     return decoded;
@@ -66,6 +70,11 @@ class GameConversation final : public Conversation {
     if (stage_ != Stage::kPlaying) return;
     for (const std::string& message : output.messages()) {
       protocol::append_propagate_buffer(message, connection_.output());
+    }
+    for (const pb::GameMessage& message : output.game_messages()) {
+      pb::game::Reply reply;
+      reply.mutable_game_manager()->set_data(message.data());
+      connection_.send(reply);
     }
   }
 
@@ -105,17 +114,37 @@ class GameConversation final : public Conversation {
 
   void propagate(const pb::game::PropagateBuffer& buffer) {
     pb::AgeInput input;
-    Status status = decode_input(buffer.class_index(), buffer.data(), input);
-    if (status.ok() && stage_ != Stage::kPlaying) status = Status::error("it has joined no age");
-    if (!status.ok()) {
-      ++context_.malformed_messages;
-      return connection_.complain(status.message());
-    }
+    if (!accept(decode_input(buffer.class_index(), buffer.data(), input))) return;
     const bool asks = input.has_state_request() || input.has_members_request() ||
                       input.has_object_state_request();
     awaits_answer_ = asks && ++requests_ > kRequestsAtLinkIn;
     if (input.has_state_request()) connection_.weigh(kStateRequestWeight);
     context_.uplinks.to_instance(connection_, instance_, input);
+  }
+
+  // Only the instance knows a game's type, so it reads the body.
+  void play(const std::string& bytes) {
+    wire::Reader in(bytes);
+    games::Header header;
+    in("header", header);
+    if (bytes.size() > games::kMaxRequestBytes) in.fail("it is longer than any that a game has");
+    if (!accept(in.status().within("GameMgrMsg"))) return;
+    awaits_answer_ =
+        header.game == 0 ||
+        (header.message == games::var_sync::RequestAll::kLabel.id && in.remaining() == 0);
+    if (awaits_answer_) connection_.weigh(kGameListingWeight);
+    pb::AgeInput input;
+    input.mutable_game()->set_data(bytes);
+    context_.uplinks.to_instance(connection_, instance_, input);
+  }
+
+  // Whether a message that was decoded with this result goes on to the instance.
+  bool accept(Status status) {
+    if (status.ok() && stage_ != Stage::kPlaying) status = Status::error("it has joined no age");
+    if (status.ok()) return true;
+    ++context_.malformed_messages;
+    connection_.complain(status.message());
+    return false;
   }
 
   Connection& connection_;

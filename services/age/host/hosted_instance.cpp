@@ -6,8 +6,10 @@
 
 #include "age/host/replay.h"
 #include "base/log.h"
+#include "base/random.h"
 #include "bus/topics.h"
 #include "journal/identity.h"
+#include "wire/reader.h"
 
 namespace lattice::age {
 namespace {
@@ -228,6 +230,11 @@ void HostedInstance::commit(pb::AgeEvent& event) {
   const Member* sender = instance_.sender_of(event);
   event.set_player(sender != nullptr ? sender->player()
                                      : event.input().join().admission().player());
+  if (event.input().has_game()) {
+    pb::GameMessage& message = *event.mutable_input()->mutable_game();
+    message.set_type(instance_.games().type_addressed(message.data()));
+    event.set_seed(wire::Reader(random_bytes(sizeof(std::uint64_t))).number<std::uint64_t>());
+  }
   Effects effects;
   if (const Status status = instance_.apply(event, effects); !status.ok()) {
     log::client_fault(fmt::format("dropped a message from player {} ({}) in {} {}: {}",
@@ -259,13 +266,21 @@ void HostedInstance::commit(pb::AgeEvent& event) {
   }
 }
 
-void HostedInstance::enqueue(const pb::AgeEvent& event, const Effects& effects) {
+void HostedInstance::enqueue(const pb::AgeEvent& event, Effects& effects) {
   const auto send = [&](const std::string& peer, std::string body) {
     bytes_since_snapshot_ += body.size();
     peers_[peer].stream.send(std::move(body), event.time_us(), gate_);
   };
-  for (const auto& [gateway, output] : effects.outputs) send(gateway, output.SerializeAsString());
+  for (auto& [gateway, output] : effects.outputs) {
+    if (event.has_input()) output.set_origin_us(event.source().position().mark());
+    send(gateway, output.SerializeAsString());
+  }
   if (effects.report) send(kVault, effects.report->SerializeAsString());
+  for (const pb::GameRequest& request : effects.game_requests) {
+    pb::InstanceReport report;
+    *report.mutable_game() = request;
+    send(kVault, report.SerializeAsString());
+  }
   if (event.has_gateway_lost()) peers_.erase(event.gateway_lost().gateway());
   if (event.has_idle()) std::erase_if(peers_, [](const auto& row) { return row.first != kVault; });
 }
@@ -276,7 +291,20 @@ void HostedInstance::resynchronize(const std::string& gateway) {
   }
 }
 
+void HostedInstance::run_game_timers() {
+  const std::uint64_t now_us = host_.clock();
+  while (const games::Game* game = instance_.games().due(now_us)) {
+    pb::AgeEvent event;
+    event.mutable_game_timer()->set_game(game->id());
+    event.mutable_game_timer()->set_type(game->type());
+    // Even if the clock has just been set back, the event must find the deadline passed.
+    last_time_us_ = std::max(last_time_us_, game->deadline_us());
+    commit(event);
+  }
+}
+
 void HostedInstance::tick() {
+  run_game_timers();
   if (last_.offset != snapshot_offset_ && ++ticks_since_snapshot_ > kMaxSnapshotTicks) {
     write_snapshot();
   }

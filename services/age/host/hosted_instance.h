@@ -28,7 +28,7 @@ struct Host {
   std::uint64_t logged_bytes = 0;
   // How many inputs the rules refused, by their kind.
   std::map<std::string, std::uint64_t> refused = {
-      {"refused_clone", 0}, {"refused_relay", 0}, {"refused_state", 0}};
+      {"refused_clone", 0}, {"refused_game", 0}, {"refused_relay", 0}, {"refused_state", 0}};
 };
 
 // A loaded instance with its log and its streams: one to each gateway that has players in it,
@@ -86,13 +86,14 @@ class HostedInstance {
   bool catch_up(pb::Envelope& news);
   void consume(const std::string& gateway, Peer& peer, pb::AgeEvent& event);
   void update_setup();
+  void run_game_timers();
   pb::AgeEvent::Restore look_back(const pb::InstanceNews::Rollback& asked) const;
   void lose_gateway(const std::string& gateway, const std::string& reason);
 
   // Applies the event and appends it to the log.
   void commit(pb::AgeEvent& event);
   void recover(const pb::AgeEvent& event);
-  void enqueue(const pb::AgeEvent& event, const Effects& effects);
+  void enqueue(const pb::AgeEvent& event, Effects& effects);
   void send_reset(const std::string& peer);
   pb::Envelope envelope_for(const std::string& gateway, std::uint64_t stream) const;
 

@@ -47,6 +47,10 @@ Setups::Setups(const content::Content& content, const settings::Settings& settin
   for (const std::string& name : settings.ages.allowed_classes) {
     common_.add_allowed_classes(class_index(name));
   }
+  if (settings.games.blue_spiral) common_.add_games(games::Game::BLUE_SPIRAL);
+  if (settings.games.heek) common_.add_games(games::Game::HEEK);
+  if (settings.games.marker) common_.add_games(games::Game::MARKER);
+  if (settings.games.var_sync) common_.add_games(games::Game::VAR_SYNC);
   const std::string text = content.catalog->text();
   common_.set_catalog(crypto::sha256(text));
   const std::string key = keys::catalog(common_.catalog());

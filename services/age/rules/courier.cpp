@@ -49,11 +49,18 @@ void Courier::send(const Member& receiver, plasma::NetBody body) {
 }
 
 void Courier::send(const MemberFilter& wanted, const std::string& message) {
-  fan_out(wanted, message, effects_.outputs);
+  fan_out(
+      wanted, [&](pb::AgeOutput& output) { output.add_messages(message); }, effects_.outputs);
+}
+
+void Courier::send_output(const MemberFilter& wanted, const pb::AgeOutput& contents) {
+  fan_out(
+      wanted, [&](pb::AgeOutput& output) { output.MergeFrom(contents); }, effects_.outputs);
 }
 
 void Courier::send_at_most_once(const MemberFilter& wanted, const std::string& message) {
-  fan_out(wanted, message, effects_.datagrams);
+  fan_out(
+      wanted, [&](pb::AgeOutput& output) { output.add_messages(message); }, effects_.datagrams);
 }
 
 void Courier::send_elsewhere(PlayerId player, const std::string& message) {
@@ -63,7 +70,7 @@ void Courier::send_elsewhere(PlayerId player, const std::string& message) {
   output.add_messages(message);
 }
 
-void Courier::fan_out(const MemberFilter& wanted, const std::string& message,
+void Courier::fan_out(const MemberFilter& wanted, const std::function<void(pb::AgeOutput&)>& fill,
                       std::vector<Effects::ToGateway>& outputs) const {
   for (const auto& [gateway, group] : members_.by_gateway()) {
     pb::AgeOutput output;
@@ -71,7 +78,7 @@ void Courier::fan_out(const MemberFilter& wanted, const std::string& message,
       if (wanted(member)) output.add_connections(connection.value());
     }
     if (output.connections().empty()) continue;
-    output.add_messages(message);
+    fill(output);
     outputs.push_back({gateway, std::move(output)});
   }
 }

@@ -14,8 +14,12 @@ namespace lattice::age {
 class Courier {
  public:
   Courier(const Members& members, std::uint64_t time_us, Effects& effects)
-      : members_(members), now_(plasma::UnifiedTime::from_unix_us(time_us)), effects_(effects) {}
+      : members_(members),
+        time_us_(time_us),
+        now_(plasma::UnifiedTime::from_unix_us(time_us)),
+        effects_(effects) {}
 
+  std::uint64_t time_us() const { return time_us_; }
   plasma::UnifiedTime now() const { return now_; }
   Effects& effects() { return effects_; }
 
@@ -28,15 +32,18 @@ class Courier {
   pb::AgeOutput& to_connection(const std::string& gateway, std::uint64_t connection);
   void send(const Member& receiver, plasma::NetBody body);
   void send(const MemberFilter& wanted, const std::string& message);
+  // `contents` names no connections.
+  void send_output(const MemberFilter& wanted, const pb::AgeOutput& contents);
   void send_at_most_once(const MemberFilter& wanted, const std::string& message);
   // To a player in another instance, or with no player, to everyone in all others.
   void send_elsewhere(PlayerId player, const std::string& message);
 
  private:
-  void fan_out(const MemberFilter& wanted, const std::string& message,
+  void fan_out(const MemberFilter& wanted, const std::function<void(pb::AgeOutput&)>& fill,
                std::vector<Effects::ToGateway>& outputs) const;
 
   const Members& members_;
+  const std::uint64_t time_us_;
   const plasma::UnifiedTime now_;
   Effects& effects_;
   // In the last output for one connection.

@@ -23,6 +23,8 @@ struct Effects {
   // Voice, and with no gateway named, messages for other instances. Delivered at most once.
   std::vector<ToGateway> datagrams;
   std::optional<pb::InstanceReport> report;
+  // For the vault, each in a report of its own.
+  std::vector<pb::GameRequest> game_requests;
   // The event must be synced to disk before anyone sees these or any later effects.
   bool lasting = false;
 };

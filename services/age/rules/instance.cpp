@@ -9,7 +9,8 @@ Instance::Instance(CatalogSource catalogs, const pb::AgeSnapshot& snapshot)
     : catalogs_(std::move(catalogs)),
       age_(snapshot.age()),
       has_vault_(snapshot.has_vault()),
-      owner_(snapshot.owner()) {
+      owner_(snapshot.owner()),
+      games_(snapshot.games()) {
   set_up(snapshot.setup());
   age_state_ = snapshot.age_state();
   for (const Member& member : snapshot.members()) members_.add(member);
@@ -31,6 +32,7 @@ pb::AgeSnapshot Instance::snapshot() const {
   for (const Member* member : members_.by_arrival()) *snapshot.add_members() = *member;
   for (const Clone& clone : clones_) *snapshot.add_clones() = clone.stored;
   states_.save(snapshot);
+  *snapshot.mutable_games() = games_.games();
   for (const auto& [object, holder] : locks_) {
     pb::AgeSnapshot::Lock* lock = snapshot.add_locks();
     lock->set_object(wire::encode(object));
@@ -57,6 +59,8 @@ Status Instance::apply(const pb::AgeEvent& event, Effects& effects) {
     case pb::AgeEvent::kRestore: restore(event.restore(), out); break;
     case pb::AgeEvent::kSkipped: break;
     case pb::AgeEvent::kGameTimer:
+      run_games(out, [&](games::Turn& turn) { games_.expire(event.game_timer().game(), turn); });
+      break;
     case pb::AgeEvent::BODY_NOT_SET: return Status::error("an event of an unknown kind");
   }
   return {};
@@ -78,6 +82,7 @@ Status Instance::on_input(const pb::AgeEvent& event, Courier& out) {
       return set_state(*sender, input, out)
           .within(input.state().broadcast() ? "plNetMsgSDLStateBCast" : "plNetMsgSDLState");
     case pb::AgeInput::kClone: return load_clone(*sender, input, out).within("plNetMsgLoadClone");
+    case pb::AgeInput::kGame: return play(*sender, event, out).within("GameMgrMsg");
     case pb::AgeInput::kLock: lock(*sender, input.lock(), out); break;
     case pb::AgeInput::kLeave: leave(*sender, out); break;
     case pb::AgeInput::kVoice: relay_voice(*sender, input, out); break;
@@ -98,7 +103,6 @@ Status Instance::on_input(const pb::AgeEvent& event, Courier& out) {
     case pb::AgeInput::kSharedStateRequest:
     case pb::AgeInput::kUpdateFilter: break;
     case pb::AgeInput::kJoin: return Status::error("the connection has joined already");
-    case pb::AgeInput::kGame:
     case pb::AgeInput::BODY_NOT_SET: return Status::error("an input of an unknown kind");
   }
   return {};
@@ -118,6 +122,9 @@ void Instance::set_up(const pb::AgeSetup& setup) {
   for (const std::uint32_t index : setup.allowed_classes()) {
     allowed_classes_.insert(static_cast<std::uint16_t>(index));
   }
+  std::vector<games::Game::Type> offered;
+  for (int index = 0; index < setup.games_size(); ++index) offered.push_back(setup.games(index));
+  games_.offer(std::move(offered));
   setup_ = setup;
 }
 

@@ -13,6 +13,7 @@
 #include "age/rules/members.h"
 #include "age/rules/object_states.h"
 #include "base/status.h"
+#include "games/manager.h"
 
 namespace lattice::plasma {
 class Creatable;
@@ -50,6 +51,7 @@ class Instance {
   const sdl::Catalog& catalog() const { return *catalog_; }
   const AgeState& age_state() const { return age_state_; }
   const ObjectStates& states() const { return states_; }
+  const games::Manager& games() const { return games_; }
   // The event that would take this instance back to what `past` is.
   pb::AgeEvent::Restore restore_of(const Instance& past) const;
   // The member that an input came from, or null.
@@ -111,6 +113,11 @@ class Instance {
   std::optional<plasma::Uoid> age_hook() const;
   bool is_age_state(const plasma::Uoid& object, const sdl::Record& record) const;
 
+  // games.cpp
+  Status play(const Member& sender, const pb::AgeEvent& event, Courier& out);
+  // Gives `act` a turn, and makes effects of what it leaves there.
+  void run_games(Courier& out, const std::function<void(games::Turn&)>& act);
+
   // restore.cpp
   void restore(const pb::AgeEvent::Restore& past, Courier& out);
 
@@ -127,6 +134,7 @@ class Instance {
   ObjectStates states_;
   std::map<plasma::Uoid, PlayerId> locks_;
   AgeState age_state_;
+  games::Manager games_;
 };
 
 }  // namespace lattice::age

@@ -60,6 +60,7 @@ void Instance::leave(const Member& member, Courier& out) {
   const Member leaver = members_.remove(member);
   const PlayerId player(leaver.player());
   std::erase_if(locks_, [&](const auto& lock) { return lock.second == player; });
+  run_games(out, [&](games::Turn& turn) { games_.remove(player.value(), turn); });
   unload_avatars(leaver, out);
   out.send(anyone, out.from_server(plasma::net::MemberUpdate{describe(leaver), false}));
 

@@ -128,7 +128,11 @@ std::uint32_t Instance::send_states(const Member& asker,
 void Instance::on_news(const pb::InstanceNews& news, Courier& out) {
   // The vault forgets what we acknowledge.
   out.effects().lasting = true;
+  if (news.has_game()) {
+    return run_games(out, [&](games::Turn& turn) { games_.take_answer(news.game(), turn); });
+  }
   if (news.has_opened()) {
+    run_games(out, [&](games::Turn& turn) { games_.give_up_waiting(turn); });
     age_ = news.opened().age();
     has_vault_ = news.opened().has_vault();
     age_state_.set_saves_seen(news.opened().saves());

@@ -53,15 +53,6 @@ std::uint32_t place_of(const Score& score, std::uint32_t best_first) {
   return best_first != 0 ? ~rising : rising;
 }
 
-void store(Step& step, const Score& score) {
-  table::kScores.put(step.rows, score.id(), score);
-  table::kScoreByOwner.put(step.rows, score.owner(), score.game(), score.id());
-  for (const std::uint32_t order : {0U, 1U}) {
-    table::kScoresInOrder.put(step.rows, score.game(), order, place_of(score, order), score.id(),
-                              {});
-  }
-}
-
 void erase(Step& step, const Score& score) {
   table::kScores.erase(step.rows, score.id());
   table::kScoreByOwner.erase(step.rows, score.owner(), score.game());
@@ -88,7 +79,7 @@ void change(Step& step, Score score, std::int64_t points) {
   score.mutable_gains()->Assign(gains.begin(), gains.end());
   score.set_changed(step.seconds());
   score.set_points(total);
-  store(step, score);
+  put_score(step.rows, score);
 }
 
 std::vector<std::uint32_t> scores_of(const Step& step, std::uint32_t owner) {
@@ -287,6 +278,35 @@ pb::NetError get_ranks(Step& step, const pb::auth::RanksRequest& request,
     rank.set_name(display_name(table::kNodes.get(step.rows, score.owner())));
   }
   return pb::NET_SUCCESS;
+}
+
+void put_score(journal::Transaction& rows, const Score& score) {
+  table::kScores.put(rows, score.id(), score);
+  table::kScoreByOwner.put(rows, score.owner(), score.game(), score.id());
+  for (const std::uint32_t order : {0U, 1U}) {
+    table::kScoresInOrder.put(rows, score.game(), order, place_of(score, order), score.id(), {});
+  }
+}
+
+std::int32_t award_points(Step& step, std::uint32_t owner, const std::string& game,
+                          std::int64_t start, std::int32_t points) {
+  std::optional<Score> score = score_of(step, owner, game);
+  if (score) {
+    if (points == 0 || score->type() == kFixed) return score->points();
+    start = score->points();
+  } else {
+    score.emplace().set_type(kNeverNegative);
+    start = within_range(*score, start);
+    if (points == 0 || scores_of(step, owner).size() >= kMaxScoresPerOwner) {
+      return within_range(*score, start);
+    }
+    score->set_id(static_cast<std::uint32_t>(step.next("score")));
+    score->set_owner(owner);
+    score->set_game(game);
+    score->set_created(step.seconds());
+  }
+  change(step, *score, start + points);
+  return within_range(*score, start + points);
 }
 
 void erase_scores_of(Step& step, std::uint32_t owner) {

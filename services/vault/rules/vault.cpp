@@ -2,6 +2,7 @@
 
 #include "vault/rules/admin.h"
 #include "vault/rules/age_state.h"
+#include "vault/rules/games.h"
 #include "vault/rules/placement.h"
 #include "vault/rules/presence.h"
 #include "vault/rules/requests.h"
@@ -33,7 +34,10 @@ void Vault::apply(const pb::VaultEvent& event, journal::Transaction& changes, Ef
     case pb::VaultEvent::kGatewayGone: return gateway_gone(step, event.gateway_gone().gateway());
     case pb::VaultEvent::kWorkerUp: return worker_up(step, event.worker_up().address());
     case pb::VaultEvent::kWorkerDown: return worker_down(step, event.worker_down().name());
-    case pb::VaultEvent::kFromInstance: return take_report(step, event.from_instance());
+    case pb::VaultEvent::kFromInstance:
+      if (event.from_instance().report().has_game())
+        return take_game_request(step, event.from_instance());
+      return take_report(step, event.from_instance());
     case pb::VaultEvent::kConfigured: return configure(step, event.configured());
     case pb::VaultEvent::kTick: expire_sessions(step); return plan_moves(step);
     case pb::VaultEvent::kMoveAdvanced: return advance_move(step, event.move_advanced());

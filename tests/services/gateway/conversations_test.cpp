@@ -141,6 +141,14 @@ TEST_F(Auth, NewClientOfAnotherBuildIsTurnedAway) {
   EXPECT_TRUE(client_.heard_the_end);
 }
 
+TEST_F(Auth, CapabilitiesNameTheGamesThatAreOn) {
+  settings_.games.marker = false;
+  settings_.games.blue_spiral = false;
+  greet(918);
+  // Leaderboards, Heek and VarSync are bits 0, 3 and 6 in the client's EServerCaps.
+  EXPECT_EQ(replies<pb::auth::Reply>().at(0).server_caps().bits(), 0b1001001U);
+}
+
 TEST_F(Auth, PlayerFromBeforeAnUpdateResumesAndHearsOfIt) {
   greet(917, Uuid::random());
   EXPECT_EQ(connection_.unacknowledged(), 1U);

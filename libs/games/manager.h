@@ -1,0 +1,70 @@
+#pragma once
+
+#include <string_view>
+
+#include "base/status.h"
+#include "games/turn.h"
+
+namespace lattice::games {
+
+using Games = google::protobuf::RepeatedPtrField<Game>;
+
+struct CreateGame;
+struct Invite;
+struct JoinGame;
+struct Packet;
+enum class JoinResult : std::uint32_t;
+
+// The games of one instance, as a state machine: who is in which, and who may join. A game ends
+// when its last member leaves.
+class Manager {
+ public:
+  // Marker games are counted apart, since each has one member and holds next to nothing.
+  static constexpr std::size_t kMaxGames = 32;
+  static constexpr std::size_t kMaxGamesPerPlayer = 8;
+  static constexpr std::size_t kMaxMarkerGamesPerPlayer = 8;
+
+  explicit Manager(Games games = {}) : games_(std::move(games)) {}
+
+  const Games& games() const { return games_; }
+  // Games of other types cannot be created or joined. Those that are running go on.
+  void offer(std::vector<Game::Type> types) { offered_ = std::move(types); }
+
+  // A request from Turn::player. A failure changes nothing and sends nothing.
+  Status handle(std::string_view bytes, Turn& turn);
+  // The player has left the instance.
+  void remove(std::uint32_t player, Turn& turn);
+  void take_answer(const pb::GameAnswer& answer, Turn& turn);
+  // The stream to the vault has begun anew, so what was asked of it may never be answered.
+  void give_up_waiting(Turn& turn);
+
+  // A game whose deadline has passed, or null.
+  const Game* due(std::uint64_t time_us) const;
+  // Does nothing unless the game's deadline has passed.
+  void expire(std::uint32_t id, Turn& turn);
+
+  // Of the game that a request is addressed to.
+  Game::Type type_addressed(std::string_view bytes) const;
+
+ private:
+  Status handle_in_game(Game& game, const Packet& packet, Turn& turn);
+  JoinResult enter(const CreateGame& request, std::uint32_t transaction, Turn& turn);
+  JoinResult enter(const JoinGame& request, std::uint32_t transaction, Turn& turn);
+  JoinResult start(Game game, std::uint32_t transaction, Turn& turn);
+  JoinResult start_marker_game(Game game, const std::string& parameters, std::uint32_t transaction,
+                               Turn& turn);
+  JoinResult join(Game& game, std::uint32_t transaction, Turn& turn);
+  void invite(Game& game, const Invite& request, Turn& turn);
+  void erase_empty(Turn& turn);
+
+  Game new_game(Game::Type type, const Turn& turn);
+  Game* find(std::uint32_t id);
+  bool offers(Game::Type type) const;
+  bool may_join_another(std::uint32_t player) const;
+
+  // In the order of their creation.
+  Games games_;
+  std::vector<Game::Type> offered_;
+};
+
+}  // namespace lattice::games

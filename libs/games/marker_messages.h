@@ -1,0 +1,215 @@
+#pragma once
+
+#include "games/message.h"
+
+// Marker games.
+namespace lattice::games::marker {
+
+inline const Uuid kTypeId = Uuid::parse("000b2c39-0319-4be1-b06c-7a105b160fcf").value();
+
+enum class Kind : std::uint8_t { kQuest, kMission, kCapture, kCaptureAndHold };
+
+// Of CreateGame. Without a UUID, or with the nil one, the game is new.
+struct Parameters {
+  Kind kind{};
+  std::string name;
+  std::uint32_t time_limit = 0;
+  std::string uuid;
+
+  static void fields(auto& self, auto& visit) {
+    visit("kind", self.kind);
+    visit("name", self.name, Text{});
+    visit("time_limit", self.time_limit);
+    visit("uuid", self.uuid, kShortText);
+  }
+};
+
+struct StartGame : NoFields {
+  static constexpr Label kLabel{3, "StartGame"};
+};
+
+struct PauseGame : NoFields {
+  static constexpr Label kLabel{4, "PauseGame"};
+};
+
+struct ResetGame : NoFields {
+  static constexpr Label kLabel{5, "ResetGame"};
+};
+
+struct ChangeGameName {
+  static constexpr Label kLabel{6, "ChangeGameName"};
+  std::string name;
+
+  static void fields(auto& self, auto& visit) { visit("name", self.name, Text{}); }
+};
+
+struct ChangeTimeLimit {
+  static constexpr Label kLabel{7, "ChangeTimeLimit"};
+  std::uint32_t time_limit = 0;
+
+  static void fields(auto& self, auto& visit) { visit("time_limit", self.time_limit); }
+};
+
+struct DeleteGame : NoFields {
+  static constexpr Label kLabel{8, "DeleteGame"};
+};
+
+struct AddMarker {
+  static constexpr Label kLabel{9, "AddMarker"};
+  double x = 0;
+  double y = 0;
+  double z = 0;
+  std::string name;
+  std::string age;
+
+  static void fields(auto& self, auto& visit) {
+    visit("x", self.x);
+    visit("y", self.y);
+    visit("z", self.z);
+    visit("name", self.name, Text{});
+    visit("age", self.age, kShortText);
+  }
+};
+
+struct DeleteMarker {
+  static constexpr Label kLabel{10, "DeleteMarker"};
+  std::uint32_t marker = 0;
+
+  static void fields(auto& self, auto& visit) { visit("marker", self.marker); }
+};
+
+struct ChangeMarkerName {
+  static constexpr Label kLabel{11, "ChangeMarkerName"};
+  std::uint32_t marker = 0;
+  std::string name;
+
+  static void fields(auto& self, auto& visit) {
+    visit("marker", self.marker);
+    visit("name", self.name, Text{});
+  }
+};
+
+struct CaptureMarker {
+  static constexpr Label kLabel{12, "CaptureMarker"};
+  std::uint32_t marker = 0;
+
+  static void fields(auto& self, auto& visit) { visit("marker", self.marker); }
+};
+
+using Request = std::variant<StartGame, PauseGame, ResetGame, ChangeGameName, ChangeTimeLimit,
+                             DeleteGame, AddMarker, DeleteMarker, ChangeMarkerName, CaptureMarker>;
+
+struct TemplateCreated {
+  static constexpr Label kLabel{4, "TemplateCreated"};
+  std::string uuid;
+
+  static void fields(auto& self, auto& visit) { visit("uuid", self.uuid, kShortText); }
+};
+
+struct TeamAssigned {
+  static constexpr Label kLabel{5, "TeamAssigned"};
+  std::uint8_t team = 0;
+
+  static void fields(auto& self, auto& visit) { visit("team", self.team); }
+};
+
+struct GameType {
+  static constexpr Label kLabel{6, "GameType"};
+  Kind kind{};
+
+  static void fields(auto& self, auto& visit) { visit("kind", self.kind); }
+};
+
+struct GameStarted : NoFields {
+  static constexpr Label kLabel{7, "GameStarted"};
+};
+
+struct GamePaused {
+  static constexpr Label kLabel{8, "GamePaused"};
+  std::uint32_t time_left = 0;
+
+  static void fields(auto& self, auto& visit) { visit("time_left", self.time_left); }
+};
+
+struct GameReset : NoFields {
+  static constexpr Label kLabel{9, "GameReset"};
+};
+
+struct GameOver : NoFields {
+  static constexpr Label kLabel{10, "GameOver"};
+};
+
+struct GameNameChanged {
+  static constexpr Label kLabel{11, "GameNameChanged"};
+  std::string name;
+
+  static void fields(auto& self, auto& visit) { visit("name", self.name, Text{}); }
+};
+
+struct TimeLimitChanged {
+  static constexpr Label kLabel{12, "TimeLimitChanged"};
+  std::uint32_t time_limit = 0;
+
+  static void fields(auto& self, auto& visit) { visit("time_limit", self.time_limit); }
+};
+
+struct GameDeleted {
+  static constexpr Label kLabel{13, "GameDeleted"};
+  bool failed = false;
+
+  static void fields(auto& self, auto& visit) { visit("failed", self.failed); }
+};
+
+struct MarkerAdded {
+  static constexpr Label kLabel{14, "MarkerAdded"};
+  double x = 0;
+  double y = 0;
+  double z = 0;
+  std::uint32_t marker = 0;
+  std::string name;
+  std::string age;
+
+  static void fields(auto& self, auto& visit) {
+    visit("x", self.x);
+    visit("y", self.y);
+    visit("z", self.z);
+    visit("marker", self.marker);
+    visit("name", self.name, Text{});
+    visit("age", self.age, kShortText);
+  }
+};
+
+struct MarkerDeleted {
+  static constexpr Label kLabel{15, "MarkerDeleted"};
+  std::uint32_t marker = 0;
+
+  static void fields(auto& self, auto& visit) { visit("marker", self.marker); }
+};
+
+struct MarkerNameChanged {
+  static constexpr Label kLabel{16, "MarkerNameChanged"};
+  std::uint32_t marker = 0;
+  std::string name;
+
+  static void fields(auto& self, auto& visit) {
+    visit("marker", self.marker);
+    visit("name", self.name, Text{});
+  }
+};
+
+struct MarkerCaptured {
+  static constexpr Label kLabel{17, "MarkerCaptured"};
+  std::uint32_t marker = 0;
+  std::uint8_t team = 0;
+
+  static void fields(auto& self, auto& visit) {
+    visit("marker", self.marker);
+    visit("team", self.team);
+  }
+};
+
+using Notice = std::variant<TemplateCreated, TeamAssigned, GameType, GameStarted, GamePaused,
+                            GameReset, GameOver, GameNameChanged, TimeLimitChanged, GameDeleted,
+                            MarkerAdded, MarkerDeleted, MarkerNameChanged, MarkerCaptured>;
+
+}  // namespace lattice::games::marker

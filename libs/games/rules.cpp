@@ -1,0 +1,53 @@
+#include "games/rules.h"
+
+#include "games/types.h"
+
+namespace lattice::games {
+
+void Turn::send(const Players& players, Game::Type type, std::string message) {
+  if (players.empty()) return;
+  if (deliveries.empty() || deliveries.back().players != players) deliveries.push_back({players});
+  pb::GameMessage& sent = deliveries.back().messages.emplace_back();
+  sent.set_data(std::move(message));
+  sent.set_type(type);
+}
+
+bool is_member(const Game& game, std::uint32_t player) {
+  return std::ranges::count(game.members(), player) != 0;
+}
+
+void Rules::admit(std::uint32_t player, std::uint32_t transaction) {
+  confirm_join(player, transaction);
+  introduce(player);
+  on_joined(player);
+}
+
+void Rules::confirm_join(std::uint32_t player, std::uint32_t transaction) {
+  const GameInstance joined{JoinResult::kSuccess, owner(), id_of(game_.type()), game_.id()};
+  turn_.send({player}, Game::NONE, encode(joined, 0, transaction));
+}
+
+void Rules::introduce(std::uint32_t player) {
+  // Clients count the members by these.
+  for (const std::uint32_t member : game_.members()) {
+    if (member != player) tell(player, PlayerJoined{member});
+  }
+  tell_all(PlayerJoined{player});
+  // Scripts learn the owner only from this.
+  tell(player, OwnerChange{owner()});
+}
+
+pb::GameRequest& Rules::ask_vault(std::uint32_t player) {
+  pb::GameRequest& request = turn_.to_vault.emplace_back();
+  request.set_game(game_.id());
+  request.set_player(player);
+  return request;
+}
+
+void refuse_join(Turn& turn, std::uint32_t player, std::uint32_t transaction, const Uuid& type,
+                 JoinResult why) {
+  turn.send({player}, Game::NONE,
+            encode(GameInstance{.result = why, .type = type}, 0, transaction));
+}
+
+}  // namespace lattice::games

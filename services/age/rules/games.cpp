@@ -1,0 +1,43 @@
+// The game manager's place in an instance.
+
+#include "age/rules/courier.h"
+#include "age/rules/instance.h"
+
+namespace lattice::age {
+
+Status Instance::play(const Member& sender, const pb::AgeEvent& event, Courier& out) {
+  Status status;
+  run_games(out, [&](games::Turn& turn) {
+    turn.seed = event.seed();
+    turn.player = sender.player();
+    turn.player_name = sender.name();
+    turn.admin = sender.admin();
+    status = games_.handle(event.input().game().data(), turn);
+  });
+  return status;
+}
+
+void Instance::run_games(Courier& out, const std::function<void(games::Turn&)>& act) {
+  games::Turn turn{.time_us = out.time_us()};
+  turn.is_in_instance = [this](std::uint32_t player) {
+    return members_.oldest([&](const Member& one) { return one.player() == player; }) != nullptr;
+  };
+  act(turn);
+
+  Effects& effects = out.effects();
+  // The vault must not act on what a loss of power could undo here.
+  if (!turn.to_vault.empty()) effects.lasting = true;
+  std::ranges::move(turn.to_vault, std::back_inserter(effects.game_requests));
+  if (effects.unheard) return;
+  for (games::Turn::Delivery& delivery : turn.deliveries) {
+    std::ranges::sort(delivery.players);
+    pb::AgeOutput contents;
+    contents.mutable_game_messages()->Add(delivery.messages.begin(), delivery.messages.end());
+    const auto is_meant = [&](const Member& member) {
+      return std::ranges::binary_search(delivery.players, member.player());
+    };
+    out.send_output(is_meant, contents);
+  }
+}
+
+}  // namespace lattice::age

@@ -1,0 +1,240 @@
+#include "vault/rules/games.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "vault/rules/game_tables.h"
+#include "vault/rules/scores.h"
+#include "vault/rules/search.h"
+
+namespace lattice::vault {
+namespace {
+
+using Game = pb::MarkerGameRow;
+using Request = pb::GameRequest;
+
+// The score that H'uru's own Heek keeps, so that a player has one in both client families.
+const std::string kHeekScore = "HeekPoints";
+
+// The values of an index's rows for one player.
+std::vector<std::string> games_in(const Step& step,
+                                  const Table<std::string, std::uint32_t, std::string>& index,
+                                  std::uint32_t player) {
+  std::vector<std::string> ids;
+  const auto collect = [&](std::string_view, const std::string& id) {
+    ids.push_back(id);
+    return true;
+  };
+  index.scan(step.rows, collect, player);
+  return ids;
+}
+
+std::vector<pb::MarkerRow> markers_of(const Step& step, const std::string& game) {
+  std::vector<pb::MarkerRow> markers;
+  const auto collect = [&](std::string_view, const pb::MarkerRow& marker) {
+    markers.push_back(marker);
+    return true;
+  };
+  table::kMarkers.scan(step.rows, collect, game);
+  return markers;
+}
+
+// Without markers that have been deleted since.
+pb::CapturesRow captures_of(const Step& step, const std::string& game, std::uint32_t player) {
+  const pb::CapturesRow stored = table::kCaptures.get(step.rows, game, player);
+  pb::CapturesRow captures;
+  for (const std::uint32_t marker : stored.markers()) {
+    if (table::kMarkers.has(step.rows, game, marker)) captures.add_markers(marker);
+  }
+  return captures;
+}
+
+void erase_captures(Step& step, const std::string& game, std::uint32_t player) {
+  if (!table::kCaptures.has(step.rows, game, player)) return;
+  table::kCaptures.erase(step.rows, game, player);
+  table::kMarkerGamesPlayed.erase(step.rows, player, game);
+}
+
+void erase_game(Step& step, const Game& game) {
+  std::vector<std::uint32_t> players;
+  const auto collect = [&](std::string_view key, const pb::CapturesRow&) {
+    players.push_back(id_in(key));
+    return true;
+  };
+  table::kCaptures.scan(step.rows, collect, game.id());
+  for (const std::uint32_t player : players) erase_captures(step, game.id(), player);
+  for (const pb::MarkerRow& marker : markers_of(step, game.id())) {
+    table::kMarkers.erase(step.rows, game.id(), marker.id());
+  }
+  table::kMarkerGamesMade.erase(step.rows, game.creator(), game.id());
+  table::kMarkerGames.erase(step.rows, game.id());
+}
+
+// Whether a node in some tree names the game.
+bool is_in_a_ki(const Step& step, const std::string& game) {
+  pb::Node pattern;
+  pattern.set_uuid_1(game);
+  bool found = false;
+  const auto check_node = [&](std::string_view key, const Mark&) {
+    const auto note_parent = [&](std::string_view, const Mark&) {
+      found = true;
+      return false;
+    };
+    table::kParents.scan(step.rows, note_parent, id_in(key));
+    return !found;
+  };
+  table::kNodesByTerm.scan(step.rows, check_node, search_terms(pattern).front(),
+                           node_type::kMarkerGame);
+  return found;
+}
+
+// H'uru deletes only the node of a game, so the oldest game without one makes way.
+Status make_room(Step& step, std::uint32_t creator) {
+  const std::vector<std::string> made = games_in(step, table::kMarkerGamesMade, creator);
+  if (made.size() < kMaxMarkerGamesPerPlayer) return {};
+  std::optional<Game> oldest;
+  for (const std::string& id : made) {
+    Game game = table::kMarkerGames.get(step.rows, id);
+    if (oldest && oldest->created() <= game.created()) continue;
+    if (!is_in_a_ki(step, id)) oldest = std::move(game);
+  }
+  if (!oldest) {
+    return Status::error(
+        fmt::format("a player has at most {} marker games", kMaxMarkerGamesPerPlayer));
+  }
+  erase_game(step, *oldest);
+  return {};
+}
+
+Status create(Step& step, const Request& request, pb::GameAnswer& answer) {
+  if (Status status = make_room(step, request.player()); !status.ok()) return status;
+  Game& game = *answer.mutable_marker_game();
+  game.set_id(step.new_uuid().bytes());
+  game.set_creator(request.player());
+  game.set_created(step.seconds());
+  game.set_kind(request.create().kind());
+  game.set_name(request.create().name());
+  game.set_time_limit(request.create().time_limit());
+  table::kMarkerGames.put(step.rows, game.id(), game);
+  table::kMarkerGamesMade.put(step.rows, game.creator(), game.id(), game.id());
+  return {};
+}
+
+void open(const Step& step, const Game& game, std::uint32_t player, pb::GameAnswer& answer) {
+  *answer.mutable_marker_game() = game;
+  for (pb::MarkerRow& marker : markers_of(step, game.id()))
+    *answer.add_markers() = std::move(marker);
+  *answer.mutable_captured() = captures_of(step, game.id(), player).markers();
+}
+
+Status capture(Step& step, const Game& game, const Request& request, pb::GameAnswer& answer) {
+  const std::uint32_t marker = request.capture();
+  if (marker >= game.next_marker()) return Status::error("the game has no such marker");
+  if (!table::kMarkers.has(step.rows, game.id(), marker)) {
+    // It was deleted while this player had the game open, who could otherwise never finish.
+    answer.mutable_request()->set_erase_marker(marker);
+    return {};
+  }
+  pb::CapturesRow captures = captures_of(step, game.id(), request.player());
+  if (std::ranges::count(captures.markers(), marker) != 0) {
+    // No fault to note: a client repeats a capture until it is answered.
+    answer.set_refusal("the marker is captured already");
+    return {};
+  }
+  captures.add_markers(marker);
+  table::kCaptures.put(step.rows, game.id(), request.player(), captures);
+  table::kMarkerGamesPlayed.put(step.rows, request.player(), game.id(), game.id());
+  answer.set_finished(std::cmp_equal(captures.markers_size(), game.marker_count()));
+  return {};
+}
+
+Status edit(Step& step, Game game, const Request& request, pb::GameAnswer& answer) {
+  if (request.player() != game.creator() && !request.admin()) {
+    return Status::error("only its creator may change a marker game");
+  }
+  switch (request.body_case()) {
+    case Request::kErase: erase_game(step, game); return {};
+    case Request::kRename: game.set_name(request.rename()); break;
+    case Request::kSetTimeLimit: game.set_time_limit(request.set_time_limit()); break;
+    case Request::kAddMarker: {
+      if (game.marker_count() >= kMaxMarkers) {
+        return Status::error(fmt::format("a game has at most {} markers", kMaxMarkers));
+      }
+      pb::MarkerRow& marker = *answer.mutable_request()->mutable_add_marker();
+      marker.set_id(game.next_marker());
+      table::kMarkers.put(step.rows, game.id(), marker.id(), marker);
+      game.set_next_marker(game.next_marker() + 1);
+      game.set_marker_count(game.marker_count() + 1);
+      break;
+    }
+    case Request::kRenameMarker: {
+      auto marker = table::kMarkers.find(step.rows, game.id(), request.rename_marker().id());
+      if (!marker) return Status::error("the game has no such marker");
+      marker->set_name(request.rename_marker().name());
+      table::kMarkers.put(step.rows, game.id(), marker->id(), *marker);
+      return {};
+    }
+    case Request::kEraseMarker:
+      if (!table::kMarkers.has(step.rows, game.id(), request.erase_marker())) {
+        return Status::error("the game has no such marker");
+      }
+      table::kMarkers.erase(step.rows, game.id(), request.erase_marker());
+      game.set_marker_count(game.marker_count() - 1);
+      break;
+    default: return Status::error("it is of an unknown kind");
+  }
+  table::kMarkerGames.put(step.rows, game.id(), game);
+  return {};
+}
+
+Status carry_out(Step& step, const Request& request, pb::GameAnswer& answer) {
+  const auto player = table::kPlayers.find(step.rows, request.player());
+  if (!player) return Status::error("the player has been deleted");
+  if (request.has_heek_points()) {
+    const std::int32_t total =
+        award_points(step, player->info_node(), kHeekScore, request.heek_points().claimed(),
+                     request.heek_points().change());
+    answer.set_points(std::max(total, 0));
+    return {};
+  }
+  if (request.has_create()) return create(step, request, answer);
+  const auto game = table::kMarkerGames.find(step.rows, request.marker_game());
+  if (!game) {
+    return Status::error("there is no marker game " +
+                         Uuid::from_bytes(request.marker_game()).text());
+  }
+  switch (request.body_case()) {
+    case Request::kOpen: open(step, *game, request.player(), answer); return {};
+    case Request::kReset: erase_captures(step, game->id(), request.player()); return {};
+    case Request::kCapture: return capture(step, *game, request, answer);
+    default: return edit(step, *game, request, answer);
+  }
+}
+
+}  // namespace
+
+void take_game_request(Step& step, const pb::VaultEvent::FromInstance& from) {
+  const Request& request = from.report().game();
+  pb::GameAnswer answer;
+  *answer.mutable_request() = request;
+  if (const Status status = carry_out(step, request, answer); !status.ok()) {
+    answer.set_refusal(status.message());
+    step.note(
+        fmt::format("refused a game request of player {}: {}", request.player(), status.message()));
+  }
+  if (const auto instance = table::kInstances.find(step.rows, from.instance())) {
+    *step.tell(*instance).mutable_game() = std::move(answer);
+  }
+}
+
+void erase_marker_games_of(Step& step, std::uint32_t player) {
+  for (const std::string& game : games_in(step, table::kMarkerGamesPlayed, player)) {
+    erase_captures(step, game, player);
+  }
+  for (const std::string& game : games_in(step, table::kMarkerGamesMade, player)) {
+    if (!is_in_a_ki(step, game)) erase_game(step, table::kMarkerGames.get(step.rows, game));
+  }
+}
+
+}  // namespace lattice::vault

@@ -1,0 +1,1 @@
+lattice_test(games lattice_games)
