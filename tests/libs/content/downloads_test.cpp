@@ -232,7 +232,7 @@ TEST_F(Downloads, ADamagedPageGivesAtMostItsOwnSounds) {
   for (std::size_t at = 0; at < whole.size(); ++at) {
     std::string damaged = whole;
     damaged[at] = static_cast<char>(~damaged[at]);
-    const Result<Page> page = read_page(put("page", damaged));
+    const Result<Page> page = read_page(put(std::to_string(at), damaged));
     EXPECT_TRUE(!page.ok() || page->sounds.size() <= 2) << at;
     refused += page.ok() ? 0 : 1;
   }
