@@ -223,8 +223,8 @@ class Heek final : public Rules {
     state_.clear_winning_choice();
     for (Seat& seat : seats_) {
       const Lights lights = lights_of(seat);
-      for (std::uint8_t light = 0; light < lights.size(); ++light) {
-        if (lights[light]) tell(seat.player(), LightState{light, Light::kOff});
+      for (std::uint32_t light = 0; light < lights.size(); ++light) {
+        if (lights[light]) tell(seat.player(), LightState{byte(light), Light::kOff});
       }
       std::ranges::fill(*seat.mutable_wins(), 0);
       seat.clear_staked();
