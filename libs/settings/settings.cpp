@@ -9,6 +9,7 @@
 #include <numeric>
 
 #include "base/text.h"
+#include "content/paths.h"
 #include "settings/table.h"
 #include "settings/toml_file.h"
 
@@ -93,6 +94,31 @@ std::string environment_name(std::string_view key) {
   return name;
 }
 
+std::string toml_string(std::string_view text) {
+  std::string quoted = "\"";
+  for (const char letter : text) {
+    if (letter == '"' || letter == '\\') quoted += '\\';
+    quoted += letter;
+  }
+  // Its escapes are TOML's too.
+  return printable(quoted) + '"';
+}
+
+std::string toml_value(const Entry& entry) {
+  const auto show = []<class T>(const T* value) -> std::string {
+    if constexpr (std::is_same_v<T, Texts>) {
+      Texts items;
+      for (const std::string& item : *value) items.push_back(toml_string(item));
+      return fmt::format("[{}]", fmt::join(items, ", "));
+    } else if constexpr (std::is_same_v<T, std::string>) {
+      return toml_string(*value);
+    } else {
+      return fmt::to_string(*value);
+    }
+  };
+  return std::visit(show, entry.value);
+}
+
 }  // namespace
 
 Settings load(const std::filesystem::path& file, const std::vector<Override>& overrides) {
@@ -112,36 +138,38 @@ Settings load(const std::filesystem::path& file, const std::vector<Override>& ov
     const std::string name = environment_name(entry.key);
     if (const char* text = std::getenv(name.c_str())) assign(entry, parse(entry, text), name);
   }
+  apply_overrides(overrides, settings);
+  settings.shard.static_ages =
+      content::find_entry(file.parent_path(), "static_ages.ini").value_or("");
+  return settings;
+}
+
+void apply_overrides(const std::vector<Override>& overrides, Settings& settings) {
+  const std::vector<Entry> entries = table(settings);
   for (const auto& [key, text] : overrides) {
     const Entry& entry = find(entries, key, "the command line");
     assign(entry, parse(entry, text), "the command line");
   }
-  return settings;
 }
 
-std::string commented_defaults() {
+std::string to_toml(Settings settings) {
   Settings defaults;
+  const std::vector<Entry> usual = table(defaults);
   std::string text =
-      "# Lattice's settings, at their defaults. Remove a # to change one, then restart.\n"
+      "# Lattice's settings. Those behind a # are at their defaults. Restart after a change.\n"
       "# LATTICE_SECTION_NAME in the environment and --set section.name=VALUE override this "
       "file.\n";
   std::string_view section;
-  for (const Entry& entry : table(defaults)) {
+  for (std::size_t at = 0; const Entry& entry : table(settings)) {
     const std::size_t dot = entry.key.find('.');
     if (section != entry.key.substr(0, dot)) {
       section = entry.key.substr(0, dot);
       text += fmt::format("\n[{}]\n", section);
     }
-    const auto show = []<class T>(const T* value) -> std::string {
-      if constexpr (std::is_same_v<T, Texts>) {
-        return "[]";
-      } else {
-        return std::is_same_v<T, std::string> ? fmt::format("\"{}\"", *value)
-                                              : fmt::to_string(*value);
-      }
-    };
-    text += fmt::format("## {}\n# {} = {}\n", entry.help, entry.key.substr(dot + 1),
-                        std::visit(show, entry.value));
+    const std::string value = toml_value(entry);
+    text +=
+        fmt::format("## {}\n{}{} = {}\n", entry.help, value == toml_value(usual[at++]) ? "# " : "",
+                    entry.key.substr(dot + 1), value);
   }
   return text;
 }

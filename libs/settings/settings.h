@@ -17,6 +17,8 @@ struct Settings {
     std::string welcome = "Shorah, and welcome.";
     std::string content;
     std::uint32_t build_id = 918;
+    // No setting, but the static_ages.ini beside lattice.toml, if there is one.
+    std::string static_ages;
   } shard;
 
   struct Gateway {
@@ -101,8 +103,11 @@ using Override = std::pair<std::string, std::string>;
 // `overrides`. Folders named in the file are relative to it. Throws Failure, naming the setting.
 Settings load(const std::filesystem::path& file, const std::vector<Override>& overrides);
 
-// A lattice.toml that explains each setting, and changes none.
-std::string commented_defaults();
+void apply_overrides(const std::vector<Override>& overrides, Settings& settings);
+
+// A lattice.toml that explains each setting, and sets those that differ from their defaults.
+std::string to_toml(Settings settings);
+inline std::string commented_defaults() { return to_toml({}); }
 
 // Where the vault answers HTTP. 0 is any free port.
 std::uint16_t http_port(const Settings& settings);

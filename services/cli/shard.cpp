@@ -9,12 +9,14 @@
 #include "base/random.h"
 #include "base/text.h"
 #include "bus/zmq_network.h"
+#include "content/ages.h"
+#include "content/paths.h"
+#include "content/text_file.h"
 #include "crypto/seal.h"
 #include "journal/rocks_store.h"
 #include "protocol/server_ini.h"
 
 namespace lattice::cli {
-namespace {
 
 namespace fs = std::filesystem;
 using namespace std::chrono_literals;
@@ -31,18 +33,23 @@ settings::Secrets generate_secrets() {
           .bus_connecting = std::move(bus.connecting)};
 }
 
-}  // namespace
-
 Shard::Shard(const Globals& globals)
     : globals_(globals),
       folder_(globals.data),
-      settings_file_(globals.config.empty() ? folder_.settings_file()
+      settings_file_(globals.config.empty() ? content::find_entry(folder_.root(), "lattice.toml")
+                                                  .value_or(folder_.settings_file())
                                             : fs::absolute(globals.config)),
       keys_file_(globals.keys.empty() ? folder_.keys_file() : fs::absolute(globals.keys)) {}
 
 void Shard::create_missing() const {
   const settings::Settings::Bus bus = settings().bus;
   folder_.create();
+  if (fs::exists(import_stage(folder_)) && fs::is_empty(folder_.stores())) {
+    throw Failure(fmt::format(
+        "an import into {} has not finished; wait for it or run it again, or remove {} to start a "
+        "new world",
+        folder_.root().string(), import_stage(folder_).string()));
+  }
   // Services on several machines must be given the same secrets.
   if (!bus.vault.empty() || !bus.listen.empty()) return;
   if (fs::exists(settings_file_) && fs::exists(keys_file_)) return;
@@ -82,7 +89,8 @@ Descriptor Shard::claim(const std::string& name) const {
     if (std::chrono::steady_clock::now() < deadline) continue;
     throw Failure(fmt::format(
         "the data folder {} is in use by {}; stop that, or choose another folder with --data",
-        folder_.root().string(), name == "up" ? "another lattice up" : "a running " + name));
+        folder_.root().string(),
+        name == "up" ? "another lattice up, or an import" : "a running " + name));
   }
 }
 
@@ -106,11 +114,18 @@ content::Content load_content(const settings::Settings& settings,
       settings.shard.content.empty()
           ? fs::read_symlink("/proc/self/exe").parent_path() / LATTICE_SAMPLE_DIR
           : fs::path(settings.shard.content);
-  return content::load_content(folder.lexically_normal(), secrets.file_key);
+  content::Content content = content::load_content(folder.lexically_normal(), secrets.file_key);
+  if (const std::string& file = settings.shard.static_ages; !file.empty()) {
+    const auto read = content::read_text_file(file);
+    read.status().within(file).or_throw();
+    content.public_ages = content::parse_public_ages(read->text, file, content.problems);
+  }
+  return content;
 }
 
 void report_problems(const content::Content& content) {
   for (const content::Problem& problem : content.problems) log::warning("{}", problem.text());
+  for (const content::Problem& warning : content.warnings) log::warning("{}", warning.text());
 }
 
 std::string server_ini(const settings::Settings& settings, const settings::Secrets& secrets) {

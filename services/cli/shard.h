@@ -16,6 +16,7 @@ class Shard {
   explicit Shard(const Globals& globals);
 
   const settings::DataFolder& folder() const { return folder_; }
+  const std::filesystem::path& settings_file() const { return settings_file_; }
   const std::filesystem::path& keys_file() const { return keys_file_; }
 
   // Creates the folder, and on a shard of one machine its settings and secrets, where missing.
@@ -36,7 +37,15 @@ class Shard {
   const std::filesystem::path keys_file_;
 };
 
-// The sample age, unless the settings name a folder.
+settings::Secrets generate_secrets();
+
+// Where an import builds what it then moves into the data folder.
+inline std::filesystem::path import_stage(const settings::DataFolder& folder) {
+  return folder.root() / "importing";
+}
+
+// The sample age, unless the settings name a folder. A static_ages.ini beside the settings takes
+// the place of the folder's.
 content::Content load_content(const settings::Settings& settings, const settings::Secrets& secrets);
 void report_problems(const content::Content& content);
 

@@ -7,6 +7,7 @@
 #include "base/text.h"
 #include "vault/rules/age_state.h"
 #include "vault/rules/graph.h"
+#include "vault/rules/import_tables.h"
 #include "vault/rules/placement.h"
 #include "vault/rules/presence.h"
 #include "vault/rules/rights.h"
@@ -161,6 +162,10 @@ pb::NetError request_age(Step& step, const pb::auth::AgeRequest& request,
 
   if (known && !known->worker().empty()) {
     instance = *known;
+    if (table::kUnopened.has(step.rows, instance.id())) {
+      table::kUnopened.erase(step.rows, instance.id());
+      announce(step, instance, false);
+    }
   } else {
     if (!can_place(step)) {
       step.note(

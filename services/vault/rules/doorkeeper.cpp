@@ -37,6 +37,13 @@ pb::VaultEvent new_event(std::uint64_t time_us) {
   return event;
 }
 
+std::string seal_hashes(const std::string& sealing_key, const std::string& account,
+                        const std::vector<std::string>& hashes) {
+  pb::PasswordHashes plain;
+  plain.mutable_hashes()->Assign(hashes.begin(), hashes.end());
+  return crypto::seal(sealing_key, plain.SerializeAsString(), fold_case(account));
+}
+
 Doorkeeper::Doorkeeper(const journal::Rows& stored, std::string sealing_key)
     : stored_(stored),
       sealing_key_(std::move(sealing_key)),
@@ -84,7 +91,7 @@ void Doorkeeper::take_secrets(const pb::VaultInput::Caller& caller, Request& req
                               pb::VaultEvent& event) {
   const auto seal_hash = [&](auto& message) {
     event.mutable_credentials()->set_sealed_hashes(
-        sealed(message.account_name(), {message.password_hash()}));
+        seal_hashes(sealing_key_, message.account_name(), {message.password_hash()}));
     message.clear_password_hash();
   };
   if (request.has_login()) {
@@ -147,18 +154,11 @@ Doorkeeper::Verdict Doorkeeper::check_proof(const pb::AccountRow& account,
   return proven ? Credentials::PROVEN : Credentials::WRONG;
 }
 
-std::string Doorkeeper::sealed(const std::string& account,
-                               const std::vector<std::string>& hashes) const {
-  pb::PasswordHashes plain;
-  plain.mutable_hashes()->Assign(hashes.begin(), hashes.end());
-  return crypto::seal(sealing_key_, plain.SerializeAsString(), fold_case(account));
-}
-
 std::string Doorkeeper::take_password(const std::string& account, std::string& password) const {
   const std::string taken = std::exchange(password, {});
   if (taken.empty()) return {};
   // Which of the two a client sends depends on its family and on the name.
-  return sealed(account,
+  return seal_hashes(sealing_key_, account,
                 {crypto::sha1_password_hash(taken), crypto::sha0_password_hash(account, taken)});
 }
 

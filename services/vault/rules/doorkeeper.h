@@ -13,6 +13,10 @@ namespace lattice::vault {
 // An event with its time and a fresh seed, but no body yet.
 pb::VaultEvent new_event(std::uint64_t time_us);
 
+// What an AccountRow holds of the hashes, any of which logs the account in.
+std::string seal_hashes(const std::string& sealing_key, const std::string& account,
+                        const std::vector<std::string>& hashes);
+
 // Turns what arrives from outside into events. It is the only code that sees passwords and their
 // hashes: it takes them out, and leaves a verdict or a sealed value in their place. Replay never
 // runs it, so it may be random and may forget what it knew at a restart.
@@ -31,7 +35,6 @@ class Doorkeeper {
                 const pb::VaultInput::Caller& caller);
   Verdict check_proof(const pb::AccountRow& account, const pb::auth::LoginRequest& login,
                       std::uint32_t server_challenge) const;
-  std::string sealed(const std::string& account, const std::vector<std::string>& hashes) const;
   std::string take_password(const std::string& account, std::string& password) const;
   void take_secrets(const pb::VaultInput::Caller& caller, pb::auth::Request& request,
                     pb::VaultEvent& event);

@@ -6,36 +6,42 @@
 namespace lattice::vault {
 namespace {
 
-// KI numbers look as they do on other shards.
-constexpr std::uint64_t kFirstNode = 10'001;
-
 bool is_public_age(const pb::Node& node) {
   return node.type() == node_type::kAgeInfo && node.int32_2() != 0;
 }
 
-void unindex(Step& step, const pb::Node& node) {
+void unindex(journal::Transaction& rows, const pb::Node& node) {
   for (const std::string& term : search_terms(node)) {
-    table::kNodesByTerm.erase(step.rows, term, node.type(), node.id());
+    table::kNodesByTerm.erase(rows, term, node.type(), node.id());
   }
   if (is_public_age(node)) {
-    table::kPublicInstances.erase(step.rows, fold_case(node.string64_2()), ~node.modify_time(),
+    table::kPublicInstances.erase(rows, fold_case(node.string64_2()), ~node.modify_time(),
                                   ~node.id());
   }
 }
 
 void store(Step& step, pb::Node& node) {
   node.set_modify_time(step.seconds());
-  table::kNodes.put(step.rows, node.id(), node);
+  put_node(step.rows, node);
+}
+
+}  // namespace
+
+void put_node(journal::Transaction& rows, const pb::Node& node) {
+  table::kNodes.put(rows, node.id(), node);
   for (const std::string& term : search_terms(node)) {
-    table::kNodesByTerm.put(step.rows, term, node.type(), node.id(), {});
+    table::kNodesByTerm.put(rows, term, node.type(), node.id(), {});
   }
   if (is_public_age(node)) {
-    table::kPublicInstances.put(step.rows, fold_case(node.string64_2()), ~node.modify_time(),
+    table::kPublicInstances.put(rows, fold_case(node.string64_2()), ~node.modify_time(),
                                 ~node.id(), {});
   }
 }
 
-}  // namespace
+void replace_node(journal::Transaction& rows, const pb::Node& node) {
+  unindex(rows, table::kNodes.get(rows, node.id()));
+  put_node(rows, node);
+}
 
 std::uint32_t insert_node(Step& step, pb::Node node, std::uint32_t home, std::uint32_t maker) {
   node.set_id(static_cast<std::uint32_t>(step.next("node", kFirstNode)));
@@ -52,7 +58,7 @@ std::uint32_t insert_node(Step& step, pb::Node node, std::uint32_t home, std::ui
 }
 
 void update_node(Step& step, pb::Node node, const std::string& revision) {
-  unindex(step, table::kNodes.get(step.rows, node.id()));
+  unindex(step.rows, table::kNodes.get(step.rows, node.id()));
   store(step, node);
 
   pb::auth::Reply reply;
@@ -64,7 +70,7 @@ void update_node(Step& step, pb::Node node, const std::string& revision) {
 }
 
 void erase_node(Step& step, std::uint32_t id) {
-  unindex(step, table::kNodes.get(step.rows, id));
+  unindex(step.rows, table::kNodes.get(step.rows, id));
   table::kNodes.erase(step.rows, id);
   table::kStandings.erase(step.rows, id);
 }

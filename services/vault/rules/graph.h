@@ -9,6 +9,13 @@
 // rights.
 namespace lattice::vault {
 
+// KI numbers look as they do on other shards.
+inline constexpr std::uint32_t kFirstNode = 10'001;
+
+// Both store a node just as it is, with its indexes, and tell nobody. The first takes a new id.
+void put_node(journal::Transaction& rows, const pb::Node& node);
+void replace_node(journal::Transaction& rows, const pb::Node& node);
+
 // Gives the node its id and times, and returns the id.
 std::uint32_t insert_node(Step& step, pb::Node node, std::uint32_t home, std::uint32_t maker);
 // Stamps and stores a changed node. Without a revision, every holder fetches it again.

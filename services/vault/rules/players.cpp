@@ -8,6 +8,7 @@
 #include "base/text.h"
 #include "vault/rules/ages.h"
 #include "vault/rules/graph.h"
+#include "vault/rules/import_tables.h"
 #include "vault/rules/presence.h"
 #include "vault/rules/scores.h"
 
@@ -248,7 +249,11 @@ pb::NetError set_player(Step& step, std::uint32_t id) {
     take_away(step, id, pb::NET_LOGGED_IN_ELSEWHERE);
     // Internal clients show this list in the KI if they find it in the player's tree.
     const std::uint32_t all_players = step.memory.shard.all_players_node();
-    step.is_admin() ? link(step, id, all_players) : unlink(step, id, all_players);
+    if (!step.is_admin()) {
+      unlink(step, id, all_players);
+    } else if (!table::kWithoutAllPlayers.has(step.rows, id)) {
+      link(step, id, all_players);
+    }
     Session session = step.session();
     session.set_player(id);
     show_presence(step, session);

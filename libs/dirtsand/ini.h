@@ -1,0 +1,28 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <vector>
+
+#include "content/content.h"
+#include "dirtsand/oddities.h"
+#include "settings/secrets.h"
+#include "settings/settings.h"
+
+namespace lattice::dirtsand {
+
+// What dirtsand.ini says that is neither a setting nor a secret of Lattice.
+struct IniContent {
+  // Each is empty if it is not there.
+  std::filesystem::path sdl_folder;
+  std::filesystem::path age_folder;
+  // From the static_ages.ini beside it, if there is one.
+  std::optional<std::vector<content::PublicAge>> public_ages;
+};
+
+// Lays the file's values, and DIRTSAND's defaults for those that it lacks, over `settings` and
+// `secrets`. Throws Failure, with the line, for a value that cannot be used.
+IniContent read_ini(const std::filesystem::path& file, settings::Settings& settings,
+                    settings::Secrets& secrets, const Notify& notify);
+
+}  // namespace lattice::dirtsand

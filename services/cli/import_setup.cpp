@@ -1,0 +1,116 @@
+#include "cli/import_setup.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "base/text.h"
+#include "content/paths.h"
+#include "dirtsand/ini.h"
+
+namespace lattice::cli {
+namespace {
+
+namespace fs = std::filesystem;
+namespace odd = dirtsand::odd;
+
+constexpr std::string_view kContentFolder = "content";
+
+// What DIRTSAND is compiled with, unless its builder has said otherwise.
+void take_compiled_values(settings::Settings& settings) {
+  const settings::Settings::Vault usual;
+  settings::Settings::Vault& vault = settings.vault;
+  if (vault.neighborhood_name == usual.neighborhood_name) vault.neighborhood_name = "Neighborhood";
+  if (vault.neighborhood_owner_name == usual.neighborhood_owner_name) {
+    vault.neighborhood_owner_name = "DS";
+  }
+  // Without a host for them, H'uru clients have kept their progress in marker games in the vault.
+  settings.games.marker = false;
+}
+
+// The folder of ages is often the game's own, with gigabytes of other files.
+void copy_files(const fs::path& from, std::string_view extension, const fs::path& to) {
+  fs::create_directories(to);
+  if (from.empty()) return;
+  for (const fs::path& file : content::list_folder(from).or_throw()) {
+    if (equals_ignoring_ascii_case(file.extension().string(), extension) &&
+        fs::is_regular_file(file)) {
+      write_file(to / file.filename(), read_file(file).or_throw()).or_throw();
+    }
+  }
+}
+
+std::string static_ages_ini(const std::vector<content::PublicAge>& ages) {
+  std::string text = "# This shard's public ages. It takes the place of the content's list.\n";
+  for (const content::PublicAge& age : ages) {
+    text += fmt::format("\n[{}]\nFilename = {}\n",
+                        age.instance.nil() ? "auto" : age.instance.text(), age.file);
+    if (!age.instance_name.empty()) text += fmt::format("Instance = {}\n", age.instance_name);
+    if (!age.user_name.empty()) text += fmt::format("UserName = {}\n", age.user_name);
+  }
+  return text;
+}
+
+}  // namespace
+
+ImportSetup::ImportSetup(const Globals& globals, const std::string& ini, settings::DataFolder stage,
+                         dirtsand::Notify notify)
+    : stage_(std::move(stage)), notify_(std::move(notify)) {
+  const Shard shard(globals);
+  settings = settings::load(shard.settings_file(), {});
+  secrets = fs::exists(shard.keys_file()) ? shard.secrets() : generate_secrets();
+  take_compiled_values(settings);
+  dirtsand::IniContent named;
+  if (!ini.empty()) named = dirtsand::read_ini(ini, settings, secrets, notify_);
+  settings::apply_overrides(globals.overrides, settings);
+  for (std::string* folder :
+       {&settings.shard.content, &settings.files.root, &settings.files.secure_root}) {
+    if (!folder->empty()) *folder = fs::absolute(*folder).lexically_normal();
+    if (is_utf8(*folder)) continue;
+    throw Failure(
+        fmt::format("lattice.toml cannot name {}, which is not UTF-8; rename it", *folder));
+  }
+
+  if (settings.shard.content.empty() && !(named.sdl_folder.empty() && named.age_folder.empty())) {
+    settings.shard.content = stage_.root() / kContentFolder;
+    copy_files(named.sdl_folder, ".sdl", stage_.root() / kContentFolder / "SDL");
+    copy_files(named.age_folder, ".age", stage_.root() / kContentFolder / "dat");
+    content_is_copied_ = true;
+  }
+  content = load_content(settings, secrets);
+  if (settings.shard.content.empty()) content = {.public_ages = std::move(content.public_ages)};
+  for (const content::Problem& problem : content.problems) notify_({odd::kContent, problem.text()});
+  for (const content::Problem& warning : content.warnings)
+    notify_({odd::kEncoding, warning.text()});
+  if (content.catalog->descriptors().empty()) {
+    notify_({odd::kContent,
+             "there are no SDL descriptors, so all SDL is carried over unread; import with "
+             "--content DIR to have it checked"});
+  }
+  has_own_public_ages_ = named.public_ages.has_value();
+  if (named.public_ages) content.public_ages = std::move(*named.public_ages);
+}
+
+void ImportSetup::keep_city(const Uuid& city) {
+  std::vector<content::PublicAge>& ages = content.public_ages;
+  if (city.nil() || std::ranges::count(ages, city, &content::PublicAge::instance) != 0) return;
+  const auto listed = std::ranges::find_if(
+      ages, [](const auto& age) { return equals_ignoring_ascii_case(age.file, "city"); });
+  if (listed == ages.end() || listed->instance.nil()) return;
+  notify_({odd::kInstance, fmt::format("the city is {}, not {}; static_ages.ini now says so",
+                                       city.text(), listed->instance.text())});
+  listed->instance = city;
+  has_own_public_ages_ = true;
+}
+
+void ImportSetup::write() const {
+  settings::Settings written = settings;
+  if (content_is_copied_) written.shard.content = kContentFolder;
+  write_file(stage_.settings_file(), settings::to_toml(written)).or_throw();
+  settings::write_secrets(stage_.keys_file(), secrets);
+  write_file(stage_.server_ini(), server_ini(settings, secrets)).or_throw();
+  if (!has_own_public_ages_) return;
+  write_file(stage_.root() / "static_ages.ini", static_ages_ini(content.public_ages)).or_throw();
+}
+
+}  // namespace lattice::cli

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <string>
+
+#include "cli/shard.h"
+#include "dirtsand/oddities.h"
+
+namespace lattice::cli {
+
+// The settings, secrets and content of an imported shard. Each setting comes from the command
+// line, or else from dirtsand.ini, the environment or a lattice.toml that the data folder has.
+class ImportSetup {
+ public:
+  // `ini` may be empty. Content that only it names is copied into `stage`.
+  ImportSetup(const Globals& globals, const std::string& ini, settings::DataFolder stage,
+              dirtsand::Notify notify);
+
+  // Keeps new players in the city that the others have a link to.
+  void keep_city(const Uuid& city);
+  // Into the stage.
+  void write() const;
+
+  settings::Settings settings;
+  settings::Secrets secrets;
+  // Without descriptors if none are named.
+  content::Content content;
+
+ private:
+  const settings::DataFolder stage_;
+  const dirtsand::Notify notify_;
+  bool content_is_copied_ = false;
+  // Rather than those of the content.
+  bool has_own_public_ages_ = false;
+};
+
+}  // namespace lattice::cli

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+
+#include "content/content.h"
+#include "settings/data_folder.h"
+#include "settings/settings.h"
+#include "vault/import/importer.h"
+
+namespace lattice::cli {
+
+// Carries DIRTSAND's object states to the first worker, as the first snapshot of each instance that
+// has any. They wait in a store of their own until the instances are known.
+class StateImport {
+ public:
+  struct Parts {
+    settings::DataFolder folder;
+    const settings::Settings& settings;
+    const content::Content& content;
+    std::string vault_identity;
+    std::uint64_t time_us = 0;
+    dirtsand::Notify notify;
+    vault::ImportProgress progress;
+  };
+
+  explicit StateImport(Parts parts);
+
+  void add(const dirtsand::ObjectState& state);
+  // Once the vault is built. Returns how many states are imported, when they are on disk.
+  std::uint64_t finish(vault::Importer& vault);
+
+ private:
+  const Parts parts_;
+  const std::filesystem::path waiting_folder_;
+  std::unique_ptr<journal::Store> waiting_;
+  std::uint64_t count_ = 0;
+};
+
+}  // namespace lattice::cli

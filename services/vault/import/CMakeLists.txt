@@ -1,0 +1,1 @@
+lattice_library(vault_import PUBLIC lattice_dirtsand lattice_vault_rules PRIVATE lattice_sdl)

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "vault/import/importer.h"
+#include "vault/rules/step.h"
+
+namespace lattice::vault {
+
+namespace odd = dirtsand::odd;
+
+// The vault while it is being imported: one long step of its rules, written in batches.
+class Draft {
+ public:
+  explicit Draft(Importer::Parts given);
+
+  // Both last until the next call of advance() or write().
+  Step& step() { return *step_; }
+  journal::Transaction& rows() { return *rows_; }
+  const sdl::Catalog& catalog() const { return *memory_->catalog; }
+
+  void begin(std::string_view stage, std::uint64_t total);
+  // After each thing of the stage. `bytes` is its size, if it may be large.
+  void advance(std::size_t bytes = 0);
+  void write();
+
+  void note(const dirtsand::OddityKind& kind, std::string detail, std::string data = {}) const {
+    parts.notify({kind, std::move(detail), std::move(data)});
+  }
+
+  const Importer::Parts parts;
+  ImportCounts counts;
+
+ private:
+  pb::VaultEvent event_;
+  Effects effects_;
+  std::optional<Memory> memory_;
+  std::optional<journal::Transaction> rows_;
+  std::optional<Step> step_;
+  std::size_t bytes_ = 0;
+
+  std::string_view stage_;
+  std::uint64_t done_ = 0;
+  std::uint64_t total_ = 0;
+};
+
+}  // namespace lattice::vault

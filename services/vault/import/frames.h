@@ -1,0 +1,13 @@
+#pragma once
+
+#include "vault/import/draft.h"
+#include "vault/import/forest.h"
+
+namespace lattice::vault {
+
+// The id of a node that the rules need under `holder`. If the frame lacks it, that is `spare`, a
+// node that is meant for the place, or else a new one with the fields of `wanted`.
+std::uint32_t provide(Draft& draft, Forest& forest, const Forest::Node& holder, pb::Node wanted,
+                      const Forest::Node* spare = nullptr);
+
+}  // namespace lattice::vault

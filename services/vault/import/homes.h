@@ -1,0 +1,24 @@
+#pragma once
+
+#include "vault/import/forest.h"
+
+// Works out what the rights depend on, which DIRTSAND does not record. Its references are numbered
+// in the order of their making, so a node gets the home that it would have got here: that of the
+// place where it was first attached.
+namespace lattice::vault {
+
+// Each is 0 if the vault has none.
+struct ShardNodes {
+  std::uint32_t system = 0;
+  std::uint32_t all_players = 0;
+};
+
+// Gives the nodes of a connected forest their standing, fixes the references of each tree's
+// frame, and drops those that close a cycle or list a player as online.
+ShardNodes assign_homes(Forest& forest, const dirtsand::Notify& notify);
+
+// The child in the frame of a player, an age or an AgeInfo, or null. Folders have a purpose.
+Forest::Node* frame_child(Forest& forest, const Forest::Node& holder, std::uint32_t type,
+                          int purpose = 0);
+
+}  // namespace lattice::vault

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "dirtsand/oddities.h"
+#include "dirtsand/records.h"
+#include "journal/store.h"
+#include "proto/vault.pb.h"
+
+namespace lattice::vault {
+
+struct ImportCounts {
+  struct Count {
+    std::uint64_t read = 0;
+    std::uint64_t imported = 0;
+  };
+
+  Count accounts, players, nodes, references, scores, shard_values, instances, object_states;
+};
+
+// `total` is 0 if it is not known. It may throw to end the import.
+using ImportProgress =
+    std::function<void(std::string_view stage, std::uint64_t done, std::uint64_t total)>;
+
+// Fills the tables of an empty vault from DIRTSAND's rows, without events. Nodes go to the store as
+// they come. Memory holds the shape of the vault, accounts, scores and the list of instances.
+class Importer {
+ public:
+  struct Parts {
+    journal::Store& store;
+    std::string sealing_key;
+    // As the vault's first start would give it.
+    pb::VaultEvent::Configured configured;
+    std::uint64_t time_us = 0;
+    dirtsand::Notify notify;
+    ImportProgress progress;
+  };
+
+  explicit Importer(Parts parts);
+  ~Importer();
+
+  // In any order. Object states are only counted, since they are a worker's.
+  void add(dirtsand::Record&& record);
+  // Once, after the last record. Throws Failure if two nodes have one id.
+  void build();
+
+  // The public city that players have links to, or nil.
+  Uuid city() const;
+  // None if that row of DIRTSAND's was left out.
+  std::optional<pb::InstanceRow> instance_of(std::uint32_t server) const;
+  // For an instance whose first snapshot is on that worker. Returns the values that it has set.
+  std::string place(pb::InstanceRow instance, const pb::WorkerAddress& worker);
+
+  // Returns when everything is on disk.
+  ImportCounts finish();
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace lattice::vault

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <set>
+#include <vector>
+
+#include "vault/import/age_values.h"
+#include "vault/import/forest.h"
+
+namespace lattice::vault {
+
+// Needs the nodes, references and sequences in the tables. `listed` are public whatever their nodes
+// say.
+void import_instances(Draft& draft, Forest& forest, AgeValues& values,
+                      std::vector<dirtsand::Server> servers, const std::set<Uuid>& listed);
+
+}  // namespace lattice::vault

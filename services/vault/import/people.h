@@ -1,0 +1,15 @@
+#pragma once
+
+#include <vector>
+
+#include "vault/import/draft.h"
+#include "vault/import/forest.h"
+
+namespace lattice::vault {
+
+// Both need the nodes and references in the tables, and the first the instances too.
+void import_people(Draft& draft, Forest& forest, std::vector<dirtsand::Account> accounts,
+                   std::vector<dirtsand::Player> players);
+void import_scores(Draft& draft, Forest& forest, std::vector<dirtsand::Score> scores);
+
+}  // namespace lattice::vault

@@ -1,0 +1,1 @@
+lattice_test(dirtsand lattice_dirtsand ZLIB::ZLIB)

@@ -1,0 +1,1 @@
+lattice_test(vault_import lattice_vault_import lattice_sdl)

@@ -1,0 +1,216 @@
+#include "vault/import/importer.h"
+
+#include <gmock/gmock.h>
+
+#include <random>
+
+#include "dirtsand/dump.h"
+#include "journal/rocks_store.h"
+#include "libs/dirtsand/old_shard.h"
+#include "support/files.h"
+#include "vault/import/forest.h"
+#include "vault/rules/accounts.h"
+
+namespace lattice::vault {
+namespace {
+
+using ::testing::Contains;
+using ::testing::ElementsAre;
+using ::testing::HasSubstr;
+using ::testing::IsEmpty;
+using testing::OldShard;
+using ::testing::Pair;
+using ::testing::SizeIs;
+using Id = OldShard::Id;
+
+class VaultImport : public ::testing::Test {
+ protected:
+  void import() {
+    configured_.mutable_settings()->set_neighborhood_owner_name("DS");
+    configured_.mutable_settings()->set_neighborhood_size(3);
+    const dirtsand::Notify notify = [&](const dirtsand::Oddity& oddity) {
+      odd_[std::string(oddity.kind.name)].push_back(oddity.detail);
+    };
+    Importer importer({*store_, std::string(32, 'k'), configured_, 1, notify, [](auto...) {}});
+    dirtsand::read_dump(
+        folder_.write("dump", old_.dump()),
+        [&](dirtsand::Record&& record) { importer.add(std::move(record)); }, notify,
+        [](auto...) {});
+    importer.build();
+    counts_ = importer.finish();
+  }
+
+  // Its home and its maker.
+  std::pair<Id, Id> standing(Id node) const {
+    const pb::StandingRow row = table::kStandings.get(*store_, node);
+    return {row.home(), row.maker()};
+  }
+  bool fixed(Id parent, Id child) const {
+    return table::kRefs.find(*store_, parent, child).value().fixed();
+  }
+  pb::InstanceRow instance(const OldShard::Age& age) const {
+    return table::kInstances.get(*store_, age.id.bytes());
+  }
+
+  OldShard old_;
+  const Uuid account_ = old_.account("ada", "a");
+  const OldShard::Player ada_ = old_.player(account_, "Ada");
+  const OldShard::Player bram_ = old_.player(old_.account("bram", "b"), "Bram");
+
+  testing::TempFolder folder_;
+  const std::unique_ptr<journal::Store> store_ =
+      journal::open_store(folder_.path() / "vault", {"vault", 1});
+  pb::VaultEvent::Configured configured_;
+  std::map<std::string, std::vector<std::string>> odd_;
+  ImportCounts counts_;
+};
+
+TEST_F(VaultImport, ANodeBelongsWhereItWasFirstAttached) {
+  const Id diary = old_.child(bram_.journal, 22, 0, bram_.id);
+  const Id page = old_.child(diary, 26);
+  const Id sent = old_.child(bram_.journal, 26);
+  old_.ref(ada_.inbox, sent, bram_.id);
+  const Id only_received = old_.child(ada_.inbox, 26, 0, bram_.id);
+  const Id game = old_.node(35, {{"CreatorIdx", std::to_string(bram_.id)}});
+  const Id imager = old_.child(old_.hood.devices, 22);
+  const Id picture = old_.child(imager, 25, 0, ada_.id);
+  const Id news = old_.child(old_.global_inbox, 26, 0, ada_.id);
+  const Id loose = old_.node(26);
+  for (const Id coveted : {diary, page, bram_.inbox, bram_.info, game, imager, news}) {
+    old_.ref(ada_.id, coveted, ada_.id);
+  }
+  import();
+
+  EXPECT_THAT(standing(bram_.inbox), Pair(bram_.id, 0));
+  EXPECT_THAT(standing(bram_.shelf), Pair(bram_.id, 0));
+  EXPECT_THAT(standing(bram_.info), Pair(bram_.id, 0));
+  for (const Id node : {diary, page, sent, only_received, game}) {
+    EXPECT_THAT(standing(node), Pair(bram_.id, bram_.id)) << node;
+  }
+  EXPECT_THAT(standing(old_.hood.owners), Pair(old_.hood.node, 0));
+  EXPECT_THAT(standing(imager), Pair(old_.hood.node, old_.hood.node));
+  EXPECT_THAT(standing(picture), Pair(old_.hood.node, ada_.id));
+  EXPECT_THAT(standing(news), Pair(old_.system, old_.system));
+  EXPECT_THAT(standing(loose), Pair(0, 0));
+  EXPECT_TRUE(table::kStandings.get(*store_, sent).mailed());
+  EXPECT_FALSE(table::kStandings.get(*store_, page).mailed());
+  EXPECT_TRUE(fixed(ada_.id, ada_.inbox) && fixed(ada_.id, old_.system));
+  EXPECT_TRUE(fixed(ada_.relto.node, ada_.shelf) && fixed(old_.hood.info, old_.hood.sdl));
+  EXPECT_FALSE(fixed(ada_.id, bram_.inbox) || fixed(old_.hood.owners, ada_.info));
+  EXPECT_EQ(table::kPlayers.get(*store_, ada_.id).inbox_node(), ada_.inbox);
+  EXPECT_EQ(table::kNodes.get(*store_, page).modify_time(), 1'500'000'000);
+  EXPECT_THAT(odd_, ElementsAre(Pair("all_players", SizeIs(1))));
+}
+
+TEST_F(VaultImport, BadReferencesAreLeftOutAndNamed) {
+  const Id outer = old_.child(ada_.journal, 22);
+  const Id inner = old_.child(outer, 22);
+  old_.ref(inner, outer);
+  old_.ref(inner, inner);
+  old_.ref(old_.global_inbox, ada_.id);
+  old_.ref(outer, inner, bram_.id);
+  old_.ref(outer, 99);
+  old_.ref(98, outer);
+  import();
+
+  EXPECT_THAT(odd_["cycle"], SizeIs(3));
+  EXPECT_THAT(odd_["cycle"],
+              Contains(HasSubstr(fmt::format("{} -> {} by 0 closes", inner, outer))));
+  EXPECT_THAT(odd_["doubled_reference"], SizeIs(1));
+  EXPECT_THAT(odd_["dangling_reference"],
+              ElementsAre(HasSubstr("no node 98"), HasSubstr("no node 99")));
+  EXPECT_EQ(table::kRefs.find(*store_, outer, inner).value().owner(), 0);
+  EXPECT_FALSE(table::kParents.has(*store_, outer, inner));
+  EXPECT_FALSE(table::kRefs.has(*store_, old_.global_inbox, ada_.id));
+  // Two more listed the players as online.
+  EXPECT_EQ(counts_.references.read - counts_.references.imported, 6 + 2);
+}
+
+TEST_F(VaultImport, ClashesKeepEveryAccountAndPlayer) {
+  const OldShard::Player namesake = old_.player(old_.account("ADA", "c"), "ada", true);
+  old_.row("auth.\"Accounts\"", "broken\tnone\t" + account_.text() + "\t0\t1");
+  old_.row("auth.\"Players\"", account_.text() + "\t77\tGhost\tmale\t1");
+  const Id bare = old_.node(2, {{"IString64_1", "Before"}});
+  old_.row("auth.\"Players\"", fmt::format("{}\t{}\tAfter\tfemale\t1", account_.text(), bare));
+  for (const int points : {5, 6})
+    old_.row("auth.\"Scores\"", fmt::format("0\t1\tLake\t{}", points));
+  import();
+
+  EXPECT_THAT(account_named(*store_, "ada")->players(), ElementsAre(ada_.id, bare));
+  EXPECT_THAT(account_named(*store_, "ada-2")->players(), ElementsAre(namesake.id));
+  EXPECT_THAT(account_named(*store_, "broken")->players(), IsEmpty());
+  EXPECT_EQ(table::kPlayerByName.get(*store_, "ada"), ada_.id);
+  EXPECT_EQ(table::kNodes.get(*store_, namesake.info).int32_1(), 0);
+  const pb::PlayerRow repaired = table::kPlayers.get(*store_, bare);
+  EXPECT_EQ(repaired.info_node(), OldShard::kLastNode + 1);
+  EXPECT_EQ(table::kNodes.get(*store_, bare).istring64_1(), "After");
+  EXPECT_TRUE(fixed(bare, repaired.inbox_node()));
+  EXPECT_EQ(table::kScores.get(*store_, table::kScoreByOwner.get(*store_, 0, "Lake")).points(), 5);
+  for (const char* kind : {"account", "account_name_clash", "password", "player_name_clash",
+                           "player_without_node", "online_player", "doubled_score"}) {
+    EXPECT_THAT(odd_[kind], SizeIs(1)) << kind;
+  }
+}
+
+TEST_F(VaultImport, InstancesGetTheirKinds) {
+  const OldShard::Age pub = old_.age("GreatTreePub", {{"Int32_2", "1"}});
+  old_.own(ada_, pub);
+  configured_.add_public_ages()->set_age("greattreepub");
+  const OldShard::Age chosen =
+      old_.age("Neighborhood", {{"Int32_2", "1"}, {"String64_4", "Ada's"}});
+  const OldShard::Age twin = old_.age("Personal", {}, ada_.relto.id);
+  const Id temporary = old_.row("game.\"Servers\"", Uuid::random().text() + "\tNexus\t0\t0");
+  old_.state(temporary + 5, "object", "blob");
+  import();
+
+  EXPECT_EQ(instance(old_.city).kind(), pb::InstanceRow::SHARD);
+  EXPECT_EQ(table::kShard.get(*store_).city(), old_.city.id.bytes());
+  EXPECT_EQ(instance(pub).kind(), pb::InstanceRow::SHARD);
+  EXPECT_EQ(table::kShardInstances.get(*store_, "greattreepub"), pub.id.bytes());
+  EXPECT_EQ(instance(old_.hood).kind(), pb::InstanceRow::ASSIGNED_NEIGHBORHOOD);
+  EXPECT_EQ(instance(chosen).kind(), pb::InstanceRow::ORDINARY);
+  EXPECT_EQ(instance(twin).age_node(), ada_.relto.node);
+  EXPECT_EQ(instance(ada_.relto).mcp(), ada_.relto.server);
+  EXPECT_EQ(table::kSequences.get(*store_, "mcp"), temporary + 5);
+  EXPECT_EQ(table::kSequences.get(*store_, "age"), 7);
+  EXPECT_THAT(odd_["doubled_instance"], SizeIs(1));
+  EXPECT_THAT(odd_["instance_without_tree"], ElementsAre(HasSubstr("is temporary")));
+  EXPECT_EQ(counts_.instances.read - counts_.instances.imported, 2);
+}
+
+// Whether `to` can be reached by the references that `counts` accepts.
+bool reaches(Forest& forest, Id from, Id to,
+             const std::function<bool(const Forest::Ref&)>& counts) {
+  std::set<Id> seen = {from};
+  for (std::size_t known = 0; std::exchange(known, seen.size()) != seen.size();) {
+    for (const Forest::Ref& ref : forest.refs()) {
+      if (counts(ref) && seen.contains(ref.parent)) seen.insert(ref.child);
+    }
+  }
+  return seen.contains(to);
+}
+
+TEST(Cycles, NoneRemainsAndOnlyTheNewestReferenceOfOneIsDropped) {
+  for (unsigned seed = 0; seed < 200; ++seed) {
+    std::mt19937 random(seed);
+    const auto any = [&] { return static_cast<Id>(1 + random() % 12); };
+    Forest forest;
+    pb::Node node;
+    for (Id id = 1; id <= 12; ++id) {
+      node.set_id(id);
+      forest.add(node);
+    }
+    for (Id row = 0; row < seed % 40; ++row) forest.add(dirtsand::Ref{row, any(), any()});
+    forest.connect([](auto&) {});
+    forest.break_cycles([](auto&) {});
+    for (const Forest::Ref& ref : forest.refs()) {
+      const auto counts = [&](const Forest::Ref& other) {
+        return ref.dropped ? other.row < ref.row : !other.dropped;
+      };
+      ASSERT_EQ(reaches(forest, ref.child, ref.parent, counts), ref.dropped) << "seed " << seed;
+    }
+  }
+}
+
+}  // namespace
+}  // namespace lattice::vault
