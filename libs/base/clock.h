@@ -13,6 +13,8 @@ using Duration = std::chrono::microseconds;
 inline constexpr std::uint64_t kTicksPerSecond = 10;
 inline constexpr Duration kTick = Duration(std::chrono::seconds(1)) / kTicksPerSecond;
 
+inline constexpr std::uint64_t kDayUs = Duration(std::chrono::days(1)).count();
+
 // Microseconds since 1970, for events and clients. Services are given one, so tests can drive it.
 using Clock = std::function<std::uint64_t()>;
 

@@ -8,12 +8,8 @@ namespace {
 
 constexpr char kSeparator = '~';
 
-std::string_view name_of(std::string_view gateway) {
-  return gateway.substr(0, gateway.find(kSeparator));
-}
-
 std::string_view run_of(std::string_view gateway) {
-  return name_of(gateway.substr(gateway.find(kSeparator) + 1));
+  return gateway_name(gateway.substr(gateway.find(kSeparator) + 1));
 }
 
 }  // namespace
@@ -22,9 +18,12 @@ std::string gateway_id(const std::string& name, const std::string& run, const st
   return name + kSeparator + run + kSeparator + boot;
 }
 
+std::string_view gateway_name(std::string_view id) { return id.substr(0, id.find(kSeparator)); }
+
 void Roster::heard(const std::string& gateway) {
-  auto found = by_name_.find(name_of(gateway));
-  if (found == by_name_.end()) found = by_name_.emplace(name_of(gateway), Entry{gateway}).first;
+  auto found = by_name_.find(gateway_name(gateway));
+  if (found == by_name_.end())
+    found = by_name_.emplace(gateway_name(gateway), Entry{gateway}).first;
   Entry& entry = found->second;
   // The last words of a dead process can arrive after the first of its successor.
   if (gateway == entry.replaced) return;
@@ -39,7 +38,7 @@ void Roster::tick() {
 }
 
 bool Roster::gone(const std::string& gateway) const {
-  if (const auto found = by_name_.find(name_of(gateway)); found != by_name_.end()) {
+  if (const auto found = by_name_.find(gateway_name(gateway)); found != by_name_.end()) {
     return found->second.gateway != gateway;
   }
   const std::string_view run = run_of(gateway);

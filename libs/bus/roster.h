@@ -3,12 +3,16 @@
 #include <cstdint>
 #include <map>
 #include <string>
+#include <string_view>
 
 namespace lattice::bus {
 
 // Names one run of a gateway process. `run` is shared by the processes of one `lattice up`, and
 // is otherwise empty. `boot` differs at each start.
 std::string gateway_id(const std::string& name, const std::string& run, const std::string& boot);
+
+// The first of those three.
+std::string_view gateway_name(std::string_view id);
 
 // Which gateways a worker or the vault takes for dead: those silent for too long, those whose
 // name a newer process has taken, and those of an earlier `lattice up`.

@@ -49,6 +49,11 @@ Server::Server(const std::string& host, std::uint16_t port, Handler handler)
     const Response response = handler(translate(request));
     out.status = response.status;
     out.set_header("X-Content-Type-Options", "nosniff");
+    out.set_header(
+        "Content-Security-Policy",
+        "default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; "
+        "require-trusted-types-for 'script'");
+    out.set_header("Referrer-Policy", "no-referrer");
     out.set_header("Cache-Control", "no-store");
     out.set_content(response.body, response.content_type);
   };

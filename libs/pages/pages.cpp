@@ -1,6 +1,7 @@
 #include "pages/pages.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "base/clock.h"
 
@@ -14,12 +15,13 @@ constexpr std::uint64_t kUnusedTicks = 120 * kTicksPerSecond;
 }  // namespace
 
 void fill(pb::Page& page, const journal::Rows& rows, std::string_view prefix,
-          const std::string& from) {
+          const std::string& from, std::uint32_t max_rows) {
   if (page.more()) return;
   if (page.rows().empty()) page.set_next(from);
   std::size_t bytes = page.ByteSizeLong();
   rows.scan_from(prefix, from, [&](std::string_view key, std::string_view value) {
-    page.set_more(bytes >= kPageBytes);
+    page.set_more(bytes >= kPageBytes ||
+                  (max_rows != 0 && std::cmp_equal(page.rows_size(), max_rows)));
     if (page.more()) return false;
     pb::Row* row = page.add_rows();
     row->set_key(std::string(key));
@@ -33,7 +35,7 @@ void fill(pb::Page& page, const journal::Rows& rows, std::string_view prefix,
 pb::Page Views::read(const pb::PageRequest& request) {
   pb::Page page;
   if (request.view() == 0) {
-    fill(page, store_, request.prefix(), request.from());
+    fill(page, store_, request.prefix(), request.from(), request.limit());
     return page;
   }
   if (request.open_view() && !views_.contains(request.view())) {
@@ -49,7 +51,8 @@ pb::Page Views::read(const pb::PageRequest& request) {
     return page;
   }
   view->second.used_tick = ticks_;
-  fill(page, *view->second.rows, request.prefix(), request.from());
+  fill(page, *view->second.rows, request.prefix(), request.from(), request.limit());
+  if (request.close_view()) views_.erase(view);
   return page;
 }
 

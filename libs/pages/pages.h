@@ -12,7 +12,7 @@ namespace lattice::pages {
 
 // Adds rows until the page is full. The prefixes of successive calls must ascend.
 void fill(pb::Page& page, const journal::Rows& rows, std::string_view prefix,
-          const std::string& from);
+          const std::string& from, std::uint32_t max_rows = 0);
 
 // Answers page requests, and keeps the views that readers have opened.
 class Views {

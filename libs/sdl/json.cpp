@@ -1,4 +1,7 @@
+#include <charconv>
+
 #include "sdl/atoms.h"
+#include "sdl/paths.h"
 #include "sdl/text.h"
 
 namespace lattice::sdl {
@@ -25,6 +28,35 @@ void dump_atom(wire::Dumper& out, Atom atom, std::string_view bytes) {
   if (atom == Atom::kKey) return dump_key(out, *wire::decode<plasma::Uoid>(bytes));
   if (atom == Atom::kCreatable) return dump_creatable(out, read_creatable(bytes));
   wire::Plain{}.dump(out, *wire::decode<plasma::UnifiedTime>(bytes));
+}
+
+// The number that people would write, which a float only comes near.
+double shortest(float number) {
+  std::array<char, 32> digits{};
+  double read = number;
+  std::from_chars(digits.data(), std::to_chars(digits.begin(), digits.end(), number).ptr, read);
+  return read;
+}
+
+// For people, an array of one is its element, and a float has no more digits than it means.
+void dump_for_people(wire::Dumper& out, const Value& value, const Variable& variable) {
+  const Type& type = *variable.type;
+  const Value whole = spelled_out(value, variable);
+  const std::vector<std::string_view> atoms = split_atoms(whole.data, type);
+  if (atoms.empty() && !variable.is_list()) return out.null();
+  if (variable.count != 1) out.begin_array();
+  for (std::size_t at = 0; at < atoms.size(); ++at) {
+    if (type.components > 1 && at % type.components == 0) out.begin_array();
+    if (type.atom == Atom::kFloat) {
+      out.real(shortest(static_cast<float>(read_number(type.atom, atoms[at]))));
+    } else if (type.atom == Atom::kKey || type.atom == Atom::kTime) {
+      out.text(atom_text(type.atom, atoms[at]));
+    } else {
+      dump_atom(out, type.atom, atoms[at]);
+    }
+    if (type.components > 1 && (at + 1) % type.components == 0) out.end();
+  }
+  if (variable.count != 1) out.end();
 }
 
 void dump_value(wire::Dumper& out, const Value& value, const Type& type) {
@@ -58,6 +90,24 @@ void dump_variables(wire::Dumper& out, const Record& record) {
 }
 
 }  // namespace
+
+std::string value_json(const Value& value, const Variable& variable) {
+  wire::Dumper out;
+  dump_for_people(out, value, variable);
+  return out.json();
+}
+
+std::string values_json(const Record& record) {
+  wire::Dumper out;
+  out.begin_object();
+  for_each_leaf(record, [&](const std::string& path, const Variable& variable, const Value* value) {
+    if (value == nullptr) return;
+    out.key(path);
+    dump_for_people(out, *value, variable);
+  });
+  out.end();
+  return out.json();
+}
 
 std::string to_json(const Record& record) {
   wire::Dumper out;

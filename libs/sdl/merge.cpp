@@ -104,6 +104,17 @@ Record defaults(const Descriptor& descriptor) {
   return record;
 }
 
+void zero_missing(Record& record, const Record& earlier) {
+  if (record.descriptor != earlier.descriptor) return;
+  sort_by_index(record.values);
+  for (const Value& old : earlier.values) {
+    if (std::ranges::binary_search(record.values, old.index, {}, &Value::index)) continue;
+    Value& zero = entry_at(record.values, old.index) =
+        spelled_out(placeholder(old.index), record.descriptor->simple[old.index]);
+    zero.flags = Value::kDirty;
+  }
+}
+
 void drop_placeholders(Record& record) {
   std::erase_if(record.values, [](const Value& value) {
     return (value.flags & Value::kSameAsDefault) && !(value.flags & Value::kDirty);

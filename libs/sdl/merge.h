@@ -28,6 +28,10 @@ Status overlay(Record& into, const Record& above);
 // a clean placeholder. Scripts read zero, not the default, for a variable that a node lacks.
 Record defaults(const Descriptor& descriptor);
 
+// Gives `record` a zero for each simple variable that only `earlier` holds. A client keeps the old
+// value of one that is left out, and a variable without a default cannot be flagged as that.
+void zero_missing(Record& record, const Record& earlier);
+
 // Removes such placeholders, which nobody set and which must not hide shard-wide values.
 // For blobs that come from a vault node.
 void drop_placeholders(Record& record);

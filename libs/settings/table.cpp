@@ -67,7 +67,7 @@ std::vector<Entry> table(Settings& settings) {
       {"games.var_sync", &games.var_sync, "Host the shared variables that the quabs use."},
 
       {"history.keep_days", &history.keep_days,
-       "Older events are erased. The present state never is.", 1},
+       "Older events are erased. The present state never is.", 1, 36500},
       {"history.max_megabytes", &history.max_megabytes,
        "So are the oldest, once the vault or one worker holds this much history.", 1},
 

@@ -6,10 +6,13 @@
 
 #include "age/host/instance_log.h"
 #include "base/log.h"
-#include "base/random.h"
 #include "base/text.h"
-#include "vault/host/admin_api.h"
+#include "cli/api/json.h"
+#include "cli/api/routes.h"
+#include "cli/api/server.h"
+#include "pages/remote_rows.h"
 #include "vault/host/ledger.h"
+#include "vault/rules/shown.h"
 
 namespace lattice::cli {
 namespace {
@@ -17,52 +20,14 @@ namespace {
 namespace fs = std::filesystem;
 using namespace std::chrono_literals;
 
-pb::AdminReply require_success(pb::AdminReply reply) {
-  if (reply.error() != pb::AdminReply::NONE) throw Failure(reply.message());
-  return reply;
+[[noreturn]] void fail_with(const http::Response& response) {
+  pb::AdminReply reply;
+  if (from_json(response.body, UnknownFields::kSkip, reply).ok() && !reply.message().empty()) {
+    throw Failure(reply.message());
+  }
+  throw Failure(
+      fmt::format("the answer (HTTP {}) is not Lattice's; check the address", response.status));
 }
-
-class RemoteRows final : public journal::Rows {
- public:
-  using Fetch = std::function<pb::Page(const pb::PageRequest&)>;
-
-  explicit RemoteRows(Fetch fetch) : fetch_(std::move(fetch)) {
-    pb::PageRequest opening;
-    opening.set_view(view_);
-    opening.set_open_view(true);
-    opening.set_prefix("format/");
-    fetch_(opening);
-  }
-
-  std::optional<std::string> get(std::string_view key) const override {
-    std::optional<std::string> value;
-    scan(key, [&](std::string_view found, std::string_view bytes) {
-      if (found == key) value = bytes;
-      return false;
-    });
-    return value;
-  }
-
-  void scan_from(std::string_view prefix, std::string_view from,
-                 const Visitor& visit) const override {
-    pb::PageRequest request;
-    request.set_view(view_);
-    request.set_prefix(std::string(prefix));
-    request.set_from(std::string(from));
-    for (bool more = true; more;) {
-      const pb::Page page = fetch_(request);
-      for (const pb::Row& row : page.rows()) {
-        if (!visit(row.key(), row.value())) return;
-      }
-      request.set_from(page.next());
-      more = page.more();
-    }
-  }
-
- private:
-  const Fetch fetch_;
-  const std::uint64_t view_ = std::uint64_t{random_u32()} + 1;
-};
 
 class Running final : public AdminClient {
  public:
@@ -71,28 +36,45 @@ class Running final : public AdminClient {
       : url_(std::move(url)), url_file_(std::move(url_file)), token_(std::move(token)) {}
 
   bool shard_is_running() const override { return true; }
-
-  pb::AdminReply ask(const pb::AdminRequest& request) override {
-    return require_success(vault::reply_from(send(vault::to_http(request))));
-  }
+  std::string url() const override { return find_url().or_throw(); }
 
   std::unique_ptr<journal::Rows> view(const std::string& store) override {
-    return std::make_unique<RemoteRows>([this, store](const pb::PageRequest& request) {
-      const http::Response response = send(vault::to_http(store, request));
+    return std::make_unique<pages::RemoteRows>([this, store](const pb::PageRequest& request) {
+      const http::Response response = send(rows_request(store, request));
       pb::Page page;
-      if (response.status == 200 && page.ParseFromString(response.body)) return page;
-      throw Failure(vault::reply_from(response).message());
+      if (response.status != 200 || !page.ParseFromString(response.body)) fail_with(response);
+      return page;
     });
   }
 
  private:
+  void exchange(const Message& request, Message& reply, const std::string& field) override {
+    const Route& route = route_for(request, reply, field);
+    http::Request out{route.method, route.path};
+    if (route.method == "GET") {
+      out.query = to_query(request);
+    } else {
+      out.headers["content-type"] = "application/json";
+      out.body = to_json(request);
+    }
+    const http::Response response = send(std::move(out));
+    if (response.status != 200 || !from_json(response.body, UnknownFields::kSkip, reply).ok()) {
+      fail_with(response);
+    }
+  }
+
+  Result<std::string> find_url() const {
+    const Result<std::string> url = url_.empty() ? read_file(url_file_) : url_;
+    return url.ok() ? std::string(trim(*url)) : url;
+  }
+
   http::Response send(http::Request request) const {
     request.headers["authorization"] = "Bearer " + token_;
     // A local vault that does not answer is starting or restarting.
     const auto deadline = std::chrono::steady_clock::now() + (url_.empty() ? 15s : 0s);
     for (;; std::this_thread::sleep_for(50ms)) {
-      const Result<std::string> url = url_.empty() ? read_file(url_file_) : url_;
-      auto response = url.ok() ? http::send(std::string(trim(*url)), request) : url.status();
+      const Result<std::string> url = find_url();
+      auto response = url.ok() ? http::send(*url, request) : url.status();
       if (response.ok()) return *response;
       if (std::chrono::steady_clock::now() < deadline) continue;
       throw Failure(response.status().message() + "; is the shard's vault running?");
@@ -104,16 +86,16 @@ class Running final : public AdminClient {
   const std::string token_;
 };
 
-class Stopped final : public AdminClient {
+class StoppedShard final : public Backend {
  public:
-  Stopped(const Globals& globals, Descriptor tool_lock, Descriptor vault_lock)
+  StoppedShard(const Globals& globals, Descriptor tool_lock, Descriptor vault_lock)
       : shard_(globals), tool_lock_(std::move(tool_lock)) {
     locks_.push_back(std::move(vault_lock));
   }
 
   bool shard_is_running() const override { return false; }
 
-  pb::AdminReply ask(const pb::AdminRequest& request) override {
+  pb::AdminReply administer(const pb::AdminRequest& request) override {
     // The command says what it did, so the vault's own account of it would be a second.
     log::configure("lattice", "warning").or_throw();
     journal::Store& store = open("vault");
@@ -132,14 +114,31 @@ class Stopped final : public AdminClient {
       worker.set_up(false);
       worker.set_players(0);
     }
-    return require_success(std::move(reply));
+    return reply;
   }
 
   std::unique_ptr<journal::Rows> view(const std::string& store) override {
     return open(store).pin();
   }
 
+  pb::ShardStatus live_status(std::size_t /*seconds*/) override {
+    const settings::Settings::Shard chosen = shard_.settings().shard;
+    pb::ShardStatus status;
+    status.set_name(chosen.name);
+    status.set_welcome(vault::welcome_text(open("vault"), chosen.welcome));
+    return status;
+  }
+
+  content::Content load_content() override { refuse_reload(); }
+  pb::AdminReply reload(const content::Content&, const pb::AdminRequest&) override {
+    refuse_reload();
+  }
+
  private:
+  [[noreturn]] static void refuse_reload() {
+    throw Failure("the shard is not running; it reads its content when it starts");
+  }
+
   journal::Store& open(const std::string& name) {
     std::unique_ptr<journal::Store>& store = stores_[name];
     if (store) return *store;
@@ -161,6 +160,27 @@ class Stopped final : public AdminClient {
   const Descriptor tool_lock_;
   std::vector<Descriptor> locks_;
   std::map<std::string, std::unique_ptr<journal::Store>> stores_;
+};
+
+class Stopped final : public AdminClient {
+ public:
+  Stopped(const Globals& globals, Descriptor tool_lock, Descriptor vault_lock)
+      : shard_(globals, std::move(tool_lock), std::move(vault_lock)) {}
+
+  bool shard_is_running() const override { return false; }
+  std::string url() const override {
+    throw Failure("the shard is not running; start it with: lattice up");
+  }
+  std::unique_ptr<journal::Rows> view(const std::string& store) override {
+    return shard_.view(store);
+  }
+
+ private:
+  void exchange(const Message& request, Message& reply, const std::string& field) override {
+    route_for(request, reply, field).answer(shard_, request, reply);
+  }
+
+  StoppedShard shard_;
 };
 
 }  // namespace
@@ -185,6 +205,16 @@ std::unique_ptr<AdminClient> AdminClient::connect(const Globals& globals) {
     }
   }
   return std::make_unique<Running>("", shard.folder().url_file(), std::move(token));
+}
+
+pb::AdminReply AdminClient::ask(const pb::AdminRequest& request) {
+  const auto* field = pb::AdminRequest::GetDescriptor()->FindFieldByNumber(request.body_case());
+  return call<pb::AdminReply>(pb::AdminRequest::GetReflection()->GetMessage(request, field));
+}
+
+const std::string& checked_text(const std::string& text) {
+  if (!is_utf8(text)) throw Failure(fmt::format("\"{}\" is not UTF-8; convert it", text));
+  return text;
 }
 
 }  // namespace lattice::cli

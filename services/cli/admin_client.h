@@ -3,23 +3,36 @@
 #include <memory>
 #include <string>
 
+#include "cli/api/backend.h"
 #include "cli/shard.h"
-#include "journal/store.h"
-#include "proto/admin.pb.h"
 
 namespace lattice::cli {
 
 // Reaches a shard through its admin API or, if it is stopped, by opening its stores.
 // Every method throws Failure, also for a request that the shard refuses.
-class AdminClient {
+class AdminClient : public Stores {
  public:
   static std::unique_ptr<AdminClient> connect(const Globals& globals);
-  virtual ~AdminClient() = default;
 
-  virtual bool shard_is_running() const = 0;
-  virtual pb::AdminReply ask(const pb::AdminRequest& request) = 0;
-  // The store of "vault" or of a worker, as it is now. It must not outlive this client.
-  virtual std::unique_ptr<journal::Rows> view(const std::string& store) = 0;
+  // By the route between these two types. `field` chooses among several.
+  template <class Reply>
+  Reply call(const google::protobuf::Message& request, const std::string& field = "") {
+    Reply reply;
+    exchange(request, reply, field);
+    return reply;
+  }
+  // For a request that has a route of its own.
+  pb::AdminReply ask(const pb::AdminRequest& request);
+
+  // Where a running shard answers HTTP.
+  virtual std::string url() const = 0;
+
+ private:
+  virtual void exchange(const google::protobuf::Message& request, google::protobuf::Message& reply,
+                        const std::string& field) = 0;
 };
+
+// Text for a request. Throws Failure unless it is UTF-8.
+const std::string& checked_text(const std::string& text);
 
 }  // namespace lattice::cli

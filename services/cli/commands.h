@@ -26,8 +26,12 @@ Option add_setting(Command command, Globals& globals, const std::string& flag,
                    const std::string& key, const std::string& help);
 
 void add_service_commands(Command root, Globals& globals);
-void add_admin_commands(Command root, const Globals& globals);
+void add_worker_commands(Command root, const Globals& globals);
 void add_content_commands(Command root, Globals& globals);
+void add_shard_commands(Command root, const Globals& globals);
+void add_account_commands(Command root, const Globals& globals);
+void add_age_commands(Command root, const Globals& globals);
+void add_history_commands(Command root, const Globals& globals);
 void add_import_commands(Command root, Globals& globals);
 void add_backup_commands(Command root, const Globals& globals);
 void add_bot_commands(Command root, const Globals& globals);

@@ -60,7 +60,7 @@ bool has_shard(const Globals& globals, const Shard& shard) {
 
 std::shared_ptr<const sdl::Catalog> published_descriptors(const Globals& globals) {
   pb::AdminRequest request;
-  request.mutable_get_descriptors();
+  request.mutable_get_descriptors()->set_published(true);
   return sdl::Catalog::parse(AdminClient::connect(globals)->ask(request).descriptors()).or_throw();
 }
 

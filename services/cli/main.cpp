@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include <csignal>
+#include <system_error>
 
 #include "base/text.h"
 #include "cli/commands.h"
@@ -33,14 +34,19 @@ int run(int argc, char** argv) {
   Command root = line.root();
   add_globals(root, globals);
   add_service_commands(root, globals);
-  add_admin_commands(root, globals);
+  add_worker_commands(root, globals);
   add_content_commands(root, globals);
+  add_shard_commands(root, globals);
+  add_account_commands(root, globals);
+  add_age_commands(root, globals);
+  add_history_commands(root, globals);
   add_import_commands(root, globals);
   add_backup_commands(root, globals);
   add_bot_commands(root, globals);
   root.examples({"lattice up --data shard --content /path/to/game",
                  "lattice account add --data shard atrus --admin",
-                 "lattice bots --data shard --count 20"});
+                 "lattice bots --data shard --count 20",
+                 "lattice log --data shard Courtyard --variable gateOpen"});
   return line.run(argc, argv);
 }
 
@@ -54,6 +60,9 @@ int main(int argc, char** argv) {
   try {
     return lattice::cli::run(argc, argv);
   } catch (const std::exception& error) {
+    // The reader of a pipe, such as `head`, has had enough.
+    const auto* system = dynamic_cast<const std::system_error*>(&error);
+    if (system != nullptr && system->code() == std::errc::broken_pipe) return 0;
     fmt::print(stderr, "lattice: {}\n", lattice::printable(error.what()));
     return 1;
   }

@@ -1,7 +1,5 @@
 #include "cli/process.h"
 
-#include <prometheus/metric_family.h>
-#include <prometheus/text_serializer.h>
 #include <sys/prctl.h>
 #include <unistd.h>
 
@@ -10,6 +8,7 @@
 #include "base/log.h"
 #include "cli/supervisor.h"
 #include "http/http.h"
+#include "monitor/prometheus.h"
 
 namespace lattice::cli {
 namespace {
@@ -22,23 +21,6 @@ Descriptor prepare(const Shard& shard, const std::string& name) {
   return shard.claim(name);
 }
 
-std::string prometheus_text(const std::vector<Metric>& metrics) {
-  std::vector<prometheus::MetricFamily> families;
-  for (const Metric& metric : metrics) {
-    const std::string name = "lattice_" + metric.name;
-    const auto type = metric.kind == Metric::Kind::kCounter ? prometheus::MetricType::Counter
-                                                            : prometheus::MetricType::Gauge;
-    if (families.empty() || families.back().name != name) {
-      families.push_back({name, metric.help, type, {}});
-    }
-    prometheus::ClientMetric& sample = families.back().metric.emplace_back();
-    sample.counter.value = sample.gauge.value = metric.value;
-    for (const auto& [label, text] : metric.labels) sample.label.push_back({label, text});
-  }
-  return static_cast<const prometheus::Serializer&>(prometheus::TextSerializer())
-      .Serialize(families);
-}
-
 // Runs on the loop, so that a service whose loop is stuck does not pass for healthy.
 http::Response health(const Service& service, const std::string& path) {
   if (path == "/healthz") return {200, "ok\n"};
@@ -46,7 +28,7 @@ http::Response health(const Service& service, const std::string& path) {
     return service.ready() ? http::Response{200, "ready\n"} : http::Response{503, "not ready\n"};
   }
   if (path == "/metrics") {
-    return {200, prometheus_text(service.metrics()), "text/plain; version=0.0.4; charset=utf-8"};
+    return {200, monitor::prometheus_text(service.metrics()), monitor::kPrometheusType};
   }
   return {404, "there is no such page\n"};
 }

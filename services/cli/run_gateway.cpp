@@ -7,10 +7,10 @@
 #include "base/random.h"
 #include "base/text.h"
 #include "bus/roster.h"
+#include "cli/api/server.h"
 #include "cli/process.h"
 #include "gateway/gateway.h"
 #include "gateway/tcp_server.h"
-#include "vault/host/admin_api.h"
 
 namespace lattice::cli {
 namespace {
@@ -70,7 +70,9 @@ void run_gateway(const Globals& globals, const ServiceOptions& options) {
       .content = process.content,
       .public_address = gateway::resolve_ipv4(own.public_host),
       .network = *process.network,
-      .offload = [&](auto work, auto done) { background.run(std::move(work), std::move(done)); }});
+      .offload = [&](auto work, auto done) { background.run(std::move(work), std::move(done)); },
+      .clock = system_time_us,
+      .load_content = process.content_loader()});
   std::optional<gateway::TcpServer> server;
   server.emplace(process.loop, std::move(port), [&](auto socket, const std::string& address) {
     service->accept(std::move(socket), address);
@@ -82,7 +84,9 @@ void run_gateway(const Globals& globals, const ServiceOptions& options) {
   std::optional<http::Server> status_server;
   if (process.settings.http.status_port >= 0 && (!process.supervised() || name == "gateway-0")) {
     status_server.emplace(own.listen, process.settings.http.status_port, [&](const auto& request) {
-      return vault::serve_status(request, process.settings.shard.welcome);
+      return serve_status(request, [&] {
+        return process.ask<std::string>([&](const auto& done) { done(service->welcome()); });
+      });
     });
   }
   process.run(*service, [&] { server.reset(); });

@@ -1,10 +1,86 @@
 #include <fmt/core.h>
 
+#include "cli/api/server.h"
 #include "cli/process.h"
-#include "vault/host/admin_api.h"
+#include "inspect/changes.h"
+#include "pages/remote_rows.h"
 #include "vault/host/vault_host.h"
 
 namespace lattice::cli {
+namespace {
+
+// The vault as its HTTP threads reach it. They read the stores by themselves, so a long question
+// holds up no player.
+class RunningVault final : public RunningBackend {
+ public:
+  RunningVault(Process& process, const journal::Store& store, vault::VaultHost& host)
+      : process_(process), store_(store), host_(host) {
+    list_ages(process.content);
+  }
+
+  bool shard_is_running() const override { return true; }
+
+  std::unique_ptr<journal::Rows> view(const std::string& store) override {
+    if (store == "vault") return store_.pin();
+    return std::make_unique<pages::RemoteRows>(
+        [this, store](const pb::PageRequest& request) { return read_store(store, request); });
+  }
+
+  pb::Page read_store(const std::string& store, const pb::PageRequest& request) override {
+    return process_.ask<pb::Page>(
+        [this, store, request](auto done) { host_.read_store(store, request, std::move(done)); });
+  }
+
+  pb::AdminReply administer(const pb::AdminRequest& request) override {
+    return process_.ask<pb::AdminReply>(
+        [this, request](auto done) { host_.administer(request, std::move(done)); });
+  }
+
+  pb::ShardStatus live_status(std::size_t seconds) override {
+    return process_.ask<pb::ShardStatus>([this, seconds](const auto& done) {
+      pb::ShardStatus status;
+      status.set_name(process_.settings.shard.name);
+      status.set_welcome(host_.welcome());
+      status.mutable_ages()->Assign(ages_.begin(), ages_.end());
+      host_.dashboard().describe(status, seconds);
+      done(status);
+    });
+  }
+
+  std::string welcome() override {
+    return process_.ask<std::string>([this](const auto& done) { done(host_.welcome()); });
+  }
+
+  std::vector<Metric> metrics() override {
+    return process_.ask<std::vector<Metric>>(
+        [this](const auto& done) { done(host_.dashboard().metrics()); });
+  }
+
+  content::Content load_content() override { return process_.content_loader()(); }
+
+  pb::AdminReply reload(const content::Content& content, const pb::AdminRequest& request) override {
+    return process_.ask<pb::AdminReply>([this, content, request](auto done) {
+      list_ages(content);
+      host_.reload(content, request, std::move(done));
+    });
+  }
+
+ private:
+  void list_ages(const content::Content& content) {
+    ages_.clear();
+    for (const content::Age& age : content.ages) {
+      if (content.catalog->latest(age.name) != nullptr) ages_.push_back(inspect::utf8(age.name));
+    }
+  }
+
+  Process& process_;
+  const journal::Store& store_;
+  vault::VaultHost& host_;
+  // Only for the loop's thread.
+  std::vector<std::string> ages_;
+};
+
+}  // namespace
 
 void run_vault(const Globals& globals, const ServiceOptions& options) {
   Process process(globals, options, "vault");
@@ -18,24 +94,11 @@ void run_vault(const Globals& globals, const ServiceOptions& options) {
                          .network = *process.network,
                          .clock = system_time_us});
 
-  const vault::AdminBackend backend{
-      .administer =
-          [&](const pb::AdminRequest& request) {
-            return process.ask<pb::AdminReply>(
-                [&host, request](auto done) { host.administer(request, std::move(done)); });
-          },
-      .read_store =
-          [&](const std::string& name, const pb::PageRequest& request) {
-            return process.ask<pb::Page>([&host, name, request](auto done) {
-              host.read_store(name, request, std::move(done));
-            });
-          }};
-  const http::Server server(
-      settings.http.listen, settings::http_port(settings), [&](const http::Request& request) {
-        return request.path.starts_with("/api/")
-                   ? vault::serve_admin(request, process.secrets.admin_token, backend)
-                   : vault::serve_status(request, settings.shard.welcome);
-      });
+  RunningVault backend(process, *store, host);
+  const http::Server server(settings.http.listen, settings::http_port(settings),
+                            [&](const http::Request& request) {
+                              return serve_vault(request, process.secrets.admin_token, backend);
+                            });
   const std::string& listen = settings.http.listen;
   write_file(
       process.shard.folder().url_file(),

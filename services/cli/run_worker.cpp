@@ -29,7 +29,8 @@ void run_worker(const Globals& globals, const ServiceOptions& options) {
                       .content = process.content,
                       .store = *store,
                       .network = *process.network,
-                      .clock = system_time_us});
+                      .clock = system_time_us,
+                      .load_content = process.content_loader()});
   process.run(worker);
 }
 

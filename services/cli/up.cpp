@@ -63,6 +63,7 @@ void print_next_steps(const Globals& globals, const settings::Settings& settings
   fmt::print(
       "Next, in another terminal:\n"
       "  {0} bots --data {1}    # watch simulated explorers play\n"
+      "  {0} console --data {1}    # a link to the web console\n"
       "  {0} account add --data {1} NAME    # make an account\n"
       "Then copy {2} into the game's folder. Ctrl-C stops the shard.\n",
       program, data, (fs::path(globals.data) / "server.ini").string());

@@ -19,8 +19,10 @@ constexpr std::uint64_t kFarewellTicks = 2 * kTicksPerSecond;
 
 Gateway::Gateway(const Parts& parts)
     : library_(parts.settings.files, parts.content, parts.secrets.file_key),
-      uplinks_(std::make_unique<Uplinks>(parts.id, parts.settings, parts.network,
-                                         [this](ConnectionId id) { return find(id); })),
+      reporter_(parts.content, parts.load_content),
+      uplinks_(std::make_unique<Uplinks>(
+          parts.id, parts.settings, parts.network, [this](ConnectionId id) { return find(id); },
+          parts.clock, [this](const std::string& bulletin) { take_bulletin(bulletin); })),
       context_{parts.settings, parts.secrets, parts.public_address,
                library_,       *uplinks_,     parts.offload} {}
 
@@ -30,6 +32,7 @@ void Gateway::accept(std::unique_ptr<Socket> socket, const std::string& address)
   const auto& limits = context_.settings.limits;
   std::uint32_t& count = connections_by_address_[address];
   if (limits.enabled && count >= limits.connections_per_address) {
+    ++refused_;
     return log::client_fault(fmt::format(
         "refused {}: it has {} connections (limits.connections_per_address)", address, count));
   }
@@ -39,6 +42,17 @@ void Gateway::accept(std::unique_ptr<Socket> socket, const std::string& address)
       connections_.try_emplace(id.value(), id, std::move(socket), address, limits, stirred_)
           .first->second;
   connection.start(begin_handshake(connection, context_));
+}
+
+std::string Gateway::welcome() const {
+  return reporter_.welcome().value_or(context_.settings.shard.welcome);
+}
+
+void Gateway::take_bulletin(const std::string& bulletin) {
+  const bool first = !reporter_.welcome();
+  const auto content = reporter_.hear(bulletin);
+  if (content) library_.replace(*content);
+  if (content || first) uplinks_->report(reporter_.report(metrics()));
 }
 
 Connection* Gateway::find(ConnectionId id) {
@@ -62,6 +76,7 @@ void Gateway::tick() {
   if (queued > kMaxQueuedBytes) shed_longest_queues();
   if (closing_tick_) drain();
   uplinks_->tick();
+  if (ticks_ % kTicksPerSecond == 0) uplinks_->report(reporter_.report(metrics()));
 }
 
 void Gateway::shed_longest_queues() {
@@ -118,6 +133,7 @@ bool Gateway::stopped() const {
 std::vector<Metric> Gateway::metrics() const {
   std::size_t queued = 0;
   for (const auto& [id, connection] : connections_) queued += connection.queued_bytes();
+  const Uplinks::Counts& counts = uplinks_->counts();
   return {
       Metric::gauge("connections", "Open connections of clients.", connections_.size()),
       Metric::gauge("gateway_players", "Players in an age through this gateway.",
@@ -126,10 +142,16 @@ std::vector<Metric> Gateway::metrics() const {
       Metric::gauge("bus_backlog_bytes", "Sent on the bus and not acknowledged.",
                     uplinks_->backlog_bytes()),
       Metric::counter("connections_accepted_total", "Connections of clients.", accepted_),
-      Metric::counter("deliveries_total", "Net messages sent to clients.", uplinks_->deliveries()),
-      Metric::counter("messages_dropped_total", "Clients' messages that were not passed on.",
-                      context_.malformed_messages)
-          .with("reason", "malformed")};
+      Metric::counter("connections_refused_total", "Those past limits.connections_per_address.",
+                      refused_),
+      Metric::counter("messages_total", "Clients' messages passed to instances.", counts.messages),
+      Metric::counter("deliveries_total", "Net messages sent to clients.", counts.deliveries),
+      Metric::histogram(
+          "delay_seconds",
+          "From a gateway's taking a message to this one's passing on what came of it.",
+          counts.delays),
+      Metric::dropped("malformed", context_.malformed_messages),
+      Metric::dropped("stale_voice", counts.stale_voice)};
 }
 
 }  // namespace lattice::gateway

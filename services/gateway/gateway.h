@@ -10,6 +10,7 @@
 #include "gateway/connection.h"
 #include "gateway/context.h"
 #include "gateway/library.h"
+#include "monitor/reports.h"
 
 namespace lattice::bus {
 class Network;
@@ -34,12 +35,16 @@ class Gateway final : public Service {
     bus::Network& network;
     // It must have finished its work before the gateway is destroyed.
     Offload offload;
+    Clock clock;
+    monitor::ContentLoader load_content;
   };
 
   explicit Gateway(const Parts& parts);
   ~Gateway() override;
 
   void accept(std::unique_ptr<Socket> socket, const std::string& address);
+  // The launcher's text, as the vault last gave it.
+  std::string welcome() const;
 
   void tick() override;
   void end_turn() override;
@@ -54,14 +59,17 @@ class Gateway final : public Service {
   void remove(Connection& connection);
   void shed_longest_queues();
   void drain();
+  void take_bulletin(const std::string& bulletin);
 
-  const Library library_;
+  Library library_;
+  monitor::Reporter reporter_;
   const std::unique_ptr<Uplinks> uplinks_;
   Context context_;
   std::unordered_map<std::uint64_t, Connection> connections_;
   std::map<std::string, std::uint32_t> connections_by_address_;
   std::vector<ConnectionId> stirred_;
   std::uint64_t accepted_ = 0;
+  std::uint64_t refused_ = 0;
   std::uint64_t ticks_ = 0;
   // Once stopping: when the remaining connections are closed.
   std::optional<std::uint64_t> closing_tick_;

@@ -69,10 +69,10 @@ Result<Download> Download::open(const std::filesystem::path& path,
   return download;
 }
 
-Download::Download(std::string_view bytes, const content::DroidKey& key)
-    : bytes_(bytes),
+Download::Download(std::string bytes, const content::DroidKey& key)
+    : bytes_(std::move(bytes)),
       key_(key),
-      plain_size_(static_cast<std::uint32_t>(bytes.size())),
+      plain_size_(static_cast<std::uint32_t>(bytes_.size())),
       left_(plain_size_) {}
 
 std::uint32_t Download::size() const {
@@ -95,9 +95,21 @@ Result<std::string> Download::next_piece() {
 
 Library::Library(const settings::Settings::Files& settings, const content::Content& content,
                  const content::DroidKey& key)
-    : root_(settings.root), secure_root_(settings.secure_root), content_(content), key_(key) {
+    : root_(settings.root), secure_root_(settings.secure_root), key_(key) {
+  replace(content);
   require_folder(root_, "files.root");
   require_folder(secure_root_, "files.secure_root");
+}
+
+void Library::replace(const content::Content& content) {
+  auto copy = std::make_shared<const content::Content>(content);
+  const std::lock_guard lock(mutex_);
+  content_ = std::move(copy);
+}
+
+std::shared_ptr<const content::Content> Library::current() const {
+  const std::lock_guard lock(mutex_);
+  return content_;
 }
 
 Result<std::vector<content::ManifestEntry>> Library::manifest(const std::string& name) const {
@@ -107,7 +119,7 @@ Result<std::vector<content::ManifestEntry>> Library::manifest(const std::string&
     return parse_file(*file, content::parse_manifest);
   }
   const auto is_named = [&](const char* known) { return equals_ignoring_ascii_case(name, known); };
-  if (content_.find_age(name) != nullptr || std::ranges::any_of(kStandardManifests, is_named)) {
+  if (current()->find_age(name) != nullptr || std::ranges::any_of(kStandardManifests, is_named)) {
     return std::vector<content::ManifestEntry>();
   }
   return Status::error("the content has no such age, and files.root is not set");
@@ -126,7 +138,7 @@ Result<std::vector<content::ListEntry>> Library::secure_list(const std::string& 
   std::vector<content::ListEntry> entries;
   // Always from the content, so that clients have the descriptors that the workers use.
   if (name == "sdl_sdl") {
-    for (const content::SdlFile& file : content_.sdl_files) {
+    for (const auto held = current(); const content::SdlFile& file : held->sdl_files) {
       entries.push_back({"SDL\\" + file.name, Download(file.bytes, key_).size()});
     }
     return entries;
@@ -142,7 +154,7 @@ Result<std::vector<content::ListEntry>> Library::secure_list(const std::string& 
 Result<Download> Library::open_secure(const std::string& path) const {
   std::string name = ascii_lower(path);
   std::ranges::replace(name, '\\', '/');
-  for (const content::SdlFile& file : content_.sdl_files) {
+  for (const auto held = current(); const content::SdlFile& file : held->sdl_files) {
     if (name == "sdl/" + ascii_lower(file.name)) return Download(file.bytes, key_);
   }
   if (secure_root_.empty()) return Status::error("files.secure_root is not set");

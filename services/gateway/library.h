@@ -1,6 +1,8 @@
 #pragma once
 
 #include <filesystem>
+#include <memory>
+#include <mutex>
 #include <optional>
 #include <string>
 #include <vector>
@@ -19,8 +21,7 @@ class Download {
   // With a key, the file is encrypted as it is read, unless it is "notthedroids" already.
   static Result<Download> open(const std::filesystem::path& path,
                                const std::optional<content::DroidKey>& key);
-  // `bytes` must outlive the download.
-  Download(std::string_view bytes, const content::DroidKey& key);
+  Download(std::string bytes, const content::DroidKey& key);
 
   // Of all the pieces together.
   std::uint32_t size() const;
@@ -32,7 +33,7 @@ class Download {
   Download() = default;
 
   Descriptor file_;
-  std::string_view bytes_;
+  std::string bytes_;
   std::optional<content::DroidKey> key_;
   std::uint32_t plain_size_ = 0;
   std::uint32_t left_ = 0;
@@ -46,6 +47,9 @@ class Library {
   Library(const settings::Settings::Files& settings, const content::Content& content,
           const content::DroidKey& key);
 
+  // Downloads that have begun go on with the old.
+  void replace(const content::Content& content);
+
   // The file server's part. A failure says why, for the log.
   Result<std::vector<content::ManifestEntry>> manifest(const std::string& name) const;
   Result<Download> open(const std::string& path) const;
@@ -56,10 +60,13 @@ class Library {
   Result<Download> open_secure(const std::string& path) const;
 
  private:
+  std::shared_ptr<const content::Content> current() const;
+
   const std::filesystem::path root_;
   const std::filesystem::path secure_root_;
-  const content::Content& content_;
   const content::DroidKey key_;
+  mutable std::mutex mutex_;
+  std::shared_ptr<const content::Content> content_;
 };
 
 }  // namespace lattice::gateway

@@ -17,11 +17,13 @@ constexpr std::uint64_t kSuspectTicks = kTicksPerSecond / 2;
 }  // namespace
 
 Uplinks::Uplinks(std::string gateway, const settings::Settings& settings, bus::Network& network,
-                 FindConnection find)
+                 FindConnection find, Clock clock, TakeBulletin take_bulletin)
     : gateway_(std::move(gateway)),
       hold_ticks_(settings.gateway.hold_seconds * kTicksPerSecond),
       network_(network),
-      find_(std::move(find)) {
+      find_(std::move(find)),
+      clock_(std::move(clock)),
+      take_bulletin_(std::move(take_bulletin)) {
   vault_ = {.number = ++streams_opened_, .topic = std::string(bus::topic::kVault)};
   vault_link_ = network.connect(
       settings.bus.vault.empty() ? bus::local_endpoint("vault") : settings.bus.vault,
@@ -64,7 +66,11 @@ void Uplinks::join(Connection& from, const pb::VaultOutput::Ticket& ticket) {
 
 void Uplinks::to_instance(Connection& from, const Uuid& instance, pb::AgeInput& input) {
   Channel& channel = instances_.at(instance);
-  if (input.has_voice() && channel.stream.stalled_ticks() >= kSuspectTicks) return;
+  if (input.has_voice() && channel.stream.stalled_ticks() >= kSuspectTicks) {
+    ++counts_.stale_voice;
+    return;
+  }
+  ++counts_.messages;
   input.set_connection(from.id().value());
   send(channel, from, input.SerializeAsString());
   stirred_.insert(instance);
@@ -86,8 +92,8 @@ void Uplinks::leave(Connection& from, const Uuid& instance, PlayerId player) {
 void Uplinks::send(Channel& channel, Connection& from, std::string body) {
   channel.senders.emplace_back(from.id(), body.size());
   from.add_unacknowledged(body.size());
-  // A gateway has no log to lose, so its messages need no marks.
-  channel.stream.send(std::move(body), 0);
+  // A gateway has no log to lose, so any mark would do. The time comes back in the outputs.
+  channel.stream.send(std::move(body), clock_());
 }
 
 template <class Output>
@@ -135,6 +141,7 @@ void Uplinks::on_vault_beacon(const pb::Envelope& envelope) {
   has_heard_vault_ = true;
   vault_store_ = envelope.vault_store();
   learn_workers(beacon);
+  take_bulletin_(beacon.status());
 }
 
 void Uplinks::from_worker(const std::string& worker, pb::Envelope& envelope) {
@@ -199,6 +206,12 @@ void Uplinks::relocate(const Uuid& instance, const std::string& worker) {
 }
 
 void Uplinks::deliver(const pb::VaultOutput& output) {
+  if (output.has_net_message()) {
+    pb::AgeOutput message;
+    *message.mutable_connections() = output.connections();
+    message.add_messages(output.net_message());
+    return deliver(message);
+  }
   for (const std::uint64_t id : output.connections()) {
     Connection* connection = find_(ConnectionId(id));
     if (connection == nullptr || connection->conversation() == nullptr) continue;
@@ -211,6 +224,10 @@ void Uplinks::deliver(const pb::VaultOutput& output) {
 }
 
 void Uplinks::deliver(const pb::AgeOutput& output) {
+  if (output.origin_us() != 0) {
+    // Another machine's clock may be ahead of ours.
+    counts_.delays.add(Duration(std::max(clock_(), output.origin_us()) - output.origin_us()));
+  }
   for (const std::uint64_t id : output.connections()) deliver_to(ConnectionId(id), output);
 }
 
@@ -230,7 +247,7 @@ void Uplinks::deliver_to(ConnectionId id, const pb::AgeOutput& output) {
   Connection* connection = find_(id);
   if (connection == nullptr || connection->conversation() == nullptr) return;
   connection->conversation()->on_age(output);
-  deliveries_ += output.messages_size();
+  counts_.deliveries += output.messages_size();
   if (!output.close().empty()) connection->close_for(output.close());
 }
 
@@ -256,9 +273,10 @@ void Uplinks::abandon_instance(const Uuid& instance, const std::string& reason) 
           fmt::format("lost instance {} on {}: {}", instance.text(), worker, reason));
 }
 
+void Uplinks::report(std::string report) { send_beacon(*vault_link_, false, std::move(report)); }
+
 void Uplinks::tick() {
   if (++ticks_ % kTicksPerSecond == 0) {
-    send_beacon(*vault_link_, false);
     for (auto& [name, worker] : workers_) send_beacon(*worker.link, false);
   }
   const std::string too_long =
@@ -308,10 +326,11 @@ void Uplinks::publish(Channel& channel, const Uuid& instance, bus::Link* link) {
   }
 }
 
-void Uplinks::send_beacon(bus::Link& link, bool greeting) const {
+void Uplinks::send_beacon(bus::Link& link, bool greeting, std::string report) const {
   pb::Envelope envelope;
   envelope.set_gateway(gateway_);
   envelope.mutable_beacon()->set_greeting(greeting);
+  envelope.mutable_beacon()->set_status(std::move(report));
   link.publish(bus::topic::kAll, envelope);
 }
 

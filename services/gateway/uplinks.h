@@ -7,6 +7,7 @@
 #include <set>
 #include <string>
 
+#include "base/metrics.h"
 #include "base/uuid.h"
 #include "bus/network.h"
 #include "bus/stream.h"
@@ -23,9 +24,19 @@ class Uplinks {
  public:
   // Null if the connection is gone.
   using FindConnection = std::function<Connection*(ConnectionId)>;
+  using TakeBulletin = std::function<void(const std::string&)>;
 
-  Uplinks(std::string gateway, const settings::Settings& settings, bus::Network& network,
-          FindConnection find);
+  struct Counts {
+    std::uint64_t messages = 0;
+    std::uint64_t deliveries = 0;
+    std::uint64_t stale_voice = 0;
+    Delays delays;
+  };
+
+  Uplinks(
+      std::string gateway, const settings::Settings& settings, bus::Network& network,
+      FindConnection find, Clock clock = system_time_us,
+      TakeBulletin take_bulletin = [](const std::string&) {});
 
   void to_vault(Connection& from, pb::VaultInput& input);
   // Only if the vault has heard of the connection, and only once.
@@ -33,6 +44,8 @@ class Uplinks {
   void join(Connection& from, const pb::VaultOutput::Ticket& ticket);
   void to_instance(Connection& from, const Uuid& instance, pb::AgeInput& input);
   void leave(Connection& from, const Uuid& instance, PlayerId player);
+  // Tells the vault that this gateway lives, and how it fares.
+  void report(std::string report);
 
   void tick();
   void end_turn();
@@ -42,7 +55,7 @@ class Uplinks {
   bool settled() const;
   std::size_t backlog_bytes() const;
   std::size_t players() const { return players_.size(); }
-  std::uint64_t deliveries() const { return deliveries_; }
+  const Counts& counts() const { return counts_; }
 
  private:
   struct Channel {
@@ -81,12 +94,14 @@ class Uplinks {
   void abandon_instance(const Uuid& instance, const std::string& reason);
   // Without a link the frames are lost, as on a link that is down.
   void publish(Channel& channel, const Uuid& instance, bus::Link* link);
-  void send_beacon(bus::Link& link, bool greeting) const;
+  void send_beacon(bus::Link& link, bool greeting, std::string report = {}) const;
 
   const std::string gateway_;
   const std::uint64_t hold_ticks_;
   bus::Network& network_;
   const FindConnection find_;
+  const Clock clock_;
+  const TakeBulletin take_bulletin_;
 
   std::unique_ptr<bus::Link> vault_link_;
   std::map<std::string, Worker> workers_;
@@ -100,7 +115,7 @@ class Uplinks {
 
   std::uint64_t streams_opened_ = 0;
   std::uint64_t ticks_ = 0;
-  std::uint64_t deliveries_ = 0;
+  Counts counts_;
   bool has_heard_vault_ = false;
   // The vault has come back with another store. It is taken to be down until the hold runs out.
   bool vault_is_stranger_ = false;

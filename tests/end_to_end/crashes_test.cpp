@@ -64,6 +64,7 @@ TEST(Crashes, PlayGoesOnThroughKillsOfAWorkerAndTheVault) {
   EXPECT_FALSE(pair.bram.lock(crate()));
   EXPECT_TRUE(is_online(pair.bram, pair.ada.id()));
   bots.finish();
+  expect_verified(shard);
 }
 
 TEST(Crashes, EachVaultWriteTakesEffectOnce) {
@@ -92,6 +93,7 @@ TEST(Crashes, EachVaultWriteTakesEffectOnce) {
   request.mutable_scores()->set_game("Pellets");
   EXPECT_EQ(ada.auth().require(request).scores().scores().at(0).points(), 600);
   EXPECT_TRUE(std::ranges::none_of(ada.auth().inbox(), &pb::auth::Reply::has_add_points));
+  expect_verified(shard);
 }
 
 TEST(Crashes, AfterAKillOfEverythingAllThatWasSeenIsThereAndNobodyElse) {
@@ -117,6 +119,7 @@ TEST(Crashes, AfterAKillOfEverythingAllThatWasSeenIsThereAndNobodyElse) {
   EXPECT_EQ(seen(arrival, crate(), "position"), "7,8,9");
   EXPECT_EQ(seen(arrival, courtyard(), "bellRings"), "5");
   EXPECT_TRUE(ada.lock(crate()));
+  expect_verified(shard);
 }
 
 void expect_no_trace_of_ada(Pair& pair) {
@@ -145,6 +148,7 @@ TEST_P(DeadGateway, LeavesNoTraceOfItsPlayers) {
   shard.start({GetParam()});
   expect_no_trace_of_ada(pair);
   EXPECT_THAT(shard.list("age", {"players"}), ElementsAre("1"));
+  expect_verified(shard);
 }
 INSTANTIATE_TEST_SUITE_P(Crashes, DeadGateway, ::testing::Values("vault", "worker"),
                          [](const auto& each) { return each.param; });
@@ -162,6 +166,7 @@ TEST(Crashes, ARestartedGatewayEndsItsPredecessorsSessionsAtOnce) {
   doomed.kill_group();
   shard.start({"gateway", "--name", "doomed"});
   expect_no_trace_of_ada(pair);
+  expect_verified(shard);
 }
 
 TEST(Scaling, AStoppingGatewayHandsOverAndWaitsForItsPlayers) {
@@ -189,6 +194,7 @@ TEST(Scaling, AStoppingGatewayHandsOverAndWaitsForItsPlayers) {
   stop(hasty);
   EXPECT_TRUE(pair.bram.game().wait_until_closed(kPatience));
   await("an empty shard", [&] { return shard.list("age", {"players"}).empty(); });
+  expect_verified(shard);
 }
 
 TEST(Scaling, ADrainMovesOccupiedAndIdleInstancesToAWorkerThatJoined) {
@@ -226,6 +232,7 @@ TEST(Scaling, ADrainMovesOccupiedAndIdleInstancesToAWorkerThatJoined) {
   EXPECT_THAT(shard.list("age", {"worker"}), Each("worker-0"));
   EXPECT_FALSE(pair.bram.lock(crate()));
   bots.finish();
+  expect_verified(shard);
 }
 
 // Listens to all that the vault says, and claims to be a worker.

@@ -111,6 +111,11 @@ pb::NetError Shard::try_login(const std::string& name, const std::string& passwo
   return client::AuthConnection(ini(), kPatiently).log_in(name, password).reply.result();
 }
 
+void expect_verified(Shard& shard) {
+  const Outcome outcome = shard.run({"replay", "all", "--verify"});
+  EXPECT_EQ(outcome.status, 0) << outcome;
+}
+
 void stop(Program& program) {
   program.signal(SIGTERM);
   EXPECT_EQ(program.finish().status, 0);

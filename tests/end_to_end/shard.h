@@ -61,6 +61,9 @@ class Shard {
   std::list<Program> programs_;
 };
 
+// Expects that the vault's log, and that of every instance, leads to what is stored.
+void expect_verified(Shard& shard);
+
 // Sends SIGTERM, and expects a clean end.
 void stop(Program& program);
 

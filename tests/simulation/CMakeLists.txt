@@ -1,1 +1,1 @@
-lattice_test(simulation lattice_age_host lattice_client lattice_gateway lattice_vault_host)
+lattice_test(simulation lattice_age_inspect lattice_client lattice_gateway lattice_vault_inspect)

@@ -6,8 +6,10 @@
 
 #include "age/host/instance_log.h"
 #include "age/host/setups.h"
+#include "age/inspect/history.h"
 #include "age/rules/objects.h"
 #include "plasma/message.h"
+#include "vault/inspect/history.h"
 #include "vault/rules/placement.h"
 #include "vault/rules/tables.h"
 
@@ -66,6 +68,8 @@ class Checker {
 
   void check_all() {
     require(vault::moves_under_way(vault_).empty(), "settling", "a move has not finished");
+    // Both throw if the events do not lead to what is stored.
+    vault::History(vault_).verify(0);
     for (const PlayerRecord& player : record_.players) check_player(player);
     for (std::size_t index = 0; index < kInstances; ++index) check_instance(index);
   }
@@ -98,6 +102,7 @@ class Checker {
     const Machine* owner = shard_.find(row.worker());
     const MemoryRows nothing;
     History history(owner != nullptr ? owner->disk->rows() : nothing, instance.id);
+    if (owner != nullptr) age::History(owner->disk->rows(), instance.id).verify();
     if (history.went_idle) world_.count("instance unloaded");
 
     std::set<std::uint32_t> present;

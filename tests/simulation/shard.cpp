@@ -138,7 +138,7 @@ std::unique_ptr<Service> Shard::make_service(Machine& machine, Disk& disk) {
   };
   return std::make_unique<gateway::Gateway>(
       gateway::Gateway::Parts{bus::gateway_id(machine.name, "", std::to_string(++boots_)),
-                              settings_, secrets_, content_, 0, *machine.network, offload});
+                              settings_, secrets_, content_, 0, *machine.network, offload, clock});
 }
 
 void Shard::judge(const Machine& machine, const std::string& failure) {

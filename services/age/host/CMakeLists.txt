@@ -1,1 +1,1 @@
-lattice_library(age_host PUBLIC lattice_age_rules lattice_bus lattice_pages lattice_settings)
+lattice_library(age_host PUBLIC lattice_age_rules lattice_bus lattice_monitor lattice_pages lattice_settings)

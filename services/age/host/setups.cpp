@@ -5,10 +5,12 @@
 #include <charconv>
 
 #include "age/host/instance_log.h"
+#include "age/rules/objects.h"
 #include "base/clock.h"
 #include "base/text.h"
 #include "crypto/hash.h"
 #include "plasma/creatable.h"
+#include "sdl/convert.h"
 
 namespace lattice::age {
 namespace {
@@ -39,6 +41,16 @@ CatalogSource stored_catalogs(const journal::Rows& rows) {
     }
     return catalog = sdl::Catalog::parse(*text).or_throw();
   };
+}
+
+void step_back(pb::Payload& state, const sdl::Catalog& newer, const sdl::Catalog& older) {
+  const auto blob = unpack(stream_from(state));
+  if (!blob.ok() || sdl::decode(*blob, older).ok()) return;
+  const auto record = sdl::decode(*blob, newer);
+  const sdl::Descriptor* known = record.ok() ? older.latest(record->descriptor->name) : nullptr;
+  if (known == nullptr) return;
+  state.Clear();
+  state.set_data(sdl::encode(sdl::convert(*record, *known)));
 }
 
 Setups::Setups(const content::Content& content, const settings::Settings& settings,

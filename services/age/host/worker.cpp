@@ -11,8 +11,11 @@
 namespace lattice::age {
 
 Worker::Worker(const Parts& parts)
-    : host_{parts.store, parts.clock, stored_catalogs(parts.store),
+    : settings_(parts.settings),
+      host_{parts.store, parts.clock, stored_catalogs(parts.store),
             Setups(parts.content, parts.settings, parts.store), parts.settings.ages.snapshot_bytes},
+      trimmer_(parts.store, parts.settings.history),
+      reporter_(parts.content, parts.load_content),
       vault_store_(parts.store.get(keys::kVaultStoreId).value_or("")),
       roster_(parts.run, parts.settings.bus.gateway_timeout_seconds * kTicksPerSecond),
       views_(parts.store),
@@ -74,8 +77,10 @@ void Worker::on_vault_beacon(const pb::Envelope& envelope) {
   if (heard.greeting()) {
     last_call_ = 0;
     to_vault(beacon(true));
+    report();
     resynchronize("");
   }
+  if (!vault_is_stranger_) take_bulletin(heard.status());
   const auto is_us = [&](const pb::WorkerAddress& worker) {
     return worker.name() == address_.name() && worker.store() == address_.store();
   };
@@ -84,6 +89,20 @@ void Worker::on_vault_beacon(const pb::Envelope& envelope) {
   host_.store.write({{std::string(keys::kVaultStoreId), vault_store_}});
   host_.store.sync();
   accepted_ = true;
+}
+
+void Worker::take_bulletin(const std::string& bulletin) {
+  const auto content = reporter_.hear(bulletin);
+  if (!content) return;
+  host_.setups = Setups(*content, settings_, host_.store);
+  for (auto& [id, instance] : instances_) instance.reconsider_setup();
+  report();
+}
+
+void Worker::report() {
+  pb::Envelope envelope = beacon(false);
+  envelope.mutable_beacon()->set_status(reporter_.report(metrics()));
+  to_vault(std::move(envelope));
 }
 
 void Worker::on_call(const pb::WorkerCall& call) {
@@ -102,9 +121,13 @@ void Worker::on_call(const pb::WorkerCall& call) {
   answer.set_number(call.number());
   *answer.mutable_page() =
       call.has_read() ? views_.read(call.read()) : serve_transfer(call, host_.store, changes);
+  // The old worker may have trimmed history after copying it.
+  if (call.has_adopt()) erase_before_oldest(host_.store, id);
   // Also after a read, so that no copy holds what a loss of power could take from the original.
-  host_.sync_wanted = host_.store.write(changes);
-  answers_.emplace_back(host_.sync_wanted, std::move(answer));
+  // A view was synced when it was opened.
+  const bool is_synced = call.read().view() != 0 && !call.read().open_view();
+  if (!is_synced) host_.sync_wanted = host_.store.write(changes);
+  answers_.emplace_back(is_synced ? 0 : host_.sync_wanted, std::move(answer));
   if (call.has_adopt()) load(id);
 }
 
@@ -148,8 +171,9 @@ void Worker::tick() {
   views_.tick();
   if (++ticks_ % kTicksPerSecond == 0) {
     gateways_->publish(bus::topic::kAll, beacon(false));
-    to_vault(beacon(false));
+    report();
   }
+  trimmer_.tick(host_.clock(), host_.logged_bytes);
   for (auto next = instances_.begin(); next != instances_.end();) {
     auto& [id, instance] = *next;
     instance.check_gateways(roster_);
@@ -207,7 +231,8 @@ std::vector<Metric> Worker::metrics() const {
       Metric::gauge("instances_loaded", "Age instances in memory.", instances_.size()),
       Metric::gauge("instance_players", "Players in those instances.", players),
       Metric::gauge("bus_backlog_bytes", "Sent on the bus and not acknowledged.", backlog),
-      Metric::counter("events_total", "Events logged.", host_.events)};
+      Metric::counter("events_total", "Events logged.", host_.events),
+      Metric::gauge("history_bytes", "Events and earlier states that are kept.", trimmer_.bytes())};
   for (const auto& [reason, count] : host_.refused) all.push_back(Metric::dropped(reason, count));
   std::ranges::move(host_.store.metrics(), std::back_inserter(all));
   return all;

@@ -7,8 +7,10 @@
 #include <string>
 
 #include "age/host/hosted_instance.h"
+#include "age/host/trimmer.h"
 #include "base/service.h"
 #include "bus/network.h"
+#include "monitor/reports.h"
 #include "pages/pages.h"
 
 namespace lattice::age {
@@ -26,6 +28,7 @@ class Worker final : public Service {
     journal::Store& store;
     bus::Network& network;
     Clock clock;
+    monitor::ContentLoader load_content;
   };
 
   explicit Worker(const Parts& parts);
@@ -42,6 +45,8 @@ class Worker final : public Service {
   void from_vault(pb::Envelope& envelope);
   void check_vault(const std::string& store);
   void on_vault_beacon(const pb::Envelope& envelope);
+  void take_bulletin(const std::string& bulletin);
+  void report();
   void on_call(const pb::WorkerCall& call);
   void route(pb::Envelope& envelope);
   void lift_fence(const Uuid& id, pb::Envelope& envelope);
@@ -52,7 +57,10 @@ class Worker final : public Service {
   pb::Envelope beacon(bool greeting) const;
   void to_vault(pb::Envelope envelope);
 
+  const settings::Settings& settings_;
   Host host_;
+  Trimmer trimmer_;
+  monitor::Reporter reporter_;
   pb::WorkerAddress address_;
   // Empty until a vault has accepted this store. Until then nothing is served, since the store
   // might be an empty stand-in for one that was lost.

@@ -107,7 +107,10 @@ class Instance {
                             Courier& out) const;
   void on_news(const pb::InstanceNews& news, Courier& out);
   void take_waiting_saves(Courier& out);
-  void broadcast_age_state(Courier& out) const;
+  // What players see now. Empty if the age has no descriptor.
+  std::string seen_age_state() const;
+  // `seen_before` is given by a change that may take variables away.
+  void broadcast_age_state(Courier& out, const std::string& seen_before = {}) const;
   void broadcast_state(const plasma::Uoid& object, const ObjectState& state, Courier& out) const;
   void report_age_state(Courier& out) const;
   std::optional<plasma::Uoid> age_hook() const;

@@ -44,13 +44,14 @@ void Instance::restore(const pb::AgeEvent::Restore& past, Courier& out) {
     if (before == nullptr || before->blob() != state.blob()) broadcast_state(object, state, out);
   });
 
+  const std::string seen_before = seen_age_state();
   age_state_.set_values(past.values());
   age_state_.clear_waiting();
   for (const std::string& blob : past.waiting()) {
     merge_save(age_state_, blob, age_, *catalog_, out.now());
   }
   report_age_state(out);
-  broadcast_age_state(out);
+  broadcast_age_state(out, seen_before);
 }
 
 }  // namespace lattice::age

@@ -131,6 +131,7 @@ void Instance::on_news(const pb::InstanceNews& news, Courier& out) {
   if (news.has_game()) {
     return run_games(out, [&](games::Turn& turn) { games_.take_answer(news.game(), turn); });
   }
+  const std::string seen_before = members_.size() > 0 && !news.has_saved() ? seen_age_state() : "";
   if (news.has_opened()) {
     run_games(out, [&](games::Turn& turn) { games_.give_up_waiting(turn); });
     age_ = news.opened().age();
@@ -150,7 +151,7 @@ void Instance::on_news(const pb::InstanceNews& news, Courier& out) {
   } else if (!take_shard_values(age_state_, news.shard_values())) {
     return;
   }
-  broadcast_age_state(out);
+  broadcast_age_state(out, seen_before);
 }
 
 void Instance::take_waiting_saves(Courier& out) {
@@ -162,11 +163,21 @@ void Instance::take_waiting_saves(Courier& out) {
   broadcast_age_state(out);
 }
 
-void Instance::broadcast_age_state(Courier& out) const {
+std::string Instance::seen_age_state() const {
   const sdl::Descriptor* age = catalog_->latest(age_);
+  return age == nullptr ? "" : visible_age_state(age_state_, *age, *catalog_);
+}
+
+void Instance::broadcast_age_state(Courier& out, const std::string& seen_before) const {
   const auto hook = age_hook();
-  if (age == nullptr || !hook || members_.size() == 0) return;
-  const std::string blob = visible_age_state(age_state_, *age, *catalog_);
+  if (!hook || members_.size() == 0) return;
+  std::string blob = seen_age_state();
+  if (blob.empty()) return;
+  if (const auto before = sdl::decode(seen_before, *catalog_); before.ok()) {
+    auto seen = sdl::decode(blob, *catalog_);
+    if (seen.ok()) sdl::zero_missing(*seen, *before);
+    if (seen.ok()) blob = sdl::encode(*seen);
+  }
   out.send(&Member::has_state,
            out.from_server(plasma::net::SdlStateBroadcast{state_message(*hook, blob)}));
 }

@@ -24,6 +24,7 @@ pb::VaultEvent::Configured configuration(const settings::Settings& settings,
     if (!age.instance.nil()) listed.set_instance(age.instance.bytes());
   }
   configured.set_catalog(content.catalog->text());
+  configured.set_is_sample(settings.shard.content.empty());
   return configured;
 }
 

@@ -5,11 +5,11 @@
 #include "base/log.h"
 #include "journal/identity.h"
 #include "journal/keys.h"
+#include "vault/rules/admin.h"
 
 namespace lattice::vault {
 namespace {
 
-const std::string kOffsetKey = "m/offset";
 const std::string kStreams = "s/";
 const std::string kMessages = "o/";
 
@@ -38,10 +38,9 @@ Ledger::Ledger(journal::Store& store, std::string sealing_key, Clock clock)
       clock_(std::move(clock)),
       rules_(store),
       doorkeeper_(store, std::move(sealing_key)),
-      written_(store.write({})) {
-  if (const auto offset = store.get(kOffsetKey)) {
-    offset_ = journal::last_key_part<std::uint64_t>(*offset);
-  }
+      written_(store.write({})),
+      head_(VaultLog(store).head()),
+      last_time_us_(head_.newest().time_us()) {
   std::set<PeerName> names;
   store.scan(kStreams + "g", [&](std::string_view key, std::string_view) {
     key.remove_prefix(kStreams.size() + 1);
@@ -92,7 +91,9 @@ Effects Ledger::run(const pb::VaultEvent& event, const std::string* read,
   journal::Transaction changes(store_);
   Effects effects;
   rules_.apply(event, changes, effects);
-  const bool logged = !changes.changes().empty();
+  const bool acted = effects.admin_reply && is_action(event.admin()) &&
+                     effects.admin_reply->error() == pb::AdminReply::NONE;
+  const bool logged = acted || !changes.changes().empty();
   // A stream to an instance must not slip back in a loss of power even if no table changes, since
   // opening it anew replaces the instance's age state.
   const bool lasting = logged || event.has_from_instance() || !effects.news.empty();
@@ -115,11 +116,7 @@ Effects Ledger::run(const pb::VaultEvent& event, const std::string* read,
   for (const std::string& note : effects.notes) log::client_fault(note);
   for (const std::string& line : effects.audit) log::write(log::Level::kInfo, line);
 
-  if (logged) {
-    for (const auto& [key, value] : changes.changes()) pending_[key] = value;
-    pending_[kOffsetKey] = journal::key_part(++offset_);
-    pending_[std::string(kEventPrefix) + journal::key_part(offset_)] = event.SerializeAsString();
-  }
+  if (logged) VaultLog(store_).append(head_, event, changes.changes(), pending_);
   if (lasting) write_pending();
   return effects;
 }
@@ -217,6 +214,14 @@ void Ledger::save_header(const PeerName& name, const Peer& peer) {
   peer.stream.acknowledged().save(stored.mutable_acknowledged());
   peer.stream.consumed().save(stored.mutable_received());
   pending_[kStreams + key_of(name)] = stored.SerializeAsString();
+}
+
+void Ledger::trim(std::uint64_t before_us, std::uint64_t max_bytes) {
+  // Enough to outrun any load, and little enough not to hold up requests.
+  constexpr std::uint64_t kLeastEvents = 200;
+  const std::uint64_t logged = offset() - std::exchange(offset_at_trim_, offset());
+  VaultLog(store_).trim(head_, {before_us, max_bytes, kLeastEvents + 2 * logged}, pending_);
+  write_pending();
 }
 
 void Ledger::write_pending() {

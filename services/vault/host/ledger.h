@@ -8,16 +8,11 @@
 
 #include "base/clock.h"
 #include "bus/stream.h"
-#include "journal/rocks_store.h"
+#include "vault/host/vault_log.h"
 #include "vault/rules/doorkeeper.h"
 #include "vault/rules/vault.h"
 
 namespace lattice::vault {
-
-inline const journal::Format kVaultFormat{"vault", 1};
-
-// Followed by the offset, from 1. See docs/storage.md.
-inline constexpr std::string_view kEventPrefix = "e/";
 
 // The vault's rules on their store. An event, its changes to the tables, the messages that it
 // sends and the place of the message that caused it go into one write, so that after any crash
@@ -69,7 +64,10 @@ class Ledger {
   void flush();
   // The write of the last logged event. Nothing said since may go out before it is synced.
   bus::Gate gate() const { return gate_; }
-  std::uint64_t offset() const { return offset_; }
+  std::uint64_t offset() const { return head_.newest().offset(); }
+  std::uint64_t history_bytes() const { return head_.bytes(); }
+  // Erases some of the events that are before that time or beyond that size.
+  void trim(std::uint64_t before_us, std::uint64_t max_bytes);
 
  private:
   // `read` is the input, if it is one that may be answered again.
@@ -92,7 +90,8 @@ class Ledger {
   journal::WriteNumber written_;
   bus::Gate gate_ = 0;
   bus::Gate sync_requested_ = 0;
-  std::uint64_t offset_ = 0;
+  pb::VaultLogHead head_;
+  std::uint64_t offset_at_trim_ = head_.newest().offset();
   std::uint64_t last_time_us_ = 0;
 };
 

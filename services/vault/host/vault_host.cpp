@@ -5,7 +5,9 @@
 #include "base/log.h"
 #include "bus/topics.h"
 #include "journal/identity.h"
+#include "monitor/reports.h"
 #include "vault/host/configuration.h"
+#include "vault/rules/shown.h"
 
 namespace lattice::vault {
 namespace {
@@ -22,7 +24,8 @@ pb::Envelope datagram(const google::protobuf::MessageLite& message) {
 }  // namespace
 
 VaultHost::VaultHost(const Parts& parts)
-    : store_(parts.store),
+    : settings_(parts.settings),
+      store_(parts.store),
       identity_(journal::establish_identity(parts.store, parts.clock())),
       ledger_(parts.store, parts.sealing_key, parts.clock),
       roster_(parts.run, parts.settings.bus.gateway_timeout_seconds * kTicksPerSecond),
@@ -35,9 +38,8 @@ VaultHost::VaultHost(const Parts& parts)
         if (auto* peer = ledger_.find(PeerName::of_instance(instance)))
           peer->stream.resynchronize();
       }) {
-  pb::VaultEvent event = ledger_.new_event();
-  *event.mutable_configured() = configuration(parts.settings, parts.content);
-  ledger_.apply(event);
+  configure(parts.content);
+  bulletin_.set_welcome(welcome_text(store_, settings_.shard.welcome));
   give_up_dead_gateways();
   ledger_.flush();
   store_.sync();
@@ -57,6 +59,10 @@ void VaultHost::from_gateway(pb::Envelope& envelope) {
   const PeerName name = PeerName::of_gateway(envelope.gateway());
   if (!name.is_gateway()) return;
   roster_.heard(name.gateway);
+  if (!envelope.beacon().status().empty() && !roster_.gone(name.gateway)) {
+    dashboard_.hear(std::string(bus::gateway_name(name.gateway)), "gateway",
+                    envelope.beacon().status());
+  }
   const std::string topic = bus::topic::gateway(name.gateway);
   if (envelope.has_location()) {
     const Uuid instance = Uuid::from_bytes(envelope.instance());
@@ -138,6 +144,7 @@ void VaultHost::on_worker_beacon(const pb::Envelope& envelope) {
     refusal.set_refusal(status.message());
     return to_worker(address.name(), datagram(refusal));
   }
+  if (!heard.status().empty()) dashboard_.hear(address.name(), "worker", heard.status());
   const bool is_new = workers_heard_.insert_or_assign(address.name(), ticks_).second;
   if (!is_new && !heard.greeting()) return;
   pb::VaultEvent event = ledger_.new_event();
@@ -189,6 +196,20 @@ void VaultHost::watch_workers() {
   }
 }
 
+void VaultHost::configure(const content::Content& content) {
+  pb::VaultEvent event = ledger_.new_event();
+  *event.mutable_configured() = configuration(settings_, content);
+  ledger_.apply(event);
+  bulletin_.set_content(monitor::digest_of(content));
+}
+
+void VaultHost::reload(const content::Content& content, const pb::AdminRequest& request,
+                       std::function<void(const pb::AdminReply&)> done) {
+  configure(content);
+  dashboard_.update_vault(bulletin_.content(), metrics());
+  administer(request, std::move(done));
+}
+
 void VaultHost::update_directory() {
   moves_changed_ = true;
   after_sync([this, directory = ledger_.rules().directory()] {
@@ -199,10 +220,15 @@ void VaultHost::update_directory() {
 
 void VaultHost::administer(pb::AdminRequest request,
                            std::function<void(const pb::AdminReply&)> done) {
-  const bool concerns_workers = request.has_set_worker_state();
+  // What the beacon carries.
+  const bool concerns_all =
+      request.has_set_worker_state() || request.has_set_welcome() || request.has_reload_content();
   const pb::AdminReply reply = ledger_.administer(std::move(request));
+  if (concerns_all) {
+    bulletin_.set_welcome(welcome_text(store_, settings_.shard.welcome));
+    update_directory();
+  }
   after_sync([reply, done = std::move(done)] { done(reply); });
-  if (concerns_workers) update_directory();
 }
 
 void VaultHost::read_store(const std::string& store, const pb::PageRequest& request,
@@ -235,7 +261,14 @@ void VaultHost::tick() {
   }
   for (const PeerName& name : behind) give_up(name, "it has fallen too far behind");
 
-  if (++ticks_ % kTicksPerSecond != 0) return;
+  const std::uint64_t now_us = ledger_.now();
+  ledger_.trim(now_us - std::min(now_us, settings_.history.keep_days * kDayUs),
+               std::uint64_t{settings_.history.max_megabytes} << 20);
+
+  if (ticks_++ == 0) dashboard_.update_vault(bulletin_.content(), metrics());
+  if (ticks_ % kTicksPerSecond != 0) return;
+  dashboard_.update_vault(bulletin_.content(), metrics());
+  dashboard_.end_second(now_us);
   link_->publish(bus::topic::kAll, beacon(false));
   watch_workers();
   pb::VaultEvent event = ledger_.new_event();
@@ -298,6 +331,7 @@ pb::Envelope VaultHost::beacon(bool greeting) const {
   envelope.mutable_beacon()->set_greeting(greeting);
   envelope.set_vault_store(identity_);
   envelope.mutable_beacon()->mutable_workers()->Add(directory_.begin(), directory_.end());
+  envelope.mutable_beacon()->set_status(bulletin_.SerializeAsString());
   return envelope;
 }
 
@@ -310,12 +344,16 @@ void VaultHost::stop(bool /*patiently*/) {
 std::vector<Metric> VaultHost::metrics() const {
   std::size_t backlog = 0;
   for (const auto& [name, peer] : ledger_.peers()) backlog += peer.stream.backlog_bytes();
-  return {
+  std::vector<Metric> all = {
       Metric::gauge("logins", "Logins that are live or can be resumed.", ledger_.rules().logins()),
       Metric::gauge("workers_up", "Workers that the vault hears.", workers_heard_.size()),
       Metric::gauge("bus_backlog_bytes", "Sent on the bus and not acknowledged.", backlog),
       Metric::counter("vault_requests_total", "Requests and reports handled.", requests_),
-      Metric::counter("events_total", "Events logged.", ledger_.offset())};
+      Metric::counter("events_total", "Events logged.", ledger_.offset()),
+      Metric::gauge("history_bytes", "Events and earlier states that are kept.",
+                    ledger_.history_bytes())};
+  std::ranges::move(store_.metrics(), std::back_inserter(all));
+  return all;
 }
 
 }  // namespace lattice::vault

@@ -12,6 +12,7 @@
 #include "content/content.h"
 #include "pages/pages.h"
 #include "settings/settings.h"
+#include "vault/host/dashboard.h"
 #include "vault/host/ledger.h"
 #include "vault/host/mover.h"
 
@@ -44,6 +45,12 @@ class VaultHost final : public Service {
   // `store` is "vault" or the name of a worker.
   void read_store(const std::string& store, const pb::PageRequest& request,
                   std::function<void(const pb::Page&)> done);
+  // Tells the other services too. The caller has checked the content.
+  void reload(const content::Content& content, const pb::AdminRequest& request,
+              std::function<void(const pb::AdminReply&)> done);
+
+  const Dashboard& dashboard() const { return dashboard_; }
+  const std::string& welcome() const { return bulletin_.welcome(); }
 
   void tick() override;
   void end_turn() override;
@@ -63,6 +70,7 @@ class VaultHost final : public Service {
   void give_up_dead_gateways();
   void take_frame(const PeerName& name, Ledger::Peer& peer, pb::Frame& frame);
   void watch_workers();
+  void configure(const content::Content& content);
   void update_directory();
   void publish_location(std::string_view topic, const Uuid& instance, const std::string& worker);
   void publish_frames(const PeerName& name, Ledger::Peer& peer, bus::Gate synced);
@@ -70,6 +78,7 @@ class VaultHost final : public Service {
   void after_sync(std::function<void()> task);
   pb::Envelope beacon(bool greeting) const;
 
+  const settings::Settings& settings_;
   journal::Store& store_;
   const std::string identity_;
   Ledger ledger_;
@@ -77,6 +86,8 @@ class VaultHost final : public Service {
   pages::Views views_;
   WorkerCalls calls_;
   Mover mover_;
+  Dashboard dashboard_;
+  pb::Bulletin bulletin_;
   std::unique_ptr<bus::Link> link_;
 
   // The workers as the synced tables have them, less the retired.

@@ -5,9 +5,10 @@
 #include "base/text.h"
 #include "vault/rules/accounts.h"
 #include "vault/rules/age_state.h"
-#include "vault/rules/ages.h"
-#include "vault/rules/graph.h"
+#include "vault/rules/moderation.h"
 #include "vault/rules/placement.h"
+#include "vault/rules/shown.h"
+#include "vault/rules/undo.h"
 
 namespace lattice::vault {
 namespace {
@@ -17,12 +18,7 @@ using Reply = pb::AdminReply;
 
 Reply describe(const pb::AccountRow& account) {
   Reply reply;
-  Reply::Account& shown = *reply.mutable_account();
-  shown.set_id(Uuid::from_bytes(account.id()).text());
-  shown.set_name(account.name());
-  shown.set_admin(account.roles() & role::kAdmin);
-  shown.set_tester(account.roles() & role::kTester);
-  shown.set_banned(account.roles() & role::kBanned);
+  *reply.mutable_account() = shown_account(account);
   return reply;
 }
 
@@ -80,64 +76,25 @@ Reply restrict_logins(Step& step, bool restricted) {
   return {};
 }
 
+Reply set_welcome(Step& step, const Request::SetWelcome& request) {
+  if (request.text().size() > kMaxWelcomeBytes) {
+    return admin_error(Reply::INVALID, fmt::format("the launcher shows at most {} bytes, and this "
+                                                   "text has {}; shorten it",
+                                                   kMaxWelcomeBytes, request.text().size()));
+  }
+  pb::ShardRow shard = step.memory.shard;
+  request.has_text() ? shard.set_welcome(request.text()) : shard.clear_welcome();
+  step.put_shard(shard);
+  return {};
+}
+
 Reply list_instances(const Step& step) {
   Reply reply;
   for (const auto& [id, population] : step.sessions.populations()) {
-    const pb::InstanceRow instance = table::kInstances.get(step.rows, id);
-    Reply::RunningInstance& shown = *reply.add_instances();
-    shown.set_instance(Uuid::from_bytes(id).text());
-    shown.set_age(instance.age());
-    shown.set_worker(instance.worker());
-    shown.set_players(population);
+    *reply.add_instances() = shown_instance(step.rows, table::kInstances.get(step.rows, id));
+    reply.mutable_instances()->rbegin()->set_players(population);
   }
   return reply;
-}
-
-void build_shard_nodes(Step& step, pb::ShardRow& shard) {
-  TreeBuilder tree(step, node_of_type(node_type::kSystem), Uuid().bytes());
-  tree.add(tree.root(), folder_node(node_type::kFolder, folder::kGlobalInbox));
-  shard.set_system_node(tree.root());
-
-  // It belongs to the shard, but under System it would be in every player's tree.
-  pb::Node all_players = folder_node(node_type::kPlayerList, folder::kAllPlayers);
-  all_players.set_creator_account(Uuid().bytes());
-  all_players.set_creator_id(0);
-  shard.set_all_players_node(insert_node(step, all_players, tree.root(), 0));
-}
-
-// Returns its id.
-std::string provide_public_age(Step& step, const pb::PublicAge& wanted) {
-  const std::string age = fold_case(wanted.age());
-  const bool named = !Uuid::from_bytes(wanted.instance()).nil();
-  pb::auth::InitAgeRequest plan;
-  plan.set_instance(named ? wanted.instance() : table::kShardInstances.get(step.rows, age));
-  if (table::kInstances.get(step.rows, plan.instance()).age_node() != 0) return plan.instance();
-
-  plan.set_file_name(wanted.age());
-  plan.set_instance_name(wanted.display_name());
-  plan.set_user_name(wanted.user_name());
-  plan.set_language(-1);
-  const pb::InstanceRow instance = build_instance(step, plan, pb::InstanceRow::SHARD);
-  table::kShardInstances.put(step.rows, age, instance.id());
-  return instance.id();
-}
-
-void take_catalog(Step& step, const std::string& text) {
-  if (text == table::kCatalog.get(step.rows)) return;
-  const auto catalog = sdl::Catalog::parse(text);
-  if (!catalog.ok()) {
-    return step.note("the new SDL descriptors are ignored: " + catalog.status().message());
-  }
-  step.memory.catalog = *catalog;
-  table::kCatalog.put(step.rows, text);
-}
-
-void announce_build(Step& step) {
-  std::set<SessionId> everyone;
-  for (const auto& [id, session] : step.sessions.all()) everyone.insert(id);
-  pb::auth::Reply reply;
-  reply.mutable_new_build();
-  step.notify(everyone, reply);
 }
 
 }  // namespace
@@ -160,40 +117,34 @@ Reply administer(Step& step, const Request& request) {
     case Request::kSetWorkerState: return set_worker_state(step, request.set_worker_state());
     case Request::kGetDescriptors: {
       Reply reply;
-      reply.set_descriptors(step.memory.catalog->text());
+      reply.set_descriptors(request.get_descriptors().published() ? table::kPublished.get(step.rows)
+                                                                  : step.memory.catalog->text());
       return reply;
     }
     case Request::kListInstances: return list_instances(step);
-    case Request::kGetShardValues: {
-      Request::SetShardValues nothing;
-      nothing.set_age(request.get_shard_values().age());
-      return set_shard_values(step, nothing);
-    }
     case Request::kSetShardValues: return set_shard_values(step, request.set_shard_values());
+    case Request::kSetInstanceValues:
+      return set_instance_values(step, request.set_instance_values());
+    case Request::kKickPlayer: return kick(step, request.kick_player());
+    case Request::kRenamePlayer: return rename(step, request.rename_player());
+    case Request::kAnnounce: return tell_everyone(step, request.announce());
+    case Request::kSetWelcome: return set_welcome(step, request.set_welcome());
+    case Request::kRollBack: return roll_back(step, request.roll_back());
+    case Request::kRestoreNode: return restore_node(step, request.restore_node());
+    case Request::kReloadContent:
+      // The content itself has come in the event before.
+      if (request.reload_content().force()) {
+        table::kPublished.put(step.rows, table::kCatalog.get(step.rows));
+      }
+      return {};
     case Request::BODY_NOT_SET: break;
   }
   return admin_error(Reply::INVALID, "the request is empty; name one of those in admin.proto");
 }
 
-void configure(Step& step, const pb::VaultEvent::Configured& configured) {
-  take_catalog(step, configured.catalog());
-  pb::ShardRow shard = step.memory.shard;
-  if (shard.settings().build_id() != configured.settings().build_id()) announce_build(step);
-  *shard.mutable_settings() = configured.settings();
-  if (shard.system_node() == 0) build_shard_nodes(step, shard);
-  step.put_shard(shard);
-
-  for (const pb::PublicAge& wanted : configured.public_ages()) {
-    const std::string id = provide_public_age(step, wanted);
-    if (equals_ignoring_ascii_case(wanted.age(), kCity)) shard.set_city(id);
-  }
-  // Relto's script needs every player to have a link to a city.
-  if (shard.city().empty()) {
-    pb::PublicAge city;
-    city.set_age(std::string(kCity));
-    shard.set_city(provide_public_age(step, city));
-  }
-  step.put_shard(shard);
+bool is_action(const Request& request) {
+  return !request.has_list_instances() && !request.has_list_workers() &&
+         !request.has_get_descriptors();
 }
 
 }  // namespace lattice::vault

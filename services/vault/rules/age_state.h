@@ -2,11 +2,16 @@
 
 #include <string>
 
+#include "sdl/record.h"
 #include "vault/rules/step.h"
 
 // Age SDL. An instance's SDL node holds its own values over placeholders for the defaults,
 // because scripts read zero for a variable that the node lacks.
 namespace lattice::vault {
+
+// The values that a blob sets, in the newest version of the descriptor `name`.
+Result<sdl::Record> read_values(const sdl::Catalog& catalog, const std::string& name,
+                                const std::string& blob);
 
 pb::Node new_sdl_node(const Step& step, const std::string& age);
 // The blob of the values that the instance has set, or nothing.
@@ -21,7 +26,10 @@ void take_report(Step& step, const pb::VaultEvent::FromInstance& from);
 // the server does the same from the stored values. Returns whether there was such a thing to do.
 bool refresh_sdl_node(Step& step, pb::Node node);
 
-// Sets the variables, if any, and replies with all that are set.
+// Gives the instance and its node exactly the values of `blob`, which an SDL node once held.
+Status replace_age_state(Step& step, pb::InstanceRow instance, const std::string& blob);
+
+pb::AdminReply set_instance_values(Step& step, const pb::AdminRequest::SetInstanceValues& request);
 pb::AdminReply set_shard_values(Step& step, const pb::AdminRequest::SetShardValues& request);
 
 }  // namespace lattice::vault

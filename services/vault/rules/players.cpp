@@ -7,6 +7,7 @@
 
 #include "base/text.h"
 #include "vault/rules/ages.h"
+#include "vault/rules/games.h"
 #include "vault/rules/graph.h"
 #include "vault/rules/import_tables.h"
 #include "vault/rules/presence.h"
@@ -205,6 +206,7 @@ pb::NetError delete_player(Step& step, std::uint32_t id) {
   free_name(step, id);
   erase_scores_of(step, player->info_node());
   erase_tree(step, id);
+  erase_marker_games_of(step, id);
   step.audit(fmt::format("account {} deleted player {}", printable(account.name()), id));
   return pb::NET_SUCCESS;
 }
@@ -213,12 +215,17 @@ pb::NetError rename_player(Step& step, const pb::auth::RenamePlayerRequest& requ
   const std::uint32_t id = request.player();
   const auto player = step.is_admin() ? table::kPlayers.find(step.rows, id) : own_player(step, id);
   if (!player) return pb::NET_PLAYER_NOT_FOUND;
-  const std::string name = tidy(request.name());
+  return give_name(step, *player, request.name());
+}
+
+pb::NetError give_name(Step& step, const pb::PlayerRow& player, std::string_view wanted) {
+  const std::uint32_t id = player.id();
+  const std::string name = tidy(wanted);
   if (const pb::NetError problem = check_name(step, name, id)) return problem;
 
   free_name(step, id);
   table::kPlayerByName.put(step.rows, name_key(name), id);
-  for (const std::uint32_t bearer : {id, player->info_node()}) {
+  for (const std::uint32_t bearer : {id, player.info_node()}) {
     pb::Node node = table::kNodes.get(step.rows, bearer);
     node.set_istring64_1(name);
     update_node(step, std::move(node));

@@ -13,6 +13,8 @@ pb::NetError create_player(Step& step, const pb::auth::CreatePlayerRequest& requ
 pb::NetError delete_player(Step& step, std::uint32_t id);
 pb::NetError rename_player(Step& step, const pb::auth::RenamePlayerRequest& request);
 pb::NetError upgrade_visitor(Step& step, std::uint32_t id);
+// Asks for no right.
+pb::NetError give_name(Step& step, const pb::PlayerRow& player, std::string_view wanted);
 // 0 returns to the choice of players.
 pb::NetError set_player(Step& step, std::uint32_t id);
 

@@ -50,11 +50,20 @@ class Table {
     });
   }
 
- private:
+  // Goes on from a whole key that an earlier scan gave.
+  void scan_from(const journal::Rows& rows, std::string_view from, const Visitor& visit) const {
+    rows.scan_from(prefix_, from, [&](std::string_view key, std::string_view value) {
+      return visit(key, decode(value));
+    });
+  }
+
+  std::string_view prefix() const { return prefix_; }
   template <class... Part>
   std::string key_of(const Part&... parts) const {
     return (std::string(prefix_) + ... + key_part(parts));
   }
+
+ private:
   static std::string key_part(std::unsigned_integral auto number) {
     return journal::key_part(number);
   }
@@ -98,15 +107,20 @@ inline std::uint32_t id_in(std::string_view key) {
   return journal::last_key_part<std::uint32_t>(key);
 }
 
-// Every table of the vault. Names in keys are case-folded, and UUIDs are their 16 bytes.
+// Every table of the vault. Names in keys are case-folded, and UUIDs are their 16 bytes. No key
+// is the start of another.
 namespace table {
 
 using std::string;
 using std::uint32_t;
 using std::uint64_t;
 
-inline constexpr Table<pb::ShardRow> kShard("t/shard");
-inline constexpr Table<string> kCatalog("t/catalog");
+inline constexpr std::string_view kAll = "t/";
+
+inline constexpr Table<pb::ShardRow> kShard("t/shard/");
+inline constexpr Table<string> kCatalog("t/catalog/");
+// Every descriptor version that the shard has loaded, as it first was.
+inline constexpr Table<string> kPublished("t/published/");
 // The last number given out, by the name of its sequence.
 inline constexpr Table<uint64_t, string> kSequences("t/sequence/");
 inline constexpr Table<pb::WorkerRow, string> kWorkers("t/worker/");

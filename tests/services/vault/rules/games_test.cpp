@@ -117,6 +117,19 @@ TEST_F(Games, AtTheLimitTheOldestGameThatNoKiHoldsMakesWay) {
   EXPECT_NE(request(ann_, "open {}").refusal(), "");
 }
 
+TEST_F(Games, DeletedPlayerLeavesOnlyTheGamesThatOthersHold) {
+  create_game(1);
+  put_in_ki(*ann_);
+  request(bob_, "capture: 0");
+  create_game(1);
+  put_in_ki(*bob_);
+  request(ann_, "capture: 0");
+  ASSERT_EQ(run(*ann_, "delete_player", "player: {}", ann_->player), pb::NET_SUCCESS);
+  // The second game, its marker, and its entry under its creator.
+  EXPECT_EQ(marker_rows(), 3U);
+  EXPECT_EQ(request(bob_, "open {}").markers_size(), 1);
+}
+
 TEST_F(Games, MarkersAreBounded) {
   rebuild_ = false;
   create_game(kMaxMarkers);

@@ -404,10 +404,8 @@ TEST_F(Ages, ShardValuesReachOccupiedInstancesAndLaterAdmissions) {
             std::pair(2UL, std::string("v2 lamp=8 door=1")));
 
   set("name: 'lamp'");
-  EXPECT_EQ(admin("get_shard_values { age: 'Garden' }").ShortDebugString(),
-            "variables { name: \"door\" value: \"1\" }");
-  EXPECT_FALSE(changed_);
-  EXPECT_EQ(admin("get_shard_values { age: 'Moon' }").error(), AdminReply::NOT_FOUND);
+  EXPECT_EQ(values(effects_.news.at(0).news.shard_values().values()), "v2 door=1");
+  EXPECT_EQ(admin("set_shard_values { age: 'Moon' }").error(), AdminReply::NOT_FOUND);
 }
 
 }  // namespace

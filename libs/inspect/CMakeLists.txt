@@ -1,0 +1,1 @@
+lattice_library(inspect PUBLIC lattice_proto_inspect lattice_sdl)

@@ -1,0 +1,119 @@
+#include "inspect/sieve.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "base/clock.h"
+#include "base/text.h"
+#include "inspect/changes.h"
+#include "inspect/refusal.h"
+#include "inspect/times.h"
+
+namespace lattice::inspect {
+namespace {
+
+constexpr std::uint32_t kUsualEvents = 1000;
+
+// A name also stands for the things that it begins: doors for doors[2].locked, and Female for the
+// clone Female#10002.
+bool is_named(std::string_view name, std::string_view wanted) {
+  if (wanted.empty()) return true;
+  return equals_ignoring_ascii_case(name.substr(0, wanted.size()), wanted) &&
+         (name.size() == wanted.size() ||
+          std::string_view("[.#").find(name[wanted.size()]) != std::string_view::npos);
+}
+
+bool names_variable(std::string_view path, std::string_view wanted) {
+  return is_named(path, wanted) || is_named(path.substr(path.rfind('.') + 1), wanted);
+}
+
+}  // namespace
+
+std::uint64_t Extent::point(bool has_offset, std::uint64_t offset, const std::string& time) const {
+  if (has_offset && !time.empty()) throw Refusal::invalid("give an offset or a time, not both");
+  if (!time.empty()) {
+    const std::uint64_t time_us = parse_time(time, system_time_us());
+    if (time_us >= oldest_time_us) return offset_at(time_us);
+    throw Refusal::not_found(
+        fmt::format("history before {} is not kept", time_text(oldest_time_us)));
+  }
+  if (!has_offset) return newest;
+  if (offset >= oldest && offset <= newest) return offset;
+  throw Refusal::not_found(fmt::format("offset {} {}; the log has {} to {}", offset,
+                                       offset < oldest ? "is not kept" : "has not come yet", oldest,
+                                       newest));
+}
+
+Sieve::Sieve(const pb::LogQuery& query, const Extent& extent)
+    : query_(query),
+      player_(fold_case(query.player())),
+      deadline_(std::chrono::steady_clock::now() + kMaxWork),
+      start_(std::max(extent.oldest, std::max<std::uint64_t>(query.from(), 1) - 1)),
+      end_(query.has_to() ? std::min(query.to(), extent.newest) : extent.newest) {
+  if (query.limit() > kMaxEvents) {
+    throw Refusal::invalid(fmt::format("limit is at most {}", kMaxEvents));
+  }
+  const auto last_before = [&](std::uint64_t time_us) {
+    return time_us > extent.oldest_time_us ? extent.offset_at(time_us - 1) : extent.oldest;
+  };
+  const std::uint64_t now_us = system_time_us();
+  if (!query.since().empty()) {
+    start_ = std::max(start_, last_before(parse_time(query.since(), now_us)));
+  }
+  if (!query.until().empty()) {
+    end_ = std::min(end_, last_before(parse_time(query.until(), now_us) + 1));
+  }
+  page_.set_oldest(extent.oldest);
+  page_.set_newest(extent.newest);
+  page_.set_next(start_ + 1);
+}
+
+bool Sieve::wants_player(std::uint32_t id, std::string_view name) const {
+  return player_.empty() || player_ == std::to_string(id) || player_ == fold_case(name);
+}
+
+bool Sieve::keep(pb::LogEntry& entry) const {
+  if (!query_.sent() && !wants_player(entry.player(), entry.player_name())) return false;
+  if (query_.sent() && !player_.empty() && entry.sent().empty()) return false;
+  const std::string& wanted = query_.class_();
+  if (!wanted.empty() && !equals_ignoring_ascii_case(entry.class_(), wanted) &&
+      !equals_ignoring_ascii_case(entry.kind(), wanted)) {
+    return false;
+  }
+  const bool about_object = is_named(entry.object(), query_.object());
+  Changes& changes = *entry.mutable_changes();
+  const auto unwanted = [&](const pb::Change& change) {
+    return !(about_object || is_named(change.object(), query_.object()) ||
+             is_named(change.descriptor(), query_.object())) ||
+           !names_variable(change.variable(), query_.variable());
+  };
+  changes.erase(std::remove_if(changes.begin(), changes.end(), unwanted), changes.end());
+  return !changes.empty() || (about_object && query_.variable().empty() && !query_.changes());
+}
+
+bool Sieve::offer(pb::LogEntry& entry) {
+  const std::uint64_t offset = entry.offset();
+  if (keep(entry)) {
+    entry.set_changes_left_out(cut(*entry.mutable_changes(), kMaxChanges));
+    bytes_ += entry.ByteSizeLong();
+    page_.add_events()->Swap(&entry);
+  }
+  return skip(offset) && bytes_ < kMaxBytes &&
+         std::cmp_less(page_.events_size(), query_.limit() != 0 ? query_.limit() : kUsualEvents);
+}
+
+bool Sieve::skip(std::uint64_t offset) {
+  constexpr std::uint64_t kEventsBetweenLooks = 64;
+  page_.set_next(offset + 1);
+  return offset < end_ &&
+         (offset % kEventsBetweenLooks != 0 || std::chrono::steady_clock::now() < deadline_);
+}
+
+pb::LogPage Sieve::finish() && {
+  page_.set_more(page_.next() <= end_);
+  return std::move(page_);
+}
+
+}  // namespace lattice::inspect

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <functional>
+#include <string>
+
+#include "proto/inspect.pb.h"
+
+namespace lattice::inspect {
+
+// What a log offers for finding a place in it.
+struct Extent {
+  std::uint64_t oldest = 0;
+  std::uint64_t newest = 0;
+  // Of the last event at or before a time. It is not asked about a time before `oldest_time_us`.
+  std::function<std::uint64_t(std::uint64_t time_us)> offset_at;
+  std::uint64_t oldest_time_us = 0;
+
+  // The point that an offset or a time names, or else the newest. Throws Refusal if the log does
+  // not have it.
+  std::uint64_t point(bool has_offset, std::uint64_t offset, const std::string& time) const;
+};
+
+// Gathers the page of a log that a query asks for.
+class Sieve {
+ public:
+  static constexpr std::uint32_t kMaxEvents = 10'000;
+  static constexpr std::size_t kMaxBytes = 8 << 20;
+  static constexpr int kMaxChanges = 1000;
+  // A search that finds little still answers in good time.
+  static constexpr std::chrono::seconds kMaxWork{2};
+
+  // Throws Refusal.
+  Sieve(const pb::LogQuery& query, const Extent& extent);
+
+  // The events to offer are those after `start()`, up to `end()`.
+  std::uint64_t start() const { return start_; }
+  std::uint64_t end() const { return end_; }
+  // Whether the query's `player` is this one, or nobody is asked for.
+  bool wants_player(std::uint32_t id, std::string_view name) const;
+
+  // In order. Both return whether the page has room for more. The query's `node` and, with
+  // `sent`, its `player` are the caller's to check.
+  bool offer(pb::LogEntry& entry);
+  bool skip(std::uint64_t offset);
+  pb::LogPage finish() &&;
+
+ private:
+  bool keep(pb::LogEntry& entry) const;
+
+  const pb::LogQuery& query_;
+  const std::string player_;
+  const std::chrono::steady_clock::time_point deadline_;
+  std::uint64_t start_;
+  std::uint64_t end_;
+  std::size_t bytes_ = 0;
+  pb::LogPage page_;
+};
+
+}  // namespace lattice::inspect

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <functional>
+
+#include "journal/store.h"
+#include "proto/transfer.pb.h"
+
+namespace lattice::pages {
+
+// A view of another process's store, opened when this is made. `fetch` may throw Failure.
+class RemoteRows final : public journal::Rows {
+ public:
+  using Fetch = std::function<pb::Page(const pb::PageRequest&)>;
+
+  explicit RemoteRows(Fetch fetch);
+  ~RemoteRows() override;
+
+  std::optional<std::string> get(std::string_view key) const override;
+  void scan_from(std::string_view prefix, std::string_view from,
+                 const Visitor& visit) const override;
+
+ private:
+  pb::Page fetch(pb::PageRequest& request) const;
+
+  const Fetch fetch_;
+  const std::uint64_t view_;
+};
+
+}  // namespace lattice::pages

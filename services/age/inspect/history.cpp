@@ -1,0 +1,152 @@
+#include "age/inspect/history.h"
+
+#include <fmt/core.h>
+
+#include "age/host/setups.h"
+#include "age/inspect/moment.h"
+#include "age/inspect/narration.h"
+#include "inspect/refusal.h"
+#include "inspect/times.h"
+
+namespace lattice::age {
+namespace {
+
+void describe_rollback(Instance& instance, const pb::AgeEvent& event, pb::RolledBack& outcome) {
+  const Moment before(instance);
+  Effects effects{.unheard = true};
+  instance.apply(event, effects).or_throw();
+  const Moment after(instance);
+  compare(before, after, *outcome.mutable_changes());
+  outcome.set_players(before.state.members_size());
+  if (outcome.players() == 0) return;
+  for (std::string& name : forgotten_objects(before, after))
+    outcome.add_on_next_visit(std::move(name));
+}
+
+std::string first_difference(const Moment& stored, const Moment& rebuilt) {
+  inspect::Changes changes;
+  compare(stored, rebuilt, changes);
+  if (changes.empty()) return "";
+  const auto value = [](const pb::Json& json) {
+    return json.text().empty() ? "unset" : json.text();
+  };
+  return fmt::format(" ({} {} is {} there, and {} by the events)", changes[0].object(),
+                     changes[0].variable(), value(changes[0].old()), value(changes[0].new_()));
+}
+
+}  // namespace
+
+History::History(const journal::Rows& rows, const Uuid& instance)
+    : log_(rows, instance), catalogs_(stored_catalogs(rows)) {}
+
+inspect::Extent History::extent() const {
+  const Checkpoint oldest = log_.oldest();
+  return {oldest.offset, log_.last_offset(),
+          [this](std::uint64_t time_us) { return log_.offset_at(time_us); }, oldest.row.time_us()};
+}
+
+pb::LogPage History::read(const pb::LogQuery& query) {
+  if (query.node() != 0) throw inspect::Refusal::invalid("nodes are in the vault's log; ask that");
+  inspect::Sieve sieve(query, extent());
+  if (sieve.start() >= sieve.end()) return std::move(sieve).finish();
+  // Taken out, so that a failure leaves none that is half way through an event.
+  Replay replay = reading_ && reading_->offset() == sieve.start()
+                      ? *std::exchange(reading_, std::nullopt)
+                      : replay_to(sieve.start());
+  const bool only_changes = query.changes() || !query.variable().empty();
+  replay.advance(log_, sieve.end(), [&](const pb::AgeEvent& event) {
+    // The commonest event changes nothing.
+    if (only_changes && event.input().has_relay()) return sieve.skip(replay.offset());
+    pb::LogEntry entry = narrate(replay, event, query, sieve);
+    return sieve.offer(entry);
+  });
+  if (replay.offset() == sieve.start()) {
+    log_.damaged(fmt::format("event {} is missing", replay.offset() + 1));
+  }
+  reading_ = std::move(replay);
+  return std::move(sieve).finish();
+}
+
+pb::InstanceState History::state(const pb::StateQuery& query) const {
+  const inspect::Extent kept = extent();
+  const Replay replay = replay_to(kept.point(query.has_to(), query.to(), query.at()));
+  const Moment moment(replay.instance());
+  pb::InstanceState shown;
+  shown.set_instance(log_.instance().text());
+  shown.set_offset(replay.offset());
+  shown.set_time(inspect::time_text(replay.time_us()));
+  shown.set_oldest(kept.oldest);
+  shown.set_newest(kept.newest);
+  describe(moment, shown);
+  if (query.has_from() || !query.since().empty()) {
+    const Replay earlier = replay_to(kept.point(query.has_from(), query.from(), query.since()));
+    compare(Moment(earlier.instance()), moment, *shown.mutable_changes());
+  }
+  return shown;
+}
+
+AgeState History::age_state() const { return replay_to(log_.last_offset()).instance().age_state(); }
+
+History::Verified History::verify() const {
+  std::vector<Checkpoint> checkpoints;
+  log_.checkpoints([&](const Checkpoint& checkpoint) {
+    checkpoints.push_back(checkpoint);
+    return true;
+  });
+  if (checkpoints.back().offset != log_.head().snapshot_offset()) {
+    log_.damaged("its head does not name its last snapshot");
+  }
+  Replay replay = replay_to(checkpoints.front().offset);
+  const auto apply = [&](const pb::AgeEvent& event) {
+    // With all its messages, as in live play.
+    Effects effects;
+    replay.apply(event, effects);
+    return true;
+  };
+  for (const Checkpoint& checkpoint : std::span(checkpoints).subspan(1)) {
+    replay.advance(log_, checkpoint.offset, apply);
+    if (replay.offset() != checkpoint.offset) {
+      log_.damaged(fmt::format("event {} is missing", replay.offset() + 1));
+    }
+    const Moment rebuilt(replay.instance());
+    const Moment stored(log_.snapshot(checkpoint), rebuilt.catalog);
+    if (stored.state.SerializeAsString() != rebuilt.state.SerializeAsString() ||
+        checkpoint.row.event_check() != replay.link().check) {
+      log_.damaged(fmt::format("its events do not lead to snapshot {}{}", checkpoint.offset,
+                               first_difference(stored, rebuilt)));
+    }
+  }
+  replay.advance(log_, UINT64_MAX, apply);
+  return {replay.offset() - checkpoints.front().offset, checkpoints.size() - 1};
+}
+
+void History::foresee_rollback(std::uint64_t offset, pb::RolledBack& outcome) const {
+  Replay now = replay_to(log_.last_offset());
+  pb::AgeEvent event;
+  event.mutable_restore();
+  if (offset != 0)
+    *event.mutable_restore() = now.instance().restore_of(replay_to(offset).instance());
+  describe_rollback(now.instance(), event, outcome);
+}
+
+bool History::find_rollback(std::uint64_t request, std::uint64_t& from,
+                            pb::RolledBack& outcome) const {
+  Replay replay = replay_to(std::max(from, log_.oldest().offset));
+  bool found = false;
+  replay.advance(log_, UINT64_MAX, [&](const pb::AgeEvent& event) {
+    found = event.restore().asked().request() == request;
+    if (!found) {
+      Effects effects{.unheard = true};
+      replay.apply(event, effects);
+      return true;
+    }
+    if (!event.restore().refusal().empty()) throw Failure(event.restore().refusal());
+    describe_rollback(replay.instance(), event, outcome);
+    outcome.set_offset(replay.offset());
+    return false;
+  });
+  from = replay.offset();
+  return found;
+}
+
+}  // namespace lattice::age

@@ -1,0 +1,138 @@
+#include "age/inspect/moment.h"
+
+#include <fmt/core.h>
+
+#include <map>
+
+#include "age/rules/objects.h"
+#include "bus/roster.h"
+#include "games/describe.h"
+#include "sdl/paths.h"
+
+namespace lattice::age {
+namespace {
+
+using inspect::utf8;
+
+constexpr std::string_view kHook = "AgeSDLHook";
+
+std::string age_blob(const Moment& moment) {
+  const sdl::Descriptor* age = moment.catalog.latest(moment.state.age());
+  return age == nullptr ? "" : visible_age_state(moment.state.age_state(), *age, moment.catalog);
+}
+
+// Calls `visit` with each key that either side has, and its value on both.
+template <class Key, class Value, class Visit>
+void pair_up(const std::map<Key, Value>& before, const std::map<Key, Value>& after,
+             const Visit& visit) {
+  for (const auto& [key, old] : before) {
+    const auto now = after.find(key);
+    visit(key, old, now != after.end() ? now->second : Value());
+  }
+  for (const auto& [key, now] : after) {
+    if (!before.contains(key)) visit(key, Value(), now);
+  }
+}
+
+using StateKey = std::pair<plasma::Uoid, std::string>;
+
+std::map<StateKey, std::string_view> blobs_of(const Moment& moment) {
+  std::map<StateKey, std::string_view> blobs;
+  for (const ObjectState& state : moment.state.states()) {
+    blobs[{object_from(state.object()), state.descriptor_name()}] = state.blob();
+  }
+  return blobs;
+}
+
+// JSON, by object and variable.
+std::map<std::pair<std::string, std::string>, std::string> facts_of(const Moment& moment) {
+  std::map<std::pair<std::string, std::string>, std::string> facts;
+  for (const Member& member : moment.state.members()) {
+    facts[{fmt::format("player {}", member.player()), "present"}] =
+        inspect::json_string(member.name());
+  }
+  for (const pb::AgeSnapshot::Lock& lock : moment.state.locks()) {
+    facts[{object_name(object_from(lock.object())), "locked by"}] = std::to_string(lock.holder());
+  }
+  for (const pb::AgeSnapshot::Clone& clone : moment.state.clones()) {
+    facts[{object_name(object_from(clone.object())), "loaded by"}] = std::to_string(clone.loader());
+  }
+  return facts;
+}
+
+void add_holding(pb::InstanceState::Holding& shown, const std::string& object,
+                 std::uint32_t player) {
+  shown.set_object(object_name(object_from(object)));
+  shown.set_player(player);
+}
+
+}  // namespace
+
+std::string object_name(const plasma::Uoid& object) {
+  return utf8(object.name) + (object.is_clone() ? fmt::format("#{}", object.clone_player) : "");
+}
+
+Moment Moment::of_age(const Instance& instance) {
+  pb::AgeSnapshot state;
+  state.set_age(instance.age());
+  *state.mutable_age_state() = instance.age_state();
+  return {std::move(state), instance.catalog()};
+}
+
+void describe(const Moment& moment, pb::InstanceState& shown) {
+  shown.set_age(moment.state.age());
+  for (const Member& member : moment.state.members()) {
+    pb::InstanceState::Member& row = *shown.add_members();
+    row.set_player(member.player());
+    row.set_name(member.name());
+    row.set_gateway(std::string(bus::gateway_name(member.gateway())));
+    row.set_admin(member.admin());
+    row.set_owner(member.player() == moment.state.owner());
+  }
+  const auto age = sdl::decode(age_blob(moment), moment.catalog);
+  shown.mutable_sdl()->set_text(age.ok() ? sdl::values_json(*age) : "{}");
+  for (const ObjectState& state : moment.state.states()) {
+    pb::InstanceState::Object& row = *shown.add_objects();
+    row.set_object(object_name(object_from(state.object())));
+    row.set_lasting(state.lasting());
+    const auto record = sdl::decode(state.blob(), moment.catalog);
+    row.set_descriptor(utf8(record.ok() ? record->descriptor->name : state.descriptor_name()));
+    if (!record.ok()) continue;
+    row.set_version(record->descriptor->version);
+    row.mutable_values()->set_text(sdl::values_json(*record));
+  }
+  shown.mutable_games()->set_text(games::describe_games(moment.state.games()));
+  for (const auto& clone : moment.state.clones()) {
+    add_holding(*shown.add_clones(), clone.object(), clone.loader());
+  }
+  for (const auto& lock : moment.state.locks()) {
+    add_holding(*shown.add_locks(), lock.object(), lock.holder());
+  }
+}
+
+void compare(const Moment& before, const Moment& after, inspect::Changes& changes) {
+  if (&before.catalog != &after.catalog ||
+      before.state.age_state().SerializeAsString() != after.state.age_state().SerializeAsString()) {
+    inspect::add_sdl_changes(changes, kHook, {age_blob(before), before.catalog},
+                             {age_blob(after), after.catalog});
+  }
+  pair_up(blobs_of(before), blobs_of(after), [&](const StateKey& key, auto old, auto now) {
+    inspect::add_sdl_changes(changes, object_name(key.first), {old, before.catalog},
+                             {now, after.catalog});
+  });
+  pair_up(facts_of(before), facts_of(after),
+          [&](const auto& key, const auto& old, const auto& now) {
+            inspect::add_change(changes, key.first, key.second, old, now);
+          });
+}
+
+std::vector<std::string> forgotten_objects(const Moment& before, const Moment& after) {
+  std::vector<std::string> names;
+  pair_up(blobs_of(before), blobs_of(after), [&](const StateKey& key, auto, std::string_view now) {
+    const std::string name = object_name(key.first);
+    if (now.empty() && (names.empty() || names.back() != name)) names.push_back(name);
+  });
+  return names;
+}
+
+}  // namespace lattice::age

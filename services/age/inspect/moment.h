@@ -1,0 +1,33 @@
+#pragma once
+
+#include <string>
+
+#include "age/rules/instance.h"
+#include "inspect/changes.h"
+
+// An instance's state, as operators see it.
+namespace lattice::age {
+
+// A clone is told from others by its player, as in Female#10002.
+std::string object_name(const plasma::Uoid& object);
+
+// The state at one point. The catalog must outlive it.
+struct Moment {
+  explicit Moment(const Instance& instance) : Moment(instance.snapshot(), instance.catalog()) {}
+  Moment(pb::AgeSnapshot held, const sdl::Catalog& descriptors)
+      : state(std::move(held)), catalog(descriptors) {}
+  // Only the age's own variables, which is much less to copy.
+  static Moment of_age(const Instance& instance);
+
+  pb::AgeSnapshot state;
+  const sdl::Catalog& catalog;
+};
+
+void describe(const Moment& moment, pb::InstanceState& shown);
+
+// Variables by name, and who came, went, and took or gave up a lock.
+void compare(const Moment& before, const Moment& after, inspect::Changes& changes);
+// The objects that have a state before and none after, which players cannot be told of.
+std::vector<std::string> forgotten_objects(const Moment& before, const Moment& after);
+
+}  // namespace lattice::age

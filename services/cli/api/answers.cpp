@@ -1,0 +1,151 @@
+#include "cli/api/answers.h"
+
+#include <fmt/format.h>
+
+#include <thread>
+
+#include "age/inspect/history.h"
+#include "cli/api/instance_rows.h"
+#include "content/check.h"
+#include "inspect/changes.h"
+#include "inspect/refusal.h"
+#include "vault/inspect/browse.h"
+#include "vault/rules/tables.h"
+
+namespace lattice::cli::answer {
+namespace {
+
+using namespace std::chrono_literals;
+using inspect::Refusal;
+namespace table = vault::table;
+
+// For the worker to hear of a change.
+constexpr auto kPatience = 3s;
+
+void require_one(const std::string& age, const std::string& instance) {
+  if (age.empty() == instance.empty()) throw Refusal::invalid("name an age or an instance");
+}
+
+pb::Values instance_values(Backend& shard, const std::string& name) {
+  const auto rows = shard.view("vault");
+  const pb::InstanceRow instance = vault::find_instance(*rows, name);
+  if (instance.sdl_node() != 0) {
+    return vault::list_values(*rows, instance.age(),
+                              table::kNodes.get(*rows, instance.sdl_node()).blob_1());
+  }
+  // Without a vault tree only its worker knows, and that may not have heard of the last save yet.
+  InstanceRows logged(shard, Uuid::from_bytes(instance.id()).text());
+  const age::History history(logged, logged.id());
+  const auto deadline = std::chrono::steady_clock::now() + kPatience;
+  for (;; logged.refresh()) {
+    const age::AgeState state = history.age_state();
+    if (state.saves_seen() >= instance.saves() || !shard.shard_is_running() ||
+        std::chrono::steady_clock::now() > deadline) {
+      return vault::list_values(*rows, instance.age(), state.values());
+    }
+    std::this_thread::sleep_for(10ms);
+  }
+}
+
+}  // namespace
+
+pb::AdminReply from_rules(Backend& shard, const pb::AdminRequest& request) {
+  pb::AdminReply reply = shard.administer(request);
+  if (reply.error() != pb::AdminReply::NONE) throw Refusal(reply.error(), reply.message());
+  return reply;
+}
+
+pb::ShardStatus status(Backend& shard, const pb::StatusQuery& query) {
+  pb::ShardStatus shown = shard.live_status(query.seconds());
+  const auto rows = shard.view("vault");
+  shown.set_version(LATTICE_VERSION);
+  shown.set_running(shard.shard_is_running());
+  shown.set_logins_restricted(table::kShard.get(*rows).logins_restricted());
+  // A worker that has not been heard since the vault started is missed too.
+  table::kWorkers.scan(*rows, [&](std::string_view, const pb::WorkerRow& worker) {
+    const std::string& name = worker.address().name();
+    if (worker.instances() > 0 &&
+        std::ranges::count(shown.services(), name, &pb::ShardStatus::Service::name) == 0) {
+      pb::ShardStatus::Service& service = *shown.add_services();
+      service.set_name(name);
+      service.set_kind("worker");
+    }
+    return true;
+  });
+  if (!shown.running()) return shown;
+  std::set<std::string> occupied;
+  for (const auto& [player, session] : vault::online_players(*rows)) {
+    shown.set_players(shown.players() + 1);
+    if (session.has_game()) occupied.insert(session.game_instance());
+  }
+  shown.set_instances(static_cast<std::uint32_t>(occupied.size()));
+  return shown;
+}
+
+pb::Listing accounts(Backend& shard, const pb::ListQuery& query) {
+  return vault::list_accounts(*shard.view("vault"), query);
+}
+
+pb::Listing players(Backend& shard, const pb::PlayerQuery& query) {
+  return vault::list_players(*shard.view("vault"), query, shard.shard_is_running());
+}
+
+pb::Listing instances(Backend& shard, const pb::ListQuery& query) {
+  return vault::list_instances(*shard.view("vault"), query, shard.shard_is_running());
+}
+
+pb::Values values(Backend& shard, const pb::ValuesQuery& query) {
+  require_one(query.age(), query.instance());
+  return query.age().empty() ? instance_values(shard, query.instance())
+                             : vault::list_values(*shard.view("vault"), query.age(), "");
+}
+
+pb::Values change_values(Backend& shard, const pb::ValuesChange& change) {
+  require_one(change.age(), change.instance());
+  pb::AdminRequest request;
+  pb::ValuesQuery query;
+  if (change.age().empty()) {
+    const std::string id = vault::find_instance(*shard.view("vault"), change.instance()).id();
+    request.mutable_set_instance_values()->set_instance(id);
+    *request.mutable_set_instance_values()->mutable_variables() = change.variables();
+    query.set_instance(Uuid::from_bytes(id).text());
+  } else {
+    request.mutable_set_shard_values()->set_age(change.age());
+    *request.mutable_set_shard_values()->mutable_variables() = change.variables();
+    query.set_age(change.age());
+  }
+  from_rules(shard, request);
+  return values(shard, query);
+}
+
+pb::Reloaded reload_content(Backend& shard, const pb::AdminRequest::ReloadContent& request) {
+  const content::Content content = shard.load_content();
+  const auto rows = shard.view("vault");
+  const auto loaded = sdl::Catalog::parse(table::kCatalog.get(*rows)).or_throw();
+  const auto published = sdl::Catalog::parse(table::kPublished.get(*rows)).or_throw();
+  pb::Reloaded outcome;
+  for (const content::Problem& problem : content::check_published(*published, content)) {
+    outcome.add_problems(inspect::utf8(problem.text()));
+  }
+  // Other faults cost only the file that they are in, as they do at a start.
+  if (!outcome.problems().empty() && !request.force()) {
+    throw Refusal::invalid(fmt::format(
+        "nothing is reloaded, since saved states and players rely on what was published: {}; "
+        "mend that, or reload with force",
+        fmt::join(outcome.problems(), "; ")));
+  }
+  for (const auto& problem : content.problems) outcome.add_problems(inspect::utf8(problem.text()));
+  for (const auto& descriptor : content.catalog->descriptors()) {
+    if (loaded->find(descriptor->name, descriptor->version) != nullptr) continue;
+    outcome.add_added(
+        inspect::utf8(fmt::format("{} version {}", descriptor->name, descriptor->version)));
+  }
+  outcome.set_ages(static_cast<std::uint32_t>(content.ages.size()));
+  outcome.set_descriptors(static_cast<std::uint32_t>(content.catalog->descriptors().size()));
+  pb::AdminRequest action;
+  *action.mutable_reload_content() = request;
+  shard.reload(content, action);
+  return outcome;
+}
+
+}  // namespace lattice::cli::answer

@@ -1,0 +1,29 @@
+#pragma once
+
+#include "cli/api/backend.h"
+
+// What the routes of the admin API do. Each throws Refusal for a request that is wrong, and Failure
+// if the shard cannot answer.
+namespace lattice::cli::answer {
+
+// answers.cpp
+pb::AdminReply from_rules(Backend& shard, const pb::AdminRequest& request);
+pb::ShardStatus status(Backend& shard, const pb::StatusQuery& query);
+pb::Listing accounts(Backend& shard, const pb::ListQuery& query);
+pb::Listing players(Backend& shard, const pb::PlayerQuery& query);
+pb::Listing instances(Backend& shard, const pb::ListQuery& query);
+pb::Values values(Backend& shard, const pb::ValuesQuery& query);
+pb::Values change_values(Backend& shard, const pb::ValuesChange& change);
+pb::Reloaded reload_content(Backend& shard, const pb::AdminRequest::ReloadContent& request);
+
+// history_answers.cpp
+pb::LogPage log(Backend& shard, const pb::LogQuery& query);
+pb::InstanceState instance_state(Backend& shard, const pb::StateQuery& query);
+pb::VaultState vault_state(Backend& shard, const pb::StateQuery& query);
+pb::Verified verify_vault(Backend& shard, const pb::VerifyQuery& query);
+pb::NodeView node(Backend& shard, const pb::NodeQuery& query);
+pb::NodeView restore_node(Backend& shard, const pb::NodeRestore& request);
+pb::RolledBack roll_back(Backend& shard, const pb::Rollback& request);
+pb::RolledBack reset(Backend& shard, const pb::Reset& request);
+
+}  // namespace lattice::cli::answer

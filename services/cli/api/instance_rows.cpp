@@ -1,0 +1,35 @@
+#include "cli/api/instance_rows.h"
+
+#include "age/host/instance_log.h"
+#include "vault/inspect/browse.h"
+
+namespace lattice::cli {
+
+InstanceRows::InstanceRows(Stores& stores, const std::string& name) : stores_(stores) {
+  open(name);
+}
+
+void InstanceRows::refresh() { open(id_.text()); }
+
+void InstanceRows::open(const std::string& name) {
+  const pb::InstanceRow instance = vault::find_instance(*stores_.view("vault"), name);
+  id_ = Uuid::from_bytes(instance.id());
+  age_ = instance.age();
+  auto view = instance.worker().empty() ? nullptr : stores_.view(instance.worker());
+  // Its rows may be half erased.
+  if (view && view->get(age::keys::fence(id_))) {
+    throw Failure("the instance is moving to another worker; try again in a moment");
+  }
+  view_ = std::move(view);
+}
+
+std::optional<std::string> InstanceRows::get(std::string_view key) const {
+  return view_ ? view_->get(key) : std::nullopt;
+}
+
+void InstanceRows::scan_from(std::string_view prefix, std::string_view from,
+                             const Visitor& visit) const {
+  if (view_) view_->scan_from(prefix, from, visit);
+}
+
+}  // namespace lattice::cli

@@ -1,0 +1,32 @@
+#pragma once
+
+#include "base/uuid.h"
+#include "cli/api/backend.h"
+
+namespace lattice::cli {
+
+// A view of the store that holds an instance. One that no worker has had has no rows.
+class InstanceRows final : public journal::Rows {
+ public:
+  // `name` is as vault::find_instance() takes it.
+  InstanceRows(Stores& stores, const std::string& name);
+
+  const Uuid& id() const { return id_; }
+  const std::string& age() const { return age_; }
+  // Moves on to the rows as they are now, on whichever worker has them by then.
+  void refresh();
+
+  std::optional<std::string> get(std::string_view key) const override;
+  void scan_from(std::string_view prefix, std::string_view from,
+                 const Visitor& visit) const override;
+
+ private:
+  void open(const std::string& name);
+
+  Stores& stores_;
+  Uuid id_;
+  std::string age_;
+  std::unique_ptr<journal::Rows> view_;
+};
+
+}  // namespace lattice::cli

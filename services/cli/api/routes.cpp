@@ -1,0 +1,102 @@
+#include "cli/api/routes.h"
+
+#include <algorithm>
+
+#include "base/status.h"
+#include "cli/api/answers.h"
+
+namespace lattice::cli {
+namespace {
+
+using Fields = std::vector<std::string>;
+
+template <class Request, class Reply>
+Route route(const char* method, const char* path, const char* summary,
+            Reply (*answer)(Backend&, const Request&), Fields fields = {}) {
+  return {method,
+          std::string("/api/v1") + path,
+          summary,
+          Request::default_instance(),
+          Reply::default_instance(),
+          std::move(fields),
+          [answer](Backend& shard, const Message& request, Message& reply) {
+            static_cast<Reply&>(reply) = answer(shard, static_cast<const Request&>(request));
+          }};
+}
+
+// One that the vault's rules answer by themselves. `name` is a field of AdminRequest.
+Route rule(const char* method, const char* path, const char* summary, const char* name,
+           const char* reply_field = "") {
+  const auto* field = pb::AdminRequest::GetDescriptor()->FindFieldByName(name);
+  const auto* access = pb::AdminRequest::GetReflection();
+  return {method,
+          std::string("/api/v1") + path,
+          summary,
+          access->GetMessage(pb::AdminRequest::default_instance(), field),
+          pb::AdminReply::default_instance(),
+          {reply_field},
+          [=](Backend& shard, const Message& body, Message& reply) {
+            pb::AdminRequest request;
+            access->MutableMessage(&request, field)->CopyFrom(body);
+            static_cast<pb::AdminReply&>(reply) = answer::from_rules(shard, request);
+          }};
+}
+
+}  // namespace
+
+const std::vector<Route>& routes() {
+  static const std::vector<Route> kAll = {
+      route("GET", "/status", "Services, players and recent traffic", answer::status),
+      rule("POST", "/announcements", "Say something to everyone in an age", "announce", "reached"),
+      rule("POST", "/welcome", "Set the launcher's text", "set_welcome"),
+      rule("POST", "/logins", "Restrict logins to admins and testers, or open them",
+           "restrict_logins"),
+
+      route("GET", "/accounts", "List accounts", answer::accounts, {"accounts", "next"}),
+      rule("POST", "/accounts", "Add an account", "add_account", "account"),
+      rule("POST", "/accounts/password", "Set a password", "set_password", "account"),
+      rule("POST", "/accounts/roles", "Change roles, or ban", "set_roles", "account"),
+      route("GET", "/players", "List players", answer::players, {"players", "next"}),
+      rule("POST", "/players/kick", "End a player's login", "kick_player", "player"),
+      rule("POST", "/players/rename", "Rename a player", "rename_player", "player"),
+
+      rule("GET", "/instances", "List the instances that have players", "list_instances",
+           "instances"),
+      route("GET", "/instances/all", "List all instances", answer::instances,
+            {"instances", "next"}),
+      route("GET", "/instances/state", "An instance's state at any point", answer::instance_state),
+      route("POST", "/instances/rollback", "Take an instance back to an earlier state",
+            answer::roll_back),
+      route("POST", "/instances/reset", "Take an instance back to its beginning", answer::reset),
+      route("GET", "/sdl", "The variables of an age or an instance", answer::values),
+      route("POST", "/sdl", "Set some, at once for all players", answer::change_values),
+      route("GET", "/log", "The events of an instance or the vault", answer::log),
+
+      route("GET", "/vault/state", "The vault's state at any point", answer::vault_state),
+      route("GET", "/vault/verify", "Compare the vault's events with its tables",
+            answer::verify_vault),
+      route("GET", "/vault/node", "A node, now or at any point", answer::node),
+      route("POST", "/vault/node/restore", "Put a node back to an earlier version",
+            answer::restore_node),
+
+      rule("GET", "/workers", "List workers", "list_workers", "workers"),
+      rule("POST", "/workers/state", "Drain, resume or retire a worker", "set_worker_state",
+           "workers"),
+      rule("GET", "/descriptors", "The shard's SDL descriptors", "get_descriptors", "descriptors"),
+      route("POST", "/content/reload", "Take new ages and descriptor versions",
+            answer::reload_content),
+  };
+  return kAll;
+}
+
+const Route& route_for(const Message& request, const Message& reply, const std::string& field) {
+  const auto found = std::ranges::find_if(routes(), [&](const Route& route) {
+    return route.request.GetDescriptor() == request.GetDescriptor() &&
+           route.reply.GetDescriptor() == reply.GetDescriptor() &&
+           (field.empty() || std::ranges::count(route.fields, field) != 0);
+  });
+  if (found == routes().end()) throw Failure("the admin API has no " + request.GetTypeName());
+  return *found;
+}
+
+}  // namespace lattice::cli

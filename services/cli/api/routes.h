@@ -1,0 +1,39 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "cli/api/backend.h"
+
+namespace lattice::cli {
+
+using Message = google::protobuf::Message;
+
+// One operation of the admin API. The server, the command line and the OpenAPI description all go
+// by this table.
+struct Route {
+  // A GET takes its request as query parameters, and changes nothing.
+  std::string method;
+  std::string path;
+  std::string summary;
+  const Message& request;
+  const Message& reply;
+  // The reply's fields that it gives. None means all.
+  std::vector<std::string> fields;
+  std::function<void(Backend& shard, const Message& request, Message& reply)> answer;
+};
+
+const std::vector<Route>& routes();
+
+// The route between two types of message. `field` chooses among several.
+const Route& route_for(const Message& request, const Message& reply, const std::string& field);
+
+// These three are not JSON of ours, so they have no Route.
+inline constexpr std::string_view kMetricsPath = "/api/v1/metrics";
+inline constexpr std::string_view kOpenApiPath = "/api/v1/openapi.json";
+inline constexpr std::string_view kRowsPath = "/api/v1/rows";
+
+std::string openapi_description();
+
+}  // namespace lattice::cli

@@ -1,0 +1,144 @@
+#include "cli/api/server.h"
+
+#include <fmt/core.h>
+
+#include "base/text.h"
+#include "cli/api/embedded.h"
+#include "cli/api/json.h"
+#include "cli/api/routes.h"
+#include "crypto/hash.h"
+#include "inspect/changes.h"
+#include "inspect/refusal.h"
+#include "monitor/prometheus.h"
+
+namespace lattice::cli {
+namespace {
+
+using Reply = pb::AdminReply;
+using inspect::Refusal;
+
+constexpr const char* kJson = "application/json";
+
+http::Response refuse(Reply::Error error, const std::string& message) {
+  static const std::map<Reply::Error, int> kStatuses = {
+      {Reply::INVALID, 400},   {Reply::UNAUTHORIZED, 401},   {Reply::FORBIDDEN, 403},
+      {Reply::NOT_FOUND, 404}, {Reply::ALREADY_EXISTS, 409}, {Reply::UNAVAILABLE, 503}};
+  Reply reply;
+  reply.set_error(error);
+  reply.set_message(inspect::utf8(message));
+  return {kStatuses.at(error), to_json(reply, {"error", "message"}) + "\n", kJson};
+}
+
+std::string value_of(const std::map<std::string, std::string>& values, const std::string& name) {
+  const auto found = values.find(name);
+  return found == values.end() ? "" : found->second;
+}
+
+// Browsers say where a request comes from. Only old ones leave it to us to compare the names, which
+// a proxy may have rewritten.
+bool is_from_another_site(const http::Request& request) {
+  const std::string site = value_of(request.headers, "sec-fetch-site");
+  if (!site.empty()) return site != "same-origin" && site != "none";
+  const std::string origin = value_of(request.headers, "origin");
+  return !origin.empty() && !origin.ends_with("://" + value_of(request.headers, "host"));
+}
+
+http::Response serve_rows(const http::Request& request, RunningBackend& shard) {
+  pb::PageRequest wanted;
+  const auto bytes = from_hex(value_of(request.query, "page"));
+  if (!bytes || !wanted.ParseFromString(*bytes)) {
+    throw Refusal::invalid("page must be a PageRequest of transfer.proto, in hex digits");
+  }
+  const pb::Page page = shard.read_store(value_of(request.query, "store"), wanted);
+  if (!page.error().empty()) throw Failure(page.error());
+  return {200, page.SerializeAsString(), "application/x-protobuf"};
+}
+
+http::Response serve_route(const Route& route, const http::Request& request, Backend& shard) {
+  const std::unique_ptr<Message> asked(route.request.New());
+  const std::unique_ptr<Message> reply(route.reply.New());
+  const Status status =
+      route.method == "GET"
+          ? from_query(request.query, *asked)
+          : from_json(request.body.empty() ? "{}" : request.body, UnknownFields::kRefuse, *asked);
+  if (!status.ok()) throw Refusal::invalid("the request does not fit: " + status.message());
+  route.answer(shard, *asked, *reply);
+  return {200, to_json(*reply, route.fields) + "\n", kJson};
+}
+
+http::Response serve_api(const http::Request& request, RunningBackend& shard) {
+  for (const Route& route : routes()) {
+    if (route.method != request.method || route.path != request.path) continue;
+    return serve_route(route, request, shard);
+  }
+  if (request.method == "GET") {
+    if (request.path == kRowsPath) return serve_rows(request, shard);
+    if (request.path == kOpenApiPath) return {200, openapi_description(), kJson};
+    if (request.path == kMetricsPath) {
+      return {200, monitor::prometheus_text(shard.metrics()), monitor::kPrometheusType};
+    }
+  }
+  throw Refusal::not_found(fmt::format("there is no {} {}; see {}", request.method,
+                                       printable(request.path), kOpenApiPath));
+}
+
+std::optional<http::Response> console_file(const std::string& path) {
+  static const std::map<std::string, std::string> kTypes = {
+      {".html", "text/html; charset=utf-8"},
+      {".js", "text/javascript; charset=utf-8"},
+      {".css", "text/css; charset=utf-8"},
+      {".svg", "image/svg+xml"}};
+  const std::string name = path == "/" ? "index.html" : path.substr(1);
+  const auto type = kTypes.find(name.substr(std::min(name.rfind('.'), name.size())));
+  const auto bytes = embedded_file(name);
+  if (type == kTypes.end() || !bytes) return std::nullopt;
+  return http::Response{200, std::string(*bytes), type->second};
+}
+
+}  // namespace
+
+http::Response serve_status(const http::Request& request,
+                            const std::function<std::string()>& welcome) {
+  if (request.method != "GET" || (request.path != "/welcome" && request.path != "/status")) {
+    return refuse(Reply::NOT_FOUND, "there is no such page");
+  }
+  try {
+    if (request.path == "/welcome") return {200, welcome()};
+    return {200,
+            fmt::format("{{\"online\":true,\"welcome\":{}}}\n", inspect::json_string(welcome())),
+            kJson};
+  } catch (const Failure&) {
+    return refuse(Reply::UNAVAILABLE, "the shard is restarting");
+  }
+}
+
+http::Response serve_vault(const http::Request& request, const std::string& token,
+                           RunningBackend& shard) {
+  if (!request.path.starts_with("/api/")) {
+    const auto file = request.method == "GET" && request.path.starts_with('/')
+                          ? console_file(request.path)
+                          : std::nullopt;
+    return file ? *file : serve_status(request, [&] { return shard.welcome(); });
+  }
+  if (is_from_another_site(request)) {
+    return refuse(Reply::FORBIDDEN, "another site's page cannot use this API");
+  }
+  if (!crypto::equal_in_constant_time(value_of(request.headers, "authorization"),
+                                      "Bearer " + token)) {
+    return refuse(Reply::UNAUTHORIZED, "the token is wrong; give admin_token from keys.toml");
+  }
+  try {
+    return serve_api(request, shard);
+  } catch (const Refusal& refusal) {
+    return refuse(refusal.kind(), refusal.what());
+  } catch (const std::exception& failure) {
+    return refuse(Reply::UNAVAILABLE, failure.what());
+  }
+}
+
+http::Request rows_request(const std::string& store, const pb::PageRequest& request) {
+  return {.path = std::string(kRowsPath),
+          .query = {{"store", store}, {"page", to_hex(request.SerializeAsString())}}};
+}
+
+}  // namespace lattice::cli

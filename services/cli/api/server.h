@@ -1,0 +1,31 @@
+#pragma once
+
+#include <functional>
+#include <string>
+
+#include "base/metrics.h"
+#include "cli/api/backend.h"
+#include "http/http.h"
+#include "proto/transfer.pb.h"
+
+// What a shard answers over HTTP. See docs/administration.md.
+namespace lattice::cli {
+
+class RunningBackend : public Backend {
+ public:
+  virtual std::string welcome() = 0;
+  virtual std::vector<Metric> metrics() = 0;
+  virtual pb::Page read_store(const std::string& store, const pb::PageRequest& request) = 0;
+};
+
+// The launcher's status alone. 404 for any other path.
+http::Response serve_status(const http::Request& request,
+                            const std::function<std::string()>& welcome);
+// That, the console's files, which hold nothing of the shard, and with the token the admin API.
+http::Response serve_vault(const http::Request& request, const std::string& token,
+                           RunningBackend& shard);
+
+// What serve_vault() reads back as this request.
+http::Request rows_request(const std::string& store, const pb::PageRequest& request);
+
+}  // namespace lattice::cli

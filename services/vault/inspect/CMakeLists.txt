@@ -1,0 +1,1 @@
+lattice_library(vault_inspect PUBLIC lattice_inspect lattice_vault_host)

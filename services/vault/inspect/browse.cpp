@@ -1,0 +1,235 @@
+#include "vault/inspect/browse.h"
+
+#include <fmt/format.h>
+
+#include "base/text.h"
+#include "inspect/refusal.h"
+#include "sdl/paths.h"
+#include "sdl/text.h"
+#include "vault/inspect/rows.h"
+#include "vault/rules/age_state.h"
+#include "vault/rules/graph.h"
+#include "vault/rules/shown.h"
+
+namespace lattice::vault {
+namespace {
+
+using inspect::Refusal;
+
+constexpr std::uint32_t kMaxPageRows = 1000;
+// A search that finds little still answers in good time.
+constexpr std::size_t kMaxRowsSearched = 50'000;
+constexpr int kMaxParents = 100;
+
+// `add` returns whether it put the row on the page.
+template <class Table, class Query, class Add>
+pb::Listing list(const journal::Rows& rows, const Table& table, const Query& query,
+                 const Add& add) {
+  const auto from = from_hex(query.after());
+  if (!from) throw Refusal::invalid("after must be the next of an earlier answer");
+  if (query.limit() > kMaxPageRows) {
+    throw Refusal::invalid(fmt::format("limit is at most {}", kMaxPageRows));
+  }
+  const auto matches = [search = fold_case(query.search())](const std::string& name) {
+    return fold_case(name).find(search) != std::string::npos;
+  };
+  pb::Listing page;
+  std::size_t room = query.limit() != 0 ? query.limit() : kMaxPageRows;
+  std::size_t searched = 0;
+  table.scan_from(rows, *from, [&](std::string_view key, const auto& row) {
+    if (room == 0 || ++searched > kMaxRowsSearched) {
+      page.set_next(to_hex(key));
+      return false;
+    }
+    if (add(page, row, matches)) --room;
+    return true;
+  });
+  return page;
+}
+
+std::map<std::string, std::uint32_t> populations(const journal::Rows& rows) {
+  std::map<std::string, std::uint32_t> counts;
+  for (const auto& [player, session] : online_players(rows)) {
+    if (session.has_game()) ++counts[session.game_instance()];
+  }
+  return counts;
+}
+
+pb::Node stored_node(const journal::Rows& rows, std::uint32_t id, const char* when) {
+  auto node = table::kNodes.find(rows, id);
+  if (!node) throw Refusal::not_found(fmt::format("there {} no node {}", when, id));
+  return std::move(*node);
+}
+
+void brief(const journal::Rows& rows, std::uint32_t id, pb::NodeView::Brief& shown) {
+  const pb::Node node = table::kNodes.get(rows, id);
+  const std::vector<std::uint32_t> first = children_of(rows, id, 1);
+  shown.set_id(id);
+  shown.set_type(node_type_name(node.type()));
+  // A link is known by the age below it.
+  const bool is_link = node.type() == node_type::kAgeLink && !first.empty();
+  shown.set_title(node_title(is_link ? table::kNodes.get(rows, first[0]) : node));
+  shown.set_has_children(!first.empty());
+}
+
+}  // namespace
+
+std::shared_ptr<const sdl::Catalog> published_catalog(const journal::Rows& rows) {
+  // Today's come first, since they win where a version was changed.
+  const std::array sources = {sdl::Source{"now", table::kCatalog.get(rows)},
+                              sdl::Source{"published", table::kPublished.get(rows)}};
+  std::vector<sdl::Problem> repeated;
+  return sdl::Catalog::build(sources, repeated);
+}
+
+std::map<std::uint32_t, pb::SessionRow> online_players(const journal::Rows& rows) {
+  std::map<std::uint32_t, pb::SessionRow> online;
+  table::kSessions.scan(rows, [&](std::string_view, const pb::SessionRow& session) {
+    if (session.player() != 0 && session.has_auth()) online.emplace(session.player(), session);
+    return true;
+  });
+  return online;
+}
+
+pb::Listing list_accounts(const journal::Rows& rows, const pb::ListQuery& query) {
+  return list(rows, table::kAccounts, query, [](auto& page, const auto& account, auto& matches) {
+    if (!matches(account.name())) return false;
+    *page.add_accounts() = shown_account(account);
+    return true;
+  });
+}
+
+pb::Listing list_players(const journal::Rows& rows, const pb::PlayerQuery& query, bool running) {
+  const auto online = running ? online_players(rows) : std::map<std::uint32_t, pb::SessionRow>();
+  return list(rows, table::kPlayers, query, [&](auto& page, const auto& player, auto& matches) {
+    const auto session = online.find(player.id());
+    if (query.online() && session == online.end()) return false;
+    auto shown = shown_player(rows, player, session != online.end() ? &session->second : nullptr);
+    if (!matches(shown.name()) && query.search() != std::to_string(player.id())) return false;
+    *page.add_players() = std::move(shown);
+    return true;
+  });
+}
+
+pb::Listing list_instances(const journal::Rows& rows, const pb::ListQuery& query, bool running) {
+  auto players = populations(rows);
+  return list(rows, table::kInstances, query, [&](auto& page, const auto& instance, auto& matches) {
+    auto shown = shown_instance(rows, instance);
+    if (!matches(shown.age()) && !matches(shown.name()) && !matches(shown.instance())) return false;
+    if (running) shown.set_players(players[instance.id()]);
+    *page.add_instances() = std::move(shown);
+    return true;
+  });
+}
+
+pb::InstanceRow find_instance(const journal::Rows& rows, const std::string& name) {
+  constexpr std::size_t kShortestStart = 4;
+  constexpr std::size_t kNamedInError = 5;
+  const auto occupied = populations(rows);
+  // Of the best rank so far: one with players, one that has been visited, or any.
+  std::vector<pb::InstanceRow> best;
+  int best_rank = 0;
+  const auto consider = [&](std::string_view, const pb::InstanceRow& instance) {
+    const bool by_id = name.size() >= kShortestStart &&
+                       Uuid::from_bytes(instance.id()).text().starts_with(ascii_lower(name));
+    if (!by_id && !equals_ignoring_ascii_case(instance.age(), name)) return true;
+    const int rank = by_id || occupied.contains(instance.id()) ? 2
+                     : instance.worker().empty()               ? 0
+                                                               : 1;
+    if (rank > best_rank) best.clear();
+    best_rank = std::max(best_rank, rank);
+    if (rank == best_rank && best.size() < kNamedInError) best.push_back(instance);
+    return true;
+  };
+  if (const auto id = Uuid::parse(name)) {
+    if (auto instance = table::kInstances.find(rows, id->bytes())) return std::move(*instance);
+  } else {
+    table::kInstances.scan(rows, consider);
+  }
+  if (best.size() == 1) return best.front();
+  if (best.empty()) {
+    throw Refusal::not_found(fmt::format(
+        "there is no instance \"{}\"; give a UUID from lattice age list --all", printable(name)));
+  }
+  std::vector<std::string> ids;
+  for (const auto& instance : best) ids.push_back(Uuid::from_bytes(instance.id()).text());
+  throw Refusal::invalid(fmt::format("\"{}\" fits several instances, such as {}; give one's UUID",
+                                     printable(name), fmt::join(ids, ", ")));
+}
+
+pb::Values list_values(const journal::Rows& rows, const std::string& age, const std::string& own) {
+  const auto catalog = sdl::Catalog::parse(table::kCatalog.get(rows)).or_throw();
+  if (catalog->latest(age) == nullptr) {
+    throw Refusal::not_found(
+        fmt::format("no SDL descriptor is named '{}'; give an age's file name", printable(age)));
+  }
+  pb::Values values;
+  std::map<std::string, pb::Values::Variable*> by_name;
+  const auto add_layer = [&](const char* source, const std::string& blob) {
+    const sdl::Record layer = read_values(*catalog, age, blob).or_throw();
+    sdl::for_each_leaf(
+        layer, [&](const auto& path, const sdl::Variable& variable, const auto* value) {
+          pb::Values::Variable*& shown = by_name[path];
+          if (shown != nullptr && value == nullptr) return;
+          if (shown == nullptr) shown = values.add_variables();
+          shown->set_name(inspect::utf8(path));
+          shown->set_type(fmt::format("{}[{}]", variable.type->name,
+                                      variable.is_list() ? "" : std::to_string(variable.count)));
+          shown->set_value(inspect::utf8(sdl::value_text(value, variable)));
+          shown->set_source(value != nullptr ? source : "default");
+        });
+  };
+  add_layer("shard", table::kShardValues.get(rows, fold_case(age)).values());
+  add_layer("instance", own);
+  return values;
+}
+
+bool node_holds(const journal::Rows& rows, const pb::InstanceRow& instance,
+                const std::string& own) {
+  if (instance.sdl_node() == 0) return true;
+  const auto catalog = sdl::Catalog::parse(table::kCatalog.get(rows)).or_throw();
+  const auto stored =
+      read_values(*catalog, instance.age(), table::kNodes.get(rows, instance.sdl_node()).blob_1());
+  const auto wanted = read_values(*catalog, instance.age(), own);
+  return !stored.ok() || !wanted.ok() || sdl::differences(&*stored, &*wanted).empty();
+}
+
+pb::NodeView view_node(const journal::Rows& rows, const pb::NodeQuery& query,
+                       const std::function<std::shared_ptr<const sdl::Catalog>()>& catalog) {
+  const std::uint32_t id = query.id() != 0 ? query.id() : table::kShard.get(rows).system_node();
+  const pb::Node node = stored_node(rows, id, query.has_offset() ? "was then" : "is");
+  pb::NodeView view;
+  brief(rows, id, *view.mutable_node());
+  view.mutable_fields()->set_text(json_object(node_fields(node, query.chat())));
+  if (node.type() == node_type::kSdl) {
+    const auto descriptors = catalog();
+    const auto record = sdl::decode(node.blob_1(), *descriptors);
+    if (record.ok()) view.mutable_sdl()->set_text(sdl::values_json(*record));
+  }
+  rows.scan_from(table::kRefs.key_of(id), table::kRefs.key_of(id, query.after()) + '\0',
+                 [&](std::string_view key, std::string_view) {
+                   view.set_more_children(view.children_size() == kMaxPageRows);
+                   if (!view.more_children()) brief(rows, id_in(key), *view.add_children());
+                   return !view.more_children();
+                 });
+  rows.scan(table::kParents.key_of(id), [&](std::string_view key, std::string_view) {
+    brief(rows, id_in(key), *view.add_parents());
+    return view.parents_size() < kMaxParents;
+  });
+  return view;
+}
+
+pb::AdminRequest::RestoreNode restoration(const journal::Rows& past,
+                                          const pb::NodeRestore& wanted) {
+  pb::AdminRequest::RestoreNode request;
+  request.set_offset(wanted.offset());
+  *request.mutable_node() = stored_node(past, wanted.id(), "was then");
+  request.set_with_children(wanted.with_children());
+  if (!wanted.with_children()) return request;
+  for (const std::uint32_t child : children_of(past, wanted.id())) {
+    (*request.mutable_children())[child] = table::kRefs.get(past, wanted.id(), child).owner();
+  }
+  return request;
+}
+
+}  // namespace lattice::vault

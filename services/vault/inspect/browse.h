@@ -1,0 +1,39 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "journal/store.h"
+#include "proto/inspect.pb.h"
+#include "proto/vault.pb.h"
+#include "sdl/catalog.h"
+
+// Answers from the vault's tables, now or as they were. All throw Refusal for what is not there.
+namespace lattice::vault {
+
+// Reads blobs of any age and version that the shard has had.
+std::shared_ptr<const sdl::Catalog> published_catalog(const journal::Rows& rows);
+
+pb::Listing list_accounts(const journal::Rows& rows, const pb::ListQuery& query);
+// The tables of a stopped shard still show who was online when it stopped.
+pb::Listing list_players(const journal::Rows& rows, const pb::PlayerQuery& query, bool running);
+pb::Listing list_instances(const journal::Rows& rows, const pb::ListQuery& query, bool running);
+// By player.
+std::map<std::uint32_t, pb::SessionRow> online_players(const journal::Rows& rows);
+
+// By its UUID, the start of that, or its age's name if only one instance of that has been visited,
+// or only one has players.
+pb::InstanceRow find_instance(const journal::Rows& rows, const std::string& name);
+
+// Every variable of an age. `own` is the blob of an instance's values, if one is meant.
+pb::Values list_values(const journal::Rows& rows, const std::string& age, const std::string& own);
+
+// Whether the instance's SDL node has just these values, or could not have them.
+bool node_holds(const journal::Rows& rows, const pb::InstanceRow& instance, const std::string& own);
+
+// `catalog` is only called for an SDL node.
+pb::NodeView view_node(const journal::Rows& rows, const pb::NodeQuery& query,
+                       const std::function<std::shared_ptr<const sdl::Catalog>()>& catalog);
+pb::AdminRequest::RestoreNode restoration(const journal::Rows& past, const pb::NodeRestore& wanted);
+
+}  // namespace lattice::vault

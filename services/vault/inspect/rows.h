@@ -1,0 +1,37 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "inspect/changes.h"
+#include "proto/node.pb.h"
+
+// The vault's rows, as operators see them. No account's id is among what they show.
+namespace lattice::vault {
+
+// Names, and values as JSON.
+using Fields = std::vector<std::pair<std::string, std::string>>;
+
+// Those that are set. A UUID is text, and any other bytes are given by their size and sum.
+Fields fields_of(const google::protobuf::Message& message);
+Fields node_fields(pb::Node node, bool show_chat);
+std::string json_object(const Fields& fields);
+
+std::string node_type_name(std::uint32_t type);
+std::string node_title(const pb::Node& node);
+
+// Adds nothing for the rows of indexes and sessions.
+struct RowChange {
+  std::string_view key;
+  std::optional<std::string> before;
+  std::optional<std::string> after;
+};
+bool is_shown(std::string_view key);
+void add_row_changes(inspect::Changes& changes, const RowChange& row, const sdl::Catalog& catalog,
+                     bool show_chat);
+// Whether the row is this node, or a reference from or to it.
+bool concerns_node(std::string_view key, std::uint32_t node);
+
+}  // namespace lattice::vault

@@ -1,0 +1,91 @@
+// What the settings and the content bring about.
+
+#include "base/text.h"
+#include "vault/rules/admin.h"
+#include "vault/rules/ages.h"
+#include "vault/rules/graph.h"
+
+namespace lattice::vault {
+namespace {
+
+void build_shard_nodes(Step& step, pb::ShardRow& shard) {
+  TreeBuilder tree(step, node_of_type(node_type::kSystem), Uuid().bytes());
+  tree.add(tree.root(), folder_node(node_type::kFolder, folder::kGlobalInbox));
+  shard.set_system_node(tree.root());
+
+  // It belongs to the shard, but under System it would be in every player's tree.
+  pb::Node all_players = folder_node(node_type::kPlayerList, folder::kAllPlayers);
+  all_players.set_creator_account(Uuid().bytes());
+  all_players.set_creator_id(0);
+  shard.set_all_players_node(insert_node(step, all_players, tree.root(), 0));
+}
+
+// Returns its id.
+std::string provide_public_age(Step& step, const pb::PublicAge& wanted) {
+  const std::string age = fold_case(wanted.age());
+  const bool named = !Uuid::from_bytes(wanted.instance()).nil();
+  pb::auth::InitAgeRequest plan;
+  plan.set_instance(named ? wanted.instance() : table::kShardInstances.get(step.rows, age));
+  if (table::kInstances.get(step.rows, plan.instance()).age_node() != 0) return plan.instance();
+
+  plan.set_file_name(wanted.age());
+  plan.set_instance_name(wanted.display_name());
+  plan.set_user_name(wanted.user_name());
+  plan.set_language(-1);
+  const pb::InstanceRow instance = build_instance(step, plan, pb::InstanceRow::SHARD);
+  table::kShardInstances.put(step.rows, age, instance.id());
+  return instance.id();
+}
+
+void take_catalog(Step& step, const pb::VaultEvent::Configured& configured) {
+  const std::string& text = configured.catalog();
+  // An import leaves descriptors that are not published yet.
+  const bool published = configured.is_sample() || table::kPublished.has(step.rows);
+  if (published && text == table::kCatalog.get(step.rows)) return;
+  const auto catalog = sdl::Catalog::parse(text);
+  if (!catalog.ok()) {
+    return step.note("the new SDL descriptors are ignored: " + catalog.status().message());
+  }
+  step.memory.catalog = *catalog;
+  table::kCatalog.put(step.rows, text);
+  if (configured.is_sample()) return;
+
+  // Of two descriptors with one name and version, the first stays.
+  const std::array sources = {sdl::Source{"published", table::kPublished.get(step.rows)},
+                              sdl::Source{"new", text}};
+  std::vector<sdl::Problem> repeated;
+  table::kPublished.put(step.rows, sdl::Catalog::build(sources, repeated)->text());
+}
+
+void announce_build(Step& step) {
+  std::set<SessionId> everyone;
+  for (const auto& [id, session] : step.sessions.all()) everyone.insert(id);
+  pb::auth::Reply reply;
+  reply.mutable_new_build();
+  step.notify(everyone, reply);
+}
+
+}  // namespace
+
+void configure(Step& step, const pb::VaultEvent::Configured& configured) {
+  take_catalog(step, configured);
+  pb::ShardRow shard = step.memory.shard;
+  if (shard.settings().build_id() != configured.settings().build_id()) announce_build(step);
+  *shard.mutable_settings() = configured.settings();
+  if (shard.system_node() == 0) build_shard_nodes(step, shard);
+  step.put_shard(shard);
+
+  for (const pb::PublicAge& wanted : configured.public_ages()) {
+    const std::string id = provide_public_age(step, wanted);
+    if (equals_ignoring_ascii_case(wanted.age(), kCity)) shard.set_city(id);
+  }
+  // Relto's script needs every player to have a link to a city.
+  if (shard.city().empty()) {
+    pb::PublicAge city;
+    city.set_age(std::string(kCity));
+    shard.set_city(provide_public_age(step, city));
+  }
+  step.put_shard(shard);
+}
+
+}  // namespace lattice::vault

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "vault/rules/step.h"
+
+// What operators do to players.
+namespace lattice::vault {
+
+inline constexpr std::size_t kMaxAnnouncementUnits = 1024;
+
+pb::AdminReply kick(Step& step, const pb::AdminRequest::KickPlayer& request);
+pb::AdminReply rename(Step& step, const pb::AdminRequest::RenamePlayer& request);
+pb::AdminReply tell_everyone(Step& step, const pb::AdminRequest::Announce& request);
+
+}  // namespace lattice::vault

@@ -1,0 +1,59 @@
+#include "vault/rules/shown.h"
+
+#include <fmt/core.h>
+
+#include "base/text.h"
+#include "vault/rules/admin.h"
+
+namespace lattice::vault {
+
+pb::AdminReply::Account shown_account(const pb::AccountRow& account) {
+  pb::AdminReply::Account shown;
+  shown.set_id(Uuid::from_bytes(account.id()).text());
+  shown.set_name(account.name());
+  shown.set_admin(account.roles() & role::kAdmin);
+  shown.set_tester(account.roles() & role::kTester);
+  shown.set_banned(account.roles() & role::kBanned);
+  *shown.mutable_players() = account.players();
+  shown.set_address(account.address());
+  return shown;
+}
+
+pb::AdminReply::Player shown_player(const journal::Rows& rows, const pb::PlayerRow& player,
+                                    const pb::SessionRow* session) {
+  pb::AdminReply::Player shown;
+  shown.set_id(player.id());
+  shown.set_name(table::kNodes.get(rows, player.id()).istring64_1());
+  shown.set_account(table::kAccounts.get(rows, player.account()).name());
+  shown.set_banned(player.banned());
+  if (session == nullptr || !session->has_auth()) return shown;
+  shown.set_online(true);
+  shown.set_address(session->caller().address());
+  if (!session->has_game()) return shown;
+  shown.set_instance(Uuid::from_bytes(session->game_instance()).text());
+  shown.set_age(table::kInstances.get(rows, session->game_instance()).age());
+  return shown;
+}
+
+pb::AdminReply::Instance shown_instance(const journal::Rows& rows,
+                                        const pb::InstanceRow& instance) {
+  pb::AdminReply::Instance shown;
+  shown.set_instance(Uuid::from_bytes(instance.id()).text());
+  shown.set_age(instance.age());
+  shown.set_worker(instance.worker());
+  shown.set_node(instance.age_node());
+  const pb::Node info = table::kNodes.get(rows, instance.info_node());
+  const std::string number = info.int32_1() > 0 ? fmt::format(" ({})", info.int32_1()) : "";
+  shown.set_name(
+      std::string(trim(fmt::format("{}{} {}", info.string64_4(), number, info.string64_3()))));
+  return shown;
+}
+
+std::string welcome_text(const journal::Rows& rows, const std::string& setting) {
+  const pb::ShardRow shard = table::kShard.get(rows);
+  std::string text = (shard.has_welcome() ? shard.welcome() : setting).substr(0, kMaxWelcomeBytes);
+  while (!is_utf8(text)) text.pop_back();
+  return text;
+}
+
+}  // namespace lattice::vault

@@ -1,0 +1,106 @@
+#include "vault/rules/undo.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "vault/rules/admin.h"
+#include "vault/rules/age_state.h"
+#include "vault/rules/ages.h"
+#include "vault/rules/graph.h"
+#include "vault/rules/placement.h"
+#include "vault/rules/rights.h"
+
+namespace lattice::vault {
+namespace {
+
+using Reply = pb::AdminReply;
+using Request = pb::AdminRequest::RestoreNode;
+using Children = std::map<std::uint32_t, std::uint32_t>;
+
+// Those of the old children that still exist. In order, unlike the request's.
+Result<Children> children_to_restore(const Step& step, const Request& request) {
+  const std::uint32_t id = request.node().id();
+  if (id == step.memory.shard.all_players_node()) {
+    return Status::error("the server keeps this list by who is online");
+  }
+  Children wanted(request.children().begin(), request.children().end());
+  std::erase_if(wanted, [&](const auto& row) { return !table::kNodes.has(step.rows, row.first); });
+  for (const auto& [child, owner] : wanted) {
+    if (table::kRefs.has(step.rows, id, child)) continue;
+    if (std::ranges::count(walk_tree(step.rows, child).refs, id, &pb::auth::Ref::child) != 0) {
+      return Status::error(fmt::format("its old child {} now lies above it", child));
+    }
+  }
+  return wanted;
+}
+
+void restore_children(Step& step, std::uint32_t id, const Children& wanted) {
+  for (const std::uint32_t child : children_of(step.rows, id)) {
+    if (wanted.contains(child) || table::kRefs.get(step.rows, id, child).fixed()) continue;
+    unlink(step, id, child);
+    reopen_neighborhood(step, id);
+  }
+  for (const auto& [child, owner] : wanted) {
+    pb::RefRow ref;
+    ref.set_owner(owner);
+    link(step, id, child, ref);
+  }
+}
+
+Status restore_fields(Step& step, const pb::Node& past) {
+  using namespace node_type;
+  const pb::StandingRow standing = table::kStandings.get(step.rows, past.id());
+  const auto instance = instance_at(step, standing.home());
+  if (instance && instance->sdl_node() == past.id()) {
+    return replace_age_state(step, *instance, past.blob_1());
+  }
+  const pb::Node now = table::kNodes.get(step.rows, past.id());
+  pb::Node restored = past;
+  // Other tables follow from the rest of these nodes.
+  if (is_one_of(past.type(), {kPlayer, kPlayerInfo, kAge, kAgeInfo})) {
+    restored = now;
+    if (past.type() != kPlayerInfo) restored.MergeFrom(editable_part(past, standing));
+  }
+  restored.set_modify_time(now.modify_time());
+  if (restored.SerializeAsString() != now.SerializeAsString()) update_node(step, restored);
+  return {};
+}
+
+}  // namespace
+
+Reply roll_back(Step& step, const pb::AdminRequest::RollBack& request) {
+  auto instance = table::kInstances.find(step.rows, request.instance());
+  if (!instance) return admin_error(Reply::NOT_FOUND, "there is no such instance");
+  if (instance->worker().empty()) {
+    if (!can_place(step)) return admin_error(Reply::UNAVAILABLE, "no worker takes instances");
+    place(step, *instance);
+  }
+  pb::InstanceNews::Rollback& news = *step.tell(*instance).mutable_rollback();
+  news.set_offset(request.offset());
+  news.set_request(step.event.time_us());
+  step.audit(fmt::format("instance {} goes back to offset {}",
+                         Uuid::from_bytes(request.instance()).text(), request.offset()));
+  Reply reply;
+  reply.set_request(news.request());
+  return reply;
+}
+
+Reply restore_node(Step& step, const Request& request) {
+  const std::uint32_t id = request.node().id();
+  if (!table::kNodes.has(step.rows, id)) {
+    return admin_error(Reply::NOT_FOUND,
+                       fmt::format("node {} was erased with its player, and cannot come back", id));
+  }
+  const auto children = request.with_children() ? children_to_restore(step, request) : Children();
+  const Status status = children.ok() ? restore_fields(step, request.node()) : children.status();
+  if (!status.ok()) {
+    return admin_error(Reply::INVALID,
+                       fmt::format("node {} cannot be restored: {}", id, status.message()));
+  }
+  if (request.with_children()) restore_children(step, id, *children);
+  step.audit(fmt::format("node {} goes back to offset {}", id, request.offset()));
+  return {};
+}
+
+}  // namespace lattice::vault

@@ -1,0 +1,1 @@
+lattice_test(inspect lattice_inspect)

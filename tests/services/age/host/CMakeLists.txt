@@ -1,0 +1,1 @@
+lattice_test(age_host lattice_age_host)

@@ -1,0 +1,1 @@
+lattice_test(vault_host lattice_vault_host lattice_inspect)
