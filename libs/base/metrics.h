@@ -12,7 +12,7 @@
 namespace lattice {
 
 // Counts durations by their length.
-struct Delays {
+struct Histogram {
   static constexpr auto kBoundsUs =
       std::to_array<std::int64_t>({100, 250, 500, 1'000, 2'500, 5'000, 10'000, 25'000, 50'000,
                                    100'000, 250'000, 1'000'000, 10'000'000});
@@ -38,7 +38,7 @@ struct Metric {
   // Of a histogram, the sum in seconds.
   double value;
   std::vector<std::pair<std::string, std::string>> labels;
-  // Of a histogram, Delays::counts.
+  // Of a histogram, Histogram::counts.
   std::vector<std::uint64_t> counts;
 
   template <class Number>
@@ -49,7 +49,7 @@ struct Metric {
   static Metric gauge(std::string name, std::string help, Number value) {
     return {Kind::kGauge, std::move(name), std::move(help), static_cast<double>(value)};
   }
-  static Metric histogram(std::string name, std::string help, const Delays& delays) {
+  static Metric histogram(std::string name, std::string help, const Histogram& delays) {
     return {.kind = Kind::kHistogram,
             .name = std::move(name),
             .help = std::move(help),

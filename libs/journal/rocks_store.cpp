@@ -295,7 +295,7 @@ class RocksStore final : public Store {
   rocksdb::SequenceNumber wanted_sequence_ = 0;
   WriteNumber synced_ = 0;
   rocksdb::Status failure_;
-  Delays sync_times_;
+  Histogram sync_times_;
   // Last, so that it stops before anything that it uses.
   std::jthread syncer_;
 };

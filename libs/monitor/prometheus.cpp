@@ -22,8 +22,8 @@ prometheus::ClientMetric sample_of(const Metric& metric) {
   for (const auto& [label, text] : metric.labels) sample.label.push_back({label, text});
   for (std::size_t at = 0; at < metric.counts.size(); ++at) {
     sample.histogram.sample_count += metric.counts[at];
-    const double bound = at < Delays::kBoundsUs.size()
-                             ? static_cast<double>(Delays::kBoundsUs.at(at)) / 1e6
+    const double bound = at < Histogram::kBoundsUs.size()
+                             ? static_cast<double>(Histogram::kBoundsUs.at(at)) / 1e6
                              : std::numeric_limits<double>::infinity();
     sample.histogram.bucket.push_back({sample.histogram.sample_count, bound});
   }

@@ -28,7 +28,7 @@ std::vector<Metric> metrics_in(const pb::ServiceReport& report) {
     }
     metric.counts.assign(sent.counts().begin(), sent.counts().end());
     // Another release may count in other buckets.
-    if (metric.kind == Metric::Kind::kHistogram) metric.counts.resize(Delays().counts.size());
+    if (metric.kind == Metric::Kind::kHistogram) metric.counts.resize(Histogram().counts.size());
     metrics.push_back(std::move(metric));
   }
   return metrics;

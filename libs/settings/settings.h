@@ -42,6 +42,7 @@ struct Settings {
     std::uint32_t bytes_per_second = 1 << 20;
     std::uint32_t handshake_seconds = 10;
     std::uint32_t idle_seconds = 300;
+    std::uint32_t vault_megabytes_per_day = 64;
   } limits;
 
   struct Accounts {

@@ -38,6 +38,9 @@ std::vector<Entry> table(Settings& settings) {
        "A connection that has not exchanged keys by then is closed.", 1},
       {"limits.idle_seconds", &limits.idle_seconds,
        "A connection silent for so long is closed. Clients ping every 30 seconds.", 1},
+      {"limits.vault_megabytes_per_day", &limits.vault_megabytes_per_day,
+       "How much one account may add to the vault in a day. A picture takes about a tenth of one.",
+       1},
 
       {"accounts.players_per_account", &accounts.players_per_account,
        "The client cannot hold more than 6.", 1, 6},

@@ -30,7 +30,7 @@ class Uplinks {
     std::uint64_t messages = 0;
     std::uint64_t deliveries = 0;
     std::uint64_t stale_voice = 0;
-    Delays delays;
+    Histogram delays;
   };
 
   Uplinks(

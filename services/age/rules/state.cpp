@@ -131,7 +131,7 @@ void Instance::on_news(const pb::InstanceNews& news, Courier& out) {
   if (news.has_game()) {
     return run_games(out, [&](games::Turn& turn) { games_.take_answer(news.game(), turn); });
   }
-  const std::string seen_before = members_.size() > 0 && !news.has_saved() ? seen_age_state() : "";
+  const std::string seen_before = members_.size() > 0 ? seen_age_state() : "";
   if (news.has_opened()) {
     run_games(out, [&](games::Turn& turn) { games_.give_up_waiting(turn); });
     age_ = news.opened().age();
@@ -145,6 +145,10 @@ void Instance::on_news(const pb::InstanceNews& news, Courier& out) {
     age_state_.clear_waiting();
   } else if (news.has_saved()) {
     age_state_.set_saves_seen(news.saved().number());
+    if (news.saved().replaces()) {
+      age_state_.clear_values();
+      age_state_.clear_waiting();
+    }
     const bool merged = merge_save(age_state_, news.saved().change(), age_, *catalog_, out.now());
     report_age_state(out);
     if (!merged) return;

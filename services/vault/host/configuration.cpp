@@ -14,6 +14,7 @@ pb::VaultEvent::Configured configuration(const settings::Settings& settings,
   rules.set_neighborhood_name(settings.vault.neighborhood_name);
   rules.set_neighborhood_owner_name(settings.vault.neighborhood_owner_name);
   rules.set_throttle_logins(settings.limits.enabled);
+  if (settings.limits.enabled) rules.set_megabytes_per_day(settings.limits.vault_megabytes_per_day);
   rules.set_build_id(settings.shard.build_id);
 
   for (const content::PublicAge& age : content.public_ages) {

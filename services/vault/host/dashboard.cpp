@@ -23,12 +23,12 @@ auto value_in(const Map& map, const std::string& key) {
 }
 
 // As Prometheus estimates it: evenly spread within its bucket.
-std::optional<double> quantile_ms(const decltype(Delays::counts)& counts, double quantile) {
+std::optional<double> quantile_ms(const decltype(Histogram::counts)& counts, double quantile) {
   double rank = quantile * static_cast<double>(std::accumulate(counts.begin(), counts.end(), 0UL));
   if (rank == 0) return std::nullopt;
   double low = 0;
-  for (std::size_t at = 0; at < Delays::kBoundsUs.size(); ++at) {
-    const double high = static_cast<double>(Delays::kBoundsUs.at(at)) / 1000;
+  for (std::size_t at = 0; at < Histogram::kBoundsUs.size(); ++at) {
+    const double high = static_cast<double>(Histogram::kBoundsUs.at(at)) / 1000;
     const auto count = static_cast<double>(counts.at(at));
     if (rank <= count) return low + (high - low) * rank / count;
     rank -= count;

@@ -33,7 +33,7 @@ class Dashboard {
   std::vector<Metric> metrics() const;
 
  private:
-  using Counts = decltype(Delays::counts);
+  using Counts = decltype(Histogram::counts);
 
   struct Service {
     std::string kind;

@@ -7,7 +7,6 @@
 #include "sdl/text.h"
 #include "vault/rules/admin.h"
 #include "vault/rules/graph.h"
-#include "vault/rules/placement.h"
 
 namespace lattice::vault {
 namespace {
@@ -50,18 +49,15 @@ Result<sdl::Record> set_variables(const Step& step, const Variables& variables,
   return change;
 }
 
-// Reports that the instance made before it hears of this save are void.
-void count_save(Step& step, pb::InstanceRow& instance) {
+void pass_on(Step& step, pb::InstanceRow instance, const sdl::Record& change,
+             bool replaces = false) {
+  if (instance.worker().empty() || (change.empty() && !replaces)) return;
   instance.set_saves(instance.saves() + 1);
   table::kInstances.put(step.rows, instance.id(), instance);
-}
-
-void pass_on(Step& step, pb::InstanceRow instance, const sdl::Record& change) {
-  if (instance.worker().empty() || change.empty()) return;
-  count_save(step, instance);
   pb::InstanceNews::Saved& saved = *step.tell(instance).mutable_saved();
   saved.set_change(sdl::encode(change));
   saved.set_number(instance.saves());
+  saved.set_replaces(replaces);
   if (step.caller() == nullptr) return;
   saved.set_player(step.player());
   saved.set_player_name(table::kNodes.get(step.rows, step.player()).istring64_1());
@@ -147,11 +143,7 @@ Status replace_age_state(Step& step, pb::InstanceRow instance, const std::string
   const auto values = read_values(*step.memory.catalog, instance.age(), blob);
   if (!values.ok()) return values.status();
   store_in_node(step, instance, *values);
-  if (instance.worker().empty()) return {};
-  count_save(step, instance);
-  announce(step, instance, false);
-  // Also if nothing is set, where an empty blob would leave the instance its own values.
-  step.effects.news.back().news.mutable_opened()->set_values(sdl::encode(*values));
+  pass_on(step, std::move(instance), *values, true);
   return {};
 }
 

@@ -35,7 +35,8 @@ class Past : public ::testing::Test {
     for (std::uint64_t offset = 1; offset <= kEvents; ++offset) {
       journal::Batch changes;
       for (int count = 0; count < 3; ++count) {
-        changes[some_key()] = random_() % 3 == 0 ? std::nullopt : std::optional(std::string(random_() % 3, 'x'));
+        changes[some_key()] =
+            random_() % 3 == 0 ? std::nullopt : std::optional(std::string(random_() % 3, 'x'));
       }
       pb::VaultEvent event;
       event.set_time_us(10 * offset);
@@ -48,7 +49,8 @@ class Past : public ::testing::Test {
 
   std::string some_key() {
     const std::array<char, 4> ends = {'\0', '\1', 'm', '\xFF'};
-    return std::string(random_() % 2 == 0 ? "t/a/" : "t/b/") + ends.at(random_() % 4) + ends.at(random_() % 4);
+    return std::string(random_() % 2 == 0 ? "t/a/" : "t/b/") + ends.at(random_() % 4) +
+           ends.at(random_() % 4);
   }
 
   void expect_models_from(std::uint64_t oldest) {
@@ -106,7 +108,7 @@ TEST_F(Past, TrimmingByTimeAndSizeKeepsTheRest) {
 TEST(Dashboard, TurnsReportsIntoRatesAndDelaysAndMissesAService) {
   const monitor::Reporter reporter({}, nullptr);
   Dashboard dashboard;
-  Delays delays;
+  Histogram delays;
   const auto second = [&](int deliveries) {
     dashboard.hear("gateway-0", "gateway",
                    reporter.report({Metric::counter("deliveries_total", "", deliveries),
