@@ -1,0 +1,40 @@
+// Sets one SDL variable, for the whole shard or in one instance.
+
+import { post } from "./api.js";
+import { ask } from "./dialog.js";
+import { h } from "./dom.js";
+import { code, named } from "./format.js";
+import { field, input, toast } from "./widgets.js";
+
+/** @param {Api.Variable} variable */
+function editorOf({ type, value }) {
+  if (type !== "BOOL[1]") return input({ value, class: "mono" });
+  const option = (/** @type {string} */ text) => h("option", { selected: text === value }, text);
+  return h("select", {}, option("false"), option("true"));
+}
+
+/**
+ * @param {{age: string} | {instance: string}} scope
+ * @param {Api.Variable} variable
+ */
+export function editVariable(scope, variable) {
+  const { name, type } = variable;
+  const editor = editorOf(variable);
+  const hasParts = !type.endsWith("[1]") || /^(POINT|VECTOR|RGB|QUAT)/.test(type);
+  const effect =
+    "age" in scope
+      ? "It holds at once in every instance of the age that has no value of its own."
+      : "This changes the instance as it is now, and its players get it at once.";
+  return ask({
+    title: ["Set ", named(name)],
+    body: [
+      field("Value", editor, [code(type), hasParts && ", with commas between the parts"]),
+      h("p", {}, effect),
+    ],
+    verb: "Set",
+    action: async () => {
+      await post("sdl", { ...scope, variables: [{ name, value: editor.value }] });
+      toast(["Set ", named(name), "."]);
+    },
+  });
+}
