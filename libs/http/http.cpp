@@ -14,6 +14,7 @@ namespace {
 
 constexpr std::size_t kThreads = 8;
 constexpr int kAnswerSeconds = 60;
+constexpr std::string_view kMayHaveArrived = ", though the request may have arrived";
 
 Request translate(const httplib::Request& from) {
   Request request{from.method, from.path, {from.params.begin(), from.params.end()}, {}, from.body};
@@ -78,6 +79,8 @@ Server::~Server() {
 
 std::uint16_t Server::port() const { return static_cast<std::uint16_t>(parts_->port); }
 
+bool is_unsent(const Status& failure) { return !failure.message().ends_with(kMayHaveArrived); }
+
 Result<Response> send(const std::string& origin, const Request& request) {
   if (!origin.starts_with("http://") && !origin.starts_with("https://")) {
     return Status::error(fmt::format("{} is no URL; write it as http://HOST:PORT", origin));
@@ -97,7 +100,8 @@ Result<Response> send(const std::string& origin, const Request& request) {
   const httplib::Result result = client.send(out);
   if (!result) {
     return Status::error(
-        fmt::format("no answer from {} ({} error)", origin, httplib::to_string(result.error())));
+        fmt::format("no answer from {} ({} error){}", origin, httplib::to_string(result.error()),
+                    result.error() == httplib::Error::Read ? kMayHaveArrived : ""));
   }
   return Response{result->status, result->body, result->get_header_value("Content-Type")};
 }

@@ -46,5 +46,7 @@ class Server {
 
 // `origin` is like http://127.0.0.1:14618. Fails only if no answer came.
 Result<Response> send(const std::string& origin, const Request& request);
+// Whether a failure of send() came before the request could have arrived.
+bool is_unsent(const Status& failure);
 
 }  // namespace lattice::http

@@ -80,9 +80,12 @@ std::optional<microseconds> read_date(Scanner in) {
   const auto d = in.take("-") ? in.number(31) : std::nullopt;
   if (!y || !m || !d) return std::nullopt;
   const year_month_day date{year(static_cast<int>(*y)), month(*m), day(*d)};
-  const auto time = in.done() ? 0us : in.take("Tt ") ? read_time_of_day(in) : std::nullopt;
-  if (!date.ok() || !time) return std::nullopt;
-  return sys_days(date).time_since_epoch() + *time;
+  if (!date.ok()) return std::nullopt;
+  const microseconds midnight = sys_days(date).time_since_epoch();
+  if (in.done()) return midnight;
+  if (!in.take("Tt ")) return std::nullopt;
+  if (const auto time = read_time_of_day(in)) return midnight + *time;
+  return std::nullopt;
 }
 
 }  // namespace

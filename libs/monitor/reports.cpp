@@ -7,6 +7,12 @@
 #include "proto/monitor.pb.h"
 
 namespace lattice::monitor {
+namespace {
+
+// A folder may lag behind the vault's, as a volume does. But play waits while it is read.
+bool is_time_to_try(unsigned seconds) { return seconds % (seconds <= 60 ? 10 : 300) == 0; }
+
+}  // namespace
 
 std::string digest_of(const content::Content& content) {
   std::string all = content.catalog->text();
@@ -45,7 +51,7 @@ std::optional<content::Content> Reporter::hear(const std::string& bulletin) {
     bulletins_ = 0;
     fault_.clear();
   }
-  if (wanted_ == digest_ || !load_ || bulletins_++ % kBulletinsBetweenTries != 0) {
+  if (wanted_ == digest_ || !load_ || !is_time_to_try(bulletins_++)) {
     return std::nullopt;
   }
   try {

@@ -27,9 +27,6 @@ using ContentLoader = std::function<content::Content()>;
 // A gateway's or a worker's side.
 class Reporter {
  public:
-  // A folder that lags behind the vault's, as a volume may, is tried again after so many bulletins.
-  static constexpr unsigned kBulletinsBetweenTries = 10;
-
   // Without a loader, the service keeps the content that it has.
   Reporter(const content::Content& content, ContentLoader load);
 

@@ -87,7 +87,7 @@ void set_roles(const Globals& globals, const Options& options) {
 }
 
 void list_accounts(const Globals& globals, const Options& options) {
-  pb::ListQuery query;
+  pb::AccountQuery query;
   query.set_search(checked_text(options.name));
   pb::Listing all = whole_listing(*AdminClient::connect(globals), query, "accounts");
   sort_by_name(*all.mutable_accounts());

@@ -76,7 +76,8 @@ class Running final : public AdminClient {
       const Result<std::string> url = find_url();
       auto response = url.ok() ? http::send(*url, request) : url.status();
       if (response.ok()) return *response;
-      if (std::chrono::steady_clock::now() < deadline) continue;
+      const bool may_repeat = request.method == "GET" || http::is_unsent(response.status());
+      if (may_repeat && std::chrono::steady_clock::now() < deadline) continue;
       throw Failure(response.status().message() + "; is the shard's vault running?");
     }
   }
@@ -109,7 +110,6 @@ class StoppedShard final : public Backend {
     ledger.flush();
     store.sync();
     // The tables show the moment at which the shard ended.
-    reply.clear_instances();
     for (pb::AdminReply::Worker& worker : *reply.mutable_workers()) {
       worker.set_up(false);
       worker.set_players(0);

@@ -33,16 +33,10 @@ struct Options {
 };
 
 void list_instances(const Globals& globals, const Options& options) {
-  const auto shard = AdminClient::connect(globals);
-  pb::Listing listed;
-  if (options.all || !options.name.empty()) {
-    pb::ListQuery query;
-    query.set_search(checked_text(options.name));
-    listed = whole_listing(*shard, query, "instances");
-  } else {
-    *listed.mutable_instances() =
-        shard->call<pb::AdminReply>(pb::AdminRequest::ListInstances()).instances();
-  }
+  pb::InstanceQuery query;
+  query.set_search(checked_text(options.name));
+  query.set_occupied(!options.all && options.name.empty());
+  pb::Listing listed = whole_listing(*AdminClient::connect(globals), query, "instances");
   std::stable_sort(listed.mutable_instances()->pointer_begin(),
                    listed.mutable_instances()->pointer_end(),
                    [](const auto* one, const auto* other) { return one->age() < other->age(); });
@@ -98,7 +92,8 @@ void print_outcome(const pb::RolledBack& outcome) {
   print_changes(outcome.changes());
   if (!outcome.on_next_visit().empty()) {
     fmt::print(
-        "These had no state then, and only the game knows how they start out, so the {} players "
+        "These have variables that were not set then. Only the game knows how they start out, so "
+        "the {} players "
         "who are there see that once they link in again: {}\n",
         outcome.players(), printable(fmt::to_string(fmt::join(outcome.on_next_visit(), ", "))));
   }
@@ -170,7 +165,7 @@ void show_node(const Globals& globals, const Options& options) {
   pb::NodeQuery query;
   query.set_id(options.node);
   query.set_chat(options.chat);
-  if (options.to != kUnset) query.set_offset(options.to);
+  if (options.to != kUnset) query.set_to(options.to);
   auto view = shard->call<pb::NodeView>(query);
   while (view.more_children()) {
     query.set_after(view.children().rbegin()->id());
@@ -186,14 +181,14 @@ void restore_node(const Globals& globals, const Options& options) {
   if (!options.yes) {
     pb::NodeQuery query;
     query.set_id(options.node);
-    query.set_offset(options.to);
+    query.set_to(options.to);
     print_node(shard->call<pb::NodeView>(query));
     if (!confirm("Put it back like this?"))
       throw Failure("nothing was changed; add --yes to do it");
   }
   pb::NodeRestore request;
   request.set_id(options.node);
-  request.set_offset(options.to);
+  request.set_to(options.to);
   request.set_with_children(options.children);
   const auto view = shard->call<pb::NodeView>(request);
   options.json ? fmt::print("{}\n", to_json(view, {}, 2)) : print_node(view);

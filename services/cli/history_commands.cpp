@@ -13,6 +13,7 @@
 #include "cli/api/json.h"
 #include "cli/history_text.h"
 #include "cli/listing.h"
+#include "inspect/changes.h"
 
 namespace lattice::cli {
 namespace {
@@ -55,6 +56,9 @@ class Subject {
 
   // Null for the vault.
   age::History* instance() { return history_ ? &*history_ : nullptr; }
+  std::uint64_t verify() const {
+    return history_->verify(rows_ ? rows_->vault_stream() : pb::StoredStream());
+  }
   AdminClient& shard() { return *shard_; }
   bool can_grow() const { return shard_ && shard_->shard_is_running(); }
   void refresh() {
@@ -146,42 +150,54 @@ void show_log(const Globals& globals, const Options& options, pb::LogQuery query
   if (options.follow) follow(subject, query, show);
 }
 
-std::string verify_vault(AdminClient& shard) {
+// A line of `replay --verify`.
+void print_verdict(std::FILE* out, bool json, const std::string& log, std::uint64_t events,
+                   const std::string& fault = "") {
+  if (json) {
+    pb::Verdict verdict;
+    verdict.set_log(log);
+    verdict.set_events(events);
+    verdict.set_fault(inspect::utf8(fault));
+    fmt::print(out, "{}\n", to_json(verdict));
+  } else if (fault.empty()) {
+    fmt::print(out, "verified {}: its {} events lead to what is stored\n", printable(log), events);
+  } else {
+    fmt::print(stderr, "{}\n", printable(fault));
+  }
+}
+
+// Both give the number of events.
+std::uint64_t verify_vault(AdminClient& shard) {
   pb::VerifyQuery query;
   std::uint64_t events = 0;
   do {
     const auto part = shard.call<pb::Verified>(query);
     events += part.events();
-    query.set_from(part.next());
-  } while (query.from() != 0);
-  return fmt::format("the vault: {} events lead to its tables", events);
+    query.set_after(part.next());
+  } while (query.after() != 0);
+  return events;
 }
 
-std::string verify_instance(const age::History& history) {
-  const age::History::Verified verified = history.verify();
-  return fmt::format("{} events lead to its {} snapshots", verified.events, verified.snapshots);
+std::uint64_t verify_instance(const InstanceRows& rows) {
+  return age::History(rows, rows.id()).verify(rows.vault_stream());
 }
 
-void verify_all(const Globals& globals) {
+void verify_all(const Globals& globals, bool json) {
   const auto shard = AdminClient::connect(globals);
   std::size_t faults = 0;
-  const auto attempt = [&](const std::function<std::string()>& verify) {
+  const auto attempt = [&](const std::string& log, const std::function<std::uint64_t()>& verify) {
     try {
-      fmt::print("verified {}\n", printable(verify()));
+      print_verdict(stdout, json, log, verify());
     } catch (const Failure& failure) {
-      fmt::print(stderr, "{}\n", printable(failure.what()));
+      print_verdict(stdout, json, log, 0, failure.what());
       ++faults;
     }
   };
-  attempt([&] { return verify_vault(*shard); });
-  const pb::Listing all = whole_listing(*shard, pb::ListQuery(), "instances");
+  attempt("vault", [&] { return verify_vault(*shard); });
+  const pb::Listing all = whole_listing(*shard, pb::InstanceQuery(), "instances");
   for (const pb::AdminReply::Instance& instance : all.instances()) {
     if (instance.worker().empty()) continue;
-    attempt([&] {
-      const InstanceRows rows(*shard, instance.instance());
-      return fmt::format("{} {}: {}", instance.age(), instance.instance(),
-                         verify_instance({rows, rows.id()}));
-    });
+    attempt(instance.instance(), [&] { return verify_instance({*shard, instance.instance()}); });
   }
   if (faults > 0) throw Failure(fmt::format("{} logs could not be verified", faults));
 }
@@ -201,7 +217,7 @@ void print_replayed(const State& state, const pb::StateQuery& query, const Optio
 }
 
 void replay(const Globals& globals, const Options& options) {
-  if (options.name == "all" && options.verify) return verify_all(globals);
+  if (options.name == "all" && options.verify) return verify_all(globals, options.json);
   if (options.query.sent()) {
     pb::LogQuery query = options.query;
     query.set_until(options.at);
@@ -220,9 +236,8 @@ void replay(const Globals& globals, const Options& options) {
 
   age::History* instance = subject.instance();
   if (options.verify) {
-    const std::string verdict =
-        instance ? "the instance: " + verify_instance(*instance) : verify_vault(subject.shard());
-    fmt::print(options.json ? stderr : stdout, "verified {}\n", verdict);
+    const std::uint64_t events = instance ? subject.verify() : verify_vault(subject.shard());
+    print_verdict(options.json ? stderr : stdout, false, options.name, events);
     if (!names_a_point && !options.json) return;
   }
   instance ? print_replayed(instance->state(query), query, options)

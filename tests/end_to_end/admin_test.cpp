@@ -202,13 +202,14 @@ TEST_F(Reload, NewVersionsComeWithoutARestartAndPlayersKeepTheirs) {
   EXPECT_EQ(shown(ada.link(age)), "none");
   depart(ada);
 
-  publish(cellar(1));
+  const std::string first = cellar(1, "VAR INT vats[1]");
+  publish(first);
   EXPECT_THAT(shard_.must({"content", "reload"}), HasSubstr("new: Cellar version 1"));
   const client::Arrival arrival = ada.link(age);
   EXPECT_EQ(shown(arrival), "v1 5");
   const plasma::Uoid hook = arrival.state("AgeSDLHook")->object;
 
-  publish(cellar(1) + cellar(2, "VAR BOOL damp[1] DEFAULT=0"));
+  publish(first + cellar(2, "VAR BOOL damp[1] DEFAULT=0 VAR INT vats[1]"));
   shard_.must({"content", "reload"});
   EXPECT_EQ(shown(bram.link(age)), "v1 5");
   // Bram has logged in since, and his game speaks the new version.
@@ -219,9 +220,17 @@ TEST_F(Reload, NewVersionsComeWithoutARestartAndPlayersKeepTheirs) {
   EXPECT_EQ(std::pair(told.descriptor->version, *sdl::get(told, "casks")),
             std::pair(std::uint16_t{1}, std::string("6")));
 
+  // So does the vault.
+  shard_.must({"sdl", "set", "Cellar", "damp=true", "vats=2"});
+  EXPECT_EQ(sdl::values_json(ada.expect_state(hook, *catalog_)), R"({"casks":6,"vats":2})");
+  shard_.must({"sdl", "set", age.uuid.text(), "casks=7"});
+  EXPECT_EQ(sdl::values_json(ada.expect_state(hook, *catalog_)), R"({"casks":7,"vats":2})");
+
   bram.leave();
   depart(ada);
-  EXPECT_EQ(shown(ada.link(age)), "v2 6");
+  EXPECT_EQ(shown(ada.link(age)), "v2 7");
+  EXPECT_EQ(json::parse(shard_.must({"replay", age.uuid.text(), "--json"})).at("sdl").at("damp"),
+            true);
   pb::auth::Request request;
   request.mutable_list_files()->set_directory("SDL");
   request.mutable_list_files()->set_extension("sdl");

@@ -179,6 +179,8 @@ TEST_F(History, RollbackAndResetReachPlayersAndTheVaultAndCanBeUndone) {
 
   EXPECT_EQ(go({"age", "rollback", "--to", early, "--dry-run"}).at("changes").size(), 2U);
   EXPECT_EQ(replay(shard_, {id_}).at("sdl").at("bellRings"), 2);
+  EXPECT_THAT(shard_.run({"age", "rollback", id_, "--at", "1h", "--yes"}),
+              FailsWith("does not reach back"));
   const json back = go({"age", "rollback", "--to", early});
   EXPECT_EQ(next_value(ada_, crate(), "position"), "1,1,1");
   EXPECT_EQ(next_value(ada_, courtyard(), "bellRings"), "1");
@@ -337,6 +339,14 @@ TEST_F(History, VerifyFailsOnWhatWasTamperedWith) {
          put(age::keys::events(age_.uuid) + journal::key_part(last), std::nullopt));
   tamper("worker-0", "missing or altered",
          flip(age::keys::snapshots(age_.uuid) + journal::key_part(last)));
+  tamper("worker-0", "the vault knows of later ones", [&](const journal::Rows& rows) {
+    journal::Batch all;
+    for (const std::string& prefix :
+         {age::keys::instance(age_.uuid), age::keys::checkpoints(age_.uuid)}) {
+      rows.scan(prefix, [&](auto key, auto) { return all.emplace(key, std::nullopt).second; });
+    }
+    return all;
+  });
   // Even with every check made to fit, the events must still lead to the snapshots.
   tamper("worker-0", "do not lead to snapshot", [&](const journal::Rows& rows) {
     const age::InstanceLog log(rows, age_.uuid);

@@ -173,10 +173,8 @@ bool HostedInstance::catch_up(pb::Envelope& news) {
 
 void HostedInstance::consume(const std::string& gateway, Peer& peer, pb::AgeEvent& event) {
   if (!event.news().has_opened()) update_setup();
-  if (!setup_current_ && event.input().has_state()) {
-    // Whoever has logged in since the content changed sends the newer versions.
-    const auto newer = host_.catalogs(host_.setups.for_age(instance_.age()).catalog());
-    step_back(*event.mutable_input()->mutable_state()->mutable_payload(), *newer,
+  if (!setup_current_ && players() > 0) {
+    step_back(event, *host_.catalogs(host_.setups.for_age(instance_.age()).catalog()),
               instance_.catalog());
   }
   if (event.news().has_rollback()) {

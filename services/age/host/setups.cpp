@@ -11,6 +11,7 @@
 #include "crypto/hash.h"
 #include "plasma/creatable.h"
 #include "sdl/convert.h"
+#include "sdl/paths.h"
 
 namespace lattice::age {
 namespace {
@@ -25,6 +26,20 @@ std::uint16_t class_index(const std::string& name) {
   }
   throw Failure(fmt::format(
       "ages.allowed_classes: no class is named \"{}\"; give its index instead, like 0x0255", name));
+}
+
+enum class Loss { kAccept, kRefuse };
+
+// Nothing if `older` can read the blob as it is, or cannot be made to.
+std::optional<std::string> older_blob(const std::string& blob, const sdl::Catalog& newer,
+                                      const sdl::Catalog& older, Loss loss) {
+  if (sdl::decode(blob, older).ok()) return std::nullopt;
+  const auto record = sdl::decode(blob, newer);
+  const sdl::Descriptor* known = record.ok() ? older.latest(record->descriptor->name) : nullptr;
+  if (known == nullptr) return std::nullopt;
+  const sdl::Record stepped = sdl::convert(*record, *known);
+  if (loss == Loss::kRefuse && !sdl::differences(&*record, &stepped).empty()) return std::nullopt;
+  return sdl::encode(stepped);
 }
 
 }  // namespace
@@ -43,14 +58,30 @@ CatalogSource stored_catalogs(const journal::Rows& rows) {
   };
 }
 
-void step_back(pb::Payload& state, const sdl::Catalog& newer, const sdl::Catalog& older) {
-  const auto blob = unpack(stream_from(state));
-  if (!blob.ok() || sdl::decode(*blob, older).ok()) return;
-  const auto record = sdl::decode(*blob, newer);
-  const sdl::Descriptor* known = record.ok() ? older.latest(record->descriptor->name) : nullptr;
-  if (known == nullptr) return;
-  state.Clear();
-  state.set_data(sdl::encode(sdl::convert(*record, *known)));
+void step_back(pb::AgeEvent& event, const sdl::Catalog& newer, const sdl::Catalog& older) {
+  const auto replace = [&](std::string* blob, Loss loss) {
+    if (auto stepped = older_blob(*blob, newer, older, loss)) *blob = std::move(*stepped);
+  };
+  if (event.input().has_state()) {
+    pb::Payload& payload = *event.mutable_input()->mutable_state()->mutable_payload();
+    const auto blob = unpack(stream_from(payload));
+    if (const auto stepped =
+            blob.ok() ? older_blob(*blob, newer, older, Loss::kAccept) : std::nullopt) {
+      payload.Clear();
+      payload.set_data(*stepped);
+    }
+  } else if (event.input().has_join()) {
+    pb::Admission& admission = *event.mutable_input()->mutable_join()->mutable_admission();
+    replace(admission.mutable_shard_values()->mutable_values(), Loss::kAccept);
+  } else if (event.news().has_shard_values()) {
+    // They come again, whole, with the first join after the instance has caught up.
+    replace(event.mutable_news()->mutable_shard_values()->mutable_values(), Loss::kAccept);
+  } else if (event.news().has_saved()) {
+    // One that sets a new variable waits instead.
+    replace(event.mutable_news()->mutable_saved()->mutable_change(), Loss::kRefuse);
+  } else if (event.news().has_opened()) {
+    replace(event.mutable_news()->mutable_opened()->mutable_values(), Loss::kRefuse);
+  }
 }
 
 Setups::Setups(const content::Content& content, const settings::Settings& settings,

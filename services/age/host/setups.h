@@ -14,8 +14,9 @@ namespace lattice::age {
 // Reads each catalog from `rows` once. Throws Failure if one is missing or damaged.
 CatalogSource stored_catalogs(const journal::Rows& rows);
 
-// Turns a state that only `newer` can read into the last version that `older` has, if any.
-void step_back(pb::Payload& state, const sdl::Catalog& newer, const sdl::Catalog& older);
+// For an instance that keeps `older` descriptors while the shard has `newer` ones: turns the
+// states in the event into versions that it can read.
+void step_back(pb::AgeEvent& event, const sdl::Catalog& newer, const sdl::Catalog& older);
 
 // What today's content and settings mean for each age.
 class Setups {

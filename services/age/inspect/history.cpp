@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <set>
+
 #include "age/host/setups.h"
 #include "age/inspect/moment.h"
 #include "age/inspect/narration.h"
@@ -19,8 +21,12 @@ void describe_rollback(Instance& instance, const pb::AgeEvent& event, pb::Rolled
   compare(before, after, *outcome.mutable_changes());
   outcome.set_players(before.state.members_size());
   if (outcome.players() == 0) return;
-  for (std::string& name : forgotten_objects(before, after))
-    outcome.add_on_next_visit(std::move(name));
+  std::set<std::string> objects;
+  for (const pb::Change& change : outcome.changes()) {
+    if (change.new_().text().empty() && change.object() != kHookName)
+      objects.insert(change.object());
+  }
+  outcome.mutable_on_next_visit()->Assign(objects.begin(), objects.end());
 }
 
 std::string first_difference(const Moment& stored, const Moment& rebuilt) {
@@ -87,17 +93,26 @@ pb::InstanceState History::state(const pb::StateQuery& query) const {
 
 AgeState History::age_state() const { return replay_to(log_.last_offset()).instance().age_state(); }
 
-History::Verified History::verify() const {
+std::uint64_t History::verify(const pb::StoredStream& vault) const {
   std::vector<Checkpoint> checkpoints;
   log_.checkpoints([&](const Checkpoint& checkpoint) {
     checkpoints.push_back(checkpoint);
     return true;
   });
-  if (checkpoints.back().offset != log_.head().snapshot_offset()) {
+  const pb::AgeHead head = log_.head();
+  if (checkpoints.back().offset != head.snapshot_offset()) {
     log_.damaged("its head does not name its last snapshot");
   }
   Replay replay = replay_to(checkpoints.front().offset);
+  // The stream from the vault, and how many of its messages are logged.
+  std::pair<std::uint64_t, std::uint64_t> heard;
+  for (const pb::AgeHead::Peer& peer : head.peers()) {
+    if (peer.gateway().empty()) heard = {peer.stream(), peer.state().received().count()};
+  }
   const auto apply = [&](const pb::AgeEvent& event) {
+    if (event.has_source() && event.source().gateway().empty()) {
+      heard = std::max(heard, {event.source().stream(), event.source().position().count()});
+    }
     // With all its messages, as in live play.
     Effects effects;
     replay.apply(event, effects);
@@ -117,7 +132,12 @@ History::Verified History::verify() const {
     }
   }
   replay.advance(log_, UINT64_MAX, apply);
-  return {replay.offset() - checkpoints.front().offset, checkpoints.size() - 1};
+  if (vault.acknowledged().count() > 0 &&
+      heard < std::pair(vault.number(), vault.acknowledged().count())) {
+    log_.damaged(
+        fmt::format("it ends with event {}, and the vault knows of later ones", replay.offset()));
+  }
+  return replay.offset() - checkpoints.front().offset;
 }
 
 void History::foresee_rollback(std::uint64_t offset, pb::RolledBack& outcome) const {
@@ -140,7 +160,8 @@ bool History::find_rollback(std::uint64_t request, std::uint64_t& from,
       replay.apply(event, effects);
       return true;
     }
-    if (!event.restore().refusal().empty()) throw Failure(event.restore().refusal());
+    if (!event.restore().refusal().empty())
+      throw inspect::Refusal::not_found(event.restore().refusal());
     describe_rollback(replay.instance(), event, outcome);
     outcome.set_offset(replay.offset());
     return false;

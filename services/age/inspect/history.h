@@ -11,11 +11,6 @@ namespace lattice::age {
 // Refusal for a question that the log cannot answer, and Failure where it is damaged.
 class History {
  public:
-  struct Verified {
-    std::uint64_t events = 0;
-    std::uint64_t snapshots = 0;
-  };
-
   History(const journal::Rows& rows, const Uuid& instance);
 
   inspect::Extent extent() const;
@@ -24,8 +19,9 @@ class History {
   pb::InstanceState state(const pb::StateQuery& query) const;
   AgeState age_state() const;
 
-  // Applies every event that is kept, and compares the result with each snapshot.
-  Verified verify() const;
+  // Applies every event that is kept, and compares the result with each snapshot. Returns their
+  // number. `vault` is the vault's end of their stream, which shows if the log has lost its end.
+  std::uint64_t verify(const pb::StoredStream& vault = {}) const;
 
   // What going back to `offset` would change now.
   void foresee_rollback(std::uint64_t offset, pb::RolledBack& outcome) const;

@@ -14,8 +14,6 @@ namespace {
 
 using inspect::utf8;
 
-constexpr std::string_view kHook = "AgeSDLHook";
-
 std::string age_blob(const Moment& moment) {
   const sdl::Descriptor* age = moment.catalog.latest(moment.state.age());
   return age == nullptr ? "" : visible_age_state(moment.state.age_state(), *age, moment.catalog);
@@ -113,7 +111,7 @@ void describe(const Moment& moment, pb::InstanceState& shown) {
 void compare(const Moment& before, const Moment& after, inspect::Changes& changes) {
   if (&before.catalog != &after.catalog ||
       before.state.age_state().SerializeAsString() != after.state.age_state().SerializeAsString()) {
-    inspect::add_sdl_changes(changes, kHook, {age_blob(before), before.catalog},
+    inspect::add_sdl_changes(changes, kHookName, {age_blob(before), before.catalog},
                              {age_blob(after), after.catalog});
   }
   pair_up(blobs_of(before), blobs_of(after), [&](const StateKey& key, auto old, auto now) {
@@ -124,15 +122,6 @@ void compare(const Moment& before, const Moment& after, inspect::Changes& change
           [&](const auto& key, const auto& old, const auto& now) {
             inspect::add_change(changes, key.first, key.second, old, now);
           });
-}
-
-std::vector<std::string> forgotten_objects(const Moment& before, const Moment& after) {
-  std::vector<std::string> names;
-  pair_up(blobs_of(before), blobs_of(after), [&](const StateKey& key, auto, std::string_view now) {
-    const std::string name = object_name(key.first);
-    if (now.empty() && (names.empty() || names.back() != name)) names.push_back(name);
-  });
-  return names;
 }
 
 }  // namespace lattice::age

@@ -27,7 +27,5 @@ void describe(const Moment& moment, pb::InstanceState& shown);
 
 // Variables by name, and who came, went, and took or gave up a lock.
 void compare(const Moment& before, const Moment& after, inspect::Changes& changes);
-// The objects that have a state before and none after, which players cannot be told of.
-std::vector<std::string> forgotten_objects(const Moment& before, const Moment& after);
 
 }  // namespace lattice::age

@@ -13,6 +13,9 @@ namespace lattice::age {
 
 using AgeState = pb::AgeSnapshot::AgeState;
 
+// Of the object that holds it.
+inline constexpr std::string_view kHookName = "AgeSDLHook";
+
 // Bounds AgeState::waiting. What does not fit is not kept for later.
 inline constexpr std::size_t kMaxWaitingBytes = 1 << 20;
 

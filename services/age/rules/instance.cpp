@@ -116,6 +116,8 @@ void Instance::set_up(const pb::AgeSetup& setup) {
     for (std::string& blob : *age_state_.mutable_waiting()) {
       blob = convert_blob(blob, *catalog_, *next);
     }
+    // Those that are held may have been cut down to fit the old descriptors.
+    if (age_state_.has_shard_values()) age_state_.mutable_shard_values()->clear_revision();
     catalog_ = std::move(next);
   }
   allowed_classes_.clear();

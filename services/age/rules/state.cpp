@@ -10,8 +10,6 @@
 namespace lattice::age {
 namespace {
 
-constexpr std::string_view kHookName = "AgeSDLHook";
-
 plasma::net::SdlState state_message(const plasma::Uoid& object, const std::string& blob) {
   return {.object = object, .stream = plasma::pack(blob)};
 }

@@ -82,7 +82,7 @@ pb::ShardStatus status(Backend& shard, const pb::StatusQuery& query) {
   return shown;
 }
 
-pb::Listing accounts(Backend& shard, const pb::ListQuery& query) {
+pb::Listing accounts(Backend& shard, const pb::AccountQuery& query) {
   return vault::list_accounts(*shard.view("vault"), query);
 }
 
@@ -90,7 +90,7 @@ pb::Listing players(Backend& shard, const pb::PlayerQuery& query) {
   return vault::list_players(*shard.view("vault"), query, shard.shard_is_running());
 }
 
-pb::Listing instances(Backend& shard, const pb::ListQuery& query) {
+pb::Listing instances(Backend& shard, const pb::InstanceQuery& query) {
   return vault::list_instances(*shard.view("vault"), query, shard.shard_is_running());
 }
 

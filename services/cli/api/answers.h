@@ -9,9 +9,9 @@ namespace lattice::cli::answer {
 // answers.cpp
 pb::AdminReply from_rules(Backend& shard, const pb::AdminRequest& request);
 pb::ShardStatus status(Backend& shard, const pb::StatusQuery& query);
-pb::Listing accounts(Backend& shard, const pb::ListQuery& query);
+pb::Listing accounts(Backend& shard, const pb::AccountQuery& query);
 pb::Listing players(Backend& shard, const pb::PlayerQuery& query);
-pb::Listing instances(Backend& shard, const pb::ListQuery& query);
+pb::Listing instances(Backend& shard, const pb::InstanceQuery& query);
 pb::Values values(Backend& shard, const pb::ValuesQuery& query);
 pb::Values change_values(Backend& shard, const pb::ValuesChange& change);
 pb::Reloaded reload_content(Backend& shard, const pb::AdminRequest::ReloadContent& request);

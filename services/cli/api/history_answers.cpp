@@ -31,16 +31,17 @@ void await_rollback(Backend& shard, InstanceRows& rows, const age::History& hist
   for (; std::chrono::steady_clock::now() < deadline; std::this_thread::sleep_for(10ms)) {
     try {
       rows.refresh();
+      if (done.offset() == 0) {
+        if (!history.find_rollback(request, from, done)) continue;
+        // Players may go on changing the age faster than the node can be seen to follow.
+        deadline = std::chrono::steady_clock::now() + 1s;
+      }
+      if (node_agrees(shard, rows, history)) break;
+    } catch (const inspect::Refusal&) {
+      throw;
     } catch (const Failure&) {
       // The request is safe in the vault, whatever has become of the worker.
-      continue;
     }
-    if (done.offset() == 0) {
-      if (!history.find_rollback(request, from, done)) continue;
-      // Players may go on changing the age faster than the node can be seen to follow.
-      deadline = std::chrono::steady_clock::now() + 1s;
-    }
-    if (node_agrees(shard, rows, history)) break;
   }
   if (done.offset() == 0) {
     return outcome.set_waiting("the instance's worker is away; it happens when that is back");
@@ -60,6 +61,11 @@ pb::RolledBack go_back(Backend& shard, const pb::Rollback& wanted, bool has_poin
   outcome.set_instance(rows.id().text());
   outcome.set_age(rows.age());
   outcome.set_to(has_point ? kept.point(wanted.has_to(), wanted.to(), wanted.at()) : 0);
+  if (outcome.to() == 0 && !wanted.at().empty()) {
+    // Its state may be older than its log, as after an import or the loss of a worker.
+    throw inspect::Refusal::not_found(
+        "the instance's log does not reach back to that time; to clear its state, reset it");
+  }
   history.foresee_rollback(outcome.to(), outcome);
   if (!shard.shard_is_running()) {
     outcome.clear_players();
@@ -100,20 +106,20 @@ pb::VaultState vault_state(Backend& shard, const pb::StateQuery& query) {
 }
 
 pb::Verified verify_vault(Backend& shard, const pb::VerifyQuery& query) {
-  return vault::History(*shard.view("vault")).verify(query.from());
+  return vault::History(*shard.view("vault")).verify(query.after());
 }
 
 pb::NodeView node(Backend& shard, const pb::NodeQuery& query) {
   const auto rows = shard.view("vault");
   const auto catalog = [&] { return vault::published_catalog(*rows); };
-  if (!query.has_offset()) return vault::view_node(*rows, query, catalog);
-  return vault::view_node(vault::History(*rows).tables_at(query.offset()), query, catalog);
+  if (!query.has_to()) return vault::view_node(*rows, query, catalog);
+  return vault::view_node(vault::History(*rows).tables_at(query.to()), query, catalog);
 }
 
 pb::NodeView restore_node(Backend& shard, const pb::NodeRestore& request) {
   pb::AdminRequest action;
   *action.mutable_restore_node() =
-      vault::restoration(vault::History(*shard.view("vault")).tables_at(request.offset()), request);
+      vault::restoration(vault::History(*shard.view("vault")).tables_at(request.to()), request);
   from_rules(shard, action);
   pb::NodeQuery query;
   query.set_id(request.id());

@@ -1,6 +1,7 @@
 #include "cli/api/instance_rows.h"
 
 #include "age/host/instance_log.h"
+#include "vault/host/ledger.h"
 #include "vault/inspect/browse.h"
 
 namespace lattice::cli {
@@ -12,9 +13,13 @@ InstanceRows::InstanceRows(Stores& stores, const std::string& name) : stores_(st
 void InstanceRows::refresh() { open(id_.text()); }
 
 void InstanceRows::open(const std::string& name) {
-  const pb::InstanceRow instance = vault::find_instance(*stores_.view("vault"), name);
+  const auto tables = stores_.view("vault");
+  const pb::InstanceRow instance = vault::find_instance(*tables, name);
   id_ = Uuid::from_bytes(instance.id());
   age_ = instance.age();
+  // That of a retired worker is left over.
+  vault_stream_ =
+      instance.worker().empty() ? pb::StoredStream() : vault::Ledger::stream_to(*tables, id_);
   auto view = instance.worker().empty() ? nullptr : stores_.view(instance.worker());
   // Its rows may be half erased.
   if (view && view->get(age::keys::fence(id_))) {

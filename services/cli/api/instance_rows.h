@@ -2,6 +2,7 @@
 
 #include "base/uuid.h"
 #include "cli/api/backend.h"
+#include "proto/stream.pb.h"
 
 namespace lattice::cli {
 
@@ -13,6 +14,8 @@ class InstanceRows final : public journal::Rows {
 
   const Uuid& id() const { return id_; }
   const std::string& age() const { return age_; }
+  // As of just before the rows.
+  const pb::StoredStream& vault_stream() const { return vault_stream_; }
   // Moves on to the rows as they are now, on whichever worker has them by then.
   void refresh();
 
@@ -26,6 +29,7 @@ class InstanceRows final : public journal::Rows {
   Stores& stores_;
   Uuid id_;
   std::string age_;
+  pb::StoredStream vault_stream_;
   std::unique_ptr<journal::Rows> view_;
 };
 

@@ -147,8 +147,6 @@ std::string openapi_description() {
   get(kMetricsPath) =
       plain_operation("get_metrics", "All services' metrics, for Prometheus", "text/plain");
   get(kOpenApiPath) = plain_operation("get_openapi", "This description", "application/json");
-  get(kRowsPath) = plain_operation("get_rows", "A page of a store's rows, for Lattice's own tools",
-                                   "application/x-protobuf");
   get("/welcome") = plain_operation("get_public_welcome", "The launcher's text", "text/plain");
   get("/status") = plain_operation("get_public_status", "The same as JSON: online and welcome",
                                    "application/json");

@@ -60,10 +60,7 @@ const std::vector<Route>& routes() {
       rule("POST", "/players/kick", "End a player's login", "kick_player", "player"),
       rule("POST", "/players/rename", "Rename a player", "rename_player", "player"),
 
-      rule("GET", "/instances", "List the instances that have players", "list_instances",
-           "instances"),
-      route("GET", "/instances/all", "List all instances", answer::instances,
-            {"instances", "next"}),
+      route("GET", "/instances", "List instances", answer::instances, {"instances", "next"}),
       route("GET", "/instances/state", "An instance's state at any point", answer::instance_state),
       route("POST", "/instances/rollback", "Take an instance back to an earlier state",
             answer::roll_back),

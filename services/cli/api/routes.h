@@ -29,10 +29,11 @@ const std::vector<Route>& routes();
 // The route between two types of message. `field` chooses among several.
 const Route& route_for(const Message& request, const Message& reply, const std::string& field);
 
-// These three are not JSON of ours, so they have no Route.
+// These are not JSON of ours, so they have no Route.
 inline constexpr std::string_view kMetricsPath = "/api/v1/metrics";
 inline constexpr std::string_view kOpenApiPath = "/api/v1/openapi.json";
-inline constexpr std::string_view kRowsPath = "/api/v1/rows";
+// For Lattice's own tools. It shows the stores' layout, so it is no part of the API.
+inline constexpr std::string_view kRowsPath = "/api/internal/rows";
 
 std::string openapi_description();
 

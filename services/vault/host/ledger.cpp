@@ -57,6 +57,11 @@ Ledger::Ledger(journal::Store& store, std::string sealing_key, Clock clock)
   }
 }
 
+pb::StoredStream Ledger::stream_to(const journal::Rows& rows, const Uuid& instance) {
+  return parse<pb::StoredStream>(
+      rows.get(kStreams + key_of(PeerName::of_instance(instance))).value_or(""));
+}
+
 std::uint64_t Ledger::now() { return last_time_us_ = std::max(clock_(), last_time_us_ + 1); }
 
 void Ledger::apply(const pb::VaultEvent& event) { run(event, nullptr, nullptr); }

@@ -38,6 +38,9 @@ class Ledger {
 
   Ledger(journal::Store& store, std::string sealing_key, Clock clock);
 
+  // The vault's end of its stream to an instance, in any view of its store. Empty if there is none.
+  static pb::StoredStream stream_to(const journal::Rows& rows, const Uuid& instance);
+
   const Vault& rules() const { return rules_; }
   // Later than any before it, so that it can serve as a mark or as a number.
   std::uint64_t now();

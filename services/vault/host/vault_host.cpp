@@ -190,6 +190,7 @@ void VaultHost::watch_workers() {
     if (!worker.up() || silence <= kWorkerDownTicks) continue;
     log::warning("{} is down; its instances wait for it", name);
     workers_heard_.erase(name);
+    calls_.fail_reads(name, name + " is down; try again when it is back");
     pb::VaultEvent event = ledger_.new_event();
     event.mutable_worker_down()->set_name(name);
     ledger_.apply(event);

@@ -25,6 +25,16 @@ void WorkerCalls::send(Call& call) {
   send_(call.worker, call.call);
 }
 
+void WorkerCalls::fail_reads(const std::string& worker, const std::string& why) {
+  pb::Page failure;
+  failure.set_error(why);
+  std::erase_if(calls_, [&](const auto& row) {
+    const bool fails = row.second.worker == worker && row.second.call.has_read();
+    if (fails) row.second.answered(failure);
+    return fails;
+  });
+}
+
 void WorkerCalls::on_answer(const std::string& worker, pb::WorkerAnswer& answer) {
   const auto found = std::ranges::find_if(calls_, [&](const auto& row) {
     return row.second.worker == worker && row.second.call.number() == answer.number();

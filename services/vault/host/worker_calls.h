@@ -22,6 +22,8 @@ class WorkerCalls {
 
   Id start(const std::string& worker, pb::WorkerCall call, Answered answered);
   void cancel(Id id) { calls_.erase(id); }
+  // Someone waits for those, and would rather hear at once. Moves go on waiting.
+  void fail_reads(const std::string& worker, const std::string& why);
   void on_answer(const std::string& worker, pb::WorkerAnswer& answer);
   void tick();
 

@@ -21,6 +21,22 @@ constexpr std::uint32_t kMaxPageRows = 1000;
 constexpr std::size_t kMaxRowsSearched = 50'000;
 constexpr int kMaxParents = 100;
 
+// The rows of a table under the keys of a map, which spares going through all the others.
+template <class Table, class Map>
+struct Some {
+  Some(const Table& whole, const Map& wanted) : table(whole), keys(wanted) {}
+
+  void scan_from(const journal::Rows& rows, std::string_view from, const auto& visit) const {
+    for (const auto& [id, unused] : keys) {
+      const std::string key = table.key_of(id);
+      if (key >= from && !visit(key, table.get(rows, id))) return;
+    }
+  }
+
+  const Table& table;
+  const Map& keys;
+};
+
 // `add` returns whether it put the row on the page.
 template <class Table, class Query, class Add>
 pb::Listing list(const journal::Rows& rows, const Table& table, const Query& query,
@@ -91,7 +107,7 @@ std::map<std::uint32_t, pb::SessionRow> online_players(const journal::Rows& rows
   return online;
 }
 
-pb::Listing list_accounts(const journal::Rows& rows, const pb::ListQuery& query) {
+pb::Listing list_accounts(const journal::Rows& rows, const pb::AccountQuery& query) {
   return list(rows, table::kAccounts, query, [](auto& page, const auto& account, auto& matches) {
     if (!matches(account.name())) return false;
     *page.add_accounts() = shown_account(account);
@@ -101,25 +117,29 @@ pb::Listing list_accounts(const journal::Rows& rows, const pb::ListQuery& query)
 
 pb::Listing list_players(const journal::Rows& rows, const pb::PlayerQuery& query, bool running) {
   const auto online = running ? online_players(rows) : std::map<std::uint32_t, pb::SessionRow>();
-  return list(rows, table::kPlayers, query, [&](auto& page, const auto& player, auto& matches) {
+  const auto add = [&](auto& page, const pb::PlayerRow& player, auto& matches) {
     const auto session = online.find(player.id());
-    if (query.online() && session == online.end()) return false;
     auto shown = shown_player(rows, player, session != online.end() ? &session->second : nullptr);
     if (!matches(shown.name()) && query.search() != std::to_string(player.id())) return false;
     *page.add_players() = std::move(shown);
     return true;
-  });
+  };
+  return query.online() ? list(rows, Some(table::kPlayers, online), query, add)
+                        : list(rows, table::kPlayers, query, add);
 }
 
-pb::Listing list_instances(const journal::Rows& rows, const pb::ListQuery& query, bool running) {
-  auto players = populations(rows);
-  return list(rows, table::kInstances, query, [&](auto& page, const auto& instance, auto& matches) {
+pb::Listing list_instances(const journal::Rows& rows, const pb::InstanceQuery& query,
+                           bool running) {
+  const auto players = running ? populations(rows) : std::map<std::string, std::uint32_t>();
+  const auto add = [&](auto& page, const pb::InstanceRow& instance, auto& matches) {
     auto shown = shown_instance(rows, instance);
     if (!matches(shown.age()) && !matches(shown.name()) && !matches(shown.instance())) return false;
-    if (running) shown.set_players(players[instance.id()]);
+    if (players.contains(instance.id())) shown.set_players(players.at(instance.id()));
     *page.add_instances() = std::move(shown);
     return true;
-  });
+  };
+  return query.occupied() ? list(rows, Some(table::kInstances, players), query, add)
+                          : list(rows, table::kInstances, query, add);
 }
 
 pb::InstanceRow find_instance(const journal::Rows& rows, const std::string& name) {
@@ -197,7 +217,7 @@ bool node_holds(const journal::Rows& rows, const pb::InstanceRow& instance,
 pb::NodeView view_node(const journal::Rows& rows, const pb::NodeQuery& query,
                        const std::function<std::shared_ptr<const sdl::Catalog>()>& catalog) {
   const std::uint32_t id = query.id() != 0 ? query.id() : table::kShard.get(rows).system_node();
-  const pb::Node node = stored_node(rows, id, query.has_offset() ? "was then" : "is");
+  const pb::Node node = stored_node(rows, id, query.has_to() ? "was then" : "is");
   pb::NodeView view;
   brief(rows, id, *view.mutable_node());
   view.mutable_fields()->set_text(json_object(node_fields(node, query.chat())));
@@ -222,7 +242,7 @@ pb::NodeView view_node(const journal::Rows& rows, const pb::NodeQuery& query,
 pb::AdminRequest::RestoreNode restoration(const journal::Rows& past,
                                           const pb::NodeRestore& wanted) {
   pb::AdminRequest::RestoreNode request;
-  request.set_offset(wanted.offset());
+  request.set_offset(wanted.to());
   *request.mutable_node() = stored_node(past, wanted.id(), "was then");
   request.set_with_children(wanted.with_children());
   if (!wanted.with_children()) return request;

@@ -14,10 +14,10 @@ namespace lattice::vault {
 // Reads blobs of any age and version that the shard has had.
 std::shared_ptr<const sdl::Catalog> published_catalog(const journal::Rows& rows);
 
-pb::Listing list_accounts(const journal::Rows& rows, const pb::ListQuery& query);
+pb::Listing list_accounts(const journal::Rows& rows, const pb::AccountQuery& query);
 // The tables of a stopped shard still show who was online when it stopped.
 pb::Listing list_players(const journal::Rows& rows, const pb::PlayerQuery& query, bool running);
-pb::Listing list_instances(const journal::Rows& rows, const pb::ListQuery& query, bool running);
+pb::Listing list_instances(const journal::Rows& rows, const pb::InstanceQuery& query, bool running);
 // By player.
 std::map<std::uint32_t, pb::SessionRow> online_players(const journal::Rows& rows);
 

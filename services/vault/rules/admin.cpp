@@ -88,15 +88,6 @@ Reply set_welcome(Step& step, const Request::SetWelcome& request) {
   return {};
 }
 
-Reply list_instances(const Step& step) {
-  Reply reply;
-  for (const auto& [id, population] : step.sessions.populations()) {
-    *reply.add_instances() = shown_instance(step.rows, table::kInstances.get(step.rows, id));
-    reply.mutable_instances()->rbegin()->set_players(population);
-  }
-  return reply;
-}
-
 }  // namespace
 
 Reply admin_error(Reply::Error error, const std::string& message) {
@@ -121,7 +112,6 @@ Reply administer(Step& step, const Request& request) {
                                                                   : step.memory.catalog->text());
       return reply;
     }
-    case Request::kListInstances: return list_instances(step);
     case Request::kSetShardValues: return set_shard_values(step, request.set_shard_values());
     case Request::kSetInstanceValues:
       return set_instance_values(step, request.set_instance_values());
@@ -143,8 +133,7 @@ Reply administer(Step& step, const Request& request) {
 }
 
 bool is_action(const Request& request) {
-  return !request.has_list_instances() && !request.has_list_workers() &&
-         !request.has_get_descriptors();
+  return !request.has_list_workers() && !request.has_get_descriptors();
 }
 
 }  // namespace lattice::vault

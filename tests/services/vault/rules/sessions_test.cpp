@@ -1,9 +1,16 @@
 #include "fixture.h"
 #include "sdl/merge.h"
 #include "sdl/text.h"
+#include "vault/inspect/browse.h"
 
 namespace lattice::vault {
 namespace {
+
+auto occupied_in(const journal::Rows& rows) {
+  pb::InstanceQuery query;
+  query.set_occupied(true);
+  return list_instances(rows, query, true).instances();
+}
 
 using namespace pb;
 using ::testing::ElementsAre;
@@ -122,9 +129,9 @@ TEST_F(Logins, LostGatewayLeavesNobodyOnlineOrInAnAge) {
   const Age hood = owned(ann, "Neighborhood");
   enter(ann, hood);
   join(bob, request_age(bob, hood).mcp_id(), "g1");
-  EXPECT_EQ(admin("list_instances {}").instances(0).players(), 2U);
+  EXPECT_EQ(occupied_in(*store_).at(0).players(), 2U);
   happen("gateway_gone { gateway: 'g1' }");
-  EXPECT_THAT(admin("list_instances {}").instances(), IsEmpty());
+  EXPECT_THAT(occupied_in(*store_), IsEmpty());
   EXPECT_EQ(fetch(bob, ann.info).int32_1(), 0);
   EXPECT_EQ(fetch(bob, bob.info).int32_1(), 1);
   happen("gateway_gone { gateway: 'g1' }");
@@ -153,7 +160,7 @@ TEST_F(Logins, JoinNeedsALiveLoginAndAnAgeRequest) {
   Client& second = enter(ann, owned(ann, "Personal"));
   EXPECT_TRUE(first.closed);
   hang_up(first);
-  const auto running = admin("list_instances {}").instances();
+  const auto running = occupied_in(*store_);
   ASSERT_EQ(running.size(), 1);
   EXPECT_EQ(std::tuple(running[0].instance(), running[0].age(), running[0].worker()),
             std::tuple(Uuid::from_bytes(second.ticket.instance()).text(), "Personal", "w0"));
