@@ -104,7 +104,8 @@ export function eventList(timeline) {
     pane.classList.remove("stale");
     reconcile(list, events, row);
     const range = from <= to ? ` from ${count(from)} to ${count(to)}` : "";
-    fill(note, events.length === 0 && empty(`No event${range} matches.`));
+    const ifNone = extent?.newest ? `No event${range} matches.` : "Nothing has happened here yet.";
+    fill(note, events.length === 0 && empty(ifNone));
     earlier.hidden = !extent || from <= extent.oldest + 1;
     later.hidden = !extent || to >= extent.newest;
     const rows = /** @type {HTMLElement[]} */ ([...list.children]);

@@ -90,6 +90,7 @@ function title(timeline, signal) {
       code(instance),
       worker,
       present,
+      h("a", { href: address(`instances/${instance}/sdl`) }, "Edit variables"),
       row.node !== 0 && vaultLink(row.node, "Vault tree"),
     );
   }

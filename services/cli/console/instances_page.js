@@ -6,14 +6,17 @@ import { heading } from "./widgets.js";
 
 /** @type {import("./listing.js").Source<Api.Instance>} */
 export const allInstances = (query) =>
-  get("instances/all", query).then((page) => [page.instances, page.next]);
+  get("instances", query).then((page) => [page.instances, page.next]);
 
 /**
  * @param {Api.Instance} one
  * @param {Api.Instance} other
  */
 export const busiestFirst = (one, other) =>
-  other.players - one.players || byName(one.age, other.age) || byName(one.name, other.name);
+  other.players - one.players ||
+  Number(!one.worker) - Number(!other.worker) ||
+  byName(one.age, other.age) ||
+  byName(one.name, other.name);
 
 /** @param {import("./links.js").Route} route */
 export function instancesPage(route) {

@@ -15,10 +15,17 @@ import { signInPage } from "./sign_in_page.js";
 import { vaultPage } from "./vault_page.js";
 import { button, heading } from "./widgets.js";
 
+/** @param {import("./links.js").Route} route */
+function underInstances(route) {
+  const [, instance, part] = route.path;
+  if (!instance) return instancesPage(route);
+  return part === "sdl" ? sdlPage(route) : instancePage(route);
+}
+
 /** @type {[string, string, (route: import("./links.js").Route) => import("./dom.js").Child][]} */
 const PAGES = [
   ["", "Overview", overviewPage],
-  ["instances", "Instances", (route) => (route.path[1] ? instancePage : instancesPage)(route)],
+  ["instances", "Instances", underInstances],
   ["players", "Players", playersPage],
   ["accounts", "Accounts", accountsPage],
   ["vault", "Vault", vaultPage],

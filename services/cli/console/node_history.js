@@ -45,7 +45,7 @@ function differences(now, then) {
  */
 export async function restore(id, offset, chat) {
   const now = await get("vault/node", { id, chat });
-  const then = await get("vault/node", { id, offset, chat });
+  const then = await get("vault/node", { id, to: offset, chat });
   const children = checkbox("Also give it the children that it had then", false);
   const keepsSome = ["Player", "PlayerInfo", "Age", "AgeInfo"].includes(now.node.type);
   return ask({
@@ -65,7 +65,7 @@ export async function restore(id, offset, chat) {
     danger: true,
     wide: true,
     action: async () => {
-      await post("vault/node/restore", { id, offset, with_children: children.box.checked });
+      await post("vault/node/restore", { id, to: offset, with_children: children.box.checked });
       toast(`Restored node ${id}.`);
     },
   });

@@ -1,7 +1,7 @@
 import { get } from "./api.js";
 import { fill, h, reconcile } from "./dom.js";
 import { byName, code, count, figure, muted, named } from "./format.js";
-import { busiestFirst } from "./instances_page.js";
+import { allInstances, busiestFirst } from "./instances_page.js";
 import { address, instanceLink } from "./links.js";
 import { collect } from "./listing.js";
 import { allPlayers, playerColumns } from "./players_page.js";
@@ -13,9 +13,11 @@ import { badge, button, card, heading, problem, rowButton, segments, Table } fro
 
 const SPANS = { "1 min": 60, "5 min": 300, "15 min": 900 };
 const STATUS_EVERY_MS = 2000;
-// Finding who is online costs the vault more.
+// Finding who is online, and where, costs the vault more.
 const PLAYERS_EVERY_MS = 6000;
 const MAX_ROWS = 100;
+// Of which the busiest are shown.
+const MAX_INSTANCES = 1000;
 
 /** @param {Api.Status} status */
 function figuresOf(status) {
@@ -106,8 +108,6 @@ export function overviewPage(route) {
     reconcile(access, [{ welcome, logins_restricted }], (row) => doorway(row, reloadStatus));
     for (const plot of [traffic, delay]) plot.show(status.traffic, seconds);
     services.show(status.services, (await get("workers")).workers);
-    const occupied = (await get("instances")).instances.sort(busiestFirst);
-    instances.show(occupied.slice(0, MAX_ROWS), "Nobody is in an age.");
   }
 
   /** @param {AbortSignal} signal */
@@ -116,6 +116,8 @@ export function overviewPage(route) {
     rows.sort((one, other) => byName(one.name, other.name));
     players.show(rows, ["Nobody is online. To see some play, run ", code("lattice bots"), "."]);
     fill(cut, more && `The first ${MAX_ROWS}`);
+    const occupied = await collect(allInstances, { occupied: true }, MAX_INSTANCES, signal);
+    instances.show(occupied.rows.sort(busiestFirst).slice(0, MAX_ROWS), "Nobody is in an age.");
   }
 
   function reloadStatus() {

@@ -15,8 +15,8 @@ function lateObjects({ on_next_visit: objects }) {
     { class: "notice" },
     objects.slice(0, MAX_NAMED).map((name, at) => [at > 0 && ", ", named(name)]),
     objects.length > MAX_NAMED && ` and ${count(objects.length - MAX_NAMED)} more`,
-    " had no state then. Only the game knows how such an object starts out, so players who are in ",
-    "the instance see it as it was once they link in again.",
+    " had variables that were not set then. Only the game knows how those start out, so players ",
+    "who are in the instance see them as they were once they link in again.",
   );
 }
 
@@ -40,7 +40,7 @@ function report(outcome) {
       title: "It has to wait",
       body: [
         h("p", { class: "notice" }, sentence(outcome.waiting)),
-        h("p", {}, "The request is stored. You need not ask again."),
+        h("p", {}, "Ask again only if the worker is retired or restored from a backup first."),
       ],
     });
   }

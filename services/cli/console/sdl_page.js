@@ -1,7 +1,10 @@
+// The variables of an age for the whole shard, or those of one instance, as they are now.
+
 import { get, post } from "./api.js";
 import { ask } from "./dialog.js";
 import { fill, h } from "./dom.js";
 import { byName, code, muted, named } from "./format.js";
+import { instanceLink } from "./links.js";
 import { Newest } from "./tasks.js";
 import { editVariable } from "./variables.js";
 import {
@@ -15,21 +18,22 @@ import {
   tools,
 } from "./widgets.js";
 
-/**
- * @param {string} age
- * @param {Api.Variable} variable
- */
-const unset = (age, { name }) =>
+/** @typedef {Api.Variable & {scope: Parameters<typeof editVariable>[0]}} Row */
+
+/** @param {Row} row */
+const unset = ({ scope, name }) =>
   ask({
     title: ["Unset ", named(name), "?"],
     body: h("p", {}, "Instances that have no value of their own go back to the default."),
     verb: "Unset",
-    action: () => post("sdl", { age, variables: [{ name }] }),
+    action: () => post("sdl", { ...scope, variables: [{ name }] }),
   });
 
 /** @param {import("./links.js").Route} route */
 export function sdlPage(route) {
-  /** @type {(Api.Variable & {age: string})[]} */
+  const instance = route.path.at(1);
+  const isSet = (/** @type {Row} */ row) => row.source === (instance ? "instance" : "shard");
+  /** @type {Row[]} */
   let variables = [];
   const ages = h("select", { "aria-label": "Age", onchange: reload });
   const search = searchBox("Find a variable", { oninput: draw });
@@ -38,18 +42,17 @@ export function sdlPage(route) {
   const trouble = problem(reload);
   const tasks = new Newest(route.signal, trouble.report);
 
-  /** @type {Table<(typeof variables)[number]>} */
+  /** @type {Table<Row>} */
   const table = new Table([
     ["Variable", (row) => code(row.name), "text"],
     ["Type", (row) => muted(code(row.type))],
     ["Value", (row) => code(row.value), "text"],
-    ["From", (row) => (row.source === "shard" ? badge("shard", "accent") : muted(row.source))],
+    ["From", (row) => (isSet(row) ? badge(row.source, "accent") : muted(row.source))],
     [
       "Actions",
       (row) => [
-        row.source === "shard" &&
-          rowButton("Unset", row.name, () => unset(row.age, row).then(reload)),
-        rowButton("Set", row.name, () => editVariable({ age: row.age }, row).then(reload)),
+        !instance && isSet(row) && rowButton("Unset", row.name, () => unset(row).then(reload)),
+        rowButton("Set", row.name, () => editVariable(row.scope, row).then(reload)),
       ],
       "actions",
     ],
@@ -58,40 +61,43 @@ export function sdlPage(route) {
   function draw() {
     const text = search.value.trim().toLowerCase();
     const shown = variables.filter(
-      ({ name, source }) =>
-        name.toLowerCase().includes(text) && (source === "shard" || !onlySet.box.checked),
+      (row) => row.name.toLowerCase().includes(text) && (isSet(row) || !onlySet.box.checked),
     );
-    table.show(shown, variables.length ? "No variable matches." : "This age has no variables.");
+    table.show(shown, variables.length ? "No variable matches." : "There are no variables.");
   }
 
-  async function loadAges() {
-    const names = (await get("status")).ages.sort(byName);
-    const wanted = route.query.get("age")?.toLowerCase();
-    const option = (/** @type {string} */ name) =>
-      h("option", { value: name, selected: name.toLowerCase() === wanted }, name);
-    fill(ages, names.map(option));
+  async function chosenAge() {
+    if (ages.length === 0) {
+      const names = (await get("status")).ages.sort(byName);
+      const wanted = route.query.get("age")?.toLowerCase();
+      const option = (/** @type {string} */ name) =>
+        h("option", { value: name, selected: name.toLowerCase() === wanted }, name);
+      fill(ages, names.map(option));
+    }
+    return ages.value;
   }
 
   function reload() {
     tasks.run(async (signal) => {
-      if (ages.length === 0) await loadAges();
-      const age = ages.value;
-      if (!age) return table.show([], "No age of this shard has SDL.");
-      route.remember({ age });
-      const answer = await get("sdl", { age });
+      const scope = instance ? { instance } : { age: await chosenAge() };
+      if (scope.age === "") return table.show([], "No age of this shard has SDL.");
+      route.remember({ age: scope.age });
+      const answer = await get("sdl", scope);
       signal.throwIfAborted();
-      variables = answer.variables.map((variable) => ({ ...variable, age }));
+      variables = answer.variables.map((variable) => ({ ...variable, scope }));
       draw();
     });
   }
 
   reload();
-  const header = h("header", {}, tools(ages, search), onlySet.element);
+  const header = h("header", {}, tools(!instance && ages, search), onlySet.element);
   return [
-    heading(
-      "Shard SDL",
-      "Values for all instances of an age. An instance's own value comes first.",
-    ),
+    instance
+      ? heading("Instance SDL", ["The present values of ", instanceLink(instance, instance), "."])
+      : heading(
+          "Shard SDL",
+          "Values for all instances of an age. An instance's own value comes first.",
+        ),
     h("section", { class: "card" }, header, trouble.element, table.element),
   ];
 }

@@ -156,8 +156,7 @@ declare namespace Api {
     status: Status;
     accounts: { accounts: Account[]; next: string };
     players: { players: Player[]; next: string };
-    instances: { instances: Instance[] };
-    "instances/all": { instances: Instance[]; next: string };
+    instances: { instances: Instance[]; next: string };
     "instances/state": State;
     sdl: { variables: Variable[] };
     log: Extent & { events: Event[]; next: number; more: boolean };

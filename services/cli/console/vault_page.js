@@ -158,7 +158,7 @@ export function vaultPage({ query, signal, remember }) {
   function reload() {
     details.classList.add("stale");
     tasks.run(async (signal) => {
-      const shown = await get("vault/node", { id, offset, chat: chat.box.checked }).catch(
+      const shown = await get("vault/node", { id, to: offset, chat: chat.box.checked }).catch(
         (error) => {
           fill(details);
           throw error;
