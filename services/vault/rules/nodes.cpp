@@ -8,6 +8,7 @@
 #include "vault/rules/age_state.h"
 #include "vault/rules/ages.h"
 #include "vault/rules/graph.h"
+#include "vault/rules/growth.h"
 #include "vault/rules/rights.h"
 #include "vault/rules/shape.h"
 
@@ -100,7 +101,15 @@ pb::NetError save_node(Step& step, const pb::auth::SaveNodeRequest& request) {
 
   pb::Node expected = node;
   expected.MergeFrom(request.node());
-  if (size_on_the_wire(expected) > kMaxNodeBytes) return pb::NET_INVALID_PARAMETER;
+  if (size_on_the_wire(expected) > kMaxNodeBytes) {
+    step.note(fmt::format("a save of node {} by player {} is refused: a node has at most {} bytes",
+                          node.id(), step.player(), kMaxNodeBytes));
+    return pb::NET_INVALID_PARAMETER;
+  }
+  if (const std::size_t now = node.ByteSizeLong(), then = expected.ByteSizeLong();
+      then > now && !may_grow_by_saving(step, step.session().account(), then - now)) {
+    return pb::NET_SERVER_BUSY;
+  }
   const auto instance = instance_at(step, standing->home());
   if (instance && instance->sdl_node() == node.id()) {
     if (!save_age_state(step, *instance, request.node().blob_1(), node)) {
@@ -146,9 +155,14 @@ pb::NetError add_ref(Step& step, const pb::auth::AddRefRequest& request) {
               fmt::format("add node {} to node {}", child, parent))) {
     return pb::NET_VAULT_NODE_ACCESS_VIOLATION;
   }
+  if (!may_grow(step, step.session().account(), "add_ref")) return pb::NET_SERVER_BUSY;
   const Tree tree = walk_tree(step.rows, child);
   if (parent == child || std::ranges::count(tree.refs, parent, &pb::auth::Ref::child) != 0) {
     return pb::NET_CIRCULAR_REFERENCE;
+  }
+  if (tree.cut) {
+    step.note(fmt::format("player {} cannot add node {}: it has more than {} references below it",
+                          step.player(), child, kMaxTreeRefs));
   }
   if (tree.cut || is_one_of(below->type(), {node_type::kPlayer, node_type::kAge})) {
     return pb::NET_INVALID_PARAMETER;
@@ -207,8 +221,9 @@ pb::NetError send_node(Step& step, const pb::auth::SendNode& request) {
     return pb::NET_INVALID_PARAMETER;
   }
   if (children_of(step.rows, inbox, kMaxInboxItems).size() == kMaxInboxItems) {
-    step.note(fmt::format("mail from player {} is dropped: the inbox of player {} is full",
-                          step.player(), receiver->id()));
+    step.note(
+        fmt::format("mail from player {} is dropped: the inbox of player {} is full, with {} items",
+                    step.player(), receiver->id(), kMaxInboxItems));
     return pb::NET_SERVER_BUSY;
   }
 

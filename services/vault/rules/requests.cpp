@@ -3,9 +3,11 @@
 #include <fmt/format.h>
 
 #include "base/text.h"
+#include "protocol/codec.h"
 #include "protocol/refusal.h"
 #include "vault/rules/accounts.h"
 #include "vault/rules/ages.h"
+#include "vault/rules/growth.h"
 #include "vault/rules/nodes.h"
 #include "vault/rules/players.h"
 #include "vault/rules/scores.h"
@@ -123,6 +125,56 @@ pb::NetError carry_out(Step& step, const Request& in, Reply& out) {
   }
 }
 
+// What a request does to the size of the vault.
+enum class Size {
+  kStays,
+  kGrows,
+  // Its rule asks for room itself, if it needs any.
+  kMayChange,
+};
+
+bool has_tree_already(const Step& step, const pb::auth::InitAgeRequest& request) {
+  const std::string id = Uuid::from_bytes(request.instance()).nil()
+                             ? table::kChildInstances.get(step.rows, request.parent_instance(),
+                                                          fold_case(request.file_name()))
+                             : request.instance();
+  return table::kInstances.get(step.rows, id).age_node() != 0;
+}
+
+Size size_after(const Step& step, const Request& in) {
+  const auto unless_known = [&](const pb::auth::AgeRequest& age) {
+    return table::kInstances.has(step.rows, age.instance()) ? Size::kStays : Size::kGrows;
+  };
+  switch (in.body_case()) {
+    case Request::kCreatePlayer:
+    case Request::kCreateNode:
+    case Request::kSendNode:
+    case Request::kCreateScore: return Size::kGrows;
+    case Request::kInitAge:
+      return has_tree_already(step, in.init_age()) ? Size::kStays : Size::kGrows;
+    case Request::kAge: return unless_known(in.age());
+    case Request::kAgeEx: return unless_known(in.age_ex());
+    case Request::kSaveNode:
+    case Request::kAddRef:
+    case Request::kRemoveRef:
+    case Request::kDeletePlayer:
+    case Request::kDeleteScore: return Size::kMayChange;
+    default: return Size::kStays;
+  }
+}
+
+pb::NetError carry_out_if_there_is_room(Step& step, const Request& in, Reply& out) {
+  const Size size = step.settings().megabytes_per_day() == 0 ? Size::kStays : size_after(step, in);
+  if (size == Size::kStays) return carry_out(step, in, out);
+  if (size == Size::kGrows && !may_grow(step, step.session().account(), protocol::name_of(in))) {
+    return pb::NET_SERVER_BUSY;
+  }
+  GrowthMeter meter(step, step.session().account());
+  const pb::NetError result = carry_out(step, in, out);
+  meter.charge();
+  return result;
+}
+
 }  // namespace
 
 bool is_read(const Request& request) {
@@ -146,7 +198,7 @@ void answer(Step& step, const Request& request) {
   const Needs needs = needs_of(request);
   const bool qualified = qualifies(step, needs);
   const pb::NetError result =
-      qualified ? carry_out(step, request, reply) : pb::NET_SERVICE_FORBIDDEN;
+      qualified ? carry_out_if_there_is_room(step, request, reply) : pb::NET_SERVICE_FORBIDDEN;
   if (!qualified && needs == Needs::kAdmin && step.caller() != nullptr) {
     step.note(fmt::format(
         "account {} is no admin, so its {} is refused", printable(step.account().name()),
