@@ -3,14 +3,14 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
+#include <mutex>
+#include <thread>
 
 #include "base/files.h"
-#include "base/random.h"
-#include "base/text.h"
 #include "bots/crowd.h"
-#include "client/launcher.h"
-#include "plasma/server_messages.h"
+#include "bots/entrance.h"
+#include "bots/rush.h"
+#include "bots/visitors.h"
 
 namespace lattice::bots {
 namespace {
@@ -27,11 +27,10 @@ constexpr Duration kLinger = 100ms;
 constexpr int kTurnsAtOnce = 64;
 // Turns that are older than this are let pass, so that a stall is not followed by a burst.
 constexpr double kMaxLagSeconds = 1;
-// For an age whose state the shard does not send, and which it therefore lets clients name.
-constexpr std::int32_t kFallbackSequencePrefix = 1;
-
-constexpr std::array kNames = {"Ada",  "Bram", "Cleo", "Dov", "Esme", "Finn", "Gwen", "Hugo",
-                               "Iris", "Joss", "Kira", "Lev", "Mina", "Nico", "Oona", "Piet"};
+constexpr std::size_t kAdmittedAtOnce = 32;
+constexpr Duration kGatheringInterval = 5ms;
+// Lattice's default.
+constexpr std::size_t kUsualConnectionLimit = 256;
 
 void check(const Options& options) {
   if (options.instances < 1 || options.instances > options.bots) {
@@ -46,7 +45,7 @@ class Run {
  public:
   explicit Run(const Options& options)
       : options_(options),
-        ini_(options.ini),
+        entrance_(options),
         repertoire_(*options.catalog, options.age),
         crowd_([this](const std::string& line) { narrate(line); }),
         seeds_(options.seed) {}
@@ -54,6 +53,12 @@ class Run {
   Report perform() {
     for (const std::string& line : repertoire_.skipped(options_.age)) narrate(line);
     gather();
+    const double gathering_seconds = elapsed();
+    const std::span<const Persona> cast(personas_);
+    std::optional<Visitors> visitors;
+    if (options_.visitors > 0 && !stopped()) {
+      visitors.emplace(options_, entrance_, repertoire_, cast.subspan(options_.bots), instances_);
+    }
     start_ = steady_clock::now();
     play();
     const double seconds = await_stragglers();
@@ -62,13 +67,27 @@ class Run {
     for (const client::AgeInstance& instance : instances_)
       report.instances.push_back(instance.uuid);
     report.held_back += turns_passed_;
+    report.gathering_seconds = gathering_seconds;
     report.seconds = seconds;
     if (seconds > 0) report.deliveries_per_second = static_cast<double>(report.delivered) / seconds;
+    if (visitors) report.visits = visitors->finish();
+    if (options_.rush && !stopped()) {
+      narrate("All drop, and come back at the same moment.");
+      crowd_.disperse();
+      report.rush = rush(entrance_, cast.first(options_.bots), instances_);
+    }
     return report;
   }
 
  private:
+  struct Newcomer {
+    client::Explorer explorer;
+    Behavior behavior;
+    std::size_t instance;
+  };
+
   void narrate(const std::string& line) const {
+    const std::scoped_lock lock(mutex_);
     if (options_.narrate) options_.narrate(line);
   }
   bool stopped() const { return options_.stop != nullptr && options_.stop->load(); }
@@ -81,40 +100,83 @@ class Run {
   }
 
   void gather() {
-    // The gatekeeper is asked once, not by every bot.
-    ini_.auth_host = client::auth_address(ini_, {.timeout = options_.patience}).text();
-    for (std::size_t index = 0; index < options_.bots && !stopped(); ++index) {
-      const std::string name =
-          fmt::format("{}-{}-{}", kNames[index % kNames.size()], run_tag_, index + 1);
-      try {
-        admit(name, index % options_.instances);
-      } catch (const Failure& failure) {
-        throw Failure(fmt::format("bot {} could not link in: {}", name, failure.what()));
-      }
-      if (progress_is_due()) narrate(fmt::format("{} of {} linked in.", index + 1, options_.bots));
-      crowd_.listen(Duration::zero());
+    start_ = steady_clock::now();
+    for (std::size_t index = 0; index < options_.bots + options_.visitors; ++index) {
+      personas_.push_back(entrance_.invent(index, seeds_()));
     }
+    // The first bot of each instance makes it.
+    instances_.resize(options_.instances);
+    admit_in_parallel(0, options_.instances);
+    admit_in_parallel(options_.instances, personas_.size());
+    std::erase_if(instances_, [](const client::AgeInstance& made) { return made.uuid.nil(); });
   }
 
-  void admit(const std::string& name, std::size_t instance) {
-    // The client uses no more than 15 characters.
-    const std::string password = to_hex(random_bytes(7));
-    const std::string account = "bot-" + ascii_lower(name);
-    options_.make_account(account, password);
-    client::Explorer explorer(ini_, account, password, {.timeout = options_.patience});
-    explorer.create_player(name);
-    explorer.fetch_vault();
-    if (instance == instances_.size()) instances_.push_back(explorer.auth().init_age(options_.age));
-    const client::Arrival arrival = explorer.link(instances_[instance]);
+  // Meanwhile this thread listens for those who are in.
+  void admit_in_parallel(std::size_t first, std::size_t end) {
+    std::atomic<std::size_t> next = first;
+    std::atomic<std::size_t> working = std::min(kAdmittedAtOnce, end - first);
+    std::string failure;
+    const auto work = [&](const std::stop_token& abandoned) {
+      for (std::size_t index = 0;
+           !stopped() && !abandoned.stop_requested() && (index = next++) < end;) {
+        try {
+          admit(index);
+        } catch (const std::exception& error) {
+          next = end;
+          const std::scoped_lock lock(mutex_);
+          if (failure.empty()) failure = explain(personas_[index], error);
+        }
+      }
+      --working;
+    };
+    std::vector<std::jthread> threads(working.load());
+    for (std::jthread& thread : threads) thread = std::jthread(work);
+    for (bool last_round = false; !last_round;) {
+      last_round = working == 0;
+      crowd_.listen(kGatheringInterval);
+      take_newcomers();
+      if (progress_is_due()) {
+        narrate(fmt::format("{} of {} linked in.", crowd_.connected(), options_.bots));
+      }
+    }
+    if (!failure.empty()) throw Failure(failure);
+  }
 
-    if (crowd_.connected() < kArrivalsNarrated) {
-      narrate(fmt::format("{} links in to {} {}; {} already there.", name, options_.age,
+  std::string explain(const Persona& persona, const std::exception& error) const {
+    std::string text = fmt::format("bot {} could not link in: {}", persona.name, error.what());
+    const std::size_t connections = 2 * personas_.size();
+    if (connections >= kUsualConnectionLimit && text.ends_with("the key exchange")) {
+      text += fmt::format(
+          "; the shard must take {} connections from this address (limits.connections_per_address)",
+          connections);
+    }
+    return text;
+  }
+
+  void admit(std::size_t index) {
+    Persona& persona = personas_[index];
+    client::Explorer explorer = entrance_.enroll(persona);
+    const bool is_visitor = index >= options_.bots;
+    if (is_visitor) return;
+    explorer.fetch_vault();
+    const std::size_t instance = index % options_.instances;
+    if (index == instance) instances_[instance] = explorer.auth().init_age(options_.age);
+    const client::Arrival arrival = explorer.link(instances_[instance]);
+    if (index < kArrivalsNarrated) {
+      narrate(fmt::format("{} links in to {} {}; {} already there.", persona.name, options_.age,
                           instances_[instance].uuid.text(), arrival.members.size()));
     }
-    plasma::Uoid hook = plasma::age_sdl_hook(kFallbackSequencePrefix);
-    if (const auto* state = arrival.state(hook.name)) hook = state->object;
-    Behavior behavior(repertoire_, explorer.id(), name, hook, seeds_());
-    crowd_.add(std::move(explorer), std::move(behavior), instance);
+    Behavior behavior(repertoire_, persona.player, persona.name, age_hook(arrival), persona.seed);
+    const std::scoped_lock lock(mutex_);
+    newcomers_.push_back({std::move(explorer), std::move(behavior), instance});
+  }
+
+  void take_newcomers() {
+    const std::scoped_lock lock(mutex_);
+    for (auto& [explorer, behavior, instance] : newcomers_) {
+      crowd_.add(std::move(explorer), std::move(behavior), instance);
+    }
+    newcomers_.clear();
   }
 
   void play() {
@@ -173,12 +235,16 @@ class Run {
   }
 
   const Options& options_;
-  protocol::ServerIni ini_;
+  const Entrance entrance_;
   const Repertoire repertoire_;
   Crowd crowd_;
   std::mt19937_64 seeds_;
-  const std::string run_tag_ = to_hex(random_bytes(3));
+  // The bots, then the visitors.
+  std::vector<Persona> personas_;
   std::vector<client::AgeInstance> instances_;
+  // Guards the newcomers and the narration.
+  mutable std::mutex mutex_;
+  std::vector<Newcomer> newcomers_;
   client::Deadline start_;
   client::Deadline next_progress_ = client::after(kProgressInterval);
   std::uint64_t turns_ = 0;

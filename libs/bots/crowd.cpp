@@ -55,8 +55,10 @@ void Crowd::add(client::Explorer explorer, Behavior behavior, std::size_t instan
   };
   watch(explorer.auth(), false);
   watch(explorer.game(), true);
-  bots_.push_back(
-      {std::move(explorer), std::move(behavior), instance, client::after(kPingInterval)});
+  // Spread out, since the pings of thousands at once would hold up what is measured.
+  constexpr auto kUpkeeps = kPingInterval / kUpkeepInterval;
+  const Duration first_ping = kPingInterval - kUpkeepInterval * (std::ssize(bots_) % kUpkeeps);
+  bots_.push_back({std::move(explorer), std::move(behavior), instance, client::after(first_ping)});
   ++members_[instance];
 }
 

@@ -27,6 +27,9 @@ class Crowd {
   // Handles what has arrived, waiting at most that long for something to. Keeps the bots pinging.
   void listen(Duration wait_at_most);
 
+  // Closes every connection and forgets the bots, so report() comes first.
+  void disperse() { bots_.clear(); }
+
   std::size_t connected() const { return bots_.size() - counts_.disconnected; }
   std::uint64_t delivered() const { return counts_.delivered; }
   bool all_delivered() const { return counts_.delivered >= deliveries_due_; }

@@ -1,6 +1,13 @@
+#include <fcntl.h>
 #include <fmt/core.h>
+#include <spawn.h>
+#include <sys/mman.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
+#include <array>
 #include <csignal>
+#include <mutex>
 
 #include "base/text.h"
 #include "bots/bots.h"
@@ -10,13 +17,10 @@ namespace lattice::cli {
 namespace {
 
 struct BotOptions {
+  bots::Options plan{.age = ""};
   std::string server_ini;
-  std::string age;
-  std::size_t count = 8;
-  std::size_t instances = 1;
-  double seconds = 10;
-  double rate = 5;
-  std::uint64_t seed = 1;
+  std::string add_account;
+  std::string content;
   bool json = false;
 };
 
@@ -31,16 +35,32 @@ double milliseconds(Duration duration) {
   return std::chrono::duration<double, std::milli>(duration).count();
 }
 
+std::string json_member(std::string_view name, const std::optional<bots::Entries>& entries) {
+  if (!entries) return "";
+  return fmt::format(R"(, "{}": {{"tried": {}, "failed": {}, "p50_ms": {:.2f}, "max_ms": {:.2f}}})",
+                     name, entries->tried, entries->failed, milliseconds(entries->median),
+                     milliseconds(entries->slowest));
+}
+
 void print_json(const bots::Report& report) {
   fmt::print(
-      R"({{"bots": {}, "instances": {}, "seconds": {:.2f}, "sent": {}, "held_back": {}, )"
+      R"({{"bots": {}, "instances": {}, "gathering_seconds": {:.2f}, "seconds": {:.2f}, )"
+      R"("sent": {}, "held_back": {}, )"
       R"("delivered": {}, "lost": {}, "duplicated": {}, "out_of_order": {}, "disconnected": {}, )"
-      R"("deliveries_per_s": {:.1f}, "p50_ms": {:.2f}, "p99_ms": {:.2f}, "max_ms": {:.2f}}})"
+      R"("deliveries_per_s": {:.1f}, "p50_ms": {:.2f}, "p99_ms": {:.2f}, "max_ms": {:.2f}{}{}}})"
       "\n",
-      report.bots, report.instances.size(), report.seconds, report.sent, report.held_back,
-      report.delivered, report.lost, report.duplicated, report.out_of_order, report.disconnected,
-      report.deliveries_per_second, milliseconds(report.delay_p50), milliseconds(report.delay_p99),
-      milliseconds(report.delay_max));
+      report.bots, report.instances.size(), report.gathering_seconds, report.seconds, report.sent,
+      report.held_back, report.delivered, report.lost, report.duplicated, report.out_of_order,
+      report.disconnected, report.deliveries_per_second, milliseconds(report.delay_p50),
+      milliseconds(report.delay_p99), milliseconds(report.delay_max),
+      json_member("visits", report.visits), json_member("rush", report.rush));
+}
+
+void print_entries(std::string_view title, const std::optional<bots::Entries>& entries) {
+  if (!entries) return;
+  fmt::print("{}: {} of {} failed. Getting in took {:.0f} ms median, {:.0f} ms at most.\n", title,
+             entries->failed, entries->tried, milliseconds(entries->median),
+             milliseconds(entries->slowest));
 }
 
 void print_summary(const bots::Report& report) {
@@ -52,35 +72,85 @@ void print_summary(const bots::Report& report) {
       milliseconds(report.delay_p50), milliseconds(report.delay_p99),
       milliseconds(report.delay_max), report.lost, report.duplicated, report.out_of_order,
       report.disconnected);
+  if (report.held_back > 0) {
+    fmt::print("{} more were not sent, because the shard or the bots could not keep up.\n",
+               report.held_back);
+  }
+  print_entries("Visits", report.visits);
+  print_entries("Rush", report.rush);
 }
 
-void run_bots(const Globals& globals, const BotOptions& options) {
-  const auto shard = AdminClient::connect(globals);
+void require_no_failure(std::string_view when, const std::optional<bots::Entries>& entries) {
+  if (!entries || entries->failed == 0) return;
+  throw Failure(fmt::format("{} failed {}; the first was {}", entries->failed, when,
+                            printable(entries->first_failure)));
+}
+
+// One at a time, since the command may not expect company.
+void add_account_by(const std::string& command, std::string name, const std::string& password) {
+  static std::mutex turn;
+  const std::scoped_lock lock(turn);
+  // Unlike a pipe, it does not mind a command that reads nothing.
+  const Descriptor input(memfd_create("password", MFD_CLOEXEC));
+  const std::string line = password + "\n";
+  if (pwrite(input.get(), line.data(), line.size(), 0) != std::ssize(line)) {
+    system_error("cannot pass on a password").or_throw();
+  }
+  std::string shell = "/bin/sh";
+  std::string flag = "-c";
+  std::string script = command + R"( "$1")";
+  const std::array<char*, 6> words = {shell.data(), flag.data(), script.data(),
+                                      shell.data(), name.data(), nullptr};
+  posix_spawn_file_actions_t streams;
+  posix_spawn_file_actions_init(&streams);
+  posix_spawn_file_actions_adddup2(&streams, input.get(), STDIN_FILENO);
+  posix_spawn_file_actions_addopen(&streams, STDOUT_FILENO, "/dev/null", O_WRONLY, 0);
+  pid_t child = 0;
+  const int error = posix_spawn(&child, shell.c_str(), &streams, nullptr, words.data(), environ);
+  posix_spawn_file_actions_destroy(&streams);
+  int status = 0;
+  if (error != 0 || waitpid(child, &status, 0) != child || status != 0) {
+    throw Failure(fmt::format("the command of --add-account failed: {} {}", command, name));
+  }
+}
+
+// Takes from the admin API what the options do not give.
+void ask_the_shard(const Globals& globals, const BotOptions& options, bots::Options& plan) {
+  const std::shared_ptr<AdminClient> shard = AdminClient::connect(globals);
   if (!shard->shard_is_running()) {
     throw Failure(
         fmt::format("the shard is not running; start it with: lattice up --data {}", globals.data));
   }
-  pb::AdminRequest request;
-  request.mutable_get_descriptors();
-  const auto catalog = sdl::Catalog::parse(shard->ask(request).descriptors()).or_throw();
-  const std::string usual_age = catalog->latest("Courtyard") != nullptr ? "Courtyard" : "Cleft";
-  const std::string ini = options.server_ini.empty() ? Shard(globals).folder().server_ini().string()
-                                                     : options.server_ini;
-
-  bots::Options plan{.ini = protocol::read_server_ini(ini).or_throw(),
-                     .bots = options.count,
-                     .instances = options.instances,
-                     .age = options.age.empty() ? usual_age : options.age,
-                     .seconds = options.seconds,
-                     .messages_per_second = options.rate,
-                     .seed = options.seed,
-                     .catalog = catalog,
-                     .stop = &interrupted};
-  plan.make_account = [&](const std::string& name, const std::string& password) {
-    request.mutable_add_account()->set_name(name);
+  plan.make_account = [shard](const std::string& name, const std::string& password) {
+    // Few at a time, to leave the API to the operator too.
+    static std::array<std::mutex, 4> lanes;
+    const std::scoped_lock lock(lanes[std::hash<std::string>()(name) % lanes.size()]);
+    pb::AdminRequest request;
+    request.mutable_add_account()->set_name(checked_text(name));
     request.mutable_add_account()->set_password(password);
     shard->ask(request);
   };
+  if (!options.content.empty()) return;
+  pb::AdminRequest request;
+  request.mutable_get_descriptors();
+  plan.catalog = sdl::Catalog::parse(shard->ask(request).descriptors()).or_throw();
+}
+
+void run_bots(const Globals& globals, const BotOptions& options) {
+  bots::Options plan = options.plan;
+  plan.stop = &interrupted;
+  if (!options.content.empty()) plan.catalog = content::load_content(options.content).catalog;
+  if (options.add_account.empty()) {
+    ask_the_shard(globals, options, plan);
+  } else {
+    plan.make_account = std::bind_front(add_account_by, options.add_account);
+  }
+  if (plan.age.empty()) {
+    plan.age = plan.catalog->latest("Courtyard") != nullptr ? "Courtyard" : "Cleft";
+  }
+  const std::string ini = options.server_ini.empty() ? Shard(globals).folder().server_ini().string()
+                                                     : options.server_ini;
+  plan.ini = protocol::read_server_ini(ini).or_throw();
   plan.narrate = [&](const std::string& line) {
     std::FILE* out = options.json ? stderr : stdout;
     fmt::print(out, "{}\n", printable(line));
@@ -92,6 +162,8 @@ void run_bots(const Globals& globals, const BotOptions& options) {
   const bots::Report report = bots::run_bots(plan);
   options.json ? print_json(report) : print_summary(report);
   if (!report.flawless()) throw Failure("not every message arrived once and in order");
+  require_no_failure("on a visit", report.visits);
+  require_no_failure("in the rush", report.rush);
 }
 
 }  // namespace
@@ -100,15 +172,28 @@ void add_bot_commands(Command root, const Globals& globals) {
   auto& options = root.keep<BotOptions>();
   Command bots = root.add("bots", "Let simulated explorers play, and report what arrived",
                           [&] { run_bots(globals, options); });
-  bots.option("--count", options.count, "How many bots").show_default();
-  bots.option("--instances", options.instances, "How many instances they are dealt among")
+  auto& plan = options.plan;
+  bots.option("--count", plan.bots, "How many bots").show_default();
+  bots.option("--instances", plan.instances, "How many instances they are dealt among")
       .show_default();
-  bots.option("--age", options.age, "The sample age if the shard has it, or else Cleft");
-  bots.option("--seconds", options.seconds, "How long they play; 0 is until Ctrl-C").show_default();
-  bots.option("--rate", options.rate, "Messages a second from each bot").show_default();
-  bots.option("--seed", options.seed, "Decides what they do").show_default();
+  bots.option("--age", plan.age, "The sample age if the shard has it, or else Cleft");
+  bots.option("--name", plan.name, "In place of Ada, Bram and so on");
+  bots.option("--seconds", plan.seconds, "How long they play; 0 is until Ctrl-C").show_default();
+  bots.option("--rate", plan.messages_per_second, "Messages a second from each bot").show_default();
+  bots.option("--seed", plan.seed, "Decides what they do").show_default();
+  bots.option("--visitors", plan.visitors, "So many more keep logging in, playing and leaving");
+  bots.flag("--rush", plan.rush, "After the play, all drop and come back at the same moment");
   bots.option("--server-ini", options.server_ini, "In place of DATA/server.ini");
+  bots.option("--add-account", options.add_account,
+              "In place of the admin API. It gets a name as its last argument, and the password on "
+              "standard input")
+      .value_name("COMMAND");
+  bots.option("--content", options.content, "The shard's folder with SDL/, in place of asking it")
+      .value_name("DIR");
   bots.flag("--json", options.json, "Print only the report, as JSON");
+  bots.examples(
+      {"lattice bots --count 100 --instances 20 --visitors 10 --rush",
+       "lattice bots --server-ini server.ini --content game --add-account ./add-account"});
 }
 
 }  // namespace lattice::cli

@@ -2,6 +2,7 @@
 
 #include <gmock/gmock.h>
 
+#include <mutex>
 #include <set>
 
 #include "../client/loopback_peer.h"
@@ -86,6 +87,7 @@ class BotsTest : public ::testing::Test {
     return run_bots(options_);
   }
 
+  std::mutex mutex_;
   std::set<std::string> accounts_;
   std::vector<std::string> lines_;
   Options options_{.bots = 6,
@@ -94,8 +96,11 @@ class BotsTest : public ::testing::Test {
                    .messages_per_second = 200,
                    .patience = 2s,
                    .catalog = sample_catalog(),
-                   .make_account = [this](const std::string& name,
-                                          const std::string&) { accounts_.insert(name); },
+                   .make_account =
+                       [this](const std::string& name, const std::string&) {
+                         const std::scoped_lock lock(mutex_);
+                         accounts_.insert(name);
+                       },
                    .narrate = [this](const std::string& line) { lines_.push_back(line); }};
 };
 
@@ -131,6 +136,43 @@ TEST_F(BotsTest, EndsOnTimeAndSaysWhatItSkips) {
   EXPECT_GE(report.seconds, 0.1);
   EXPECT_LE(report.sent, 130U);
   EXPECT_THAT(lines_, Contains(HasSubstr("Bots will not")).Times(3));
+}
+
+TEST_F(BotsTest, VisitorsDisturbNoCountAndAllBotsComeBackInARush) {
+  options_.visitors = 2;
+  options_.rush = true;
+  options_.seconds = 0.3;
+  options_.messages_per_second = 20;
+  options_.name = "Zed";
+  const Report report = run(1);
+  EXPECT_TRUE(report.flawless());
+  EXPECT_EQ(report.delivered, report.sent * 2);
+  EXPECT_THAT(accounts_, ::testing::AllOf(::testing::SizeIs(8),
+                                          ::testing::Each(::testing::StartsWith("bot-zed-"))));
+  EXPECT_GE(report.visits.value().tried, 2U);
+  EXPECT_EQ(report.visits.value().failed, 0U);
+  EXPECT_EQ(report.rush.value().tried, 6U);
+  EXPECT_EQ(report.rush.value().failed, 0U);
+  EXPECT_GT(report.rush.value().median, 0us);
+  EXPECT_GE(report.rush.value().slowest, report.rush.value().median);
+}
+
+TEST_F(BotsTest, CountsThoseWhoFailInARush) {
+  std::optional<LoopbackPeer> peer(std::in_place, testing::PeerQuirks{});
+  options_.ini = peer->ini();
+  options_.rush = true;
+  options_.seconds = 0.01;
+  options_.narrate = [&](const std::string& line) {
+    if (line.starts_with("All drop")) peer.reset();
+  };
+  const Entries rush = run_bots(options_).rush.value();
+  EXPECT_EQ(rush.failed, 6U);
+  EXPECT_THAT(rush.first_failure, HasSubstr("connect to"));
+}
+
+TEST_F(BotsTest, SaysWhyABotCouldNotLinkIn) {
+  options_.make_account = [](const std::string&, const std::string&) { throw Failure("no room"); };
+  EXPECT_THAT([&] { run(1); }, ::testing::ThrowsMessage<Failure>(HasSubstr("link in: no room")));
 }
 
 TEST_F(BotsTest, RefusesMoreInstancesThanBots) {

@@ -1,0 +1,78 @@
+#include "bots/entrance.h"
+
+#include <fmt/core.h>
+
+#include <array>
+
+#include "base/random.h"
+#include "base/text.h"
+#include "client/launcher.h"
+#include "plasma/server_messages.h"
+
+namespace lattice::bots {
+namespace {
+
+// For an age whose state the shard does not send, and which it therefore lets clients name.
+constexpr std::int32_t kFallbackSequencePrefix = 1;
+// The client uses no more than 15 characters.
+constexpr std::size_t kPasswordBytes = 7;
+
+constexpr std::array kNames = {"Ada",  "Bram", "Cleo", "Dov", "Esme", "Finn", "Gwen", "Hugo",
+                               "Iris", "Joss", "Kira", "Lev", "Mina", "Nico", "Oona", "Piet"};
+
+}  // namespace
+
+Entrance::Entrance(const Options& options)
+    : options_(options), ini_(options.ini), run_tag_(to_hex(random_bytes(3))) {
+  ini_.auth_host = client::auth_address(ini_, {.timeout = options_.patience}).text();
+}
+
+Persona Entrance::invent(std::size_t index, std::uint64_t seed) const {
+  const std::string first = options_.name.empty() ? kNames[index % kNames.size()] : options_.name;
+  const std::string name = fmt::format("{}-{}-{}", first, run_tag_, index + 1);
+  return {name, "bot-" + ascii_lower(name), to_hex(random_bytes(kPasswordBytes)), seed};
+}
+
+client::Explorer Entrance::enroll(Persona& persona) const {
+  options_.make_account(persona.account, persona.password);
+  client::Explorer explorer(ini_, persona.account, persona.password,
+                            {.timeout = options_.patience});
+  explorer.create_player(persona.name);
+  persona.player = explorer.id();
+  return explorer;
+}
+
+client::Explorer Entrance::come_back(const Persona& persona, Duration patience) const {
+  client::Explorer explorer(ini_, persona.account, persona.password, {.timeout = patience});
+  explorer.select_player(persona.player);
+  explorer.fetch_vault();
+  return explorer;
+}
+
+void EntryCounter::got_in(Duration time) {
+  const std::scoped_lock lock(mutex_);
+  ++counts_.tried;
+  times_.add(time);
+}
+
+void EntryCounter::failed(const Persona& persona, const std::exception& error) {
+  const std::scoped_lock lock(mutex_);
+  ++counts_.tried;
+  if (++counts_.failed == 1) counts_.first_failure = persona.name + ": " + error.what();
+}
+
+Entries EntryCounter::entries() const {
+  const std::scoped_lock lock(mutex_);
+  Entries entries = counts_;
+  entries.median = times_.percentile(0.5);
+  entries.slowest = times_.max();
+  return entries;
+}
+
+plasma::Uoid age_hook(const client::Arrival& arrival) {
+  const plasma::Uoid fallback = plasma::age_sdl_hook(kFallbackSequencePrefix);
+  const auto* state = arrival.state(fallback.name);
+  return state != nullptr ? state->object : fallback;
+}
+
+}  // namespace lattice::bots

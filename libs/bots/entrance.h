@@ -1,0 +1,55 @@
+#pragma once
+
+#include <mutex>
+#include <string>
+
+#include "bots/bots.h"
+#include "bots/tally.h"
+#include "client/explorer.h"
+
+// How bots get into a shard. Several threads may use each of these classes at once.
+namespace lattice::bots {
+
+struct Persona {
+  std::string name;
+  std::string account;
+  std::string password;
+  std::uint64_t seed = 0;
+  // Set by Entrance::enroll().
+  PlayerId player;
+};
+
+class Entrance {
+ public:
+  // Asks the gatekeeper, so that the bots need not.
+  explicit Entrance(const Options& options);
+
+  // With names that no other run has.
+  Persona invent(std::size_t index, std::uint64_t seed) const;
+  // Makes its account and its player, and stays logged in.
+  client::Explorer enroll(Persona& persona) const;
+  // Logs in and fetches the vault.
+  client::Explorer come_back(const Persona& persona, Duration patience) const;
+
+ private:
+  const Options& options_;
+  protocol::ServerIni ini_;
+  const std::string run_tag_;
+};
+
+class EntryCounter {
+ public:
+  void got_in(Duration time);
+  void failed(const Persona& persona, const std::exception& error);
+  Entries entries() const;
+
+ private:
+  mutable std::mutex mutex_;
+  Entries counts_;
+  Delays times_;
+};
+
+// The object that holds the age's state.
+plasma::Uoid age_hook(const client::Arrival& arrival);
+
+}  // namespace lattice::bots
