@@ -198,7 +198,7 @@ TEST(Text, ErrorsNameTheCauseAndChangeNothing) {
     return set(record, name, text).message();
   };
   EXPECT_EQ(error("q", "1"), "a version 1 has no variable q");
-  EXPECT_EQ(error("n", "1"), "n holds records, not values");
+  EXPECT_EQ(error("n", "1"), "n holds records, not values; write n[N].NAME");
   EXPECT_EQ(error("b", "1"), "b: takes 2 value(s) separated by commas, not 1");
   EXPECT_EQ(error("b", "1,256"), "b: '256' is not a whole number from 0 to 255");
   EXPECT_THAT(error("b", "1,,2"), HasSubstr("not 3"));
