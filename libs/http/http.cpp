@@ -26,6 +26,7 @@ Request translate(const httplib::Request& from) {
 
 struct Server::Parts {
   httplib::Server server;
+  int listener = -1;
   int port = 0;
   std::atomic<bool> ended = false;
   std::thread thread;
@@ -41,7 +42,8 @@ Server::Server(const std::string& host, std::uint16_t port, Handler handler)
   server.set_keep_alive_timeout(2);
   server.set_tcp_nodelay(true);
   // The library's default is SO_REUSEPORT, with which two shards would share a port unawares.
-  server.set_socket_options([](int socket) {
+  server.set_socket_options([this](int socket) {
+    parts_->listener = socket;
     const int on = 1;
     setsockopt(socket, SOL_SOCKET, SO_REUSEADDR, &on, sizeof on);
   });
@@ -64,6 +66,8 @@ Server::Server(const std::string& host, std::uint16_t port, Handler handler)
   if (parts_->port < 0 || (port != 0 && !server.bind_to_port(host, port))) {
     system_error(fmt::format("cannot listen on {} port {} for HTTP", host, port)).or_throw();
   }
+  // The library's queue takes 5 connections, and those of a burst that overflow it are reset.
+  listen(parts_->listener, SOMAXCONN);
   parts_->thread = std::thread([parts = parts_.get()] {
     parts->server.listen_after_bind();
     parts->ended = true;

@@ -191,6 +191,11 @@ void Connection::tick() {
   }
   if (report_ticks_ > 0) --report_ticks_;
   const bool was_held_up = !may_take();
+  if (limits_.enabled && std::min(message_allowance_, byte_allowance_) <= 0 &&
+      !std::exchange(was_slowed_, true)) {
+    report(fmt::format("slowed {} (limits.{}_per_second)", conversation_->describe(),
+                       message_allowance_ <= 0 ? "messages" : "bytes"));
+  }
   refill(message_allowance_, limits_.messages_per_second);
   refill(byte_allowance_, limits_.bytes_per_second);
   if (was_held_up && may_take()) stir();

@@ -77,6 +77,10 @@ class Connection {
   std::size_t unacknowledged() const { return unacknowledged_; }
   // Counts the current message as this many against the rate limit.
   void weigh(int messages) { message_allowance_ -= messages - 1; }
+  // Counts so many bytes more than it has.
+  void weigh_bytes(std::size_t bytes) { byte_allowance_ -= static_cast<std::int64_t>(bytes); }
+  // Its queue, and what has come of messages that are not yet taken.
+  std::size_t held_bytes() const { return queued_bytes() + input_.size(); }
   bool has_unread_input() const { return !input_.empty(); }
 
   // Both send what is queued first. A fault is also logged, with who caused it.
@@ -130,6 +134,7 @@ class Connection {
   // Until the lines that it has logged are forgiven.
   std::uint64_t report_ticks_ = 0;
 
+  bool was_slowed_ = false;
   bool is_stirred_ = false;
   bool established_ = false;
   bool writable_ = true;

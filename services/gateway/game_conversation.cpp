@@ -5,6 +5,7 @@
 #include "gateway/conversations.h"
 #include "gateway/net_decoding.h"
 #include "gateway/uplinks.h"
+#include "plasma/stream.h"
 #include "proto/game.pb.h"
 #include "protocol/propagate.h"
 
@@ -18,6 +19,15 @@ constexpr int kStateRequestWeight = 500;
 constexpr int kGameListingWeight = 100;
 // For the members and for the state.
 constexpr std::uint64_t kRequestsAtLinkIn = 2;
+
+// What the instance will have to inflate. It refuses a larger claim unread.
+std::size_t inflated_size(const pb::AgeInput& input) {
+  const pb::Payload& payload = input.has_state()   ? input.state().payload()
+                               : input.has_clone() ? input.clone().relay().payload()
+                                                   : input.relay().payload();
+  if (payload.compression() != static_cast<std::uint32_t>(plasma::Compression::kZlib)) return 0;
+  return std::min<std::size_t>(payload.uncompressed_size(), plasma::Stream::kMaxSize);
+}
 
 class GameConversation final : public Conversation {
  public:
@@ -115,6 +125,7 @@ class GameConversation final : public Conversation {
   void propagate(const pb::game::PropagateBuffer& buffer) {
     pb::AgeInput input;
     if (!accept(decode_input(buffer.class_index(), buffer.data(), input))) return;
+    connection_.weigh_bytes(inflated_size(input));
     const bool asks = input.has_state_request() || input.has_members_request() ||
                       input.has_object_state_request();
     awaits_answer_ = asks && ++requests_ > kRequestsAtLinkIn;

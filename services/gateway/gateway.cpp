@@ -71,7 +71,7 @@ void Gateway::tick() {
   std::size_t queued = 0;
   for (auto& [id, connection] : connections_) {
     connection.tick();
-    queued += connection.queued_bytes();
+    queued += connection.held_bytes();
   }
   if (queued > kMaxQueuedBytes) shed_longest_queues();
   if (closing_tick_) drain();
@@ -82,12 +82,13 @@ void Gateway::tick() {
 void Gateway::shed_longest_queues() {
   std::vector<Connection*> all;
   for (auto& [id, connection] : connections_) all.push_back(&connection);
-  std::ranges::sort(all, {}, &Connection::queued_bytes);
+  std::ranges::sort(all, {}, &Connection::held_bytes);
   std::size_t queued = 0;
   for (Connection* connection : all) {
-    queued += connection->queued_bytes();
-    if (queued > kMaxQueuedBytes)
-      connection->abort("the gateway's queues are full, and its is long");
+    queued += connection->held_bytes();
+    if (queued <= kMaxQueuedBytes) continue;
+    connection->abort(fmt::format("the gateway's queues are full, with {} bytes, and its is long",
+                                  kMaxQueuedBytes));
   }
 }
 

@@ -12,6 +12,9 @@ namespace {
 
 namespace net = plasma::net;
 
+// The game's takes a few dozen.
+constexpr std::size_t kMaxSharedStateBytes = 4096;
+
 void fill(plasma::Stream& stream, pb::Payload* payload) {
   payload->set_uncompressed_size(stream.uncompressed_size);
   payload->set_compression(static_cast<std::uint32_t>(stream.compression));
@@ -69,6 +72,12 @@ struct Translator {
   }
 
   void operator()(net::TestAndSet& message) {
+    if (message.stream.compression == plasma::Compression::kZlib &&
+        message.stream.uncompressed_size > kMaxSharedStateBytes) {
+      status = Status::error(
+          fmt::format("stream: a lock's state inflates to at most {} bytes", kMaxSharedStateBytes));
+      return;
+    }
     // The shared state only repeats the request, so it is checked and left behind.
     const auto bytes = unpack(message.stream);
     status = (bytes.ok() ? wire::decode<plasma::SharedState>(*bytes).status() : bytes.status())

@@ -68,15 +68,27 @@ class Limits : public ::testing::Test {
   }
 
   void flood() {
-    // The burst is 5,000 messages, and 500 more are taken in each second.
-    constexpr int kMessages = 5500;
     std::vector<Explorer> pair = gang(2);
-    const auto start = std::chrono::steady_clock::now();
-    for (int sent = 0; sent < kMessages; ++sent) pair[0].say(std::to_string(sent));
-    for (int heard = 0; heard < kMessages; ++heard) {
+    int said = 0;
+    const auto say = [&](int count) {
+      for (; count > 0; --count) pair[0].say(std::to_string(said++));
+    };
+    // With the 500 that linking in counts for, this is past the burst.
+    say(5000);
+    await("a flood to be slowed", [&] {
+      say(20);
+      return logged(pair[0].name() + ") (limits.messages_per_second)");
+    });
+    for (int heard = 0; heard < said; ++heard) {
       ASSERT_EQ(pair[1].expect_chat().text, std::to_string(heard));
     }
-    EXPECT_GT(std::chrono::steady_clock::now() - start, std::chrono::milliseconds(500));
+  }
+
+  void flood_by_inflating() {
+    std::vector<Explorer> alone = gang(1);
+    const plasma::net::GameMessage small{plasma::pack(std::string(1 << 20, '\0'))};
+    for (int sent = 0; sent < 12; ++sent) alone[0].game().post(small);
+    up_.await_output(alone[0].name() + ") (limits.bytes_per_second)");
   }
 
   void stop_reading() {
@@ -176,6 +188,7 @@ class Limits : public ::testing::Test {
     std::vector<Explorer> pair = gang(2);
     for (std::size_t held = 0; held < 256; ++held) ASSERT_TRUE(pair[0].lock(numbered_crate(held)));
     EXPECT_FALSE(pair[0].lock(crate()));
+    up_.await_output("a player holds at most 256 locks");
     EXPECT_TRUE(pair[1].lock(crate()));
   }
 
@@ -243,6 +256,7 @@ TEST_F(Limits, AbuseIsRefusedByNameAndCostsTheOthersNothing) {
   stalled.queue("\x0A");
   stalled.flush();
   flood();
+  flood_by_inflating();
   stop_reading();
   send_too_much_at_once();
   fill_states();

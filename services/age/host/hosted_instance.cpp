@@ -247,6 +247,10 @@ void HostedInstance::commit(pb::AgeEvent& event) {
     ++host_.refused["refused_" + kind_of(event.input())];
     event.mutable_skipped()->set_reason(status.message().substr(0, kMaxReasonBytes));
   }
+  if (!effects.note.empty()) {
+    log::client_fault(fmt::format("refused player {} in {} {}: {}", event.player(), instance_.age(),
+                                  id_.text(), effects.note));
+  }
   if (event.input().has_voice()) event.mutable_input()->mutable_voice()->clear_audio();
 
   journal::Batch batch;

@@ -25,6 +25,8 @@ struct Effects {
   std::optional<pb::InstanceReport> report;
   // For the vault, each in a report of its own.
   std::vector<pb::GameRequest> game_requests;
+  // For the operator's log: a limit that the sender met, though its message was answered.
+  std::string note;
   // The event must be synced to disk before anyone sees these or any later effects.
   bool lasting = false;
 };

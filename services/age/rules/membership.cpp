@@ -101,6 +101,9 @@ void Instance::lock(const Member& sender, const pb::AgeInput::Lock& request, Cou
           ? held->second == player
           : std::cmp_less(std::ranges::count_if(locks_, is_senders), kMaxLocksPerPlayer);
   if (granted) locks_.emplace(object, player);
+  if (!granted && held == locks_.end()) {
+    out.effects().note = fmt::format("a player holds at most {} locks", kMaxLocksPerPlayer);
+  }
   const std::string reply = encode(plasma::Creatable(plasma::lock_reply(object, granted)));
   out.send(sender, plasma::net::GameMessage{plasma::pack_uncompressed(reply)});
 }

@@ -113,6 +113,8 @@ pb::NetError log_in(Step& step, const pb::auth::LoginRequest& request,
   if (step.caller() != nullptr) end_session(step, step.session().id());
   const std::vector<SessionId> others = step.sessions.of_account(account->id());
   if (others.size() >= kMaxSessionsPerAccount) {
+    step.note(fmt::format("account {} loses its oldest login: it has at most {}",
+                          printable(account->name()), kMaxSessionsPerAccount));
     kick(step, others.front(), pb::NET_LOGGED_IN_ELSEWHERE);
   }
   session.set_id(step.next("session"));

@@ -158,7 +158,12 @@ pb::NetError request_age(Step& step, const pb::auth::AgeRequest& request,
             : !is_age_name(request.file_name())) {
     return pb::NET_AGE_NOT_FOUND;
   }
-  if (!known && session.invented_instances() >= kMaxInventedInstances) return pb::NET_SERVER_BUSY;
+  if (!known && session.invented_instances() >= kMaxInventedInstances) {
+    step.note(
+        fmt::format("player {} cannot link: a login makes at most {} instances without a tree",
+                    step.player(), kMaxInventedInstances));
+    return pb::NET_SERVER_BUSY;
+  }
 
   if (known && !known->worker().empty()) {
     instance = *known;

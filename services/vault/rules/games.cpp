@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "vault/rules/game_tables.h"
+#include "vault/rules/growth.h"
 #include "vault/rules/scores.h"
 #include "vault/rules/search.h"
 
@@ -212,13 +213,25 @@ Status carry_out(Step& step, const Request& request, pb::GameAnswer& answer) {
   }
 }
 
+Status carry_out_if_there_is_room(Step& step, const Request& request, pb::GameAnswer& answer) {
+  const std::string account = table::kPlayers.get(step.rows, request.player()).account();
+  if ((request.has_create() || request.has_add_marker()) &&
+      !may_grow(step, account, "game request")) {
+    return Status::error("the account has added too much to the vault");
+  }
+  GrowthMeter meter(step, account);
+  Status status = carry_out(step, request, answer);
+  meter.charge();
+  return status;
+}
+
 }  // namespace
 
 void take_game_request(Step& step, const pb::VaultEvent::FromInstance& from) {
   const Request& request = from.report().game();
   pb::GameAnswer answer;
   *answer.mutable_request() = request;
-  if (const Status status = carry_out(step, request, answer); !status.ok()) {
+  if (const Status status = carry_out_if_there_is_room(step, request, answer); !status.ok()) {
     answer.set_refusal(status.message());
     step.note(
         fmt::format("refused a game request of player {}: {}", request.player(), status.message()));

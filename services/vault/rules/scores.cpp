@@ -168,7 +168,11 @@ pb::NetError create_score(Step& step, const pb::auth::CreateScoreRequest& reques
   if (request.type() > kSigned) return pb::NET_SCORE_WRONG_TYPE;
   if (score_of(step, request.owner(), request.game())) return pb::NET_SCORE_ALREADY_EXISTS;
   if (!permit_on(step, request.owner(), Deed::kContribute)) return pb::NET_SERVICE_FORBIDDEN;
-  if (scores_of(step, request.owner()).size() >= kMaxScoresPerOwner) return pb::NET_SERVER_BUSY;
+  if (scores_of(step, request.owner()).size() >= kMaxScoresPerOwner) {
+    step.note(fmt::format("a score from player {} is refused: an owner has at most {}",
+                          step.player(), kMaxScoresPerOwner));
+    return pb::NET_SERVER_BUSY;
+  }
 
   Score score;
   score.set_id(static_cast<std::uint32_t>(step.next("score")));

@@ -1,5 +1,7 @@
 #include "vault/rules/search.h"
 
+#include <fmt/core.h>
+
 #include "base/text.h"
 
 namespace lattice::vault {
@@ -67,6 +69,9 @@ pb::NetError find_nodes(Step& step, const pb::Node& wanted, pb::auth::FindNodesR
   for (const std::uint32_t id : candidates) {
     // Part of an answer would pass for the whole.
     if (++looked_at > kMaxCandidates || bytes > kMaxCandidateBytes) {
+      step.note(
+          fmt::format("a search by player {} is refused: it looks at over {} nodes or {} bytes",
+                      step.player(), kMaxCandidates, kMaxCandidateBytes));
       return pb::NET_SERVICE_FORBIDDEN;
     }
     const auto node = table::kNodes.find(step.rows, id);
