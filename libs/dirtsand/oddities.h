@@ -49,6 +49,8 @@ inline constexpr Kind kDangling{"dangling_reference", "left out"};
 inline constexpr Kind kDoubled{"doubled_reference", "the oldest is kept"};
 inline constexpr Kind kCycle{"cycle", "its newest reference is left out"};
 inline constexpr Kind kAllPlayers{"all_players", "Lattice lists only those who are online"};
+inline constexpr Kind kListHolder{"all_players_holder", "loses the list unless made an admin"};
+inline constexpr Kind kHugeTree{"oversized_tree", "kept, but clients get only a part of it"};
 
 inline constexpr Kind kScore{"score", "kept"};
 inline constexpr Kind kDoubledScore{"doubled_score", "the oldest is kept"};

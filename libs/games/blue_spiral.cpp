@@ -38,7 +38,9 @@ class BlueSpiral final : public Rules {
   void on_joined(std::uint32_t player) override {
     if (!running()) return;
     tell(player, cloth_order());
-    tell(player, GameStarted{.spinning = false});
+    const bool spinning = state_.phase() == State::SPINNING;
+    // At a start without the spin, OpenUru sets the age's count of hits to 0, for everyone.
+    if (spinning || state_.hits() == 0) tell(player, GameStarted{.spinning = spinning});
   }
 
   // From any member, since it is the owner of the age who sends it, and not that of the game.

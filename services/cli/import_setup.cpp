@@ -3,10 +3,13 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cstdlib>
+#include <set>
 
 #include "base/text.h"
 #include "content/paths.h"
 #include "dirtsand/ini.h"
+#include "settings/toml_file.h"
 
 namespace lattice::cli {
 namespace {
@@ -16,16 +19,23 @@ namespace odd = dirtsand::odd;
 
 constexpr std::string_view kContentFolder = "content";
 
-// What DIRTSAND is compiled with, unless its builder has said otherwise.
-void take_compiled_values(settings::Settings& settings) {
-  const settings::Settings::Vault usual;
-  settings::Settings::Vault& vault = settings.vault;
-  if (vault.neighborhood_name == usual.neighborhood_name) vault.neighborhood_name = "Neighborhood";
-  if (vault.neighborhood_owner_name == usual.neighborhood_owner_name) {
-    vault.neighborhood_owner_name = "DS";
+// Where DIRTSAND's defaults differ from ours, and neither `file` nor the environment has chosen.
+void take_dirtsand_defaults(const fs::path& file, settings::Settings& settings) {
+  std::set<std::string> in_file;
+  if (fs::exists(file)) {
+    for (const auto& entry : settings::read_toml(file)) in_file.insert(ascii_lower(entry.first));
+  }
+  const auto is_open = [&](const char* key, const char* variable) {
+    return !in_file.contains(key) && std::getenv(variable) == nullptr;
+  };
+  if (is_open("vault.neighborhood_name", "LATTICE_VAULT_NEIGHBORHOOD_NAME")) {
+    settings.vault.neighborhood_name = "Neighborhood";
+  }
+  if (is_open("vault.neighborhood_owner_name", "LATTICE_VAULT_NEIGHBORHOOD_OWNER_NAME")) {
+    settings.vault.neighborhood_owner_name = "DS";
   }
   // Without a host for them, H'uru clients have kept their progress in marker games in the vault.
-  settings.games.marker = false;
+  if (is_open("games.marker", "LATTICE_GAMES_MARKER")) settings.games.marker = false;
 }
 
 // The folder of ages is often the game's own, with gigabytes of other files.
@@ -59,7 +69,7 @@ ImportSetup::ImportSetup(const Globals& globals, const std::string& ini, setting
   const Shard shard(globals);
   settings = settings::load(shard.settings_file(), {});
   secrets = fs::exists(shard.keys_file()) ? shard.secrets() : generate_secrets();
-  take_compiled_values(settings);
+  take_dirtsand_defaults(shard.settings_file(), settings);
   dirtsand::IniContent named;
   if (!ini.empty()) named = dirtsand::read_ini(ini, settings, secrets, notify_);
   settings::apply_overrides(globals.overrides, settings);

@@ -196,6 +196,16 @@ TEST_F(Import, ChangesInAnImportedInstanceReachItsSdlNode) {
   });
 }
 
+TEST_F(Import, ASettingThatIsWrittenOutStaysThoughItIsOurDefault) {
+  const fs::path file = shard_.data() / "lattice.toml";
+  write_file(file, "[Games]\nmarker = true\n[vault]\nneighborhood_name = 'Hood'\n").or_throw();
+  import();
+  const settings::Settings written = settings::load(file, {});
+  EXPECT_TRUE(written.games.marker);
+  EXPECT_EQ(written.vault.neighborhood_name, "Hood");
+  EXPECT_EQ(written.vault.neighborhood_owner_name, "DS");
+}
+
 TEST_F(Import, TheIniKeepsPlayersFilesValid) {
   const fs::path keys = shard_.scratch().path() / "old keys.toml";
   fs::rename(shard_.data() / "keys.toml", keys);

@@ -8,6 +8,7 @@
 #include "vault/import/homes.h"
 #include "vault/import/instances.h"
 #include "vault/import/people.h"
+#include "vault/import/tree_sizes.h"
 #include "vault/rules/age_state.h"
 #include "vault/rules/graph.h"
 #include "vault/rules/import_tables.h"
@@ -173,6 +174,7 @@ void Importer::build() {
   Forest forest = std::move(state.forest);
   forest.connect(draft.parts.notify);
   const ShardNodes shard = assign_homes(forest, draft.parts.notify);
+  report_oversized_trees(forest, draft.parts.notify);
   write_forest(draft, forest);
   write_shard_nodes(draft, shard);
 

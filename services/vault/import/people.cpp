@@ -92,6 +92,10 @@ void join_account(Draft& draft, const dirtsand::Player& player) {
   table::kAccounts.put(draft.rows(), account->id(), *account);
   if ((account->roles() & role::kAdmin) != 0) {
     table::kWithoutAllPlayers.put(draft.rows(), player.id, {});
+  } else if (table::kRefs.has(draft.rows(), player.id,
+                              draft.step().memory.shard.all_players_node())) {
+    draft.note(odd::kListHolder,
+               fmt::format("{} '{}' of account '{}'", player.id, player.name, account->name()));
   }
   if (account->players_size() == kMaxPlayers + 1) {
     draft.note(odd::kAccount,

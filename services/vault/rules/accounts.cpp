@@ -4,6 +4,7 @@
 
 #include "base/text.h"
 #include "crypto/password.h"
+#include "vault/rules/import_tables.h"
 #include "vault/rules/presence.h"
 
 namespace lattice::vault {
@@ -82,6 +83,11 @@ void replace_password(Step& step, pb::AccountRow account) {
 }
 
 void replace_roles(Step& step, pb::AccountRow& account, std::uint32_t roles) {
+  if ((roles & ~account.roles() & role::kAdmin) != 0) {
+    for (const std::uint32_t player : account.players()) {
+      table::kWithoutAllPlayers.erase(step.rows, player);
+    }
+  }
   account.set_roles(roles);
   table::kAccounts.put(step.rows, account.id(), account);
   step.audit(fmt::format("account {} now has roles {:#x}", printable(account.name()), roles));

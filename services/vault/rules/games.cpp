@@ -72,15 +72,15 @@ void erase_game(Step& step, const Game& game) {
   table::kMarkerGames.erase(step.rows, game.id());
 }
 
-// Whether a node in some tree names the game.
-bool is_in_a_ki(const Step& step, const std::string& game) {
+// Whether a node in some tree names the game. The tree of the player `except` does not count.
+bool is_in_a_ki(const Step& step, const std::string& game, std::uint32_t except = 0) {
   pb::Node pattern;
   pattern.set_uuid_1(game);
   bool found = false;
   const auto check_node = [&](std::string_view key, const Mark&) {
-    const auto note_parent = [&](std::string_view, const Mark&) {
-      found = true;
-      return false;
+    const auto note_parent = [&](std::string_view parent, const Mark&) {
+      found = except == 0 || table::kStandings.get(step.rows, id_in(parent)).home() != except;
+      return !found;
     };
     table::kParents.scan(step.rows, note_parent, id_in(key));
     return !found;
@@ -155,7 +155,10 @@ Status edit(Step& step, Game game, const Request& request, pb::GameAnswer& answe
     return Status::error("only its creator may change a marker game");
   }
   switch (request.body_case()) {
-    case Request::kErase: erase_game(step, game); return {};
+    case Request::kErase:
+      // OpenUru asks for this whenever a copy leaves a KI, before or after it removes the node.
+      if (!is_in_a_ki(step, game.id(), request.player())) erase_game(step, game);
+      return {};
     case Request::kRename: game.set_name(request.rename()); break;
     case Request::kSetTimeLimit: game.set_time_limit(request.set_time_limit()); break;
     case Request::kAddMarker: {

@@ -258,11 +258,20 @@ TEST_F(BlueSpiral, IsLostByTheClockAWrongClothOrTheDoor) {
 
 TEST_F(BlueSpiral, GoesOnWithALatecomerAndWithoutItsOwner) {
   start();
-  hit(0);
   EXPECT_THAT(share(3, blue_spiral::kTypeId),
-              ::testing::ContainsRegex("3 ClothOrder .*; 3 GameStarted false"));
+              ::testing::ContainsRegex("3 ClothOrder .*; 3 GameStarted false$"));
+  hit(0);
   vanish(1);
   EXPECT_EQ(hit(1), "2 SuccessfulHit");
+}
+
+TEST_F(BlueSpiral, LatecomerIsNotToldToResetTheHits) {
+  start();
+  hit(0);
+  EXPECT_THAT(share(3, blue_spiral::kTypeId), ::testing::ContainsRegex("3 ClothOrder [^;]*$"));
+  EXPECT_EQ(wait(15), "1,2,3 GameStarted true");
+  EXPECT_THAT(share(4, blue_spiral::kTypeId),
+              ::testing::ContainsRegex("4 ClothOrder [^;]*; 4 GameStarted true$"));
 }
 
 TEST_F(BlueSpiral, OrderIsAPermutationThatFollowsFromTheSeed) {

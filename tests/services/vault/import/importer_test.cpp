@@ -9,7 +9,11 @@
 #include "libs/dirtsand/old_shard.h"
 #include "support/files.h"
 #include "vault/import/forest.h"
+#include "vault/import/tree_sizes.h"
 #include "vault/rules/accounts.h"
+#include "vault/rules/graph.h"
+#include "vault/rules/import_tables.h"
+#include "vault/rules/shape.h"
 
 namespace lattice::vault {
 namespace {
@@ -176,6 +180,65 @@ TEST_F(VaultImport, InstancesGetTheirKinds) {
   EXPECT_THAT(odd_["doubled_instance"], SizeIs(1));
   EXPECT_THAT(odd_["instance_without_tree"], ElementsAre(HasSubstr("is temporary")));
   EXPECT_EQ(counts_.instances.read - counts_.instances.imported, 2);
+}
+
+TEST_F(VaultImport, OnlyAdminsKeepTheListOfAllPlayersAndANewGrantGivesIt) {
+  const OldShard::Player keeper = old_.player(old_.account("keeper", "k", role::kAdmin), "Keeper");
+  old_.ref(keeper.id, old_.all_players);
+  old_.ref(bram_.id, old_.all_players);
+  import();
+  EXPECT_THAT(odd_["all_players_holder"], ElementsAre(HasSubstr("'Bram' of account 'bram'")));
+
+  const pb::VaultEvent event;
+  journal::Transaction rows(*store_);
+  Memory memory(rows);
+  Effects effects;
+  Step step(event, rows, memory, effects);
+  pb::AccountRow account = account_named(rows, "keeper").value();
+  for (const std::uint32_t roles : {role::kAdmin | role::kTester, role::kTester}) {
+    replace_roles(step, account, roles);
+    EXPECT_TRUE(table::kWithoutAllPlayers.has(rows, keeper.id));
+  }
+  replace_roles(step, account, role::kAdmin);
+  EXPECT_FALSE(table::kWithoutAllPlayers.has(rows, keeper.id));
+}
+
+TEST_F(VaultImport, ATreeThatIsTooDeepIsNamed) {
+  Id last = ada_.journal;
+  for (std::size_t depth = 1; depth < kMaxTreeDepth; ++depth) last = old_.child(last, 22);
+  old_.ref(bram_.journal, ada_.journal);
+  import();
+  EXPECT_THAT(odd_["oversized_tree"],
+              ElementsAre(fmt::format("player {} has more than 32 levels", bram_.id)));
+}
+
+TEST(TreeSizes, AReferenceCountsOnceHoweverManyPathsLeadToIt) {
+  Forest forest;
+  Id last = 0;
+  const auto add = [&](std::uint32_t type, const std::vector<Id>& children) {
+    pb::Node node = node_of_type(type);
+    node.set_id(++last);
+    forest.add(node);
+    for (const Id child : children) forest.add(dirtsand::Ref{0, last, child});
+    return last;
+  };
+  std::vector<Id> notes(kMaxTreeRefs - 3);
+  for (Id& note : notes) note = add(node_type::kNote, {});
+  const Id full = add(node_type::kFolder, notes);
+  const Id again = add(node_type::kFolder, {full});
+  add(node_type::kPlayer, {full, again});
+  const Id large = add(node_type::kAge, {full, again, notes[0]});
+  std::vector<Id> forks = {notes[0], notes[1]};
+  for (int level = 0; level < 20; ++level) {
+    forks = {add(node_type::kFolder, forks), add(node_type::kFolder, forks)};
+  }
+  const Id tangled = add(node_type::kPlayer, forks);
+  forest.connect([](auto&) {});
+
+  std::vector<std::string> details;
+  report_oversized_trees(forest, [&](const auto& oddity) { details.push_back(oddity.detail); });
+  EXPECT_THAT(details, ElementsAre(fmt::format("age {} has more than 50000 references", large),
+                                   fmt::format("player {} has more than 1000000 paths", tangled)));
 }
 
 // Whether `to` can be reached by the references that `counts` accepts.

@@ -100,6 +100,27 @@ TEST_F(Games, EachPlayerHasTheirOwnProgress) {
   EXPECT_EQ(marker_rows(), 0U);
 }
 
+TEST_F(Games, DeletingAGameSparesItWhileAnotherKiHoldsIt) {
+  create_game(1);
+  const std::uint32_t journal = child(*ann_, ann_->player, 22, folder::kJournals);
+  const std::uint32_t inbox = child(*bob_, bob_->player, 22, folder::kInbox);
+  const std::uint32_t node = create(*ann_, "type: 35 uuid_1: " + literal(game_));
+  ASSERT_EQ(add(*ann_, journal, node), pb::NET_SUCCESS);
+  ask(*ann_, "send_node {{ node_id: {} player: {} }}", node, bob_->player);
+  ASSERT_THAT(children(*bob_, inbox), ElementsAre(node));
+  EXPECT_EQ(request(ann_, "erase {}").refusal(), "");
+  EXPECT_EQ(request(bob_, "open {}").markers_size(), 1);
+
+  // Her own reference may be gone by now, or not.
+  ASSERT_EQ(remove(*ann_, journal, node), pb::NET_SUCCESS);
+  EXPECT_EQ(request(ann_, "erase {}").refusal(), "");
+  EXPECT_EQ(request(bob_, "open {}").markers_size(), 1);
+  put_in_ki(*ann_);
+  ASSERT_EQ(remove(*bob_, inbox, node), pb::NET_SUCCESS);
+  EXPECT_EQ(request(ann_, "erase {}").refusal(), "");
+  EXPECT_EQ(marker_rows(), 0U);
+}
+
 TEST_F(Games, AtTheLimitTheOldestGameThatNoKiHoldsMakesWay) {
   rebuild_ = false;
   create_game(0);
