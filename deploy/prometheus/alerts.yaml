@@ -11,12 +11,9 @@ groups:
           summary: The vault does not answer
           description: Nobody can log in or link. See its log, or check the scrape's token.
 
-      # The vault forgets a silent service after two minutes. A worker is missed for an hour more.
+      # The vault forgets a silent gateway after two minutes, and a worker once it is retired.
       - alert: LatticeServiceDown
-        expr: >-
-          lattice_service_up == 0
-          or (max_over_time(lattice_service_up{service=~"worker.*"}[1h]) unless lattice_service_up)
-            and on (job, instance) up == 1
+        expr: lattice_service_up == 0
         for: 1m
         labels: { severity: critical }
         annotations:

@@ -55,7 +55,7 @@ std::unique_ptr<journal::Store> Process::open_store(const journal::Format& forma
   return journal::open_store(shard.folder().store(name_), format, [this] { loop.post([] {}); });
 }
 
-void Process::run(Service& service, const loop::Task& on_stopping) {
+void Process::run(Service& service, const loop::Task& on_stopping, const loop::Task& after_turn) {
   bool stopping = false;
   const auto stop = [&](bool patiently) {
     // A second signal means that patience has run out.
@@ -89,6 +89,7 @@ void Process::run(Service& service, const loop::Task& on_stopping) {
   loop.run([&] {
     service.end_turn();
     network->end_turn();
+    after_turn();
     if (service.stopped()) loop.stop();
     if (announced || !service.ready()) return;
     announced = true;

@@ -27,7 +27,8 @@ class Process {
 
   // Returns once the service has stopped. `on_stopping` is called when it is first told to.
   void run(
-      Service& service, const loop::Task& on_stopping = [] {});
+      Service& service, const loop::Task& on_stopping = [] {},
+      const loop::Task& after_turn = [] {});
 
   // For other threads: calls `start` on the loop, and waits for what it passes to its argument.
   template <class T>

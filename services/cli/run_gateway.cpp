@@ -89,7 +89,8 @@ void run_gateway(const Globals& globals, const ServiceOptions& options) {
       });
     });
   }
-  process.run(*service, [&] { server.reset(); });
+  process.run(
+      *service, [&] { server.reset(); }, [&] { std::this_thread::sleep_for(service->rest()); });
 }
 
 }  // namespace lattice::cli

@@ -68,6 +68,7 @@ void Gateway::remove(Connection& connection) {
 
 void Gateway::tick() {
   ++ticks_;
+  pacer_.tick();
   std::size_t queued = 0;
   for (auto& [id, connection] : connections_) {
     connection.tick();
@@ -109,6 +110,9 @@ void Gateway::end_turn() {
     connection->end_turn();
     if (connection->finished()) remove(*connection);
   }
+  const std::uint64_t deliveries = uplinks_->counts().deliveries;
+  rest_ = pacer_.after_turn(deliveries - std::exchange(deliveries_before_turn_, deliveries),
+                            stirred_.size());
   stirred_.clear();
   uplinks_->end_turn();
 }

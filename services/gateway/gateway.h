@@ -10,6 +10,7 @@
 #include "gateway/connection.h"
 #include "gateway/context.h"
 #include "gateway/library.h"
+#include "gateway/pacer.h"
 #include "monitor/reports.h"
 
 namespace lattice::bus {
@@ -48,6 +49,8 @@ class Gateway final : public Service {
 
   void tick() override;
   void end_turn() override;
+  // How long its loop should sleep after that.
+  Duration rest() const { return rest_; }
   // It stays ready while a worker or the vault restarts, since it holds players through that.
   bool ready() const override;
   std::vector<Metric> metrics() const override;
@@ -68,6 +71,9 @@ class Gateway final : public Service {
   std::unordered_map<std::uint64_t, Connection> connections_;
   std::map<std::string, std::uint32_t> connections_by_address_;
   std::vector<ConnectionId> stirred_;
+  Pacer pacer_;
+  Duration rest_{};
+  std::uint64_t deliveries_before_turn_ = 0;
   std::uint64_t accepted_ = 0;
   std::uint64_t refused_ = 0;
   std::uint64_t ticks_ = 0;

@@ -81,7 +81,7 @@ void Dashboard::update(Service& service, std::vector<Metric> metrics) {
 
 void Dashboard::end_second(std::uint64_t time_us) {
   std::erase_if(services_, [&](const auto& row) {
-    return seconds_ - row.second.heard_second > kForgottenSeconds;
+    return row.second.kind == "gateway" && seconds_ - row.second.heard_second > kForgottenSeconds;
   });
   for (const auto& [name, service] : services_) {
     if (!is_up(service)) continue;

@@ -25,6 +25,7 @@ class Dashboard {
 
   void hear(const std::string& name, const std::string& kind, const std::string& report);
   void update_vault(const std::string& content, std::vector<Metric> metrics);
+  void forget(const std::string& name) { services_.erase(name); }
   void end_second(std::uint64_t time_us);
 
   // Adds the services, and the last `seconds` of traffic.

@@ -185,6 +185,7 @@ void VaultHost::give_up_dead_gateways() {
 void VaultHost::watch_workers() {
   for (const pb::WorkerRow& worker : ledger_.rules().workers()) {
     const std::string& name = worker.address().name();
+    if (worker.state() == pb::RETIRED) dashboard_.forget(name);
     const auto heard = workers_heard_.find(name);
     const std::uint64_t silence = ticks_ - (heard == workers_heard_.end() ? 0 : heard->second);
     if (!worker.up() || silence <= kWorkerDownTicks) continue;

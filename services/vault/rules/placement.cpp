@@ -22,8 +22,20 @@ std::map<std::string, std::uint64_t> players_by_worker(const Step& step) {
   return players;
 }
 
+std::vector<pb::WorkerRow> active_workers(const Step& step) {
+  std::vector<pb::WorkerRow> active;
+  table::kWorkers.scan(step.rows, [&](std::string_view, const pb::WorkerRow& worker) {
+    if (worker.state() == pb::ACTIVE) active.push_back(worker);
+    return true;
+  });
+  return active;
+}
+
 // An active one that is up, then with the fewest players, then with the fewest instances.
 std::optional<pb::WorkerRow> least_loaded_worker(const Step& step) {
+  const std::vector<pb::WorkerRow> workers = active_workers(step);
+  // Counting the players takes a row for each occupied instance.
+  if (workers.size() <= 1) return workers.empty() ? std::nullopt : std::optional(workers.front());
   std::map<std::string, std::uint64_t> players = players_by_worker(step);
   std::map<std::string, std::uint64_t> arriving;
   for (const pb::MoveRow& move : moves_under_way(step.rows)) {
@@ -36,12 +48,7 @@ std::optional<pb::WorkerRow> least_loaded_worker(const Step& step) {
     const std::string& name = worker.address().name();
     return std::tuple(!worker.up(), players[name], worker.instances() + arriving[name], name);
   };
-  std::optional<pb::WorkerRow> best;
-  table::kWorkers.scan(step.rows, [&](std::string_view, const pb::WorkerRow& worker) {
-    if (worker.state() == pb::ACTIVE && (!best || load(worker) < load(*best))) best = worker;
-    return true;
-  });
-  return best;
+  return std::ranges::min(workers, {}, load);
 }
 
 // No name leaves the instance without a worker.
@@ -131,7 +138,7 @@ void place(Step& step, pb::InstanceRow& instance) {
   announce(step, instance, true);
 }
 
-bool can_place(const Step& step) { return least_loaded_worker(step).has_value(); }
+bool can_place(const Step& step) { return !active_workers(step).empty(); }
 
 void announce(Step& step, const pb::InstanceRow& instance, bool starts_stream) {
   if (instance.worker().empty()) return;

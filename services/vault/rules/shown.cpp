@@ -43,9 +43,10 @@ pb::AdminReply::Instance shown_instance(const journal::Rows& rows,
   shown.set_worker(instance.worker());
   shown.set_node(instance.age_node());
   const pb::Node info = table::kNodes.get(rows, instance.info_node());
+  // The shard's own ages may have their name twice.
+  const std::string owner = info.string64_4() != info.string64_3() ? info.string64_4() : "";
   const std::string number = info.int32_1() > 0 ? fmt::format(" ({})", info.int32_1()) : "";
-  shown.set_name(
-      std::string(trim(fmt::format("{}{} {}", info.string64_4(), number, info.string64_3()))));
+  shown.set_name(std::string(trim(fmt::format("{}{} {}", owner, number, info.string64_3()))));
   return shown;
 }
 
