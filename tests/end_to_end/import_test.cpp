@@ -83,6 +83,43 @@ class Import : public ::testing::Test {
                                        blob("Courtyard", {{"bellRings", "3"}, {"notice", "Old"}}));
 };
 
+// Only an import can bring such a name, since new ones must be printable.
+TEST_F(Import, ANameWithHtmlAndTerminalEscapesShowsAsText) {
+  const std::string name = "<b>Eve\x1b[31m\u009b\u202e";
+  const std::string id = std::to_string(old_.player(old_.account("eve", kPassword), name).id);
+  std::string shown = import();
+  Program& up = shard_.up();
+  client::Explorer eve = shard_.returning("eve");
+  eve.link(yard());
+  set_in_age(eve, "notice", "\x1b]0;owned\a");
+  // Refused, which puts the name into the shard's own log.
+  eve.game().post(client::load_avatar(PlayerId(ada_.id)));
+  eve.settle();
+  for (Words words : std::initializer_list<Words>{{"player", "online"},
+                                                  {"player", "list"},
+                                                  {"log", yard_.id.text(), "--sent"},
+                                                  {"log", "vault"},
+                                                  {"replay", yard_.id.text()},
+                                                  {"replay", yard_.id.text(), "--from", "1"},
+                                                  {"replay", "vault"},
+                                                  {"vault", "show", id}}) {
+    const std::string text = shard_.must(words);
+    words.emplace_back("--json");
+    const std::string as_json = shard_.must(words);
+    EXPECT_THAT(text, HasSubstr("<b>Eve")) << words.front();
+    EXPECT_THAT(as_json, HasSubstr(R"(<b>Eve\u001b[31m\u009b\u202e)")) << words.front();
+    shown += text + as_json;
+  }
+  shown += shard_.must({"sdl", "get", yard_.id.text()});
+  shown += shard_.must({"age", "reset", yard_.id.text(), "--yes"});
+  shown += shard_.must({"player", "kick", id});
+  stop(up);
+  EXPECT_THAT(up.err(), HasSubstr("<b>Eve"));
+  for (const char* raw : {"\x1b", "\a", "\u009b", "\u202e"}) {
+    EXPECT_THAT(shown + up.err(), Not(HasSubstr(raw)));
+  }
+}
+
 TEST_F(Import, PlayersGoOnAsIfTheyHadAlwaysBeenHere) {
   old_.account("outlaw", kPassword, 0x10000);
   old_.own(ada_, yard_);
