@@ -24,9 +24,9 @@ void fill(pb::Page& page, const journal::Rows& rows, std::string_view prefix,
                   (max_rows != 0 && std::cmp_equal(page.rows_size(), max_rows)));
     if (page.more()) return false;
     pb::Row* row = page.add_rows();
-    row->set_key(std::string(key));
-    row->set_value(std::string(value));
-    page.set_next(row->key() + '\0');
+    row->set_key(key.data(), key.size());
+    row->set_value(value.data(), value.size());
+    page.mutable_next()->assign(key).push_back('\0');
     bytes += key.size() + value.size();
     return true;
   });

@@ -1,5 +1,7 @@
 #include "pages/remote_rows.h"
 
+#include <future>
+
 #include "base/random.h"
 #include "base/status.h"
 
@@ -38,7 +40,8 @@ RemoteRows::~RemoteRows() {
 
 pb::Page RemoteRows::fetch(pb::PageRequest& request) const {
   request.set_view(view_);
-  pb::Page page = fetch_(request);
+  pb::Page page;
+  if (!page.ParseFromString(fetch_(request))) throw Failure("a page of the store is unreadable");
   if (!page.error().empty()) throw Failure(page.error());
   return page;
 }
@@ -58,14 +61,18 @@ void RemoteRows::scan_from(std::string_view prefix, std::string_view from,
   request.set_prefix(std::string(prefix));
   request.set_from(std::string(from));
   request.set_limit(kFirstPageRows);
-  for (bool more = true; more;) {
-    const pb::Page page = fetch(request);
+  for (pb::Page page = fetch(request);;) {
+    // A scan that has come this far is a long one, so the next page travels while this is used.
+    const auto when =
+        request.limit() == kMaxPageRows && page.more() ? std::launch::async : std::launch::deferred;
+    request.set_from(page.next());
+    request.set_limit(std::min(request.limit() * 8, kMaxPageRows));
+    std::future<pb::Page> next = std::async(when, [&] { return fetch(request); });
     for (const pb::Row& row : page.rows()) {
       if (!visit(row.key(), row.value())) return;
     }
-    request.set_from(page.next());
-    request.set_limit(std::min(request.limit() * 8, kMaxPageRows));
-    more = page.more();
+    if (!page.more()) return;
+    page = next.get();
   }
 }
 

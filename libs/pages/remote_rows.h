@@ -7,10 +7,12 @@
 
 namespace lattice::pages {
 
-// A view of another process's store, opened when this is made. `fetch` may throw Failure.
+// A view of another process's store, opened when this is made. `fetch` may throw Failure, and is
+// called on other threads too.
 class RemoteRows final : public journal::Rows {
  public:
-  using Fetch = std::function<pb::Page(const pb::PageRequest&)>;
+  // Gives an encoded Page.
+  using Fetch = std::function<std::string(const pb::PageRequest&)>;
 
   explicit RemoteRows(Fetch fetch);
   ~RemoteRows() override;

@@ -40,10 +40,9 @@ class Running final : public AdminClient {
 
   std::unique_ptr<journal::Rows> view(const std::string& store) override {
     return std::make_unique<pages::RemoteRows>([this, store](const pb::PageRequest& request) {
-      const http::Response response = send(rows_request(store, request));
-      pb::Page page;
-      if (response.status != 200 || !page.ParseFromString(response.body)) fail_with(response);
-      return page;
+      http::Response response = send(rows_request(store, request));
+      if (response.status != 200) fail_with(response);
+      return std::move(response.body);
     });
   }
 

@@ -26,8 +26,8 @@ class RunningVault final : public RunningBackend {
         [this, store](const pb::PageRequest& request) { return read_store(store, request); });
   }
 
-  pb::Page read_store(const std::string& store, const pb::PageRequest& request) override {
-    return process_.ask<pb::Page>(
+  std::string read_store(const std::string& store, const pb::PageRequest& request) override {
+    return process_.ask<std::string>(
         [this, store, request](auto done) { host_.read_store(store, request, std::move(done)); });
   }
 

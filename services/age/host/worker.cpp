@@ -119,8 +119,9 @@ void Worker::on_call(const pb::WorkerCall& call) {
   journal::Batch changes;
   pb::WorkerAnswer answer;
   answer.set_number(call.number());
-  *answer.mutable_page() =
+  const pb::Page page =
       call.has_read() ? views_.read(call.read()) : serve_transfer(call, host_.store, changes);
+  answer.set_page(page.SerializeAsString());
   // The old worker may have trimmed history after copying it.
   if (call.has_adopt()) erase_before_oldest(host_.store, id);
   // Also after a read, so that no copy holds what a loss of power could take from the original.

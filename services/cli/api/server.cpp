@@ -49,9 +49,8 @@ http::Response serve_rows(const http::Request& request, RunningBackend& shard) {
   if (!bytes || !wanted.ParseFromString(*bytes)) {
     throw Refusal::invalid("page must be a PageRequest of transfer.proto, in hex digits");
   }
-  const pb::Page page = shard.read_store(value_of(request.query, "store"), wanted);
-  if (!page.error().empty()) throw Failure(page.error());
-  return {200, page.SerializeAsString(), "application/x-protobuf"};
+  return {200, shard.read_store(value_of(request.query, "store"), wanted),
+          "application/x-protobuf"};
 }
 
 http::Response serve_route(const Route& route, const http::Request& request, Backend& shard) {

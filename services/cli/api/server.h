@@ -15,7 +15,8 @@ class RunningBackend : public Backend {
  public:
   virtual std::string welcome() = 0;
   virtual std::vector<Metric> metrics() = 0;
-  virtual pb::Page read_store(const std::string& store, const pb::PageRequest& request) = 0;
+  // Gives an encoded Page.
+  virtual std::string read_store(const std::string& store, const pb::PageRequest& request) = 0;
 };
 
 // The launcher's status alone. 404 for any other path.

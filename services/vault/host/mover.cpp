@@ -71,10 +71,15 @@ void Mover::report(const Job& job) {
 }
 
 void Mover::call(Job& job, const std::string& worker, pb::WorkerCall call,
-                 const WorkerCalls::Answered& answered) {
+                 const std::function<void(pb::Page&)>& answered) {
   if (pb::Page nothing; worker.empty()) return answered(nothing);
   call.set_instance(job.move.instance());
-  job.call = calls_.start(worker, std::move(call), answered);
+  job.call = calls_.start(worker, std::move(call), [worker, answered](const std::string& bytes) {
+    pb::Page page;
+    if (!page.ParseFromString(bytes))
+      throw Failure(worker + " sent an unreadable page; do all services run the same release?");
+    answered(page);
+  });
 }
 
 void Mover::erase(Job& job, const std::string& worker, const pb::WorkerCall& erasing,

@@ -39,7 +39,7 @@ class Mover {
 
   // Each does nothing but go on if `worker` is empty, as that of a retired one is.
   void call(Job& job, const std::string& worker, pb::WorkerCall call,
-            const WorkerCalls::Answered& answered);
+            const std::function<void(pb::Page&)>& answered);
   void erase(Job& job, const std::string& worker, const pb::WorkerCall& call, const Then& then);
   void write(Job& job, pb::Page& page, const Then& then);
 

@@ -234,15 +234,16 @@ void VaultHost::administer(pb::AdminRequest request,
 }
 
 void VaultHost::read_store(const std::string& store, const pb::PageRequest& request,
-                           std::function<void(const pb::Page&)> done) {
+                           WorkerCalls::Answered done) {
   if (store == "vault") {
     ledger_.flush();
-    return after_sync([page = views_.read(request), done = std::move(done)] { done(page); });
+    return after_sync(
+        [page = views_.read(request).SerializeAsString(), done = std::move(done)] { done(page); });
   }
   if (!workers_heard_.contains(store)) {
     pb::Page refusal;
     refusal.set_error(fmt::format("no worker named \"{}\" is up; see lattice worker list", store));
-    return done(refusal);
+    return done(refusal.SerializeAsString());
   }
   pb::WorkerCall call;
   *call.mutable_read() = request;

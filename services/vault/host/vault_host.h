@@ -44,7 +44,7 @@ class VaultHost final : public Service {
   void administer(pb::AdminRequest request, std::function<void(const pb::AdminReply&)> done);
   // `store` is "vault" or the name of a worker.
   void read_store(const std::string& store, const pb::PageRequest& request,
-                  std::function<void(const pb::Page&)> done);
+                  WorkerCalls::Answered done);
   // Tells the other services too. The caller has checked the content.
   void reload(const content::Content& content, const pb::AdminRequest& request,
               std::function<void(const pb::AdminReply&)> done);

@@ -30,7 +30,7 @@ void WorkerCalls::fail_reads(const std::string& worker, const std::string& why) 
   failure.set_error(why);
   std::erase_if(calls_, [&](const auto& row) {
     const bool fails = row.second.worker == worker && row.second.call.has_read();
-    if (fails) row.second.answered(failure);
+    if (fails) row.second.answered(failure.SerializeAsString());
     return fails;
   });
 }
@@ -39,7 +39,7 @@ void WorkerCalls::on_answer(const std::string& worker, pb::WorkerAnswer& answer)
   const auto found = std::ranges::find_if(calls_, [&](const auto& row) {
     return row.second.worker == worker && row.second.call.number() == answer.number();
   });
-  if (found != calls_.end()) calls_.extract(found).mapped().answered(*answer.mutable_page());
+  if (found != calls_.end()) calls_.extract(found).mapped().answered(answer.page());
 }
 
 void WorkerCalls::tick() {

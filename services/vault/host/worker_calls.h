@@ -14,7 +14,8 @@ class WorkerCalls {
  public:
   using Id = std::uint64_t;
   using Send = std::function<void(const std::string& worker, const pb::WorkerCall&)>;
-  using Answered = std::function<void(pb::Page&)>;
+  // Gets an encoded Page.
+  using Answered = std::function<void(const std::string&)>;
 
   // `next_number` must grow, also across restarts.
   WorkerCalls(Send send, std::function<std::uint64_t()> next_number)
