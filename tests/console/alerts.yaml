@@ -1,12 +1,10 @@
-# For promtool: the one example alert that is more than a threshold.
+# For promtool: a silent worker raises its alert until it is back.
 rule_files: [../../deploy/prometheus/alerts.yaml]
 tests:
   - interval: 1m
     input_series:
-      - series: up{job="lattice", instance="a"}
-        values: 1x80
       - series: lattice_service_up{job="lattice", instance="a", service="worker-0"}
-        values: 1 1 0 0 stale
+        values: 1 1 0x58 1x20
     alert_rule_test:
       - { eval_time: 1m, alertname: LatticeServiceDown }
       - eval_time: 30m
