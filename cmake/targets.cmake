@@ -36,8 +36,15 @@ function(lattice_test name)
   target_link_libraries(${name}_test PRIVATE ${ARGN} lattice_test_support GTest::gmock_main)
   set_target_properties(${name}_test PROPERTIES
     RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/test-bin)
-  gtest_discover_tests(${name}_test TEST_FILTER "-Reference*" DISCOVERY_MODE PRE_TEST
-    PROPERTIES TIMEOUT 120)
-  gtest_discover_tests(${name}_test TEST_FILTER "Reference*" DISCOVERY_MODE PRE_TEST
-    PROPERTIES TIMEOUT 120 LABELS reference)
+  set(seconds 120)
+  if(LATTICE_SANITIZE)
+    set(seconds 1200)
+    set_target_properties(${name}_test PROPERTIES
+      CROSSCOMPILING_EMULATOR ${PROJECT_SOURCE_DIR}/tests/support/sanitized)
+  endif()
+  set(discovery DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT ${seconds})
+  gtest_discover_tests(${name}_test TEST_FILTER "-Reference*" ${discovery}
+    PROPERTIES TIMEOUT ${seconds})
+  gtest_discover_tests(${name}_test TEST_FILTER "Reference*" ${discovery}
+    PROPERTIES TIMEOUT ${seconds} LABELS reference)
 endfunction()

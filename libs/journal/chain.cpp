@@ -13,7 +13,8 @@ std::uint32_t checksum(std::string_view bytes, std::uint32_t start) {
 
 std::uint64_t last_where(std::uint64_t start, const std::function<bool(std::uint64_t)>& holds) {
   std::uint64_t step = 1;
-  for (; holds(start + step); step *= 2) start += step;
+  // A forged log can have an event at every step, until the step overflows.
+  for (; step != 0 && holds(start + step); step *= 2) start += step;
   while ((step /= 2) > 0) {
     if (holds(start + step)) start += step;
   }

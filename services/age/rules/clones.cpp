@@ -200,7 +200,9 @@ std::uint32_t Instance::send_clones(const Member& asker, const std::set<std::uin
     if (stored.is_player() && stored.loader() == asker.player()) continue;
     if (!rooms.empty() && !rooms.contains(object.location.sequence)) continue;
     auto message = plasma::decode_creatable(stored.message());
-    if (!message.ok()) continue;
+    // A snapshot from an exported history may hold anything.
+    if (!message.ok() || message->load_clone() == nullptr || !message->load_clone()->clone)
+      continue;
     if (!others.contains(stored.loader())) message->load_clone()->originator = *others.begin();
     plasma::net::LoadClone clone = wrap(*message);
     clone.is_initial = true;

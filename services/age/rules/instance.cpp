@@ -2,6 +2,7 @@
 
 #include "age/rules/courier.h"
 #include "age/rules/objects.h"
+#include "games/stored.h"
 
 namespace lattice::age {
 
@@ -11,6 +12,9 @@ Instance::Instance(CatalogSource catalogs, const pb::AgeSnapshot& snapshot)
       has_vault_(snapshot.has_vault()),
       owner_(snapshot.owner()),
       games_(snapshot.games()) {
+  for (const games::Game& game : snapshot.games()) {
+    games::check_stored(game).within("a game in the snapshot is damaged").or_throw();
+  }
   set_up(snapshot.setup());
   age_state_ = snapshot.age_state();
   for (const Member& member : snapshot.members()) members_.add(member);

@@ -10,6 +10,7 @@
 #include "games/manager.h"
 #include "games/manager_messages.h"
 #include "games/marker_messages.h"
+#include "games/stored.h"
 #include "games/var_sync_messages.h"
 
 namespace lattice::games {
@@ -202,6 +203,25 @@ TEST_F(GameManager, RubbishChangesNothing) {
   EXPECT_GT(refused, 450);
   EXPECT_LT(refused, 900);
   EXPECT_THAT(send_bytes(1, "abc"), HasSubstr("refused header"));
+}
+
+TEST_F(GameManager, StoredGamesThatNoPlayLeadsToAreRefused) {
+  share(1, blue_spiral::kTypeId);
+  send(1, blue_spiral::StartGame{});
+  share(1, heek::kTypeId);
+  send(1, heek::SitDown{});
+  using Damage = void (*)(Game& spiral, Game::Heek::Seat& seat);
+  for (const Damage damage : std::initializer_list<Damage>{
+           [](Game& spiral, Game::Heek::Seat&) { spiral.clear_members(); },
+           [](Game& spiral, Game::Heek::Seat&) { spiral.mutable_blue_spiral()->add_order(0); },
+           [](Game& spiral, Game::Heek::Seat&) { spiral.mutable_blue_spiral()->clear_order(); },
+           [](Game& spiral, Game::Heek::Seat&) { spiral.mutable_blue_spiral()->set_hits(7); },
+           [](Game&, Game::Heek::Seat& seat) { seat.clear_wins(); },
+           [](Game&, Game::Heek::Seat& seat) { seat.set_choice(3); }}) {
+    Games stored = games_;
+    damage(stored[0], *stored[1].mutable_heek()->mutable_seats(0));
+    EXPECT_NE(check_stored(stored[0]).ok(), check_stored(stored[1]).ok());
+  }
 }
 
 class BlueSpiral : public GameTest {

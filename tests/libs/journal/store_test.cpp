@@ -4,6 +4,7 @@
 #include <semaphore>
 
 #include "base/status.h"
+#include "journal/chain.h"
 #include "journal/keys.h"
 #include "journal/rocks_store.h"
 #include "support/files.h"
@@ -79,6 +80,10 @@ TEST(Keys, SortAsTheirNumbers) {
   EXPECT_LT(key_part(std::uint32_t{255}), key_part(std::uint32_t{256}));
   EXPECT_EQ(last_key_part<std::uint64_t>("log/" + key_part(std::uint64_t{0x1FF00000080})),
             0x1FF00000080);
+}
+
+TEST(Chain, ASearchEndsEvenIfEveryOffsetHolds) {
+  EXPECT_EQ(last_where(0, [](std::uint64_t) { return true; }), UINT64_MAX);
 }
 
 }  // namespace
