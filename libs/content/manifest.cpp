@@ -56,6 +56,7 @@ class Fields {
     std::string path(next());
     check(!path.empty() && utf8_to_utf16(path).size() <= kMaxClientPath,
           fmt::format("a path of 1 to {} characters", kMaxClientPath));
+    check(path.find('"') == std::string::npos, "a path; put double quotes only around all of it");
     std::ranges::replace(path, '/', '\\');
     return path;
   }
