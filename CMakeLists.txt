@@ -2,6 +2,9 @@ cmake_minimum_required(VERSION 3.25)
 project(lattice VERSION 0.1.0 LANGUAGES C CXX)
 
 option(LATTICE_TESTS "Build the tests" OFF)
+# Most of a file's time goes into headers, which a dozen files then read once between them.
+option(CMAKE_UNITY_BUILD "Compile several files at once; turn it off for quick rebuilds" ON)
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 12)
 
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)

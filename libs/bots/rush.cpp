@@ -14,7 +14,7 @@ using std::chrono::steady_clock;
 // The game waits so long for a reply.
 constexpr Duration kPatience = 5min;
 // For the shard to notice that they have gone. DIRTSAND refuses a player who is still online.
-constexpr Duration kAbsence = 500ms;
+constexpr Duration kAbsenceBeforeRush = 500ms;
 
 }  // namespace
 
@@ -44,7 +44,7 @@ Entries rush(const Entrance& entrance, std::span<const Persona> personas,
     throw Failure(fmt::format("the rush needs {} threads and got {} ({}); raise ulimit -u",
                               personas.size(), threads.size(), error.what()));
   }
-  std::this_thread::sleep_for(kAbsence);
+  std::this_thread::sleep_for(kAbsenceBeforeRush);
   starter.set_value(steady_clock::now());
   threads.clear();
   return counter.entries();

@@ -21,7 +21,7 @@ constexpr std::string_view kTcp = "tcp://";
 constexpr char kSubscribe = 1;
 constexpr char kUnsubscribe = 0;
 // Ends the topic within a message.
-constexpr char kSeparator = '\0';
+constexpr char kTopicEnd = '\0';
 
 constexpr std::size_t kKeyCharacters = 40;
 // Above any frame, since ZeroMQ never revives a link that was sent a larger one.
@@ -143,7 +143,7 @@ class ZmqLink final : public Link, public WatchedSocket {
     if (size > kMaxMessageBytes) return log::error("dropped a bus message of {} bytes", size);
     zmq::message_t message(size);
     char* end = std::copy(topic.begin(), topic.end(), message.data<char>());
-    *end++ = kSeparator;
+    *end++ = kTopicEnd;
     envelope.SerializeWithCachedSizesToArray(reinterpret_cast<std::uint8_t*>(end));
     send(message);
   }
@@ -168,7 +168,7 @@ class ZmqLink final : public Link, public WatchedSocket {
         publish(bytes, greeting_());
       return true;
     }
-    bytes.remove_prefix(bytes.find(kSeparator) + 1);
+    bytes.remove_prefix(bytes.find(kTopicEnd) + 1);
     if (envelope_.ParseFromArray(bytes.data(), static_cast<int>(bytes.size()))) {
       receiver_(envelope_);
     } else {

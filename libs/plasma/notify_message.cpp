@@ -17,7 +17,7 @@ bool select_type(std::variant<Event...>& value, std::uint32_t type) {
 }
 
 template <class Self, class Visitor>
-void visit_fields(Self& value, Visitor& visit) {
+void visit_event_fields(Self& value, Visitor& visit) {
   std::visit([&](auto& alternative) { alternative.fields(alternative, visit); }, value);
 }
 
@@ -26,19 +26,19 @@ void visit_fields(Self& value, Visitor& visit) {
 void NotifyEventFormat::read(wire::Reader& in, NotifyEvent& value) const {
   const auto type = in.number<std::uint32_t>();
   if (!select_type(value, type)) return in.fail(fmt::format("no event has type {}", type));
-  in.field(kEventNames[value.index()], [&] { visit_fields(value, in); });
+  in.field(kEventNames[value.index()], [&] { visit_event_fields(value, in); });
 }
 
 void NotifyEventFormat::write(wire::Writer& out, const NotifyEvent& value) const {
   out.count<std::uint32_t>(value.index() + 1);
-  visit_fields(value, out);
+  visit_event_fields(value, out);
 }
 
 void NotifyEventFormat::dump(wire::Dumper& out, const NotifyEvent& value) const {
   out.begin_object();
   out.key("event_type");
   out.text(kEventNames[value.index()]);
-  visit_fields(value, out);
+  visit_event_fields(value, out);
   out.end();
 }
 

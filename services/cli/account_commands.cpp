@@ -17,7 +17,7 @@ using Request = pb::AdminRequest;
 using Account = pb::AdminReply::Account;
 using Player = pb::AdminReply::Player;
 
-struct Options {
+struct AccountOptions {
   std::string name;
   std::string new_name;
   std::optional<bool> admin;
@@ -62,7 +62,7 @@ void sort_by_name(Rows& rows) {
   });
 }
 
-void add_account(const Globals& globals, const Options& options) {
+void add_account(const Globals& globals, const AccountOptions& options) {
   Request::AddAccount request;
   request.set_name(checked_text(options.name));
   request.set_admin(options.admin.value_or(false));
@@ -70,14 +70,14 @@ void add_account(const Globals& globals, const Options& options) {
   print_account("added account", ask(globals, request).account());
 }
 
-void set_password(const Globals& globals, const Options& options) {
+void set_password(const Globals& globals, const AccountOptions& options) {
   Request::SetPassword request;
   request.set_name(checked_text(options.name));
   request.set_password(new_password(globals));
   print_account("set the password of", ask(globals, request).account());
 }
 
-void set_roles(const Globals& globals, const Options& options) {
+void set_roles(const Globals& globals, const AccountOptions& options) {
   Request::SetRoles request;
   request.set_name(checked_text(options.name));
   if (options.admin) request.set_admin(*options.admin);
@@ -86,7 +86,7 @@ void set_roles(const Globals& globals, const Options& options) {
   print_account("account", ask(globals, request).account());
 }
 
-void list_accounts(const Globals& globals, const Options& options) {
+void list_accounts(const Globals& globals, const AccountOptions& options) {
   pb::AccountQuery query;
   query.set_search(checked_text(options.name));
   pb::Listing all = whole_listing(*AdminClient::connect(globals), query, "accounts");
@@ -100,7 +100,7 @@ void list_accounts(const Globals& globals, const Options& options) {
   print_table(rows);
 }
 
-void list_players(const Globals& globals, const Options& options, bool only_online) {
+void list_players(const Globals& globals, const AccountOptions& options, bool only_online) {
   pb::PlayerQuery query;
   query.set_search(checked_text(options.name));
   query.set_online(only_online);
@@ -117,14 +117,14 @@ void list_players(const Globals& globals, const Options& options, bool only_onli
   print_table(rows);
 }
 
-void kick_player(const Globals& globals, const Options& options) {
+void kick_player(const Globals& globals, const AccountOptions& options) {
   Request::KickPlayer request;
   request.set_player(checked_text(options.name));
   const Player player = ask(globals, request).player();
   fmt::print("kicked {} ({})\n", printable(player.name()), player.id());
 }
 
-void rename_player(const Globals& globals, const Options& options) {
+void rename_player(const Globals& globals, const AccountOptions& options) {
   Request::RenamePlayer request;
   request.set_player(checked_text(options.name));
   request.set_name(checked_text(options.new_name));
@@ -132,7 +132,7 @@ void rename_player(const Globals& globals, const Options& options) {
   fmt::print("player {} is now {}\n", player.id(), printable(player.name()));
 }
 
-void add_accounts(Command account, const Globals& globals, Options& options) {
+void add_accounts(Command account, const Globals& globals, AccountOptions& options) {
   Command add = account.add("add", "Add one; the password is asked for or read from stdin",
                             [&] { add_account(globals, options); });
   add.flag(
@@ -159,7 +159,7 @@ void add_accounts(Command account, const Globals& globals, Options& options) {
   list.json(options.json);
 }
 
-void add_players(Command player, const Globals& globals, Options& options) {
+void add_players(Command player, const Globals& globals, AccountOptions& options) {
   for (Command command :
        {player.add("list", "List them all", [&] { list_players(globals, options, false); }),
         player.add("online", "List those who are online",
@@ -179,7 +179,7 @@ void add_players(Command player, const Globals& globals, Options& options) {
 }  // namespace
 
 void add_account_commands(Command root, const Globals& globals) {
-  auto& options = root.keep<Options>();
+  auto& options = root.keep<AccountOptions>();
   add_accounts(root.add("account", "Manage accounts"), globals, options);
   add_players(root.add("player", "See who plays, and kick or rename them"), globals, options);
 }

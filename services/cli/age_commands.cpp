@@ -13,16 +13,15 @@
 namespace lattice::cli {
 namespace {
 
-constexpr std::uint64_t kUnset = UINT64_MAX;
 constexpr const char* kInstanceHelp = "A UUID, its start, or the name of an age with one instance";
 
-struct Options {
+struct AgeOptions {
   std::string name;
   std::string text;
   std::vector<std::string> assignments;
   std::uint32_t node = 0;
   std::uint64_t from = 0;
-  std::uint64_t to = kUnset;
+  std::uint64_t to = kNotGiven;
   bool all = false;
   bool instance = false;
   bool children = false;
@@ -32,7 +31,7 @@ struct Options {
   bool json = false;
 };
 
-void list_instances(const Globals& globals, const Options& options) {
+void list_instances(const Globals& globals, const AgeOptions& options) {
   pb::InstanceQuery query;
   query.set_search(checked_text(options.name));
   query.set_occupied(!options.all && options.name.empty());
@@ -50,7 +49,7 @@ void list_instances(const Globals& globals, const Options& options) {
 }
 
 // With no assignments, it only shows the values.
-void sdl_values(const Globals& globals, const Options& options) {
+void sdl_values(const Globals& globals, const AgeOptions& options) {
   const bool of_instance = options.instance || Uuid::parse(options.name);
   const auto aim = [&](auto& request) {
     *(of_instance ? request.mutable_instance() : request.mutable_age()) =
@@ -104,7 +103,7 @@ void print_outcome(const pb::RolledBack& outcome) {
 }
 
 template <class Request>
-void go_back(const Globals& globals, const Options& options, Request request) {
+void go_back(const Globals& globals, const AgeOptions& options, Request request) {
   const auto shard = AdminClient::connect(globals);
   const auto show = [&](const pb::RolledBack& outcome) {
     options.json ? fmt::print("{}\n", to_json(outcome, {}, 2)) : print_outcome(outcome);
@@ -127,14 +126,14 @@ void go_back(const Globals& globals, const Options& options, Request request) {
   show(shard->template call<pb::RolledBack>(request));
 }
 
-void roll_back(const Globals& globals, const Options& options) {
+void roll_back(const Globals& globals, const AgeOptions& options) {
   pb::Rollback request;
-  if (options.to != kUnset) request.set_to(options.to);
+  if (options.to != kNotGiven) request.set_to(options.to);
   request.set_at(checked_text(options.text));
   go_back(globals, options, request);
 }
 
-void export_history(const Globals& globals, const Options& options) {
+void export_history(const Globals& globals, const AgeOptions& options) {
   const auto shard = AdminClient::connect(globals);
   const InstanceRows rows(*shard, checked_text(options.name));
   const std::string file = options.text.empty() ? rows.id().text() + ".history" : options.text;
@@ -160,12 +159,12 @@ void print_node(const pb::NodeView& view) {
   for (const auto& child : view.children()) print_brief("  ", child);
 }
 
-void show_node(const Globals& globals, const Options& options) {
+void show_node(const Globals& globals, const AgeOptions& options) {
   const auto shard = AdminClient::connect(globals);
   pb::NodeQuery query;
   query.set_id(options.node);
   query.set_chat(options.chat);
-  if (options.to != kUnset) query.set_to(options.to);
+  if (options.to != kNotGiven) query.set_to(options.to);
   auto view = shard->call<pb::NodeView>(query);
   while (view.more_children()) {
     query.set_after(view.children().rbegin()->id());
@@ -176,7 +175,7 @@ void show_node(const Globals& globals, const Options& options) {
   options.json ? fmt::print("{}\n", to_json(view, {}, 2)) : print_node(view);
 }
 
-void restore_node(const Globals& globals, const Options& options) {
+void restore_node(const Globals& globals, const AgeOptions& options) {
   const auto shard = AdminClient::connect(globals);
   if (!options.yes) {
     pb::NodeQuery query;
@@ -194,7 +193,7 @@ void restore_node(const Globals& globals, const Options& options) {
   options.json ? fmt::print("{}\n", to_json(view, {}, 2)) : print_node(view);
 }
 
-void add_ages(Command age, const Globals& globals, Options& options) {
+void add_ages(Command age, const Globals& globals, AgeOptions& options) {
   Command list =
       age.add("list", "List those with players", [&] { list_instances(globals, options); });
   list.option("search", options.name, "List all whose age, name or UUID contains this");
@@ -227,7 +226,7 @@ void add_ages(Command age, const Globals& globals, Options& options) {
   write.flag("--chat", options.chat, "Keep the text of chat");
 }
 
-void add_sdl(Command sdl, const Globals& globals, Options& options) {
+void add_sdl(Command sdl, const Globals& globals, AgeOptions& options) {
   const auto action = [&] { sdl_values(globals, options); };
   Command get = sdl.add("get", "Show those that are set", action);
   Command set = sdl.add("set", "Set some, at once for all players", action);
@@ -248,7 +247,7 @@ void add_sdl(Command sdl, const Globals& globals, Options& options) {
                 "lattice sdl set --instance 7e0f 'notice=Back soon'"});
 }
 
-void add_nodes(Command vault, const Globals& globals, Options& options) {
+void add_nodes(Command vault, const Globals& globals, AgeOptions& options) {
   Command show = vault.add("show", "Show a node, its parents and its children",
                            [&] { show_node(globals, options); });
   show.option("node", options.node,
@@ -271,7 +270,7 @@ void add_nodes(Command vault, const Globals& globals, Options& options) {
 }  // namespace
 
 void add_age_commands(Command root, const Globals& globals) {
-  auto& options = root.keep<Options>();
+  auto& options = root.keep<AgeOptions>();
   add_ages(root.add("age", "List age instances, and take them back in time"), globals, options);
   add_sdl(root.add("sdl", "An age's variables, for the whole shard or one instance"), globals,
           options);

@@ -16,6 +16,9 @@ class Option;
 // that header.
 namespace lattice::cli {
 
+// For a number whose option may be left out.
+inline constexpr std::uint64_t kNotGiven = UINT64_MAX;
+
 class Option {
  public:
   explicit Option(CLI::Option* option) : option_(option) {}

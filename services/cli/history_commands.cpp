@@ -20,16 +20,15 @@ namespace {
 
 using namespace std::chrono_literals;
 
-constexpr std::uint64_t kUnset = UINT64_MAX;
 constexpr auto kFollowEvery = 200ms;
 
-struct Options {
+struct HistoryOptions {
   std::string name;
   // The filters that need no more than storing.
   pb::LogQuery query;
   std::string at;
-  std::uint64_t from = kUnset;
-  std::uint64_t to = kUnset;
+  std::uint64_t from = kNotGiven;
+  std::uint64_t to = kNotGiven;
   std::uint32_t last = 0;
   bool follow = false;
   bool verify = false;
@@ -95,7 +94,7 @@ void read_last(Subject& subject, pb::LogQuery& query, std::size_t count, const S
   pb::LogQuery probe = query;
   probe.set_to(0);
   const pb::LogPage ends = subject.read(probe);
-  const std::uint64_t end = std::min(ends.newest(), query.has_to() ? query.to() : kUnset);
+  const std::uint64_t end = std::min(ends.newest(), query.has_to() ? query.to() : kNotGiven);
   std::deque<pb::LogEntry> found;
   std::uint64_t span = count;
   for (std::uint64_t to = end; found.size() < count && to >= ends.next(); span *= 4) {
@@ -132,16 +131,16 @@ void follow(Subject& subject, pb::LogQuery& query, const Show& show) {
   }
 }
 
-void show_log(const Globals& globals, const Options& options, pb::LogQuery query) {
+void show_log(const Globals& globals, const HistoryOptions& options, pb::LogQuery query) {
   constexpr std::uint32_t kBeforeFollowing = 10;
   Subject subject(globals, options.name);
   if (options.follow && !subject.can_grow()) throw Failure("--follow needs a running shard");
-  if (options.from != kUnset) query.set_from(options.from);
-  if (options.to != kUnset) query.set_to(options.to);
+  if (options.from != kNotGiven) query.set_from(options.from);
+  if (options.to != kNotGiven) query.set_to(options.to);
   const Show show = [&](const pb::LogEntry& entry) {
     options.json ? fmt::print("{}\n", to_json(entry)) : print_entry(entry);
   };
-  const bool from_the_end = options.follow && options.from == kUnset && query.since().empty();
+  const bool from_the_end = options.follow && options.from == kNotGiven && query.since().empty();
   if (options.last != 0 || from_the_end) {
     read_last(subject, query, options.last != 0 ? options.last : kBeforeFollowing, show);
   } else {
@@ -203,7 +202,8 @@ void verify_all(const Globals& globals, bool json) {
 }
 
 template <class State>
-void print_replayed(const State& state, const pb::StateQuery& query, const Options& options) {
+void print_replayed(const State& state, const pb::StateQuery& query,
+                    const HistoryOptions& options) {
   if (options.json) return fmt::print("{}\n", to_json(state, {}, 2));
   if (!query.has_from() && query.since().empty()) return print_state(state);
   fmt::print("From {} to event {}:\n",
@@ -216,7 +216,7 @@ void print_replayed(const State& state, const pb::StateQuery& query, const Optio
   }
 }
 
-void replay(const Globals& globals, const Options& options) {
+void replay(const Globals& globals, const HistoryOptions& options) {
   if (options.name == "all" && options.verify) return verify_all(globals, options.json);
   if (options.query.sent()) {
     pb::LogQuery query = options.query;
@@ -226,8 +226,8 @@ void replay(const Globals& globals, const Options& options) {
   if (!options.query.player().empty()) throw Failure("--player goes with --sent");
   Subject subject(globals, options.name);
   pb::StateQuery query;
-  if (options.to != kUnset) query.set_to(options.to);
-  if (options.from != kUnset) query.set_from(options.from);
+  if (options.to != kNotGiven) query.set_to(options.to);
+  if (options.from != kNotGiven) query.set_from(options.from);
   query.set_at(checked_text(options.at));
   query.set_since(options.query.since());
   query.set_chat(options.query.chat());
@@ -247,7 +247,7 @@ void replay(const Globals& globals, const Options& options) {
 }  // namespace
 
 void add_history_commands(Command root, const Globals& globals) {
-  auto& options = root.keep<Options>();
+  auto& options = root.keep<HistoryOptions>();
   pb::LogQuery& query = options.query;
   Command log = root.add("log", "Show what happened in an instance or the vault",
                          [&] { show_log(globals, options, options.query); });

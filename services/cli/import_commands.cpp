@@ -24,12 +24,12 @@ struct ImportOptions {
   bool json = false;
 };
 
-volatile std::sig_atomic_t interrupted = 0;
+volatile std::sig_atomic_t import_interrupted = 0;
 
 // So that the stage is cleared away. A second signal ends the process at once.
 void catch_interruptions() {
   struct sigaction action {};
-  action.sa_handler = [](int) { interrupted = 1; };
+  action.sa_handler = [](int) { import_interrupted = 1; };
   action.sa_flags = SA_RESETHAND;
   for (const int number : {SIGINT, SIGTERM}) sigaction(number, &action, nullptr);
 }
@@ -38,7 +38,7 @@ vault::ImportCounts fill_stores(const std::string& dump, const settings::DataFol
                                 ImportSetup& setup, const dirtsand::Notify& notify) {
   ProgressLine line;
   const vault::ImportProgress progress = [&](std::string_view stage, auto done, auto total) {
-    if (interrupted != 0) throw Failure("interrupted, so nothing is imported");
+    if (import_interrupted != 0) throw Failure("import_interrupted, so nothing is imported");
     line.show(stage, done, total);
   };
   const std::uint64_t now = system_time_us();
@@ -110,9 +110,10 @@ void import_dirtsand(const Globals& globals, const ImportOptions& options) {
 
 void add_import_commands(Command root, Globals& globals) {
   auto& options = root.keep<ImportOptions>();
-  Command command = root.add("import", "Move another server's shard in")
-                        .add("dirtsand", "Make a new data folder from a dump of DIRTSAND's database",
-                             [&] { import_dirtsand(globals, options); });
+  Command command =
+      root.add("import", "Move another server's shard in")
+          .add("dirtsand", "Make a new data folder from a dump of DIRTSAND's database",
+               [&] { import_dirtsand(globals, options); });
   command.option("dump", options.dump, "From pg_dump, plain or gzipped; - is standard input")
       .required();
   command.option("--ini", options.ini, "dirtsand.ini, for its keys, addresses and folders")

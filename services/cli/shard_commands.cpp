@@ -17,7 +17,7 @@ using namespace std::chrono_literals;
 using Request = pb::AdminRequest;
 using Service = pb::ShardStatus::Service;
 
-struct Options {
+struct ShardOptions {
   std::optional<std::string> text;
   std::vector<std::string> words;
   std::string sender;
@@ -56,7 +56,7 @@ void print_status(const pb::ShardStatus& status) {
   print_table(rows);
 }
 
-void show_status(const Globals& globals, const Options& options) {
+void show_status(const Globals& globals, const ShardOptions& options) {
   pb::StatusQuery query;
   query.set_seconds(1);
   const auto status = AdminClient::connect(globals)->call<pb::ShardStatus>(query);
@@ -71,7 +71,7 @@ void show_console(const Globals& globals) {
   fmt::print("{}/#token={}\n", url.substr(0, url.find_last_not_of('/') + 1), token);
 }
 
-void announce(const Globals& globals, const Options& options) {
+void announce(const Globals& globals, const ShardOptions& options) {
   Request::Announce request;
   request.set_text(checked_text(fmt::to_string(fmt::join(options.words, " "))));
   request.set_sender(checked_text(options.sender));
@@ -81,7 +81,7 @@ void announce(const Globals& globals, const Options& options) {
   fmt::print("sent to {} players\n", shard->call<pb::AdminReply>(request).reached());
 }
 
-void welcome(const Globals& globals, const Options& options) {
+void welcome(const Globals& globals, const ShardOptions& options) {
   if (options.text && options.reset) throw Failure("give a text or --reset, not both");
   const auto shard = AdminClient::connect(globals);
   Request::SetWelcome request;
@@ -113,7 +113,7 @@ void await_content(AdminClient& shard) {
   }
 }
 
-void reload_content(const Globals& globals, const Options& options) {
+void reload_content(const Globals& globals, const ShardOptions& options) {
   Request::ReloadContent request;
   request.set_force(options.force);
   const auto shard = AdminClient::connect(globals);
@@ -130,7 +130,7 @@ void reload_content(const Globals& globals, const Options& options) {
 }  // namespace
 
 void add_shard_commands(Command root, const Globals& globals) {
-  auto& options = root.keep<Options>();
+  auto& options = root.keep<ShardOptions>();
   root.add("status", "Show how the shard fares", [&] { show_status(globals, options); })
       .json(options.json);
   root.add("console", "Print a link that opens the web console, with the admin token in it",

@@ -14,10 +14,6 @@ namespace {
 using namespace std::chrono_literals;
 using Worker = pb::AdminReply::Worker;
 
-pb::AdminReply ask(const Globals& globals, const pb::AdminRequest& request) {
-  return AdminClient::connect(globals)->ask(request);
-}
-
 pb::AdminRequest worker_state(const std::string& name, pb::WorkerState state) {
   pb::AdminRequest request;
   request.mutable_set_worker_state()->set_name(checked_text(name));
@@ -41,7 +37,7 @@ std::string obstacle(const pb::AdminReply& reply, const Worker& drained) {
 void list_workers(const Globals& globals, bool json) {
   pb::AdminRequest request;
   request.mutable_list_workers();
-  const pb::AdminReply reply = ask(globals, request);
+  const pb::AdminReply reply = AdminClient::connect(globals)->ask(request);
   if (json) return fmt::print("{}\n", field_json(reply, "workers"));
   std::vector<std::vector<std::string>> rows = {{"WORKER", "UP", "STATE", "INSTANCES", "PLAYERS"}};
   for (const Worker& row : reply.workers()) {
@@ -72,7 +68,7 @@ void drain_worker(const Globals& globals, const std::string& name) {
 }
 
 void resume_worker(const Globals& globals, const std::string& name) {
-  ask(globals, worker_state(name, pb::ACTIVE));
+  AdminClient::connect(globals)->ask(worker_state(name, pb::ACTIVE));
   fmt::print("{} takes new instances again\n", name);
 }
 
@@ -82,7 +78,7 @@ void retire_worker(const Globals& globals, const std::string& name, bool confirm
     throw Failure(
         fmt::format("{} was not retired, since {}; add --yes to accept that", name, loss));
   }
-  ask(globals, worker_state(name, pb::RETIRED));
+  AdminClient::connect(globals)->ask(worker_state(name, pb::RETIRED));
   fmt::print("{} is retired\n", name);
 }
 

@@ -20,7 +20,7 @@ using inspect::Refusal;
 namespace table = vault::table;
 
 // For the worker to hear of a change.
-constexpr auto kPatience = 3s;
+constexpr auto kSavePatience = 3s;
 
 void require_one(const std::string& age, const std::string& instance) {
   if (age.empty() == instance.empty()) throw Refusal::invalid("name an age or an instance");
@@ -36,7 +36,7 @@ pb::Values instance_values(Backend& shard, const std::string& name) {
   // Without a vault tree only its worker knows, and that may not have heard of the last save yet.
   InstanceRows logged(shard, Uuid::from_bytes(instance.id()).text());
   const age::History history(logged, logged.id());
-  const auto deadline = std::chrono::steady_clock::now() + kPatience;
+  const auto deadline = std::chrono::steady_clock::now() + kSavePatience;
   for (;; logged.refresh()) {
     const age::AgeState state = history.age_state();
     if (state.saves_seen() >= instance.saves() || !shard.shard_is_running() ||

@@ -15,7 +15,7 @@ namespace {
 
 using namespace std::chrono_literals;
 
-constexpr auto kPatience = 15s;
+constexpr auto kRollbackPatience = 15s;
 
 // The SDL node follows the instance by a report.
 bool node_agrees(Backend& shard, const InstanceRows& logged, const age::History& history) {
@@ -27,7 +27,7 @@ bool node_agrees(Backend& shard, const InstanceRows& logged, const age::History&
 void await_rollback(Backend& shard, InstanceRows& rows, const age::History& history,
                     std::uint64_t request, std::uint64_t from, pb::RolledBack& outcome) {
   pb::RolledBack done;
-  auto deadline = std::chrono::steady_clock::now() + kPatience;
+  auto deadline = std::chrono::steady_clock::now() + kRollbackPatience;
   for (; std::chrono::steady_clock::now() < deadline; std::this_thread::sleep_for(10ms)) {
     try {
       rows.refresh();

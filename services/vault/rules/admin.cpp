@@ -13,33 +13,35 @@
 namespace lattice::vault {
 namespace {
 
-using Request = pb::AdminRequest;
-using Reply = pb::AdminReply;
+using pb::AdminReply;
+using pb::AdminRequest;
 
-Reply describe(const pb::AccountRow& account) {
-  Reply reply;
+AdminReply describe(const pb::AccountRow& account) {
+  AdminReply reply;
   *reply.mutable_account() = shown_account(account);
   return reply;
 }
 
-Reply no_such_account(const std::string& name) {
+AdminReply no_such_account(const std::string& name) {
   return admin_error(
-      Reply::NOT_FOUND,
+      AdminReply::NOT_FOUND,
       fmt::format("there is no account '{}'; check the spelling, or add it", printable(name)));
 }
 
-Reply no_password() { return admin_error(Reply::INVALID, "the password is empty; give one"); }
+AdminReply no_password() {
+  return admin_error(AdminReply::INVALID, "the password is empty; give one");
+}
 
-Reply add_account(Step& step, const Request::AddAccount& request) {
+AdminReply add_account(Step& step, const AdminRequest::AddAccount& request) {
   if (!is_account_name(request.name())) {
     return admin_error(
-        Reply::INVALID,
+        AdminReply::INVALID,
         fmt::format("the game cannot log in as '{}'; use 1 to {} characters, with no control "
                     "characters and no space at either end",
                     printable(request.name()), kMaxNameUnits));
   }
   if (const auto existing = account_named(step.rows, request.name())) {
-    return admin_error(Reply::ALREADY_EXISTS,
+    return admin_error(AdminReply::ALREADY_EXISTS,
                        fmt::format("account '{}' exists already; choose another name",
                                    printable(existing->name())));
   }
@@ -48,7 +50,7 @@ Reply add_account(Step& step, const Request::AddAccount& request) {
       insert_account(step, request.name(), request.admin() ? role::kAdmin : 0, kBillingPaid));
 }
 
-Reply set_password(Step& step, const std::string& name) {
+AdminReply set_password(Step& step, const std::string& name) {
   const auto account = account_named(step.rows, name);
   if (!account) return no_such_account(name);
   if (step.event.credentials().sealed_hashes().empty()) return no_password();
@@ -56,7 +58,7 @@ Reply set_password(Step& step, const std::string& name) {
   return describe(*account);
 }
 
-Reply change_roles(Step& step, const Request::SetRoles& request) {
+AdminReply change_roles(Step& step, const AdminRequest::SetRoles& request) {
   auto account = account_named(step.rows, request.name());
   if (!account) return no_such_account(request.name());
   std::uint32_t roles = account->roles();
@@ -68,7 +70,7 @@ Reply change_roles(Step& step, const Request::SetRoles& request) {
   return describe(*account);
 }
 
-Reply restrict_logins(Step& step, bool restricted) {
+AdminReply restrict_logins(Step& step, bool restricted) {
   pb::ShardRow shard = step.memory.shard;
   shard.set_logins_restricted(restricted);
   step.put_shard(shard);
@@ -76,11 +78,12 @@ Reply restrict_logins(Step& step, bool restricted) {
   return {};
 }
 
-Reply set_welcome(Step& step, const Request::SetWelcome& request) {
+AdminReply set_welcome(Step& step, const AdminRequest::SetWelcome& request) {
   if (request.text().size() > kMaxWelcomeBytes) {
-    return admin_error(Reply::INVALID, fmt::format("the launcher shows at most {} bytes, and this "
-                                                   "text has {}; shorten it",
-                                                   kMaxWelcomeBytes, request.text().size()));
+    return admin_error(AdminReply::INVALID,
+                       fmt::format("the launcher shows at most {} bytes, and this "
+                                   "text has {}; shorten it",
+                                   kMaxWelcomeBytes, request.text().size()));
   }
   pb::ShardRow shard = step.memory.shard;
   request.has_text() ? shard.set_welcome(request.text()) : shard.clear_welcome();
@@ -90,49 +93,49 @@ Reply set_welcome(Step& step, const Request::SetWelcome& request) {
 
 }  // namespace
 
-Reply admin_error(Reply::Error error, const std::string& message) {
-  Reply reply;
+AdminReply admin_error(AdminReply::Error error, const std::string& message) {
+  AdminReply reply;
   reply.set_error(error);
   reply.set_message(message);
   return reply;
 }
 
-Reply administer(Step& step, const Request& request) {
+AdminReply administer(Step& step, const AdminRequest& request) {
   switch (request.body_case()) {
-    case Request::kAddAccount: return add_account(step, request.add_account());
-    case Request::kSetPassword: return set_password(step, request.set_password().name());
-    case Request::kSetRoles: return change_roles(step, request.set_roles());
-    case Request::kRestrictLogins:
+    case AdminRequest::kAddAccount: return add_account(step, request.add_account());
+    case AdminRequest::kSetPassword: return set_password(step, request.set_password().name());
+    case AdminRequest::kSetRoles: return change_roles(step, request.set_roles());
+    case AdminRequest::kRestrictLogins:
       return restrict_logins(step, request.restrict_logins().restricted());
-    case Request::kListWorkers: return list_workers(step);
-    case Request::kSetWorkerState: return set_worker_state(step, request.set_worker_state());
-    case Request::kGetDescriptors: {
-      Reply reply;
+    case AdminRequest::kListWorkers: return list_workers(step);
+    case AdminRequest::kSetWorkerState: return set_worker_state(step, request.set_worker_state());
+    case AdminRequest::kGetDescriptors: {
+      AdminReply reply;
       reply.set_descriptors(request.get_descriptors().published() ? table::kPublished.get(step.rows)
                                                                   : step.memory.catalog->text());
       return reply;
     }
-    case Request::kSetShardValues: return set_shard_values(step, request.set_shard_values());
-    case Request::kSetInstanceValues:
+    case AdminRequest::kSetShardValues: return set_shard_values(step, request.set_shard_values());
+    case AdminRequest::kSetInstanceValues:
       return set_instance_values(step, request.set_instance_values());
-    case Request::kKickPlayer: return kick(step, request.kick_player());
-    case Request::kRenamePlayer: return rename(step, request.rename_player());
-    case Request::kAnnounce: return tell_everyone(step, request.announce());
-    case Request::kSetWelcome: return set_welcome(step, request.set_welcome());
-    case Request::kRollBack: return roll_back(step, request.roll_back());
-    case Request::kRestoreNode: return restore_node(step, request.restore_node());
-    case Request::kReloadContent:
+    case AdminRequest::kKickPlayer: return kick(step, request.kick_player());
+    case AdminRequest::kRenamePlayer: return rename(step, request.rename_player());
+    case AdminRequest::kAnnounce: return tell_everyone(step, request.announce());
+    case AdminRequest::kSetWelcome: return set_welcome(step, request.set_welcome());
+    case AdminRequest::kRollBack: return roll_back(step, request.roll_back());
+    case AdminRequest::kRestoreNode: return restore_node(step, request.restore_node());
+    case AdminRequest::kReloadContent:
       // The content itself has come in the event before.
       if (request.reload_content().force()) {
         table::kPublished.put(step.rows, table::kCatalog.get(step.rows));
       }
       return {};
-    case Request::BODY_NOT_SET: break;
+    case AdminRequest::BODY_NOT_SET: break;
   }
-  return admin_error(Reply::INVALID, "the request is empty; name one of those in admin.proto");
+  return admin_error(AdminReply::INVALID, "the request is empty; name one of those in admin.proto");
 }
 
-bool is_action(const Request& request) {
+bool is_action(const AdminRequest& request) {
   return !request.has_list_workers() && !request.has_get_descriptors();
 }
 

@@ -18,7 +18,7 @@ namespace {
 // For each session. Ordinary play makes a few.
 constexpr std::uint32_t kMaxInventedInstances = 256;
 constexpr std::size_t kMaxListedAges = 50;
-constexpr std::size_t kMaxDescriptionUnits = 1023;
+constexpr std::size_t kMaxListedDescriptionUnits = 1023;
 
 bool is_nil(const std::string& uuid) { return Uuid::from_bytes(uuid).nil(); }
 
@@ -205,7 +205,7 @@ pb::NetError list_public_ages(Step& step, const std::string& age,
     listed.set_file_name(info.string64_2());
     listed.set_instance_name(truncate_utf16(info.string64_3(), kMaxNameUnits));
     listed.set_user_name(truncate_utf16(info.string64_4(), kMaxNameUnits));
-    listed.set_description(truncate_utf16(info.text_1(), kMaxDescriptionUnits));
+    listed.set_description(truncate_utf16(info.text_1(), kMaxListedDescriptionUnits));
     listed.set_sequence_number(info.int32_1());
     listed.set_language(info.int32_3());
     listed.set_owners(owner_count(step, table::kInstances.get(step.rows, info.uuid_1())));

@@ -13,7 +13,7 @@ namespace lattice::vault {
 namespace {
 
 using Game = pb::MarkerGameRow;
-using Request = pb::GameRequest;
+using pb::GameRequest;
 
 // The score that H'uru's own Heek keeps, so that a player has one in both client families.
 const std::string kHeekScore = "HeekPoints";
@@ -108,7 +108,7 @@ Status make_room(Step& step, std::uint32_t creator) {
   return {};
 }
 
-Status create(Step& step, const Request& request, pb::GameAnswer& answer) {
+Status create(Step& step, const GameRequest& request, pb::GameAnswer& answer) {
   if (Status status = make_room(step, request.player()); !status.ok()) return status;
   Game& game = *answer.mutable_marker_game();
   game.set_id(step.new_uuid().bytes());
@@ -129,7 +129,7 @@ void open(const Step& step, const Game& game, std::uint32_t player, pb::GameAnsw
   *answer.mutable_captured() = captures_of(step, game.id(), player).markers();
 }
 
-Status capture(Step& step, const Game& game, const Request& request, pb::GameAnswer& answer) {
+Status capture(Step& step, const Game& game, const GameRequest& request, pb::GameAnswer& answer) {
   const std::uint32_t marker = request.capture();
   if (marker >= game.next_marker()) return Status::error("the game has no such marker");
   if (!table::kMarkers.has(step.rows, game.id(), marker)) {
@@ -150,18 +150,18 @@ Status capture(Step& step, const Game& game, const Request& request, pb::GameAns
   return {};
 }
 
-Status edit(Step& step, Game game, const Request& request, pb::GameAnswer& answer) {
+Status edit(Step& step, Game game, const GameRequest& request, pb::GameAnswer& answer) {
   if (request.player() != game.creator() && !request.admin()) {
     return Status::error("only its creator may change a marker game");
   }
   switch (request.body_case()) {
-    case Request::kErase:
+    case GameRequest::kErase:
       // OpenUru asks for this whenever a copy leaves a KI, before or after it removes the node.
       if (!is_in_a_ki(step, game.id(), request.player())) erase_game(step, game);
       return {};
-    case Request::kRename: game.set_name(request.rename()); break;
-    case Request::kSetTimeLimit: game.set_time_limit(request.set_time_limit()); break;
-    case Request::kAddMarker: {
+    case GameRequest::kRename: game.set_name(request.rename()); break;
+    case GameRequest::kSetTimeLimit: game.set_time_limit(request.set_time_limit()); break;
+    case GameRequest::kAddMarker: {
       if (game.marker_count() >= kMaxMarkers) {
         return Status::error(fmt::format("a game has at most {} markers", kMaxMarkers));
       }
@@ -172,14 +172,14 @@ Status edit(Step& step, Game game, const Request& request, pb::GameAnswer& answe
       game.set_marker_count(game.marker_count() + 1);
       break;
     }
-    case Request::kRenameMarker: {
+    case GameRequest::kRenameMarker: {
       auto marker = table::kMarkers.find(step.rows, game.id(), request.rename_marker().id());
       if (!marker) return Status::error("the game has no such marker");
       marker->set_name(request.rename_marker().name());
       table::kMarkers.put(step.rows, game.id(), marker->id(), *marker);
       return {};
     }
-    case Request::kEraseMarker:
+    case GameRequest::kEraseMarker:
       if (!table::kMarkers.has(step.rows, game.id(), request.erase_marker())) {
         return Status::error("the game has no such marker");
       }
@@ -192,7 +192,7 @@ Status edit(Step& step, Game game, const Request& request, pb::GameAnswer& answe
   return {};
 }
 
-Status carry_out(Step& step, const Request& request, pb::GameAnswer& answer) {
+Status carry_out(Step& step, const GameRequest& request, pb::GameAnswer& answer) {
   const auto player = table::kPlayers.find(step.rows, request.player());
   if (!player) return Status::error("the player has been deleted");
   if (request.has_heek_points()) {
@@ -209,14 +209,14 @@ Status carry_out(Step& step, const Request& request, pb::GameAnswer& answer) {
                          Uuid::from_bytes(request.marker_game()).text());
   }
   switch (request.body_case()) {
-    case Request::kOpen: open(step, *game, request.player(), answer); return {};
-    case Request::kReset: erase_captures(step, game->id(), request.player()); return {};
-    case Request::kCapture: return capture(step, *game, request, answer);
+    case GameRequest::kOpen: open(step, *game, request.player(), answer); return {};
+    case GameRequest::kReset: erase_captures(step, game->id(), request.player()); return {};
+    case GameRequest::kCapture: return capture(step, *game, request, answer);
     default: return edit(step, *game, request, answer);
   }
 }
 
-Status carry_out_if_there_is_room(Step& step, const Request& request, pb::GameAnswer& answer) {
+Status carry_out_if_there_is_room(Step& step, const GameRequest& request, pb::GameAnswer& answer) {
   const std::string account = table::kPlayers.get(step.rows, request.player()).account();
   if ((request.has_create() || request.has_add_marker()) &&
       !may_grow(step, account, "game request")) {
@@ -231,7 +231,7 @@ Status carry_out_if_there_is_room(Step& step, const Request& request, pb::GameAn
 }  // namespace
 
 void take_game_request(Step& step, const pb::VaultEvent::FromInstance& from) {
-  const Request& request = from.report().game();
+  const GameRequest& request = from.report().game();
   pb::GameAnswer answer;
   *answer.mutable_request() = request;
   if (const Status status = carry_out_if_there_is_room(step, request, answer); !status.ok()) {

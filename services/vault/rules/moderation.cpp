@@ -15,7 +15,7 @@
 namespace lattice::vault {
 namespace {
 
-using Reply = pb::AdminReply;
+using pb::AdminReply;
 
 // The number comes first, since a player may be named like another's.
 std::optional<pb::PlayerRow> player_called(const Step& step, const std::string& text) {
@@ -27,14 +27,15 @@ std::optional<pb::PlayerRow> player_called(const Step& step, const std::string& 
   return table::kPlayers.find(step.rows, table::kPlayerByName.get(step.rows, name_key(text)));
 }
 
-Reply no_such_player(const std::string& text) {
-  return admin_error(Reply::NOT_FOUND, fmt::format("there is no player '{}'; give a name or a KI "
-                                                   "number from lattice player list",
-                                                   printable(text)));
+AdminReply no_such_player(const std::string& text) {
+  return admin_error(AdminReply::NOT_FOUND,
+                     fmt::format("there is no player '{}'; give a name or a KI "
+                                 "number from lattice player list",
+                                 printable(text)));
 }
 
-Reply describe(const Step& step, const pb::PlayerRow& player) {
-  Reply reply;
+AdminReply describe(const Step& step, const pb::PlayerRow& player) {
+  AdminReply reply;
   *reply.mutable_player() = shown_player(step.rows, player, step.sessions.playing(player.id()));
   return reply;
 }
@@ -54,29 +55,29 @@ std::string chat_line(const Step& step, const std::string& sender, const std::st
 
 }  // namespace
 
-Reply kick(Step& step, const pb::AdminRequest::KickPlayer& request) {
+AdminReply kick(Step& step, const pb::AdminRequest::KickPlayer& request) {
   const auto player = player_called(step, request.player());
   if (!player) return no_such_player(request.player());
   const Session* holder = step.sessions.playing(player->id());
   if (holder == nullptr) {
-    return admin_error(Reply::NOT_FOUND, fmt::format("player {} is not online", player->id()));
+    return admin_error(AdminReply::NOT_FOUND, fmt::format("player {} is not online", player->id()));
   }
   kick(step, holder->id(), pb::NET_KICKED_BY_CCR);
   step.audit(fmt::format("an operator kicked player {}", player->id()));
   return describe(step, *player);
 }
 
-Reply rename(Step& step, const pb::AdminRequest::RenamePlayer& request) {
+AdminReply rename(Step& step, const pb::AdminRequest::RenamePlayer& request) {
   const auto player = player_called(step, request.player());
   if (!player) return no_such_player(request.player());
   const pb::NetError result = give_name(step, *player, request.name());
   if (result == pb::NET_PLAYER_ALREADY_EXISTS) {
-    return admin_error(Reply::ALREADY_EXISTS,
+    return admin_error(AdminReply::ALREADY_EXISTS,
                        fmt::format("a player is named like '{}' already; choose another name",
                                    printable(request.name())));
   }
   if (result != pb::NET_SUCCESS) {
-    return admin_error(Reply::INVALID,
+    return admin_error(AdminReply::INVALID,
                        fmt::format("'{}' cannot name a player; use 3 to {} printable characters",
                                    printable(request.name()), kMaxPlayerNameUnits));
   }
@@ -84,21 +85,21 @@ Reply rename(Step& step, const pb::AdminRequest::RenamePlayer& request) {
   return describe(step, *player);
 }
 
-Reply tell_everyone(Step& step, const pb::AdminRequest::Announce& request) {
+AdminReply tell_everyone(Step& step, const pb::AdminRequest::Announce& request) {
   const std::string& text = request.text();
   if (trim(text).empty() || truncate_utf16(text, kMaxAnnouncementUnits) != text) {
-    return admin_error(Reply::INVALID, fmt::format("an announcement takes 1 to {} characters",
-                                                   kMaxAnnouncementUnits));
+    return admin_error(AdminReply::INVALID, fmt::format("an announcement takes 1 to {} characters",
+                                                        kMaxAnnouncementUnits));
   }
   const std::string sender = request.sender().empty() ? "Shard" : request.sender();
   // The message's format garbles any other start.
   if (truncate_utf16(sender, kMaxPlayerNameUnits) != sender || (sender.front() & 0x80) != 0) {
     return admin_error(
-        Reply::INVALID,
+        AdminReply::INVALID,
         fmt::format("a sender takes up to {} characters, of which the first is ASCII",
                     kMaxPlayerNameUnits));
   }
-  Reply reply;
+  AdminReply reply;
   std::map<std::string, pb::VaultOutput> by_gateway;
   for (const auto& [id, session] : step.sessions.all()) {
     if (!session.has_game()) continue;

@@ -14,17 +14,17 @@
 namespace lattice::vault {
 namespace {
 
-using Reply = pb::AdminReply;
-using Request = pb::AdminRequest::RestoreNode;
-using Children = std::map<std::uint32_t, std::uint32_t>;
+using pb::AdminReply;
+using RestoreNode = pb::AdminRequest::RestoreNode;
+using OwnersByChild = std::map<std::uint32_t, std::uint32_t>;
 
 // Those of the old children that still exist. In order, unlike the request's.
-Result<Children> children_to_restore(const Step& step, const Request& request) {
+Result<OwnersByChild> children_to_restore(const Step& step, const RestoreNode& request) {
   const std::uint32_t id = request.node().id();
   if (id == step.memory.shard.all_players_node()) {
     return Status::error("the server keeps this list by who is online");
   }
-  Children wanted(request.children().begin(), request.children().end());
+  OwnersByChild wanted(request.children().begin(), request.children().end());
   std::erase_if(wanted, [&](const auto& row) { return !table::kNodes.has(step.rows, row.first); });
   for (const auto& [child, owner] : wanted) {
     if (table::kRefs.has(step.rows, id, child)) continue;
@@ -35,7 +35,7 @@ Result<Children> children_to_restore(const Step& step, const Request& request) {
   return wanted;
 }
 
-void restore_children(Step& step, std::uint32_t id, const Children& wanted) {
+void restore_children(Step& step, std::uint32_t id, const OwnersByChild& wanted) {
   for (const std::uint32_t child : children_of(step.rows, id)) {
     if (wanted.contains(child) || table::kRefs.get(step.rows, id, child).fixed()) continue;
     unlink(step, id, child);
@@ -69,11 +69,11 @@ Status restore_fields(Step& step, const pb::Node& past) {
 
 }  // namespace
 
-Reply roll_back(Step& step, const pb::AdminRequest::RollBack& request) {
+AdminReply roll_back(Step& step, const pb::AdminRequest::RollBack& request) {
   auto instance = table::kInstances.find(step.rows, request.instance());
-  if (!instance) return admin_error(Reply::NOT_FOUND, "there is no such instance");
+  if (!instance) return admin_error(AdminReply::NOT_FOUND, "there is no such instance");
   if (instance->worker().empty()) {
-    if (!can_place(step)) return admin_error(Reply::UNAVAILABLE, "no worker takes instances");
+    if (!can_place(step)) return admin_error(AdminReply::UNAVAILABLE, "no worker takes instances");
     place(step, *instance);
   }
   pb::InstanceNews::Rollback& news = *step.tell(*instance).mutable_rollback();
@@ -81,21 +81,22 @@ Reply roll_back(Step& step, const pb::AdminRequest::RollBack& request) {
   news.set_request(step.event.time_us());
   step.audit(fmt::format("instance {} goes back to offset {}",
                          Uuid::from_bytes(request.instance()).text(), request.offset()));
-  Reply reply;
+  AdminReply reply;
   reply.set_request(news.request());
   return reply;
 }
 
-Reply restore_node(Step& step, const Request& request) {
+AdminReply restore_node(Step& step, const RestoreNode& request) {
   const std::uint32_t id = request.node().id();
   if (!table::kNodes.has(step.rows, id)) {
-    return admin_error(Reply::NOT_FOUND,
+    return admin_error(AdminReply::NOT_FOUND,
                        fmt::format("node {} was erased with its player, and cannot come back", id));
   }
-  const auto children = request.with_children() ? children_to_restore(step, request) : Children();
+  const auto children =
+      request.with_children() ? children_to_restore(step, request) : OwnersByChild();
   const Status status = children.ok() ? restore_fields(step, request.node()) : children.status();
   if (!status.ok()) {
-    return admin_error(Reply::INVALID,
+    return admin_error(AdminReply::INVALID,
                        fmt::format("node {} cannot be restored: {}", id, status.message()));
   }
   if (request.with_children()) restore_children(step, id, *children);

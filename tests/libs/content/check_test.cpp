@@ -18,7 +18,7 @@ using ::testing::ElementsAre;
 using ::testing::HasSubstr;
 using ::testing::IsEmpty;
 
-std::vector<std::string> texts(const std::vector<Problem>& problems) {
+std::vector<std::string> problem_texts(const std::vector<Problem>& problems) {
   std::vector<std::string> all;
   for (const Problem& problem : problems) all.push_back(problem.text());
   return all;
@@ -48,7 +48,7 @@ const std::string kCave =
     "}\n";
 
 std::vector<std::string> changes(const std::string& now) {
-  return texts(check_published(*load_one(kLamp + kCave).catalog, load_one(now)));
+  return problem_texts(check_published(*load_one(kLamp + kCave).catalog, load_one(now)));
 }
 
 TEST(Published, NewVersionsAndOtherSpellingsAreNoChange) {
@@ -81,7 +81,7 @@ TEST(Published, EveryChangeThatASavedStateWouldFeelIsNamed) {
 }
 
 TEST(Published, AnAgeKeepsItsSequencePrefix) {
-  EXPECT_THAT(texts(check_against(load_one(kLamp), load_one(kLamp, "SequencePrefix=8"))),
+  EXPECT_THAT(problem_texts(check_against(load_one(kLamp), load_one(kLamp, "SequencePrefix=8"))),
               ElementsAre(HasSubstr("dat/Cave.age: the sequence prefix was 7 and is now 8")));
 }
 
@@ -91,7 +91,7 @@ TEST(Content, NamesAgesThatShareASequencePrefixAndLoadsBoth) {
   folder.write("dat/b.age", "SequencePrefix=-7");
   folder.write("dat/c.age", "Page=x,1\nSequencePrefix = 7");
   const Content content = load_content(folder.path());
-  EXPECT_THAT(texts(content.problems),
+  EXPECT_THAT(problem_texts(content.problems),
               ElementsAre(HasSubstr("dat/c.age:2: dat/a.age has the sequence prefix 7 too")));
   EXPECT_EQ(content.ages.size(), 3);
 }
@@ -100,7 +100,7 @@ TEST(ClientForms, RefusedDescriptorsAreNotServed) {
   const Content content =
       load_one(kLamp + kLamp + "STATEDESC a {\nVERSION 1 VAR $gone x[1] }\n" +
                "STATEDESC b { VERSION 1 VAR $lamp@1 x[1] }\nSTATEDESC c { }\n" + kCave);
-  EXPECT_THAT(texts(content.problems),
+  EXPECT_THAT(problem_texts(content.problems),
               ElementsAre(HasSubstr(":2: lamp version 1 is defined twice"),
                           HasSubstr(":4: a version 1: the nested descriptor 'gone' is not defined"),
                           HasSubstr(":5: b version 1: the nested descriptor 'lamp@1'"),
@@ -118,8 +118,8 @@ TEST(ClientForms, BlanksInsideATokenAreClosedUp) {
       kLamp + "STATEDESC Cave { VERSION 3 ;\nVAR INT depth [ 1 ] DEFAULT = 4 ;\n" +
       "VAR POINT3 spots\t[ ] DEFAULT=( 1 , 2.5 , -3 )\nVAR STRING32 sign[1 ] DEFAULT=Süd\n" +
       "VAR $ lamp lamps[ 2] }");
-  EXPECT_THAT(texts(content.problems), IsEmpty());
-  EXPECT_THAT(texts(check_against(load_one(kLamp + kCave), content)), IsEmpty());
+  EXPECT_THAT(problem_texts(content.problems), IsEmpty());
+  EXPECT_THAT(problem_texts(check_against(load_one(kLamp + kCave), content)), IsEmpty());
   EXPECT_THAT(content.sdl_files.at(0).bytes, HasSubstr("spots[] DEFAULT=(1 , 2.5 , -3)\n"));
   EXPECT_EQ(without_stray_blanks(kLamp + kCave), kLamp + kCave);
 }
@@ -129,7 +129,7 @@ struct Form {
   std::function<std::string(const std::string&)> save;
 };
 
-const DroidKey kKey = {1, 2, 3, 4};
+const DroidKey kFileKey = {1, 2, 3, 4};
 
 std::vector<Form> forms() {
   using Text = const std::string&;
@@ -140,7 +140,7 @@ std::vector<Form> forms() {
     return bytes;
   };
   const auto encrypted = [](Text text) {
-    return droid_header(static_cast<std::uint32_t>(text.size())) + droid_blocks(text, kKey);
+    return droid_header(static_cast<std::uint32_t>(text.size())) + droid_blocks(text, kFileKey);
   };
   return {
       {"UTF-8 mark", [](Text text) { return "\xEF\xBB\xBF" + text; }},
@@ -170,14 +170,14 @@ TEST(SavedForms, AllGiveTheSameContent) {
     folder.write("My Ages/sdl/CAVE.SDL", save(kLamp + kCave));
     const auto age_file = folder.write("My Ages/DAT/cave.Age", save(age));
     folder.write("My Ages/STATIC_AGES.INI", save("[auto]\nFilename=Cave\nInstance=Höhle Süd\n"));
-    const Content content = load_content(folder.path() / "My Ages", kKey);
-    EXPECT_THAT(texts(content.problems), IsEmpty());
+    const Content content = load_content(folder.path() / "My Ages", kFileKey);
+    EXPECT_THAT(problem_texts(content.problems), IsEmpty());
     EXPECT_EQ(content.warnings.size(), name == "Windows-1252" ? 2 : 0);
     EXPECT_EQ(content.catalog->text(), sdl::Catalog::parse(kLamp + kCave).or_throw()->text());
     EXPECT_EQ(words(content.sdl_files.at(0).bytes), words(kLamp + kCave));
     EXPECT_THAT(content.ages, ElementsAre(::testing::FieldsAre("cave", 7, 9, std::nullopt)));
     EXPECT_THAT(content.public_ages, ElementsAre(PublicAge{Uuid(), "Cave", "Höhle Süd", ""}));
-    const TextFile read = read_text_file(age_file, kKey).or_throw();
+    const TextFile read = read_text_file(age_file, kFileKey).or_throw();
     EXPECT_EQ(sdl::split_at_any(age_for_client(read).value_or(read.plain), "\r\n"),
               sdl::split_at_any(age, "\n"));
   }
@@ -189,7 +189,7 @@ TEST(SavedForms, AllGiveTheSameDownloadLists) {
   const testing::TempFolder folder;
   for (const auto& [name, save] : forms()) {
     const auto text = [&, save = save](const std::string& line) {
-      return read_text_file(folder.write("list", save("# one\n" + line)), kKey).or_throw().text;
+      return read_text_file(folder.write("list", save("# one\n" + line)), kFileKey).or_throw().text;
     };
     EXPECT_THAT(parse_manifest(text(format_line(entry))).or_throw(), ElementsAre(entry)) << name;
     EXPECT_THAT(parse_file_list(text("Python/Süd.pak,0x10\n")).or_throw(),

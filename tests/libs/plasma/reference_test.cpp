@@ -275,7 +275,7 @@ Json stated_fields(const Json& sample, const std::string& form) {
 }
 
 template <class Decode>
-void expect_samples_hold(const std::string& file, Decode decode) {
+void expect_vectors_hold(const std::string& file, Decode decode) {
   for (const Json& sample : load_samples(file)) {
     for (const std::string form : {"hex", "hex_also_valid", kRewrite}) {
       if (!sample.contains(form)) continue;
@@ -293,11 +293,11 @@ void expect_samples_hold(const std::string& file, Decode decode) {
 }
 
 TEST(ReferenceMessages, DecodeToTheirStatedValuesAndEncodeBack) {
-  expect_samples_hold("plmessages.jsonl", decode_creatable);
+  expect_vectors_hold("plmessages.jsonl", decode_creatable);
 }
 
 TEST(ReferenceNetMessages, DecodeToTheirStatedValuesAndEncodeBack) {
-  expect_samples_hold("netmessages.jsonl", decode_net_message);
+  expect_vectors_hold("netmessages.jsonl", decode_net_message);
 }
 
 // Samples that DIRTSAND passes and Lattice drops.

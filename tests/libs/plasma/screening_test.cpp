@@ -15,7 +15,9 @@ using Action = Verdict::Action;
 
 constexpr Sender kSender{PlayerId(7), "Ab"};
 
-Creatable sample(std::string_view name) { return decode_creatable(sample_bytes(name)).or_throw(); }
+Creatable decoded_sample(std::string_view name) {
+  return decode_creatable(sample_bytes(name)).or_throw();
+}
 
 // Empty if the message passes.
 std::string refusal(Creatable message, const std::set<std::uint16_t>& also_allowed = {},
@@ -38,7 +40,7 @@ Creatable as_trigger(Creatable inner) {
 }
 
 Creatable as_accept_message(Creatable inner) {
-  Creatable outer = sample("plAvCoopMsg");
+  Creatable outer = decoded_sample("plAvCoopMsg");
   outer.get<CoopMessage>()->coordinator->get<CoopCoordinator>()->accept_message = std::move(inner);
   return outer;
 }
@@ -55,7 +57,7 @@ KiMessage chat(std::uint32_t player, std::string name, std::uint32_t flags) {
 TEST(Screening, OrdinaryMessagesPassUntouched) {
   for (const char* name : {"pfKIMsg", "plNotifyMsg", "plAvSeekMsg", "plAvCoopMsg",
                            "plEventCallbackMsg", "plDynamicTextMsg", "plClimbEventMsg"}) {
-    Creatable message = sample(name);
+    Creatable message = decoded_sample(name);
     EXPECT_EQ(screen(message, kSender, {}, Clones::kRefused).action, Action::kPass) << name;
     EXPECT_EQ(encode(message), sample_bytes(name)) << name;
   }
@@ -65,13 +67,13 @@ TEST(Screening, BannedClassesNeedTheOperatorsLeave) {
   for (const std::string name :
        {"plWarpMsg", "plConsoleMsg", "plAttachMsg", "plClientMsg", "plCCRInvisibleMsg",
         "plCCRCommunicationMsg", "plLinkingMgrMsg", "plServerReplyMsg", "plOneShotMsg"}) {
-    EXPECT_EQ(refusal(sample(name)), name + " is not allowed from players");
-    EXPECT_EQ(refusal(sample(name), {find_class_index(name).value()}), "");
+    EXPECT_EQ(refusal(decoded_sample(name)), name + " is not allowed from players");
+    EXPECT_EQ(refusal(decoded_sample(name), {find_class_index(name).value()}), "");
   }
 }
 
 TEST(Screening, OnlyMessagesStandAlone) {
-  EXPECT_EQ(refusal(sample("plAvBrainSwim")), "plAvBrainSwim is not a message");
+  EXPECT_EQ(refusal(decoded_sample("plAvBrainSwim")), "plAvBrainSwim is not a message");
   EXPECT_EQ(refusal({}), "null is not a message");
 }
 
@@ -113,7 +115,7 @@ TEST(Screening, ClonesPassOnlyOutermostAndWhenExpected) {
 }
 
 TEST(Screening, LockRepliesPassOnlyWhereTheyAreNeverDispatched) {
-  const Creatable reply = sample("plServerReplyMsg");
+  const Creatable reply = decoded_sample("plServerReplyMsg");
   EXPECT_NE(refusal(as_trigger(reply), {}, Clones::kAccepted), "");
   EXPECT_NE(refusal(as_accept_message(reply)), "");
   EXPECT_EQ(refusal(as_callback(reply)), "");
@@ -153,7 +155,7 @@ TEST(Screening, AReceiverIsNotMadeToSendNestedChatOrToReachTheShard) {
 }
 
 TEST(Screening, WhatAClientMightReadDifferentlyIsDropped) {
-  EXPECT_EQ(refusal(as_callback(sample("plAvSeekMsg"))),
+  EXPECT_EQ(refusal(as_callback(decoded_sample("plAvSeekMsg"))),
             "plAvSeekMsg names a seek point, inside plAnimCmdMsg");
   NotifyMessage notify;
   notify.events = {event::ClickDrag{}};

@@ -11,7 +11,7 @@ using ::testing::ElementsAre;
 using ::testing::HasSubstr;
 using ::testing::IsEmpty;
 
-constexpr NetError kRefused = NET_VAULT_NODE_ACCESS_VIOLATION;
+constexpr NetError kNotAllowed = NET_VAULT_NODE_ACCESS_VIOLATION;
 
 // What Bob can do to that which Ann has to download.
 class Visitors : public VaultTest {
@@ -26,7 +26,7 @@ TEST_F(Visitors, DoNotBecomeOwnersByWalkingIn) {
   const Age cave = init_age(ann_, "Cave", "parent_instance: " + literal(age.id));
   for (const Age& visited : {age, cave, owned(ann_, "Personal")}) {
     enter(bob_, visited);
-    EXPECT_EQ(add(bob_, child(bob_, visited.info, 30, 19), bob_.info), kRefused) << visited.name;
+    EXPECT_EQ(add(bob_, child(bob_, visited.info, 30, 19), bob_.info), kNotAllowed) << visited.name;
   }
 }
 
@@ -38,16 +38,16 @@ TEST_F(Visitors, TakeTheBookOfAShardAgeWithoutOffenceOrTrace) {
   EXPECT_EQ(add(bob_, child(bob_, age.info, 30, 18), bob_.info), NET_SUCCESS);
   EXPECT_FALSE(changed_);
   EXPECT_THAT(children(bob_, child(bob_, age.info, 30, 19)), IsEmpty());
-  EXPECT_EQ(save(bob_, age.info, "string64_3: 'Mine'"), kRefused);
+  EXPECT_EQ(save(bob_, age.info, "string64_3: 'Mine'"), kNotAllowed);
 }
 
 TEST_F(Visitors, AddNothingToTheCitysBook) {
   const Age city = owned(bob_, "city");
   enter(bob_, city);
   const std::uint32_t litter = create(bob_, "type: 22");
-  EXPECT_EQ(add(bob_, city.info, litter), kRefused);
+  EXPECT_EQ(add(bob_, city.info, litter), kNotAllowed);
   for (const std::uint32_t part : children(bob_, city.info)) {
-    EXPECT_EQ(add(bob_, part, litter), kRefused);
+    EXPECT_EQ(add(bob_, part, litter), kNotAllowed);
     save(bob_, part, "text_1: 'litter'");
     EXPECT_FALSE(fetch(ann_, part).has_text_1());
   }
@@ -68,11 +68,11 @@ TEST_F(Visitors, NeitherReplaceNorUnlinkWhatAnAgeKeeps) {
 
   enter(bob_, relto);
   EXPECT_EQ(save(bob_, entry, "text_1: 'song'"), NET_SUCCESS);
-  EXPECT_EQ(add(bob_, relto.info, create(bob_, "type: 27")), kRefused);
-  EXPECT_EQ(add(bob_, relto.info, create(bob_, "type: 30 int32_1: 19")), kRefused);
-  EXPECT_EQ(add(bob_, relto.node, create(bob_, "type: 22 int32_1: 15")), kRefused);
+  EXPECT_EQ(add(bob_, relto.info, create(bob_, "type: 27")), kNotAllowed);
+  EXPECT_EQ(add(bob_, relto.info, create(bob_, "type: 30 int32_1: 19")), kNotAllowed);
+  EXPECT_EQ(add(bob_, relto.node, create(bob_, "type: 22 int32_1: 15")), kNotAllowed);
   for (const auto& [parent, below] : refs) {
-    EXPECT_EQ(remove(bob_, parent, below), kRefused);
+    EXPECT_EQ(remove(bob_, parent, below), kNotAllowed);
     EXPECT_EQ(remove(ann_, parent, below), NET_SUCCESS);
   }
 }
@@ -90,7 +90,7 @@ TEST_F(Visitors, SeeOnlyShortTextsOfOtherPlayersAndAges) {
 TEST_F(Visitors, CannotGrowMailThatAnotherHasSent) {
   const std::uint32_t letter = note(bob_);
   run(explorer("Cyd"), "send_node", "node_id: {} player: {}", letter, ann_.player);
-  EXPECT_EQ(add(bob_, letter, note(bob_)), kRefused);
+  EXPECT_EQ(add(bob_, letter, note(bob_)), kNotAllowed);
 }
 
 TEST_F(Visitors, ReadTheGlobalInboxWithoutMarkingItForOthers) {
