@@ -241,3 +241,7 @@ std::vector<Examples> all_examples() {
 }
 
 }  // namespace lattice::protocol
+
+#undef U
+#undef V
+#undef H
