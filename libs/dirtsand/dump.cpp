@@ -58,9 +58,10 @@ class DumpReader final : public ScriptVisitor {
     check_database();
     if (places_.empty()) assume_columns(fields.size());
     if (fields.size() != places_.size()) {
-      lines_.fail(fmt::format("a row of {} has {} values for {} columns; import the dump as "
-                              "pg_dump wrote it, since an editor may change its tabs",
-                              table_->text(), fields.size(), places_.size()));
+      lines_.fail(
+          fmt::format("a row of {} has {} values for {} columns; import the dump as "
+                      "pg_dump wrote it, since an editor may change its tabs",
+                      table_->text(), fields.size(), places_.size()));
     }
     for (std::size_t at = 0; at < fields.size(); ++at) {
       if (places_[at] != kUnknownColumn) row_->fields[places_[at]] = fields[at];
@@ -93,11 +94,13 @@ class DumpReader final : public ScriptVisitor {
     for (const Table& table : tables()) {
       if (rows_.contains(&table) || table.need == Table::kDropped) continue;
       if (table.need == Table::kRequired) {
-        throw Failure(fmt::format("{} lacks the table {}; dump the whole database, without "
-                                  "--table or --schema",
-                                  lines_.name(), table.text()));
+        throw Failure(
+            fmt::format("{} lacks the table {}; dump the whole database, without "
+                        "--table or --schema",
+                        lines_.name(), table.text()));
       }
-      notify_({odd::kDump, fmt::format("there is no table {}, as in early versions", table.text())});
+      notify_(
+          {odd::kDump, fmt::format("there is no table {}, as in early versions", table.text())});
     }
     for (const auto& [name, rows] : other_rows_) {
       notify_({odd::kDump,
@@ -115,9 +118,10 @@ class DumpReader final : public ScriptVisitor {
   void check_database() {
     if (!database_) database_ = name_.database;
     if (*database_ == name_.database) return;
-    lines_.fail(fmt::format("the databases {} and {} both hold a shard; dump only one, with: "
-                            "pg_dump --file dump.sql DATABASE",
-                            *database_, name_.database));
+    lines_.fail(
+        fmt::format("the databases {} and {} both hold a shard; dump only one, with: "
+                    "pg_dump --file dump.sql DATABASE",
+                    *database_, name_.database));
   }
 
   void place_columns() {
@@ -145,9 +149,10 @@ class DumpReader final : public ScriptVisitor {
     const std::size_t all = table_->columns.size();
     const std::size_t today = all - table_->columns.back().starts_with('-');
     if (count != today && count != all) {
-      lines_.fail(fmt::format("the rows of {} name no columns, and are not of today's schema; "
-                              "dump again without --inserts, or with --column-inserts",
-                              table_->text()));
+      lines_.fail(
+          fmt::format("the rows of {} name no columns, and are not of today's schema; "
+                      "dump again without --inserts, or with --column-inserts",
+                      table_->text()));
     }
     for (std::size_t at = 0; at < count; ++at) places_.push_back(at);
   }

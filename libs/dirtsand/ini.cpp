@@ -37,7 +37,8 @@ class Ini {
       if (line.text.starts_with(';') || line.text.starts_with('[')) continue;
       const std::size_t equals = line.text.find('=');
       const std::string_view name = trim(line.text.substr(0, equals));
-      if (equals == std::string_view::npos || name.find_first_of(" \t:") != std::string_view::npos) {
+      if (equals == std::string_view::npos ||
+          name.find_first_of(" \t:") != std::string_view::npos) {
         note(fmt::format("line {} is not NAME = VALUE, and is left out", line.number));
         continue;
       }
@@ -72,7 +73,8 @@ class Ini {
       if (fs::is_directory(base / given, missing)) return fs::canonical(base / given);
       if (!find(name)) break;
     }
-    if (find(name)) note(fmt::format("{} names {}, which is not here; {}", name, given.string(), loss));
+    if (find(name))
+      note(fmt::format("{} names {}, which is not here; {}", name, given.string(), loss));
     return {};
   }
 
@@ -152,7 +154,8 @@ void take_addresses(Ini& ini, settings::Settings& settings) {
     const auto given = ini.find(name);
     if (!host) host = given;
     if (!given || given == host) continue;
-    ini.note(fmt::format("{} is {}, but players are sent to {} for everything", name, *given, *host));
+    ini.note(
+        fmt::format("{} is {}, but players are sent to {} for everything", name, *given, *host));
   }
   settings::Settings::Gateway& gateway = settings.gateway;
   gateway.public_host = host.value_or(gateway.public_host);

@@ -59,7 +59,8 @@ Lines::Lines(const std::string& path, ReadProgress progress) : source_(path, std
   const std::string_view first = std::string_view(buffer_).substr(0, buffer_.find('\n'));
   crlf_ = first.ends_with('\r');
   if (first.find('\0') != std::string_view::npos) {
-    throw Failure(name() + " is not text; make a plain dump with: pg_dump --file dump.sql dirtsand");
+    throw Failure(name() +
+                  " is not text; make a plain dump with: pg_dump --file dump.sql dirtsand");
   }
   if (first.size() == buffer_.size() && std::ranges::count(first, '\r') > 1) {
     throw Failure(name() + " has lines that end in CR alone; convert it with: tr '\\r' '\\n'");
@@ -113,7 +114,8 @@ void Lines::declare_encoding(const std::string& name) {
   std::string known = ascii_lower(name);
   declared_.reset();
   // SQL_ASCII passes on what DIRTSAND wrote, which is UTF-8.
-  if (marked_ || known == "utf8" || known == "utf-8" || known == "unicode" || known == "sql_ascii") {
+  if (marked_ || known == "utf8" || known == "utf-8" || known == "unicode" ||
+      known == "sql_ascii") {
     return;
   }
   std::ranges::replace(known, '_', '-');

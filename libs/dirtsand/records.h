@@ -7,7 +7,8 @@
 #include "base/uuid.h"
 #include "proto/node.pb.h"
 
-// The rows of DIRTSAND's tables. `row` is the primary key, which tells the older row from the newer.
+// The rows of DIRTSAND's tables. `row` is the primary key, which tells the older row from the
+// newer.
 namespace lattice::dirtsand {
 
 struct Account {

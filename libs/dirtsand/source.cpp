@@ -71,7 +71,8 @@ Source::Source(const std::string& path, ReadProgress progress)
     zlib_->avail_in = static_cast<uInt>(packed_.size());
     first_ = inflate_piece();
   }
-  if (first_.empty()) throw Failure(name_ + " is empty; see whether pg_dump failed, and run it again");
+  if (first_.empty())
+    throw Failure(name_ + " is empty; see whether pg_dump failed, and run it again");
   refuse_other_forms(first_);
 }
 

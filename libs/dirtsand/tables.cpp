@@ -158,7 +158,8 @@ std::string Row::place(std::size_t column) const {
 
 // The value is not shown. In a row whose fields have slipped, it could be a password hash.
 void Row::refuse(std::size_t column, std::string_view wanted) const {
-  lines_.fail(fmt::format("{} is not {}; import the dump as pg_dump wrote it", place(column), wanted));
+  lines_.fail(
+      fmt::format("{} is not {}; import the dump as pg_dump wrote it", place(column), wanted));
 }
 
 }  // namespace lattice::dirtsand

@@ -12,7 +12,9 @@ struct Token {
   // A word is a keyword, a number or a name without quotes. A command is a line for psql.
   enum Kind { kEnd, kWord, kName, kString, kSymbol, kCommand };
 
-  bool is(std::string_view word) const { return (kind == kWord || kind == kSymbol) && text == word; }
+  bool is(std::string_view word) const {
+    return (kind == kWord || kind == kSymbol) && text == word;
+  }
 
   Kind kind = kEnd;
   // Words and names are in lower case, and strings without their quotes and escapes.

@@ -33,7 +33,8 @@ std::string descriptor_name(std::string_view blob) {
 // The states of one of DIRTSAND's servers.
 class Gathered {
  public:
-  Gathered(std::uint32_t number, std::optional<pb::InstanceRow> row, const StateImport::Parts& parts)
+  Gathered(std::uint32_t number, std::optional<pb::InstanceRow> row,
+           const StateImport::Parts& parts)
       : server(number), instance(std::move(row)), parts_(parts) {}
 
   // Newest first.
@@ -41,7 +42,8 @@ class Gathered {
     const auto object = wire::decode<plasma::Uoid>(state.object());
     const std::string name = descriptor_name(state.blob());
     const auto describe = [&](std::string_view cause) {
-      return fmt::format("{} of '{}' in {}: {}", name, object.ok() ? object->name : to_hex(state.object()),
+      return fmt::format("{} of '{}' in {}: {}", name,
+                         object.ok() ? object->name : to_hex(state.object()),
                          instance ? instance->age() + " " + Uuid::from_bytes(instance->id()).text()
                                   : fmt::format("server {}", server),
                          cause);

@@ -84,9 +84,10 @@ void Forest::break_cycles(const dirtsand::Notify& notify) {
     }
     Ref& ref = refs_[next[closer]];
     ref.dropped = true;
-    notify({dirtsand::odd::kCycle,
-            fmt::format("{} -> {} by {} closes {}{}{}", parent(ref).id, child(ref).id, ref.owner,
-                        names, cycle.size() > kMaxNamedInCycle ? "... -> " : "", nodes_[start].id)});
+    notify(
+        {dirtsand::odd::kCycle,
+         fmt::format("{} -> {} by {} closes {}{}{}", parent(ref).id, child(ref).id, ref.owner,
+                     names, cycle.size() > kMaxNamedInCycle ? "... -> " : "", nodes_[start].id)});
     while (path.back() != closer) leave();
   };
 

@@ -47,7 +47,9 @@ constexpr Part kFrame[] = {
 };
 static_assert(std::size(kFrame) <= 32);
 
-bool is_folder(std::uint32_t type) { return type == kFolder || type == kPlayerList || type == kAgeList; }
+bool is_folder(std::uint32_t type) {
+  return type == kFolder || type == kPlayerList || type == kAgeList;
+}
 bool is_root(std::uint32_t type) { return type == kPlayer || type == kAge || type == kSystem; }
 bool is_info(std::uint32_t type) { return type == kPlayerInfo || type == kAgeInfo; }
 
@@ -82,7 +84,8 @@ class Homes {
       } else if (node.type == kSystem) {
         shard_.system = node.id;
       }
-      if (shard_.all_players == 0 && node.type == kPlayerList && node.detail == folder::kAllPlayers) {
+      if (shard_.all_players == 0 && node.type == kPlayerList &&
+          node.detail == folder::kAllPlayers) {
         shard_.all_players = node.id;
       }
     }

@@ -65,7 +65,8 @@ class Instances {
 
   void finish() {
     pb::ShardRow shard = draft_.step().memory.shard;
-    shard.set_city(city_.empty() ? table::kShardInstances.get(draft_.rows(), fold_case(kCity)) : city_);
+    shard.set_city(city_.empty() ? table::kShardInstances.get(draft_.rows(), fold_case(kCity))
+                                 : city_);
     draft_.step().put_shard(shard);
     if (last_number_ > table::kSequences.get(draft_.rows(), "age")) {
       table::kSequences.put(draft_.rows(), "age", last_number_);
@@ -130,9 +131,10 @@ class Instances {
     const bool is_public = info.int32_2() != 0;
     const bool is_neighborhood = is_instance_of(instance, kNeighborhood);
     // Members would lose their say over a neighborhood that became the shard's.
-    const bool is_shards = is_neighborhood ? owners == 0 && is_wanted(instance, is_public)
-                                           : is_wanted(instance, is_public) ||
-                                                 (is_public && owners == 0 && instance.parent().empty());
+    const bool is_shards = is_neighborhood
+                               ? owners == 0 && is_wanted(instance, is_public)
+                               : is_wanted(instance, is_public) ||
+                                     (is_public && owners == 0 && instance.parent().empty());
     if (is_shards) {
       instance.set_kind(pb::InstanceRow::SHARD);
       if (!table::kShardInstances.has(draft_.rows(), age)) {
@@ -151,7 +153,8 @@ class Instances {
     for (const pb::PublicAge& wanted : draft_.parts.configured.public_ages()) {
       if (wanted.instance() == instance.id() && is_city) city_ = instance.id();
       if (wanted.instance() == instance.id()) return true;
-      if (wanted.instance().empty() && is_first && is_instance_of(instance, wanted.age())) return true;
+      if (wanted.instance().empty() && is_first && is_instance_of(instance, wanted.age()))
+        return true;
     }
     return is_city && is_first;
   }

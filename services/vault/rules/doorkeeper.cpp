@@ -158,8 +158,9 @@ std::string Doorkeeper::take_password(const std::string& account, std::string& p
   const std::string taken = std::exchange(password, {});
   if (taken.empty()) return {};
   // Which of the two a client sends depends on its family and on the name.
-  return seal_hashes(sealing_key_, account,
-                {crypto::sha1_password_hash(taken), crypto::sha0_password_hash(account, taken)});
+  return seal_hashes(
+      sealing_key_, account,
+      {crypto::sha1_password_hash(taken), crypto::sha0_password_hash(account, taken)});
 }
 
 bool Doorkeeper::throttling() const {

@@ -33,8 +33,8 @@ void put_node(journal::Transaction& rows, const pb::Node& node) {
     table::kNodesByTerm.put(rows, term, node.type(), node.id(), {});
   }
   if (is_public_age(node)) {
-    table::kPublicInstances.put(rows, fold_case(node.string64_2()), ~node.modify_time(),
-                                ~node.id(), {});
+    table::kPublicInstances.put(rows, fold_case(node.string64_2()), ~node.modify_time(), ~node.id(),
+                                {});
   }
 }
 

@@ -28,7 +28,8 @@ TEST(Times, AreReadAsPeopleWriteThem) {
       {"20d", "2026-11-29T14:03:07.250000Z"}};
   for (const auto& [text, time] : forms) EXPECT_EQ(time_text(parse_time(text, now)), time) << text;
   EXPECT_EQ(parse_time("900000d", now), 0U);
-  for (const char* text : {"", "15", "2025-02-29", "24:00", "12/19/2026", "1h30m", "-5m", "9:15pm"}) {
+  for (const char* text :
+       {"", "15", "2025-02-29", "24:00", "12/19/2026", "1h30m", "-5m", "9:15pm"}) {
     EXPECT_THROW(parse_time(text, now), Refusal) << text;
   }
 }
@@ -37,7 +38,8 @@ class Paths : public ::testing::Test {
  protected:
   std::vector<std::string> changes(const sdl::Record& before, const sdl::Record& after) const {
     Changes found;
-    add_sdl_changes(found, "Hall", {sdl::encode(before), *catalog_}, {sdl::encode(after), *catalog_});
+    add_sdl_changes(found, "Hall", {sdl::encode(before), *catalog_},
+                    {sdl::encode(after), *catalog_});
     std::vector<std::string> lines;
     for (const pb::Change& change : found) {
       lines.push_back(change.variable() + " " + change.old().text() + ">" + change.new_().text());
@@ -48,7 +50,8 @@ class Paths : public ::testing::Test {
   const std::shared_ptr<const sdl::Catalog> catalog_ = sdl::Catalog::parse(R"(
     STATEDESC door { VERSION 1 VAR BOOL locked[1] DEFAULT=1 VAR POINT3 hinge[1] }
     STATEDESC hall { VERSION 1 VAR FLOAT light[1] DEFAULT=0.1 VAR INT scores[] VAR $door doors[]
-                     VAR $door gates[2] })").or_throw();
+                     VAR $door gates[2] })")
+                                                           .or_throw();
   sdl::Record hall_{*catalog_->latest("hall")};
 };
 
@@ -57,10 +60,12 @@ TEST_F(Paths, ReachIntoNestedRecords) {
   sdl::set(hall_, "DOORS[2].hinge", "1.1,2,3").or_throw();
   sdl::set(hall_, "scores", "7").or_throw();
   sdl::set(hall_, "light", "0.3").or_throw();
-  EXPECT_EQ(sdl::values_json(hall_), R"({"light":0.3,"scores":[7],"doors[2].hinge":[1.1,2.0,3.0]})");
+  EXPECT_EQ(sdl::values_json(hall_),
+            R"({"light":0.3,"scores":[7],"doors[2].hinge":[1.1,2.0,3.0]})");
   EXPECT_EQ(*sdl::get(hall_, "doors[2].hinge"), "1.1,2,3");
   EXPECT_EQ(*sdl::get(hall_, "gates[1].locked"), "true");
-  EXPECT_THAT(changes(hall_, empty), ElementsAre("doors[2].hinge [1.1,2.0,3.0]>", "light 0.3>", "scores [7]>"));
+  EXPECT_THAT(changes(hall_, empty),
+              ElementsAre("doors[2].hinge [1.1,2.0,3.0]>", "light 0.3>", "scores [7]>"));
 
   EXPECT_THAT(sdl::set(hall_, "gates[2].locked", "0").message(), HasSubstr("from 0 to 1"));
   EXPECT_THAT(sdl::set(hall_, "gates", "0").message(), HasSubstr("gates[N].NAME"));

@@ -80,7 +80,8 @@ TEST_F(Trimming, OldEventsGoAndWhatRecoveryNeedsStays) {
 
 TEST_F(Trimming, TheOldestOfAllInstancesMakesRoom) {
   settings_.keep_days = 100;
-  for (std::uint64_t day = 1; day <= 12; ++day) live_a_day(day % 4 == 0 ? quiet_ : busy_, day, 2 << 20);
+  for (std::uint64_t day = 1; day <= 12; ++day)
+    live_a_day(day % 4 == 0 ? quiet_ : busy_, day, 2 << 20);
   EXPECT_EQ(trim_on(13), 8U << 20);
   EXPECT_EQ(oldest(busy_), 6 * kEventsInADay);
   EXPECT_EQ(oldest(quiet_), 2 * kEventsInADay);
