@@ -109,20 +109,7 @@ std::uint64_t History::verify(const pb::StoredStream& vault) const {
   for (const pb::AgeHead::Peer& peer : head.peers()) {
     if (peer.gateway().empty()) heard = {peer.stream(), peer.state().received().count()};
   }
-  const auto apply = [&](const pb::AgeEvent& event) {
-    if (event.has_source() && event.source().gateway().empty()) {
-      heard = std::max(heard, {event.source().stream(), event.source().position().count()});
-    }
-    // With all its messages, as in live play.
-    Effects effects;
-    replay.apply(event, effects);
-    return true;
-  };
-  for (const Checkpoint& checkpoint : std::span(checkpoints).subspan(1)) {
-    replay.advance(log_, checkpoint.offset, apply);
-    if (replay.offset() != checkpoint.offset) {
-      log_.damaged(fmt::format("event {} is missing", replay.offset() + 1));
-    }
+  const auto compare_with = [&](const Checkpoint& checkpoint) {
     const Moment rebuilt(replay.instance());
     const Moment stored(log_.snapshot(checkpoint), rebuilt.catalog);
     if (stored.state.SerializeAsString() != rebuilt.state.SerializeAsString() ||
@@ -130,8 +117,22 @@ std::uint64_t History::verify(const pb::StoredStream& vault) const {
       log_.damaged(fmt::format("its events do not lead to snapshot {}{}", checkpoint.offset,
                                first_difference(stored, rebuilt)));
     }
+  };
+  // In one scan, so that a running shard's pages are fetched ahead.
+  auto next = checkpoints.begin() + 1;
+  replay.advance(log_, UINT64_MAX, [&](const pb::AgeEvent& event) {
+    if (event.has_source() && event.source().gateway().empty()) {
+      heard = std::max(heard, {event.source().stream(), event.source().position().count()});
+    }
+    // With all its messages, as in live play.
+    Effects effects;
+    replay.apply(event, effects);
+    if (next != checkpoints.end() && next->offset == replay.offset()) compare_with(*next++);
+    return true;
+  });
+  if (next != checkpoints.end()) {
+    log_.damaged(fmt::format("event {} is missing", replay.offset() + 1));
   }
-  replay.advance(log_, UINT64_MAX, apply);
   if (vault.acknowledged().count() > 0 &&
       heard < std::pair(vault.number(), vault.acknowledged().count())) {
     log_.damaged(
