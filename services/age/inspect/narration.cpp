@@ -7,6 +7,7 @@
 #include "base/text.h"
 #include "bus/roster.h"
 #include "games/describe.h"
+#include "inspect/body.h"
 #include "inspect/times.h"
 #include "plasma/message.h"
 #include "plasma/net_message.h"
@@ -56,8 +57,7 @@ void name_input(const Input& input, bool show_chat, pb::LogEntry& entry) {
   const auto about = [&](const std::string& object) {
     entry.set_object(object_name(object_from(object)));
   };
-  const auto* field = Input::GetDescriptor()->FindFieldByNumber(input.body_case());
-  entry.set_kind(field != nullptr ? field->name() : "unknown");
+  entry.set_kind(inspect::kind_of(input));
   switch (input.body_case()) {
     case Input::kRelay: {
       const Gist gist = gist_of_message(stream_from(input.relay().payload()), show_chat);
@@ -98,8 +98,7 @@ void name_input(const Input& input, bool show_chat, pb::LogEntry& entry) {
 }
 
 void name_news(const pb::InstanceNews& news, pb::LogEntry& entry) {
-  const auto* field = pb::InstanceNews::GetDescriptor()->FindFieldByNumber(news.body_case());
-  entry.set_kind(field != nullptr ? field->name() : "unknown");
+  entry.set_kind(inspect::kind_of(news));
   if (news.has_opened()) entry.set_summary(news.opened().age());
   if (news.has_shard_values()) entry.set_player_name("operator");
   if (news.has_game()) {
@@ -115,8 +114,7 @@ void name_news(const pb::InstanceNews& news, pb::LogEntry& entry) {
 }
 
 void name_event(const pb::AgeEvent& event, bool show_chat, pb::LogEntry& entry) {
-  const auto* field = pb::AgeEvent::GetDescriptor()->FindFieldByNumber(event.body_case());
-  entry.set_kind(field != nullptr ? field->name() : "unknown");
+  entry.set_kind(inspect::kind_of(event));
   switch (event.body_case()) {
     case pb::AgeEvent::kInput: return name_input(event.input(), show_chat, entry);
     case pb::AgeEvent::kNews: return name_news(event.news(), entry);

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "bus/roster.h"
+#include "inspect/body.h"
 #include "inspect/times.h"
 #include "vault/inspect/rows.h"
 #include "vault/rules/tables.h"
@@ -12,16 +13,8 @@ namespace {
 
 namespace protobuf = google::protobuf;
 
-// The field that is set in the message's one `oneof`.
-const protobuf::FieldDescriptor* body_field(const protobuf::Message& message) {
-  return message.GetReflection()->GetOneofFieldDescriptor(
-      message, message.GetDescriptor()->FindOneofByName("body"));
-}
-
-std::string kind_of(const protobuf::Message& message) {
-  const auto* field = body_field(message);
-  return field != nullptr ? field->name() : "unknown";
-}
+using inspect::body_field;
+using inspect::kind_of;
 
 // Only numbers, unless `with_text`: a client's text and bytes may be mail, keys or account ids.
 std::string summary_of(const protobuf::Message& message, bool with_text) {
