@@ -1,7 +1,6 @@
 #include "support/files.h"
 
 #include <cstdlib>
-#include <string>
 
 #include "base/files.h"
 #include "base/status.h"
@@ -10,19 +9,8 @@ namespace lattice::testing {
 
 namespace fs = std::filesystem;
 
-TempFolder::TempFolder() {
-  std::string pattern = fs::temp_directory_path() / "lattice-test-XXXXXX";
-  if (mkdtemp(pattern.data()) == nullptr) throw Failure("cannot create " + pattern);
-  path_ = pattern;
-}
-
-TempFolder::~TempFolder() {
-  std::error_code ignored;
-  fs::remove_all(path_, ignored);
-}
-
 fs::path TempFolder::write(const fs::path& name, std::string_view bytes) const {
-  fs::path file = path_ / name;
+  fs::path file = path() / name;
   fs::create_directories(file.parent_path());
   write_file(file, bytes).or_throw();
   return file;

@@ -3,23 +3,16 @@
 #include <filesystem>
 #include <string_view>
 
+#include "base/scratch_folder.h"
+
 namespace lattice::testing {
 
-// A fresh folder that is removed with this object.
-class TempFolder {
+class TempFolder : public ScratchFolder {
  public:
-  TempFolder();
-  ~TempFolder();
-  TempFolder(const TempFolder&) = delete;
-  TempFolder& operator=(const TempFolder&) = delete;
-
-  const std::filesystem::path& path() const { return path_; }
+  TempFolder() : ScratchFolder(std::filesystem::temp_directory_path()) {}
 
   // Creates the file and the folders above it, and returns its full path.
   std::filesystem::path write(const std::filesystem::path& name, std::string_view bytes) const;
-
- private:
-  std::filesystem::path path_;
 };
 
 std::filesystem::path source_dir();

@@ -8,8 +8,10 @@
 #include "base/text.h"
 #include "content/client_forms.h"
 #include "content/manifest.h"
+#include "problems.h"
 #include "sdl/tokens.h"
 #include "support/files.h"
+#include "support/replaced.h"
 
 namespace lattice::content {
 namespace {
@@ -17,19 +19,7 @@ namespace {
 using ::testing::ElementsAre;
 using ::testing::HasSubstr;
 using ::testing::IsEmpty;
-
-std::vector<std::string> problem_texts(const std::vector<Problem>& problems) {
-  std::vector<std::string> all;
-  for (const Problem& problem : problems) all.push_back(problem.text());
-  return all;
-}
-
-std::string replaced(std::string text, std::string_view from, std::string_view to) {
-  for (std::size_t at = 0; (at = text.find(from, at)) != std::string::npos; at += to.size()) {
-    text.replace(at, from.size(), to);
-  }
-  return text;
-}
+using testing::replaced;
 
 Content load_one(const std::string& sdl, const std::string& age = "SequencePrefix=7") {
   const testing::TempFolder folder;

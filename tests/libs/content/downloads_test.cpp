@@ -9,6 +9,7 @@
 #include "content/payloads.h"
 #include "content/text_file.h"
 #include "plasma/types.h"
+#include "problems.h"
 #include "support/files.h"
 
 namespace lattice::content {
@@ -60,12 +61,6 @@ std::string page_bytes(const std::string& age, const std::vector<Sound>& buffers
          u16(0) + data + index;
 }
 
-Texts texts(const std::vector<Problem>& problems) {
-  Texts all;
-  for (const Problem& problem : problems) all.push_back(problem.text());
-  return all;
-}
-
 class Downloads : public ::testing::Test {
  protected:
   Downloads() {
@@ -109,7 +104,7 @@ class Downloads : public ::testing::Test {
     return resolve_file(out, entry.download_path).or_throw();
   }
   Texts problems(const std::vector<Age>& ages = {{"Cave", 7}}) const {
-    return texts(check_downloads({out, out}, ages).problems);
+    return problem_texts(check_downloads({out, out}, ages).problems);
   }
 
   testing::TempFolder folder;
@@ -137,7 +132,7 @@ TEST_F(Downloads, EachManifestHoldsWhatTheClientNeedsAtThatPoint) {
   EXPECT_FALSE(fs::exists(out / "SecurePreloader.mfs"));
   EXPECT_THAT(survey_game(game).left_out,
               UnorderedElementsAre("server.ini", "Python/encryption.key", "SFX/temp"));
-  EXPECT_THAT(texts(survey_game(game).warnings), IsEmpty());
+  EXPECT_THAT(problem_texts(survey_game(game).warnings), IsEmpty());
   EXPECT_THAT(problems(), IsEmpty());
 }
 
@@ -217,7 +212,7 @@ TEST_F(Downloads, OddPagesAreNamedAndStillDelivered) {
   put("DAT/Cave_District_Cut.prp", page_bytes("Cave", {}) + "x");
   put("DAT/Cave_District_Loud.prp", page_bytes("Cave", {{"gone.ogg", 1}, {"gone.ogg", 1}}));
   put("DAT/Lost_District_Hall.prp", page_bytes("Lost", {}));
-  EXPECT_THAT(texts(survey_game(game).warnings),
+  EXPECT_THAT(problem_texts(survey_game(game).warnings),
               ElementsAre(HasSubstr("Cut.prp: it does not read as a page"),
                           "DAT/Cave_District_Loud.prp: it plays sfx/gone.ogg, which is missing",
                           HasSubstr("there is no dat/Lost.age")));
@@ -273,7 +268,7 @@ TEST_F(Downloads, TheCheckNamesEachWrongLine) {
   EXPECT_THAT(problems(), ElementsAre(HasSubstr(".list:3: 'fog' has 3 bytes, not 4"),
                                       HasSubstr(".list:4: 'gone' was not found"),
                                       HasSubstr(".list:5: 'old.pak' has the fixed-key")));
-  EXPECT_THAT(texts(check_downloads({out, ""}, {}).problems),
+  EXPECT_THAT(problem_texts(check_downloads({out, ""}, {}).problems),
               ElementsAre(HasSubstr("set files.secure_root")));
 }
 

@@ -8,6 +8,7 @@
 #include "content/manifest.h"
 #include "content/paths.h"
 #include "content/text_file.h"
+#include "problems.h"
 
 namespace lattice::content {
 namespace {
@@ -26,12 +27,6 @@ const std::string kFixedBody =
     *from_hex("110000002ecda83a927e6a34c4c2e2cd6411031a3c2a2d3349d994cc");
 const std::string kDroidBody =
     *from_hex("1100000088abd048b0fef537e1d30635a267771e8f97c084ad249961");
-
-std::vector<std::string> problems_of(const Content& content) {
-  std::vector<std::string> texts;
-  for (const Problem& problem : content.problems) texts.push_back(problem.text());
-  return texts;
-}
 
 TEST(Cipher, MatchesKnownBytes) {
   EXPECT_EQ(to_hex(droid_blocks(std::string(8, '\0'), {})), "ab043705808c5d57");
@@ -128,7 +123,7 @@ TEST(Paths, MatchAsOnWindowsAndStayInside) {
 
 TEST(Content, LoadsTheSample) {
   const Content content = load_content(testing::source_dir() / "deploy/sample");
-  EXPECT_THAT(problems_of(content), IsEmpty());
+  EXPECT_THAT(problem_texts(content.problems), IsEmpty());
   EXPECT_EQ(content.catalog->latest("courtyard")->version, 2);
   EXPECT_EQ(content.catalog->descriptors().size(), 4);
   EXPECT_EQ(content.find_age("COURTYARD")->sequence_prefix, 4100);
@@ -148,7 +143,7 @@ TEST(Content, TakesNamesInAnyCaseAndServesWhatTheClientCanRead) {
   folder.write("DAT/Cave.Age", "whatdoyousee" + kFixedBody);
   folder.write("DAT/Hill.age", "sequenceprefix = -3\rLingerTime=-1\rMAXCAPACITY=9\rPage=a,1");
   const Content content = load_content(folder.path(), kKey);
-  EXPECT_THAT(problems_of(content), IsEmpty());
+  EXPECT_THAT(problem_texts(content.problems), IsEmpty());
   ASSERT_EQ(content.sdl_files.size(), 3);
   EXPECT_EQ(content.sdl_files[0].name, "a.SDL");
   EXPECT_EQ(content.sdl_files[0].bytes, inner);
@@ -170,7 +165,7 @@ TEST(Content, ReportsProblemsAndLoadsTheRest) {
   folder.write("dat/good.age", "SequencePrefix=1\nLingerTime=soon\nwords\nPage=caf\xE9,1");
   const Content content = load_content(folder.path());
   EXPECT_THAT(
-      problems_of(content),
+      problem_texts(content.problems),
       ElementsAre(HasSubstr("SDL/a.sdl: only letter case tells it from SDL/A.sdl"),
                   "SDL/A.sdl:2: expected VERSION, found nothing",
                   "dat/empty.age: the file is empty",
@@ -193,7 +188,7 @@ TEST(Content, ReadsPublicAges) {
   const Content content = load_content(folder.path());
   EXPECT_THAT(content.public_ages, ElementsAre(PublicAge{*Uuid::parse(id), "a", "The Yard", ""},
                                                PublicAge{Uuid(), "b", "", "Ours"}));
-  EXPECT_THAT(problems_of(content),
+  EXPECT_THAT(problem_texts(content.problems),
               ElementsAre(HasSubstr(":8: expected Filename"), HasSubstr(":9: an earlier section"),
                           HasSubstr(":11: expected [auto]"), HasSubstr(":13: this section needs")));
 }

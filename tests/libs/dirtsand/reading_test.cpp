@@ -8,6 +8,7 @@
 #include "dirtsand/dump.h"
 #include "dirtsand/ini.h"
 #include "support/files.h"
+#include "support/replaced.h"
 
 namespace lattice::dirtsand {
 namespace {
@@ -19,6 +20,7 @@ using ::testing::ElementsAre;
 using ::testing::HasSubstr;
 using ::testing::IsEmpty;
 using ::testing::Not;
+using testing::replaced;
 using ::testing::ThrowsMessage;
 using ::testing::UnorderedElementsAreArray;
 using Texts = std::vector<std::string>;
@@ -83,13 +85,6 @@ const Texts kRecords = {
     R"(id: 10001 type: 26 int32_1: -1 string64_1: "" text_1: "it\'s\ta \\N;\n-- b" blob_1: "ABC")",
     "id: 10002 type: 22",
     "sequence 0 10100"};
-
-std::string replaced(std::string text, const std::string& from, const std::string& to) {
-  for (std::size_t at = 0; (at = text.find(from, at)) != std::string::npos; at += to.size()) {
-    text.replace(at, from.size(), to);
-  }
-  return text;
-}
 
 auto Fails(const std::string& text) { return ThrowsMessage<Failure>(HasSubstr(text)); }
 
