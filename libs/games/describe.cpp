@@ -2,56 +2,40 @@
 
 #include <google/protobuf/util/json_util.h>
 
-#include "games/blue_spiral_messages.h"
-#include "games/heek_messages.h"
-#include "games/manager_messages.h"
-#include "games/marker_messages.h"
+#include "games/requests.h"
 #include "games/types.h"
-#include "games/var_sync_messages.h"
 
 namespace lattice::games {
 namespace {
 
-using Game = pb::RunningGame;
+struct MessageDumper {
+  template <class Message>
+  void operator()(const Message& message) const {
+    out.key("message");
+    out.text(Message::kLabel.name);
+    out("fields", message);
+    if constexpr (std::is_same_v<Message, CreateGame>) {
+      const auto parameters = wire::decode<marker::Parameters>(message.parameters);
+      if (message.type == marker::kTypeId && parameters.ok()) out("marker_game", *parameters);
+    }
+  }
 
-template <class Variant>
-Status dump(const Packet& packet, wire::Dumper& out) {
-  const Result<Variant> decoded = decode<Variant>(packet);
-  if (!decoded.ok()) return decoded.status();
-  std::visit(
-      [&]<class Message>(const Message& message) {
-        out.key("message");
-        out.text(Message::kLabel.name);
-        out("fields", message);
-        if constexpr (std::is_same_v<Message, CreateGame>) {
-          const auto parameters = wire::decode<marker::Parameters>(message.parameters);
-          if (message.type == marker::kTypeId && parameters.ok()) out("marker_game", *parameters);
-        }
-      },
-      *decoded);
-  return {};
-}
+  wire::Dumper& out;
+};
 
 Status dump_request(Game::Type type, const Packet& packet, wire::Dumper& out) {
-  if (packet.header.game == 0) return dump<ManagerRequest>(packet, out);
-  if (packet.header.message < kFirstOwnRequest) return dump<CommonRequest>(packet, out);
-  switch (type) {
-    case Game::BLUE_SPIRAL: return dump<blue_spiral::Request>(packet, out);
-    case Game::HEEK: return dump<heek::Request>(packet, out);
-    case Game::MARKER: return dump<marker::Request>(packet, out);
-    case Game::VAR_SYNC: return dump<var_sync::Request>(packet, out);
-    default: return unknown_message(packet.header.message);
-  }
+  return visit_request(type, packet, MessageDumper{out});
 }
 
 Status dump_notice(Game::Type type, const Packet& packet, wire::Dumper& out) {
-  if (packet.header.game == 0) return dump<ManagerNotice>(packet, out);
-  if (packet.header.message < kFirstOwnNotice) return dump<CommonNotice>(packet, out);
+  const MessageDumper dump{out};
+  if (packet.header.game == 0) return visit_as<ManagerNotice>(packet, dump);
+  if (packet.header.message < kFirstOwnNotice) return visit_as<CommonNotice>(packet, dump);
   switch (type) {
-    case Game::BLUE_SPIRAL: return dump<blue_spiral::Notice>(packet, out);
-    case Game::HEEK: return dump<heek::Notice>(packet, out);
-    case Game::MARKER: return dump<marker::Notice>(packet, out);
-    case Game::VAR_SYNC: return dump<var_sync::Notice>(packet, out);
+    case Game::BLUE_SPIRAL: return visit_as<blue_spiral::Notice>(packet, dump);
+    case Game::HEEK: return visit_as<heek::Notice>(packet, dump);
+    case Game::MARKER: return visit_as<marker::Notice>(packet, dump);
+    case Game::VAR_SYNC: return visit_as<var_sync::Notice>(packet, dump);
     default: return unknown_message(packet.header.message);
   }
 }

@@ -10,6 +10,7 @@
 #include "games/heek_messages.h"
 #include "games/manager_messages.h"
 #include "games/marker_messages.h"
+#include "games/scrub.h"
 #include "games/types.h"
 #include "games/var_sync_messages.h"
 
@@ -231,6 +232,33 @@ TEST(GameMessages, TextEndsAtItsNulAndAlwaysGetsOne) {
   EXPECT_EQ(read(hex("6100 0001 0000 6200")), "aĀ");
   EXPECT_EQ(read(hex("6100 6200 6300 6400")), "abc");
   EXPECT_EQ(wire::encode(std::string("ab😀"), Text{4}), hex("6100 6200 0000 0000"));
+}
+
+TEST(GameMessages, ScrubbingZeroesWhatAClientLeftUninitialized) {
+  const auto expect_scrubbed = [](Game::Type type, Example sent, const std::string& clean) {
+    const char game = type == Game::NONE ? 0 : 7;
+    pb::GameMessage message = framed(sent, type, game);
+    scrub_request(message);
+    sent.body = clean;
+    EXPECT_EQ(to_hex(message.data()), to_hex(framed(sent, type, game).data()));
+  };
+  const std::string clean = chars(u"Zoé");
+  const std::string dirty = clean.substr(0, 8) + std::string(504, '\xCD');
+  const std::string seat = hex("04 64000000");
+  expect_scrubbed(Game::HEEK, {3, 533, seat + dirty}, seat + clean);
+  expect_scrubbed(Game::MARKER, {6, 528, dirty}, clean);
+  expect_scrubbed(Game::VAR_SYNC, {6, 1040, dirty + dirty}, clean + clean);
+
+  const std::string create = kMarkerId + hex("00000000 a5020000 01");
+  const std::string limit = hex("78000000");
+  expect_scrubbed(Game::NONE, {0, 717, create + dirty + limit + dirty.substr(0, 160)},
+                  create + clean + limit + clean.substr(0, 160));
+  const std::string share = hex("ff000000 04000000") + kHeekId + hex("01000000");
+  expect_scrubbed(Game::NONE, {1, 45, share + hex("cc")}, share + hex("00"));
+
+  // An unknown message, and a false size.
+  expect_scrubbed(Game::HEEK, {99, 528, dirty}, dirty);
+  expect_scrubbed(Game::MARKER, {6, 20, dirty}, dirty);
 }
 
 TEST(GameMessages, WhatCannotBeReadIsDescribedWithItsFault) {
