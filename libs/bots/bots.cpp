@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <mutex>
 #include <thread>
 
@@ -27,6 +28,8 @@ constexpr Duration kLinger = 100ms;
 constexpr int kTurnsAtOnce = 64;
 // Turns that are older than this are let pass, so that a stall is not followed by a burst.
 constexpr double kMaxLagSeconds = 1;
+// Keeps the count of turns within its type.
+constexpr int kMaxMessagesPerSecond = 1'000'000;
 constexpr std::size_t kAdmittedAtOnce = 32;
 constexpr Duration kGatheringInterval = 5ms;
 // Lattice's default.
@@ -38,6 +41,9 @@ void check(const Options& options) {
   }
   if (!(options.seconds >= 0) || !(options.messages_per_second >= 0)) {
     throw Failure("the seconds and the messages per second cannot be negative");
+  }
+  if (options.messages_per_second > kMaxMessagesPerSecond) {
+    throw Failure(fmt::format("a bot sends at most {} messages a second", kMaxMessagesPerSecond));
   }
 }
 
@@ -184,29 +190,41 @@ class Run {
     narrate(fmt::format("All {} bots are in, and each sends {:g} messages a second.", options_.bots,
                         options_.messages_per_second));
     next_progress_ = client::after(kProgressInterval);
-    while (!stopped() && crowd_.connected() > 0 &&
-           (options_.seconds == 0 || elapsed() < options_.seconds)) {
+    while (!stopped() && crowd_.connected() > 0 && !played_out()) {
       crowd_.listen(take_due_turns());
       if (progress_is_due()) narrate_progress();
     }
   }
 
+  // Of all the bots together.
+  double turns_per_second() const {
+    return options_.messages_per_second * static_cast<double>(options_.bots);
+  }
+
+  // How many turns fall before that time, and within the play.
+  std::uint64_t turns_before(double time) const {
+    if (options_.seconds > 0) time = std::min(time, options_.seconds);
+    return static_cast<std::uint64_t>(std::ceil(std::max(0.0, time) * turns_per_second()));
+  }
+
+  // Each turn is taken or counted as passed, even if this process is behind at the end.
+  bool played_out() const {
+    return options_.seconds > 0 && elapsed() >= options_.seconds &&
+           turns_ >= turns_before(options_.seconds);
+  }
+
   // Returns how long it is until the next one.
   Duration take_due_turns() {
-    const double rate = options_.messages_per_second * static_cast<double>(options_.bots);
-    if (rate == 0) return kProgressInterval;
-    const auto turns_by = [&](double time) {
-      return static_cast<std::uint64_t>(std::max(0.0, time * rate));
-    };
+    if (turns_per_second() == 0) return kProgressInterval;
     const double now = elapsed();
-    if (const std::uint64_t stale = turns_by(now - kMaxLagSeconds); stale > turns_) {
+    if (const std::uint64_t stale = turns_before(now - kMaxLagSeconds); stale > turns_) {
       turns_passed_ += stale - turns_;
       turns_ = stale;
     }
-    for (int taken = 0; taken < kTurnsAtOnce && turns_ <= turns_by(now); ++taken, ++turns_) {
+    for (int taken = 0; taken < kTurnsAtOnce && turns_ < turns_before(now); ++taken, ++turns_) {
       crowd_.take_turn();
     }
-    const Seconds wait(static_cast<double>(turns_) / rate - elapsed());
+    const Seconds wait(static_cast<double>(turns_) / turns_per_second() - elapsed());
     return std::chrono::duration_cast<Duration>(std::min<Seconds>(wait, kProgressInterval));
   }
 

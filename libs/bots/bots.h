@@ -68,14 +68,15 @@ struct Report {
   std::uint64_t sent = 0;
   // Turns that bots let pass because the shard, or this process, was not keeping up.
   std::uint64_t held_back = 0;
-  // These four count a message once for each receiver.
+  // These four count a message once for each receiver. One that reaches another instance counts as
+  // duplicated.
   std::uint64_t delivered = 0;
   std::uint64_t lost = 0;
   std::uint64_t duplicated = 0;
   std::uint64_t out_of_order = 0;
   std::uint64_t disconnected = 0;
   double deliveries_per_second = 0;
-  // From sending to receipt.
+  // From sending to receipt. A turn that this process takes late does not add to it.
   Duration delay_p50{};
   Duration delay_p99{};
   Duration delay_max{};

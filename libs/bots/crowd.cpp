@@ -60,6 +60,7 @@ void Crowd::add(client::Explorer explorer, Behavior behavior, std::size_t instan
   const Duration first_ping = kPingInterval - kUpkeepInterval * (std::ssize(bots_) % kUpkeeps);
   bots_.push_back({std::move(explorer), std::move(behavior), instance, client::after(first_ping)});
   ++members_[instance];
+  instances_[bots_.back().explorer.id().value()] = instance;
 }
 
 void Crowd::take_turn() {
@@ -105,7 +106,11 @@ void Crowd::serve(Bot& bot, bool game) {
 void Crowd::hear(Bot& bot, const plasma::NetMessage& message) {
   const NetHeader& header = message.header;
   if ((header.flags & kStamped) != kStamped || header.player == bot.explorer.id().value()) return;
-  const Sequence::Arrival arrival = bot.heard[header.player].note(header.context);
+  // One from another instance is a copy too many, and must not make up for one that was lost.
+  const auto origin = instances_.find(header.player);
+  const bool strayed = origin == instances_.end() || origin->second != bot.instance;
+  const Sequence::Arrival arrival =
+      strayed ? Sequence::Arrival::kDuplicate : bot.heard[header.player].note(header.context);
   if (arrival == Sequence::Arrival::kDuplicate) {
     ++counts_.duplicated;
     return;

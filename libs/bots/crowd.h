@@ -3,6 +3,7 @@
 #include <deque>
 #include <map>
 #include <string>
+#include <unordered_map>
 
 #include "base/files.h"
 #include "bots/behavior.h"
@@ -59,6 +60,8 @@ class Crowd {
   std::deque<Bot> bots_;
   // How many connected bots each instance has.
   std::map<std::size_t, std::size_t> members_;
+  // Of each bot, by its KI number.
+  std::unordered_map<std::uint32_t, std::size_t> instances_;
   std::size_t turn_ = 0;
   std::uint64_t deliveries_due_ = 0;
   Report counts_;

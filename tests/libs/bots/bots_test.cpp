@@ -2,6 +2,7 @@
 
 #include <gmock/gmock.h>
 
+#include <limits>
 #include <mutex>
 #include <set>
 
@@ -126,6 +127,26 @@ TEST_F(BotsTest, CountsDuplicates) {
   EXPECT_FALSE(report.flawless());
 }
 
+TEST_F(BotsTest, AMessageInTheWrongInstanceIsNoDelivery) {
+  const LoopbackPeer peer({.misroutes = true});
+  options_.ini = peer.ini();
+  options_.seconds = 0.05;
+  const Report report = run_bots(options_);
+  EXPECT_GT(report.sent, 0U);
+  EXPECT_EQ(report.delivered, 0U);
+  EXPECT_EQ(report.lost, report.sent * 2);
+  EXPECT_EQ(report.duplicated, report.sent * 3);
+}
+
+TEST_F(BotsTest, AccountsForEveryTurnThoughItStallsPastTheEnd) {
+  options_.seconds = 0.125;
+  options_.narrate = [](const std::string& line) {
+    if (line.starts_with("All 6 bots are in")) std::this_thread::sleep_for(150ms);
+  };
+  const Report report = run(1);
+  EXPECT_EQ(report.sent + report.held_back, 6U * 25);
+}
+
 TEST_F(BotsTest, EndsWhenAllAreDisconnected) { EXPECT_EQ(run(-1).disconnected, 6U); }
 
 TEST_F(BotsTest, EndsOnTimeAndSaysWhatItSkips) {
@@ -178,6 +199,11 @@ TEST_F(BotsTest, SaysWhyABotCouldNotLinkIn) {
 TEST_F(BotsTest, RefusesMoreInstancesThanBots) {
   options_.instances = 7;
   EXPECT_THROW(run_bots(options_), Failure);
+}
+
+TEST_F(BotsTest, RefusesAnEndlessRate) {
+  options_.messages_per_second = std::numeric_limits<double>::infinity();
+  EXPECT_THAT([&] { run(1); }, ::testing::ThrowsMessage<Failure>(HasSubstr("at most 1000000")));
 }
 
 }  // namespace

@@ -248,9 +248,11 @@ void LoopbackPeer::answer_auth(Client& client, const pb::auth::Request& request)
 }
 
 void LoopbackPeer::answer_net(Client& client, const plasma::NetMessage& message) {
+  const bool misrouted = quirks_.misroutes && message.header.context != 0;
   std::vector<Client*> others;
   for (Client& other : clients_) {
-    if (&other != &client && other.instance == client.instance) others.push_back(&other);
+    if (&other == &client || other.instance == 0) continue;
+    if ((other.instance == client.instance) != misrouted) others.push_back(&other);
   }
   if (std::holds_alternative<net::MembersListRequest>(message.body)) {
     net::MembersList list;

@@ -18,6 +18,8 @@ struct PeerQuirks {
   // How often to relay the nth message that has a context to each other member. Below zero,
   // hangs up on the sender.
   std::function<int(std::uint32_t context)> copies = [](std::uint32_t) { return 1; };
+  // Relays those messages to the members of the other instances instead.
+  bool misroutes = false;
 };
 
 // Just enough of a shard, on a free loopback port and in a thread of its own, to try a client on.
