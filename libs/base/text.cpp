@@ -104,6 +104,10 @@ std::string utf8_to_latin1(std::string_view text) {
   return out;
 }
 
+std::string as_utf8(std::string_view bytes) {
+  return is_utf8(bytes) ? std::string(bytes) : latin1_to_utf8(bytes);
+}
+
 bool is_utf8(std::string_view bytes) {
   while (!bytes.empty()) {
     if (!take_character(bytes)) return false;

@@ -15,6 +15,8 @@ std::string utf16le_to_utf8(std::string_view bytes);
 std::string utf8_to_utf16le(std::string_view text);
 std::string latin1_to_utf8(std::string_view bytes);
 std::string utf8_to_latin1(std::string_view text);
+// For the game's 8-bit text, which is taken for Latin-1 unless it is valid UTF-8.
+std::string as_utf8(std::string_view bytes);
 bool is_utf8(std::string_view bytes);
 
 // The longest start of `text` that takes at most `units` UTF-16 units and splits no character.

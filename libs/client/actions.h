@@ -11,7 +11,7 @@
 namespace lattice::client {
 
 // Where a piece of state belongs, which decides how long the server keeps it.
-enum class StateKind { kLasting, kTemporary, kAvatar };
+enum class StateKind { kLasting, kAvatar };
 
 // A clone of the game's female avatar.
 plasma::Uoid avatar_of(PlayerId player);

@@ -25,14 +25,6 @@ auto to_vector(const Repeated& elements) {
 
 }  // namespace
 
-std::vector<const pb::Node*> VaultTree::children(NodeId parent) const {
-  std::vector<const pb::Node*> found;
-  for (const pb::auth::Ref& ref : refs) {
-    if (ref.parent() == parent.value()) found.push_back(&nodes.at(NodeId(ref.child())));
-  }
-  return found;
-}
-
 AuthConnection::AuthConnection(const protocol::ServerIni& ini, const ConnectOptions& options)
     : Connection(protocol::ConnectionType::kAuth, auth_address(ini, options), ini.auth_key,
                  options) {

@@ -16,8 +16,6 @@ struct Login {
 
 // A node and everything below it.
 struct VaultTree {
-  std::vector<const pb::Node*> children(NodeId parent) const;
-
   std::vector<pb::auth::Ref> refs;
   std::map<NodeId, pb::Node> nodes;
 };

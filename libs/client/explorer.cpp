@@ -157,8 +157,6 @@ bool Explorer::lock(const plasma::Uoid& object) {
   return granted;
 }
 
-void Explorer::unlock(const plasma::Uoid& object) { game().post(lock_request(object, false)); }
-
 std::vector<net::Member> Explorer::settle() {
   game().post(net::MembersListRequest{}, {NetHeader::kIsSystemMessage});
   return game().expect_body<net::MembersList>().members;

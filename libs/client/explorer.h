@@ -54,7 +54,6 @@ class Explorer {
   sdl::Record expect_state(const plasma::Uoid& object, const sdl::Catalog& catalog);
   // Whether the lock was granted.
   bool lock(const plasma::Uoid& object);
-  void unlock(const plasma::Uoid& object);
   // Returns once the instance has handled everything sent so far, with the other members.
   std::vector<plasma::net::Member> settle();
 

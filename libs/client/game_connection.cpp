@@ -55,12 +55,8 @@ void GameConnection::post(plasma::NetBody body, NetHeader header) {
   header.flags |= NetHeader::kHasTimeSent | NetHeader::kHasPlayer | NetHeader::kNeedsReliableSend;
   header.time_sent = plasma::UnifiedTime::from_unix_us(system_time_us());
   header.player = player_.value();
-  post_exactly({header, std::move(body)});
-}
-
-void GameConnection::post_exactly(const NetMessage& message) {
   std::string frame;
-  protocol::append_propagate_buffer(plasma::encode(message), frame);
+  protocol::append_propagate_buffer(plasma::encode(NetMessage{header, std::move(body)}), frame);
   send_raw(frame);
 }
 

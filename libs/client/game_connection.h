@@ -20,8 +20,6 @@ class GameConnection : public Connection<pb::game::Request, pb::game::Reply> {
 
   // Adds the time and the joined player to the header, as the game does.
   void post(plasma::NetBody body, plasma::NetHeader header = {});
-  // Sends the message as it is.
-  void post_exactly(const plasma::NetMessage& message);
 
   // What poll() and the calls that wait have received so far.
   Inbox<plasma::NetMessage>& messages();

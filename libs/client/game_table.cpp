@@ -9,8 +9,8 @@ constexpr std::uint32_t kTransaction = 1;
 }  // namespace
 
 GameTable GameTable::create(GameConnection& connection, const Uuid& type,
-                            const std::string& parameters, std::uint32_t options) {
-  const games::CreateGame request{type, options, parameters};
+                            const std::string& parameters) {
+  const games::CreateGame request{.type = type, .parameters = parameters};
   return {connection, request.kLabel, wire::encode(request)};
 }
 
@@ -19,10 +19,6 @@ GameTable GameTable::join_shared(GameConnection& connection, const Uuid& type,
   // The game sends an empty structure, which takes a byte.
   const games::JoinGame request{table, games::option::kShared, type, std::string(1, '\0')};
   return {connection, request.kLabel, wire::encode(request)};
-}
-
-GameTable GameTable::join(GameConnection& connection, std::uint32_t game) {
-  return {connection, games::JoinGame::kLabel, wire::encode(games::JoinGame{.game = game})};
 }
 
 GameTable::GameTable(GameConnection& connection, const games::Label& label, const std::string& body)

@@ -10,10 +10,9 @@ class GameTable {
  public:
   // Each waits for the manager's answer. A refusal is no Failure: see result().
   static GameTable create(GameConnection& connection, const Uuid& type,
-                          const std::string& parameters = {}, std::uint32_t options = 0);
+                          const std::string& parameters);
   static GameTable join_shared(GameConnection& connection, const Uuid& type,
                                std::uint32_t table = 0);
-  static GameTable join(GameConnection& connection, std::uint32_t game);
 
   games::JoinResult result() const { return answer_.result; }
   std::uint32_t id() const { return answer_.game; }

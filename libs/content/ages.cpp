@@ -99,8 +99,8 @@ std::optional<Age> parse_age(std::string name, std::string_view text, const std:
     } else if (setting->key == "lingertime") {
       if (const auto seconds = number(-1, kMaxSetting)) age.linger_seconds = *seconds;
     } else if (setting->key == "maxcapacity") {
-      const int capacity = number(-1, kMaxSetting).value_or(-1);
-      if (capacity >= 0) age.capacity = capacity;
+      // Checked, but not enforced.
+      number(-1, kMaxSetting);
     }
   }
   if (!prefix) {

@@ -2,7 +2,9 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
+#include <map>
+#include <set>
+#include <utility>
 
 #include "base/text.h"
 #include "content/manifest.h"

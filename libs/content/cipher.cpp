@@ -2,6 +2,7 @@
 
 #include <cstring>
 
+#include "base/text.h"
 #include "wire/formats.h"
 
 namespace lattice::content {
@@ -65,6 +66,16 @@ std::string each_block(std::string_view bytes, const DroidKey& key,
 }
 
 }  // namespace
+
+std::optional<DroidKey> parse_droid_key(std::string_view digits) {
+  const std::string bytes = from_hex(digits).value_or("");
+  if (bytes.size() != sizeof(DroidKey)) return std::nullopt;
+  DroidKey key{};
+  for (std::size_t at = 0; at < bytes.size(); ++at) {
+    key[at / 4] = key[at / 4] << 8 | static_cast<unsigned char>(bytes[at]);
+  }
+  return key;
+}
 
 bool is_droid_encrypted(std::string_view start) { return start.starts_with(kDroidMagic); }
 

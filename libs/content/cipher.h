@@ -13,6 +13,8 @@ namespace lattice::content {
 
 // The key of "notthedroids" files, which clients get when they log in.
 using DroidKey = std::array<std::uint32_t, 4>;
+// From 32 hex digits, eight for each word.
+std::optional<DroidKey> parse_droid_key(std::string_view digits);
 
 inline constexpr std::size_t kCipherHeaderSize = 16;
 inline constexpr std::size_t kCipherBlockSize = 8;

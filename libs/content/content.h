@@ -23,7 +23,6 @@ struct Age {
   std::int32_t sequence_prefix = 0;
   // How long an empty instance stays loaded; the largest value if the file says -1, for ever.
   std::uint32_t linger_seconds = 180;
-  std::optional<std::uint32_t> capacity;
 };
 
 // An instance that exists from the shard's first start.

@@ -198,7 +198,7 @@ class Survey {
     claim(client_path, *manifest);
     Names missing;
     for (const Sound& sound : page->sounds) {
-      const std::string name = is_utf8(sound.name) ? sound.name : latin1_to_utf8(sound.name);
+      const std::string name = as_utf8(sound.name);
       const auto found = spellings_.find(fold_case("sfx\\" + name));
       if (found != spellings_.end()) {
         // A sound is fetched once, so it must be unpacked for every age that plays it.

@@ -63,7 +63,7 @@ class Fields {
 
   std::string digest() {
     const std::string_view digits = next();
-    check(digits.size() == kDigestDigits && from_hex(digits), "an MD5 digest of 32 hex digits");
+    check(is_md5(digits), "an MD5 digest of 32 hex digits");
     return ascii_lower(digits);
   }
 
@@ -134,6 +134,8 @@ Result<std::vector<Entry>> all_or_none(std::vector<Numbered<Entry>> lines,
 }
 
 }  // namespace
+
+bool is_md5(std::string_view text) { return text.size() == kDigestDigits && from_hex(text); }
 
 std::vector<Numbered<ManifestEntry>> scan_manifest(std::string_view text, const std::string& file,
                                                    std::vector<sdl::Problem>& problems) {

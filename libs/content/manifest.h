@@ -21,6 +21,9 @@ inline constexpr std::array<std::string_view, 7> kEssentialManifests = {
     "CustomAvatars", "GlobalAnimations", "GlobalAvatars", "GlobalClothing", "GlobalMarkers",
     "GUI",           "StartUp"};
 
+// Whether it is 32 hex digits.
+bool is_md5(std::string_view text);
+
 // A line of an .mfs file. Paths have backslashes, and digests are 32 lower-case hex digits.
 struct ManifestEntry {
   // How the client unpacks a sound ahead of time: a file for each channel, not at all, or whole.

@@ -9,7 +9,6 @@
 #include <ctime>
 #include <sstream>
 
-#include "base/text.h"
 #include "content/paths.h"
 
 namespace lattice::content {
@@ -41,14 +40,7 @@ Stamp stamp_of(const fs::path& file) {
 }
 
 bool is_payload(const fs::path& file) {
-  const std::string stem = file.stem().string();
-  return stem.size() == 32 && from_hex(stem) &&
-         (file.extension() == ".gz" || file.extension() == ".raw");
-}
-
-Digests or_throw(Result<Digests> digests, const fs::path& file) {
-  digests.status().within(file.string()).or_throw();
-  return *digests;
+  return is_md5(file.stem().string()) && (file.extension() == ".gz" || file.extension() == ".raw");
 }
 
 }  // namespace
@@ -75,7 +67,6 @@ void Payloads::read_index() {
   std::string stamp;
   for (Digests digests; in >> stamp >> digests.packed.md5 >> digests.packed.size >>
                         digests.plain.md5 >> digests.plain.size;) {
-    const auto is_md5 = [](const std::string& md5) { return md5.size() == 32 && from_hex(md5); };
     if (is_md5(digests.packed.md5) && is_md5(digests.plain.md5)) known_[stamp] = digests;
   }
 }
@@ -83,10 +74,10 @@ void Payloads::read_index() {
 Digest Payloads::digest_source(const fs::path& file) {
   const Stamp stamp = stamp_of(file);
   const auto found = known_.find(stamp.text);
-  const Digests digests =
-      found != known_.end() ? found->second : or_throw(measure(file, false), file);
-  if (stamp.settled) seen_[stamp.text] = digests;
-  return digests.plain;
+  const Result<Digests> digests = found != known_.end() ? found->second : measure(file, false);
+  digests.status().within(file.string()).or_throw();
+  if (stamp.settled) seen_[stamp.text] = *digests;
+  return digests->plain;
 }
 
 ManifestEntry Payloads::store(const fs::path& file, const Digest& digest, bool gzip) {

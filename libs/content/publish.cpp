@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include "base/text.h"
 #include "content/client_forms.h"
 #include "content/paths.h"
 #include "content/payloads.h"

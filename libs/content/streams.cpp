@@ -1,7 +1,6 @@
 #include "content/streams.h"
 
 #include <fcntl.h>
-#include <fmt/core.h>
 #include <openssl/evp.h>
 #include <sys/stat.h>
 #include <unistd.h>

@@ -11,7 +11,6 @@
 #include "content/paths.h"
 #include "content/text_file.h"
 #include "crypto/base64.h"
-#include "journal/keys.h"
 #include "sdl/numbers.h"
 
 namespace lattice::dirtsand {
@@ -141,11 +140,9 @@ void take_secrets(Ini& ini, settings::Secrets& secrets) {
   secrets.file_key = {};
   const auto digits = ini.find("Key.Droid");
   if (!digits) return;
-  const std::string words = from_hex(*digits).value_or("");
-  if (words.size() != sizeof secrets.file_key) ini.fail("Key.Droid", "must be 32 hex digits");
-  for (std::size_t at = 0; at < secrets.file_key.size(); ++at) {
-    secrets.file_key.at(at) = journal::last_key_part<std::uint32_t>(words.substr(4 * at, 4));
-  }
+  const auto key = content::parse_droid_key(*digits);
+  if (!key) ini.fail("Key.Droid", "must be 32 hex digits");
+  secrets.file_key = *key;
 }
 
 void take_addresses(Ini& ini, settings::Settings& settings) {

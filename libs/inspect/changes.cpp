@@ -8,9 +8,7 @@
 
 namespace lattice::inspect {
 
-std::string utf8(std::string_view text) {
-  return is_utf8(text) ? std::string(text) : latin1_to_utf8(text);
-}
+std::string utf8(std::string_view text) { return as_utf8(text); }
 
 std::string json_string(std::string_view text) {
   wire::Dumper out;

@@ -27,10 +27,6 @@ struct Room {
 
 struct PagingRoom {
   static constexpr ClassId kClass{0x0218, "plNetMsgPagingRoom"};
-  static constexpr std::uint8_t kPagingOut = 0x1;
-  static constexpr std::uint8_t kResetList = 0x2;
-  static constexpr std::uint8_t kRequestState = 0x4;
-  static constexpr std::uint8_t kFinalRoomInAge = 0x8;
 
   std::vector<Room> rooms;
   std::uint8_t flags = 0;

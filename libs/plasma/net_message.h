@@ -11,16 +11,9 @@ namespace lattice::plasma {
 // The kHas flags say which of the other fields are on the wire.
 struct NetHeader {
   static constexpr std::uint32_t kHasTimeSent = 0x1;
-  static constexpr std::uint32_t kHasGameMessageReceivers = 0x2;
   static constexpr std::uint32_t kEchoBackToSender = 0x4;
-  static constexpr std::uint32_t kRequestPeerToPeer = 0x8;
-  static constexpr std::uint32_t kAllowTimeOut = 0x10;
-  static constexpr std::uint32_t kIndirectMember = 0x20;
-  static constexpr std::uint32_t kPublicIpClient = 0x40;
   static constexpr std::uint32_t kHasContext = 0x80;
-  static constexpr std::uint32_t kAskVaultForGameState = 0x100;
   static constexpr std::uint32_t kHasTransaction = 0x200;
-  static constexpr std::uint32_t kNewSdlState = 0x400;
   static constexpr std::uint32_t kInitialAgeStateRequest = 0x800;
   static constexpr std::uint32_t kHasPlayer = 0x1000;
   static constexpr std::uint32_t kUseRelevanceRegions = 0x2000;

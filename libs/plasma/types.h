@@ -65,7 +65,6 @@ using Color = std::array<float, 4>;
 
 // One page of an age.
 struct Location {
-  static constexpr std::uint16_t kReserved = 0x4;
   static constexpr std::uint16_t kBuiltIn = 0x8;
 
   std::uint32_t sequence = 0;
@@ -128,8 +127,6 @@ using KeyFormat = wire::Maybe<>;
 
 // A set of objects that one client owns.
 struct GroupId {
-  static constexpr std::uint8_t kConstant = 0x1;
-
   Location location;
   std::uint8_t flags = 0;
 

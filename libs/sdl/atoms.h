@@ -42,9 +42,6 @@ struct Creatable {
 };
 std::optional<Creatable> read_creatable(std::string_view bytes);
 
-// One component, as text.h has it.
-std::string atom_text(Atom atom, std::string_view bytes);
-
 // The value, with the default written out if it is only flagged.
 Value spelled_out(const Value& value, const Variable& variable);
 // A clean value that is flagged as the default.

@@ -3,6 +3,7 @@
 #include "sdl/atoms.h"
 #include "sdl/paths.h"
 #include "sdl/text.h"
+#include "sdl/value_text.h"
 
 namespace lattice::sdl {
 namespace {

@@ -27,4 +27,10 @@ std::vector<std::string_view> split_at_any(std::string_view text, std::string_vi
   return pieces;
 }
 
+std::string_view take_until(std::string_view& text, char separator) {
+  const std::string_view piece = text.substr(0, text.find(separator));
+  text.remove_prefix(std::min(piece.size() + 1, text.size()));
+  return piece;
+}
+
 }  // namespace lattice::sdl

@@ -19,4 +19,7 @@ std::vector<Token> tokenize(std::string_view text);
 // The non-empty pieces of `text` between any of the separators.
 std::vector<std::string_view> split_at_any(std::string_view text, std::string_view separators);
 
+// Removes the text up to the first separator, and the separator.
+std::string_view take_until(std::string_view& text, char separator);
+
 }  // namespace lattice::sdl

@@ -3,10 +3,8 @@
 #include <fmt/format.h>
 
 #include "base/files.h"
-#include "base/text.h"
 #include "crypto/base64.h"
 #include "crypto/seal.h"
-#include "journal/keys.h"
 #include "settings/toml_file.h"
 
 namespace lattice::settings {
@@ -24,16 +22,21 @@ class SecretsFile {
     return *text;
   }
 
-  std::string bytes(const std::string& key, std::size_t size, auto decode) const {
-    const auto decoded = decode(text(key));
+  std::string bytes(const std::string& key, std::size_t size) const {
+    const auto decoded = crypto::from_base64(text(key));
     if (!decoded || decoded->size() != size) fail(key, fmt::format("is not {} bytes", size));
     return *decoded;
   }
 
+  content::DroidKey droid_key(const std::string& key) const {
+    const auto parsed = content::parse_droid_key(text(key));
+    if (!parsed) fail(key, "is not 32 hex digits");
+    return *parsed;
+  }
+
   crypto::KeyPair pair(const std::string& name, std::uint32_t generator) const {
-    auto keys =
-        crypto::derive_keys(generator, bytes(name + ".n", crypto::kKeyBytes, crypto::from_base64),
-                            bytes(name + ".k", crypto::kKeyBytes, crypto::from_base64));
+    auto keys = crypto::derive_keys(generator, bytes(name + ".n", crypto::kKeyBytes),
+                                    bytes(name + ".k", crypto::kKeyBytes));
     if (!keys.ok()) fail(name, "is no key: " + keys.status().message());
     return *keys;
   }
@@ -51,19 +54,14 @@ class SecretsFile {
 
 Secrets read_secrets(const std::filesystem::path& file) {
   const SecretsFile stored(file);
-  Secrets secrets{
-      .auth = stored.pair("auth", crypto::kAuthGenerator),
-      .game = stored.pair("game", crypto::kGameGenerator),
-      .gatekeeper = stored.pair("gatekeeper", crypto::kGatekeeperGenerator),
-      .sealing_key = stored.bytes("sealing_key", crypto::kSealKeyBytes, crypto::from_base64),
-      .admin_token = stored.text("admin_token"),
-      .bus_binding = stored.text("bus.binding"),
-      .bus_connecting = stored.text("bus.connecting")};
-  const std::string words = stored.bytes("file_key", sizeof secrets.file_key, from_hex);
-  for (std::size_t at = 0; at < secrets.file_key.size(); ++at) {
-    secrets.file_key.at(at) = journal::last_key_part<std::uint32_t>(words.substr(4 * at, 4));
-  }
-  return secrets;
+  return {.auth = stored.pair("auth", crypto::kAuthGenerator),
+          .game = stored.pair("game", crypto::kGameGenerator),
+          .gatekeeper = stored.pair("gatekeeper", crypto::kGatekeeperGenerator),
+          .file_key = stored.droid_key("file_key"),
+          .sealing_key = stored.bytes("sealing_key", crypto::kSealKeyBytes),
+          .admin_token = stored.text("admin_token"),
+          .bus_binding = stored.text("bus.binding"),
+          .bus_connecting = stored.text("bus.connecting")};
 }
 
 void write_secrets(const std::filesystem::path& file, const Secrets& secrets) {

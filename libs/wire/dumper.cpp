@@ -23,14 +23,6 @@ struct Dumper::Tree {
   }
 };
 
-namespace {
-
-std::string as_utf8(std::string_view text) {
-  return is_utf8(text) ? std::string(text) : latin1_to_utf8(text);
-}
-
-}  // namespace
-
 Dumper::Dumper() : tree_(std::make_unique<Tree>()) {}
 Dumper::~Dumper() = default;
 

@@ -94,12 +94,6 @@ struct Sized {
   void dump(Dumper& out, const std::string& value) const { out.hex(value); }
 };
 
-// The same bytes as Sized, dumped as text.
-template <class Count>
-struct SizedText : Sized<Count> {
-  void dump(Dumper& out, const std::string& value) const { out.text(value); }
-};
-
 // An element count, then the elements.
 template <class Count, class Element = Plain>
 struct List {

@@ -40,6 +40,8 @@ TEST(Text, ConvertsUtf16) {
 TEST(Text, ConvertsLatin1) {
   EXPECT_EQ(utf8_to_latin1("Zoë本"), "Zo\xEB?");
   EXPECT_EQ(latin1_to_utf8("Zo\xEB"), "Zoë");
+  EXPECT_EQ(as_utf8("Zo\xEB"), "Zoë");
+  EXPECT_EQ(as_utf8("Zoë"), "Zoë");
 }
 
 TEST(Text, TruncationSplitsNoCharacter) {

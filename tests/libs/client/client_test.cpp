@@ -72,7 +72,7 @@ TEST_F(ClientTest, LogsInWithEitherKindOfName) {
     Explorer atrus(ini_, account, LoopbackPeer::kPassword);
     atrus.select_player(PlayerId(atrus.login().players.at(0).player()));
     EXPECT_EQ(atrus.name(), "Veteran");
-    EXPECT_EQ(atrus.fetch_vault().children(NodeId(7)).at(0)->id(), 1007U);
+    EXPECT_EQ(atrus.fetch_vault().nodes.at(NodeId(1007)).id(), 1007U);
     EXPECT_THAT([&] { Explorer(ini_, account, "wrong"); },
                 fails_with("login was refused: NET_AUTHENTICATION_FAILED"));
   }

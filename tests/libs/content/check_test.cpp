@@ -165,7 +165,7 @@ TEST(SavedForms, AllGiveTheSameContent) {
     EXPECT_EQ(content.warnings.size(), name == "Windows-1252" ? 2 : 0);
     EXPECT_EQ(content.catalog->text(), sdl::Catalog::parse(kLamp + kCave).or_throw()->text());
     EXPECT_EQ(words(content.sdl_files.at(0).bytes), words(kLamp + kCave));
-    EXPECT_THAT(content.ages, ElementsAre(::testing::FieldsAre("cave", 7, 9, std::nullopt)));
+    EXPECT_THAT(content.ages, ElementsAre(::testing::FieldsAre("cave", 7, 9)));
     EXPECT_THAT(content.public_ages, ElementsAre(PublicAge{Uuid(), "Cave", "Höhle Süd", ""}));
     const TextFile read = read_text_file(age_file, kFileKey).or_throw();
     EXPECT_EQ(sdl::split_at_any(age_for_client(read).value_or(read.plain), "\r\n"),

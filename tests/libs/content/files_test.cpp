@@ -39,6 +39,13 @@ TEST(Cipher, MatchesKnownBytes) {
             "notthedroids" + kDroidBody);
 }
 
+TEST(Cipher, ReadsAKeyWordByWord) {
+  EXPECT_EQ(parse_droid_key("000000010000020001020304FFFFFFFe"),
+            (DroidKey{1, 0x200, 0x01020304, 0xFFFFFFFE}));
+  EXPECT_FALSE(parse_droid_key(std::string(30, '0')));
+  EXPECT_FALSE(parse_droid_key(std::string(32, 'g')));
+}
+
 TEST(Cipher, RoundTripsEverySmallSizeAndRefusesCutFiles) {
   for (std::uint32_t size = 0; size <= kPlain.size(); ++size) {
     const std::string file = droid_header(size) + droid_blocks(kPlain.substr(0, size), kKey);
@@ -150,8 +157,8 @@ TEST(Content, TakesNamesInAnyCaseAndServesWhatTheClientCanRead) {
   EXPECT_EQ(content.sdl_files[1].bytes, outer);
   EXPECT_EQ(content.sdl_files[2].bytes, last);
   ASSERT_EQ(content.ages.size(), 2);
-  EXPECT_THAT(content.ages[0], ::testing::FieldsAre("Cave", 7, 180, std::nullopt));
-  EXPECT_THAT(content.ages[1], ::testing::FieldsAre("Hill", -3, 0xFFFFFFFF, 9));
+  EXPECT_THAT(content.ages[0], ::testing::FieldsAre("Cave", 7, 180));
+  EXPECT_THAT(content.ages[1], ::testing::FieldsAre("Hill", -3, 0xFFFFFFFF));
   EXPECT_EQ(content.find_age("nowhere"), nullptr);
 }
 

@@ -15,7 +15,7 @@ struct Tree {
   template <class Self, class Visitor>
   static void fields(Self& self, Visitor& visit) {
     visit("weight", self.weight);
-    visit("name", self.name, Maybe<SizedText<std::uint8_t>>{});
+    visit("name", self.name, Maybe<Sized<std::uint8_t>>{});
     visit("branches", self.branches, List<std::int8_t>{2});
   }
 };
@@ -28,7 +28,7 @@ TEST(Formats, OneListReadsWritesAndDumps) {
   ASSERT_TRUE(tree.ok()) << tree.status().message();
   EXPECT_EQ(encode(*tree), bytes);
   EXPECT_EQ(to_json(*tree),
-            R"({"weight":258,"name":"hi","branches":[{"weight":3,"name":null,"branches":[]}]})");
+            R"({"weight":258,"name":"6869","branches":[{"weight":3,"name":null,"branches":[]}]})");
 }
 
 TEST(Formats, FailureNamesTheField) {
