@@ -98,11 +98,15 @@ void backup(const Globals& globals, const std::string& folder) {
 // With no stores named, all.
 void restore(const Globals& globals, const std::string& folder,
              const std::vector<std::string>& stores) {
+  if (!globals.url.empty()) {
+    throw Failure("a restore replaces stores on this machine; leave out --url, and give --data");
+  }
   const std::vector<std::string> held = stores_in(folder);
+  const std::vector<std::string>& wanted = stores.empty() ? held : stores;
   const Shard shard(globals);
   shard.folder().create();
   std::vector<Descriptor> locks;
-  for (const std::string& name : stores.empty() ? held : stores) {
+  for (const std::string& name : wanted) {
     if (std::ranges::find(held, name) == held.end()) {
       throw Failure(fmt::format("the backup has no store {}; see its {}", name, kListName));
     }
@@ -110,7 +114,7 @@ void restore(const Globals& globals, const std::string& folder,
   }
 
   // A worker that joined after the backup holds instances that its vault knows nothing of.
-  std::vector<std::string> replaced = stores.empty() ? held : stores;
+  std::vector<std::string> replaced = wanted;
   for (const auto& entry : fs::directory_iterator(shard.folder().stores())) {
     const std::string name = entry.path().filename();
     if (!stores.empty() || std::ranges::count(held, name) > 0 || !journal::holds_store(entry))
@@ -122,7 +126,7 @@ void restore(const Globals& globals, const std::string& folder,
   const fs::path stage = shard.folder().stores() / ".restoring";
   const fs::path aside = shard.folder().root() / fmt::format("replaced-{}", system_time_us());
   fs::remove_all(stage);
-  for (const std::string& name : stores.empty() ? held : stores) {
+  for (const std::string& name : wanted) {
     copy_rows(*journal::open_read_only(fs::path(folder) / name), stage / name);
   }
   for (const std::string& name : replaced) {

@@ -3,9 +3,26 @@
 #include <CLI/CLI.hpp>
 #include <fmt/core.h>
 
+#include <charconv>
+#include <limits>
+
 #include "base/status.h"
 
 namespace lattice::cli {
+namespace {
+
+// By itself, CLI11 takes an empty word for 0, reads 010 as 8, and bends what is out of range.
+template <class Number>
+std::string plain_decimal(const std::string& text) {
+  Number number = 0;
+  const char* last = text.data() + text.size();
+  const auto [end, error] = std::from_chars(text.data(), last, number);
+  if (error == std::errc() && end == last) return std::to_string(number);
+  throw CLI::ValidationError(fmt::format("\"{}\" is no whole number from 0 to {}", text,
+                                         std::numeric_limits<Number>::max()));
+}
+
+}  // namespace
 
 Option Option::required() { return Option(option_->required()); }
 Option Option::range(int min, int max) { return Option(option_->check(CLI::Range(min, max))); }
@@ -38,11 +55,8 @@ Option Command::option(const std::string& name, Value& value, const std::string&
   CLI::Option* added = app_->add_option(name, value, help);
   // Or a list would swallow the words that follow it.
   if (name.starts_with('-')) added->allow_extra_args(false);
-  // CLI11 would wrap a negative number round.
   if constexpr (std::is_unsigned_v<Value>) {
-    added->check([](const std::string& text) {
-      return text.starts_with('-') ? "it cannot be negative" : "";
-    });
+    added->transform([](const std::string& text) { return plain_decimal<Value>(text); });
   }
   return Option(added);
 }
@@ -61,9 +75,10 @@ Option Command::each(const std::string& name, const std::function<void(const std
     } catch (const Failure& failure) {
       throw CLI::ValidationError(name, failure.what());
     }
+    return true;
   };
-  return Option(app_->add_option_function<std::vector<std::string>>(name, take_all, help)
-                    ->allow_extra_args(false));
+  return Option(
+      app_->add_option(name, CLI::callback_t(take_all), help)->type_name("TEXT")->take_all());
 }
 
 Option Command::flag(const std::string& name, bool& value, const std::string& help) {

@@ -217,6 +217,7 @@ void print_replayed(const State& state, const pb::StateQuery& query,
 }
 
 void replay(const Globals& globals, const HistoryOptions& options) {
+  if (options.verify && options.query.sent()) throw Failure("give --sent or --verify, not both");
   if (options.name == "all" && options.verify) return verify_all(globals, options.json);
   if (options.query.sent()) {
     pb::LogQuery query = options.query;

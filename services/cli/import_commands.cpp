@@ -38,7 +38,7 @@ vault::ImportCounts fill_stores(const std::string& dump, const settings::DataFol
                                 ImportSetup& setup, const dirtsand::Notify& notify) {
   ProgressLine line;
   const vault::ImportProgress progress = [&](std::string_view stage, auto done, auto total) {
-    if (import_interrupted != 0) throw Failure("import_interrupted, so nothing is imported");
+    if (import_interrupted != 0) throw Failure("interrupted, so nothing is imported");
     line.show(stage, done, total);
   };
   const std::uint64_t now = system_time_us();

@@ -1,6 +1,6 @@
 // The shard as a whole.
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <thread>
@@ -19,7 +19,7 @@ using Service = pb::ShardStatus::Service;
 
 struct ShardOptions {
   std::optional<std::string> text;
-  std::vector<std::string> words;
+  std::string announcement;
   std::string sender;
   bool reset = false;
   bool force = false;
@@ -43,7 +43,7 @@ void print_status(const pb::ShardStatus& status) {
   }
   const auto figure = [](std::uint64_t count) { return count == 0 ? "" : std::to_string(count); };
   std::vector<std::vector<std::string>> rows = {
-      {"SERVICE", "UP", "CONNECTIONS", "PLAYERS", "INSTANCES", "STORE MB", "CONTENT"}};
+      {"SERVICE", "UP", "CONNECTIONS", "PLAYERS", "INSTANCES", "STORE MiB", "CONTENT"}};
   for (const Service& service : status.services()) {
     rows.push_back({service.name(), service.up() ? "yes" : "NO", figure(service.connections()),
                     figure(service.players()), figure(service.instances()),
@@ -73,7 +73,7 @@ void show_console(const Globals& globals) {
 
 void announce(const Globals& globals, const ShardOptions& options) {
   Request::Announce request;
-  request.set_text(checked_text(fmt::to_string(fmt::join(options.words, " "))));
+  request.set_text(checked_text(options.announcement));
   request.set_sender(checked_text(options.sender));
   const auto shard = AdminClient::connect(globals);
   if (!shard->shard_is_running())
@@ -138,7 +138,7 @@ void add_shard_commands(Command root, const Globals& globals) {
 
   Command say = root.add("announce", "Say something to everyone in an age",
                          [&] { announce(globals, options); });
-  say.option("text", options.words, "The line").required();
+  say.option("text", options.announcement, "The line, in quotes").required();
   say.option("--sender", options.sender, "In place of \"Shard\"");
   say.examples({"lattice announce 'The shard restarts in five minutes.'"});
   Command greet =

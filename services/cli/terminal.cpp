@@ -74,7 +74,7 @@ void print_table(const std::vector<std::vector<std::string>>& rows) {
     for (std::size_t column = 0; column < row.size(); ++column) {
       line += fmt::format("{:{}}  ", printable(row[column]), widths[column]);
     }
-    fmt::print("{}\n", trim(line));
+    fmt::print("{}\n", line.substr(0, line.find_last_not_of(' ') + 1));
   }
 }
 

@@ -37,9 +37,9 @@ TEST(Administration, PlayersAreListedAddressedRenamedKickedAndBanned) {
   EXPECT_THAT(rows_of(shard.must({"account", "list", "BR", "--json"}), {"name", "players"}),
               ElementsAre("Bram [" + std::to_string(bram.id().value()) + "]"));
 
-  EXPECT_EQ(shard.must({"announce", "Back", "soon\x1b[2J"}), "sent to 1 players\n");
+  EXPECT_EQ(shard.must({"announce", "[Back, soon\x1b[2J]"}), "sent to 1 players\n");
   const plasma::KiMessage heard = ada.expect_chat();
-  EXPECT_EQ(heard.player_name + ": " + heard.text, "Shard: Back soon\x1b[2J");
+  EXPECT_EQ(heard.player_name + ": " + heard.text, "Shard: [Back, soon\x1b[2J]");
   EXPECT_TRUE(heard.flags & plasma::KiMessage::kAdmin);
   EXPECT_THAT(shard.run({"announce", std::string(2000, 'a')}), FailsWith("1024"));
 
@@ -73,6 +73,8 @@ TEST(Administration, PlayersAreListedAddressedRenamedKickedAndBanned) {
   EXPECT_THAT(shard.must({"status"}), AllOf(HasSubstr("is stopped"), HasSubstr("Kenen gor")));
   EXPECT_THAT(shard.list("player", {"name", "online"}),
               ElementsAre("<b>Gehn</b> false", "Ada false"));
+  EXPECT_THAT(shard.run({"restore", shard.data(), "--url", "http://127.0.0.1:1"}),
+              FailsWith("leave out --url"));
   EXPECT_EQ(shard.must({"welcome", "--reset"}), "Shorah, and welcome.\n");
   // Each action that was done is an event, also one that changes no row.
   const std::string log = shard.must({"log", "vault", "--player", "operator"});

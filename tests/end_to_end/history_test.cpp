@@ -144,6 +144,8 @@ TEST_F(History, TheLogIsFilteredAndHidesChat) {
                       {"object", "old", "new"}),
               ElementsAre("Crate [1.0,2.0,3.0] [4.0,5.0,6.0]"));
   EXPECT_THAT(shard_.run({"replay", id_, "--to", "9999"}), FailsWith("has not come yet"));
+  EXPECT_THAT(shard_.run({"replay", id_, "--to", "07777"}), FailsWith("offset 7777 "));
+  EXPECT_THAT(shard_.run({"replay", id_, "--sent", "--verify"}), FailsWith("not both"));
 
   const std::string running = shard_.must({"log", id_, "--to", newest()});
   stop(up_);
@@ -178,6 +180,11 @@ TEST_F(History, RollbackAndResetReachPlayersAndTheVaultAndCanBeUndone) {
   };
 
   EXPECT_EQ(go({"age", "rollback", "--to", early, "--dry-run"}).at("changes").size(), 2U);
+  // As from a script whose variable is not set. Offset 0 would be a reset.
+  for (const char* offset : {"", "-1", "0x1", "99999999999999999999"}) {
+    EXPECT_THAT(shard_.run({"age", "rollback", id_, "--to", offset, "--yes"}),
+                ::testing::FieldsAre(2, "", HasSubstr("is no whole number")));
+  }
   EXPECT_EQ(replay(shard_, {id_}).at("sdl").at("bellRings"), 2);
   EXPECT_THAT(shard_.run({"age", "rollback", id_, "--at", "1h", "--yes"}),
               FailsWith("does not reach back"));

@@ -21,10 +21,12 @@ namespace {
 
 namespace fs = std::filesystem;
 using nlohmann::json;
+using ::testing::AllOf;
 using ::testing::Contains;
 using ::testing::ElementsAre;
 using ::testing::HasSubstr;
 using ::testing::Not;
+using ::testing::StartsWith;
 using ::testing::ThrowsMessage;
 using ::testing::UnorderedElementsAre;
 
@@ -279,7 +281,9 @@ TEST_F(Import, IsAllOrNothing) {
   const std::string whole = old_.dump();
   const fs::path cut = shard_.scratch().write("cut.sql", whole.substr(0, whole.size() - 200));
   EXPECT_THAT(shard_.run({"import", "dirtsand", cut}), FailsWith("cut short"));
-  EXPECT_THAT(shard_.must({"import", "dirtsand", dump(), "--dry-run"}), HasSubstr("dry run"));
+  EXPECT_THAT(
+      shard_.must({"import", "dirtsand", dump(), "--dry-run"}),
+      AllOf(HasSubstr("dry run"), StartsWith("               READ  IMPORTED\naccounts       2 ")));
   const fs::path fresh = shard_.scratch().path() / "new/shard";
   const Words limited = {"/bin/sh",
                          "-c",
@@ -303,7 +307,11 @@ TEST_F(Import, IsAllOrNothing) {
     running.await_output("reading the dump");
     running.signal(number);
     never_ends << "--" << std::endl;
-    EXPECT_NE(running.finish().status, 0);
+    const Outcome outcome = running.finish();
+    EXPECT_NE(outcome.status, 0);
+    if (number == SIGTERM) {
+      EXPECT_THAT(outcome, FailsWith("lattice: interrupted, so nothing"));
+    }
   }
   EXPECT_THAT(shard_.run({"up"}), FailsWith("has not finished"));
 
