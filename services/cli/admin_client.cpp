@@ -206,11 +206,6 @@ std::unique_ptr<AdminClient> AdminClient::connect(const Globals& globals) {
   return std::make_unique<Running>("", shard.folder().url_file(), std::move(token));
 }
 
-pb::AdminReply AdminClient::ask(const pb::AdminRequest& request) {
-  const auto* field = pb::AdminRequest::GetDescriptor()->FindFieldByNumber(request.body_case());
-  return call<pb::AdminReply>(pb::AdminRequest::GetReflection()->GetMessage(request, field));
-}
-
 const std::string& checked_text(const std::string& text) {
   if (!is_utf8(text)) throw Failure(fmt::format("\"{}\" is not UTF-8; convert it", text));
   return text;

@@ -21,8 +21,6 @@ class AdminClient : public Stores {
     exchange(request, reply, field);
     return reply;
   }
-  // For a request that has a route of its own.
-  pb::AdminReply ask(const pb::AdminRequest& request);
 
   // Where a running shard answers HTTP.
   virtual std::string url() const = 0;

@@ -19,10 +19,8 @@ constexpr std::size_t kBatchBytes = 4 << 20;
 
 // The workers whose stores hold something, or a Failure if a copy made now would be unsound.
 std::vector<std::string> workers_to_copy(AdminClient& shard) {
-  pb::AdminRequest request;
-  request.mutable_list_workers();
   std::vector<std::string> names;
-  const pb::AdminReply reply = shard.ask(request);
+  const auto reply = shard.call<pb::AdminReply>(pb::AdminRequest::ListWorkers());
   for (const pb::AdminReply::Worker& worker : reply.workers()) {
     const bool empties = worker.state() == pb::DRAINING && worker.instances() > 0;
     if (shard.shard_is_running() && (empties || worker.moves() > 0)) {

@@ -59,9 +59,10 @@ bool has_shard(const Globals& globals, const Shard& shard) {
 }
 
 std::shared_ptr<const sdl::Catalog> published_descriptors(const Globals& globals) {
-  pb::AdminRequest request;
-  request.mutable_get_descriptors()->set_published(true);
-  return sdl::Catalog::parse(AdminClient::connect(globals)->ask(request).descriptors()).or_throw();
+  pb::AdminRequest::GetDescriptors request;
+  request.set_published(true);
+  const auto reply = AdminClient::connect(globals)->call<pb::AdminReply>(request);
+  return sdl::Catalog::parse(reply.descriptors()).or_throw();
 }
 
 Findings examine(const Globals& globals, const CheckOptions& options) {

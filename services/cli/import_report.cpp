@@ -7,6 +7,7 @@
 #include "base/text.h"
 #include "cli/terminal.h"
 #include "crypto/base64.h"
+#include "inspect/changes.h"
 
 namespace lattice::cli {
 namespace {
@@ -22,15 +23,6 @@ constexpr std::pair<const char*, Counts::Count Counts::*> kCounts[] = {
     {"scores", &Counts::scores},       {"shard_values", &Counts::shard_values},
     {"instances", &Counts::instances}, {"object_states", &Counts::object_states}};
 
-std::string json_string(std::string_view text) {
-  std::string quoted = "\"";
-  for (const char letter : printable(text)) {
-    if (letter == '"' || letter == '\\') quoted += '\\';
-    quoted += letter;
-  }
-  return quoted + '"';
-}
-
 }  // namespace
 
 ImportReport::ImportReport(const std::filesystem::path& file) : path_(file) {
@@ -45,7 +37,8 @@ void ImportReport::add(const dirtsand::Oddity& oddity) {
   kind.treatment = oddity.kind.treatment;
   if (kind.count++ < kShownOfEachKind) kind.first.push_back(printable(oddity.detail));
   file_ << fmt::format(R"({{"kind":"{}","detail":{},"treatment":{})", oddity.kind.name,
-                       json_string(oddity.detail), json_string(kind.treatment));
+                       inspect::json_string(printable(oddity.detail)),
+                       inspect::json_string(kind.treatment));
   if (!oddity.data.empty()) file_ << R"(,"data":")" << crypto::to_base64(oddity.data) << '"';
   file_ << "}\n";
   check();

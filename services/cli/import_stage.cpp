@@ -24,9 +24,7 @@ ImportStage::ImportStage(const Shard& shard, bool trial) : target_(shard.folder(
   refuse_stores();
   try {
     if (trial) {
-      std::string name = fs::temp_directory_path() / "lattice-import-XXXXXX";
-      if (mkdtemp(name.data()) == nullptr) system_error("cannot create " + name).or_throw();
-      root_ = name;
+      root_ = trial_.emplace(fs::temp_directory_path()).path();
     } else {
       std::vector<fs::path> made = {target_.run() / "up.lock", target_.run(), target_.stores()};
       for (fs::path at = target_.root(); at.has_relative_path(); at = at.parent_path()) {

@@ -1,8 +1,10 @@
 #pragma once
 
 #include <filesystem>
+#include <optional>
 #include <vector>
 
+#include "base/scratch_folder.h"
 #include "cli/shard.h"
 
 namespace lattice::cli {
@@ -29,6 +31,7 @@ class ImportStage {
 
   const settings::DataFolder& target_;
   Descriptor lock_;
+  std::optional<ScratchFolder> trial_;
   // Empty until it is ours.
   std::filesystem::path root_;
   // What did not exist before, innermost first.

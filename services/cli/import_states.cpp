@@ -6,6 +6,7 @@
 
 #include "age/host/instance_log.h"
 #include "age/host/setups.h"
+#include "age/rules/age_state.h"
 #include "base/text.h"
 #include "bus/network.h"
 #include "journal/identity.h"
@@ -19,7 +20,6 @@ using age::ObjectStates;
 // `lattice up` always starts it.
 const std::string kWorker = "worker-0";
 const std::string kWaiting = "s/";
-constexpr std::string_view kHookName = "AgeSDLHook";
 
 // Also of a blob whose descriptor is not at hand.
 std::string descriptor_name(std::string_view blob) {
@@ -76,7 +76,7 @@ class Gathered {
     if (!instance) return "its instance is gone or temporary";
     if (!object.ok()) return "its object cannot be read";
     if (object->is_clone()) return "it is of a clone, which has left";
-    if (object->name == kHookName) return "the age's own state comes from its SDL node";
+    if (object->name == age::kHookName) return "the age's own state comes from its SDL node";
     if (states.contains({*object, name})) return "a newer row has the same state";
     if (states.size() >= ObjectStates::kMaxStates - ObjectStates::kStatesForClones ||
         bytes_ + size > ObjectStates::kMaxBytes - ObjectStates::kBytesForClones) {

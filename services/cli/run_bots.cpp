@@ -125,15 +125,14 @@ void ask_the_shard(const Globals& globals, const BotOptions& options, bots::Opti
     // Few at a time, to leave the API to the operator too.
     static std::array<std::mutex, 4> lanes;
     const std::scoped_lock lock(lanes[std::hash<std::string>()(name) % lanes.size()]);
-    pb::AdminRequest request;
-    request.mutable_add_account()->set_name(checked_text(name));
-    request.mutable_add_account()->set_password(password);
-    shard->ask(request);
+    pb::AdminRequest::AddAccount request;
+    request.set_name(checked_text(name));
+    request.set_password(password);
+    shard->call<pb::AdminReply>(request);
   };
   if (!options.content.empty()) return;
-  pb::AdminRequest request;
-  request.mutable_get_descriptors();
-  plan.catalog = sdl::Catalog::parse(shard->ask(request).descriptors()).or_throw();
+  const auto reply = shard->call<pb::AdminReply>(pb::AdminRequest::GetDescriptors());
+  plan.catalog = sdl::Catalog::parse(reply.descriptors()).or_throw();
 }
 
 void run_bots(const Globals& globals, const BotOptions& options) {

@@ -14,11 +14,16 @@ namespace {
 using namespace std::chrono_literals;
 using Worker = pb::AdminReply::Worker;
 
-pb::AdminRequest worker_state(const std::string& name, pb::WorkerState state) {
-  pb::AdminRequest request;
-  request.mutable_set_worker_state()->set_name(checked_text(name));
-  request.mutable_set_worker_state()->set_state(state);
-  return request;
+pb::AdminReply all_workers(AdminClient& shard) {
+  return shard.call<pb::AdminReply>(pb::AdminRequest::ListWorkers());
+}
+
+pb::AdminReply set_worker_state(AdminClient& shard, const std::string& name,
+                                pb::WorkerState state) {
+  pb::AdminRequest::SetWorkerState request;
+  request.set_name(checked_text(name));
+  request.set_state(state);
+  return shard.call<pb::AdminReply>(request);
 }
 
 // Why a drain is not getting on, if that is so.
@@ -35,9 +40,7 @@ std::string obstacle(const pb::AdminReply& reply, const Worker& drained) {
 }
 
 void list_workers(const Globals& globals, bool json) {
-  pb::AdminRequest request;
-  request.mutable_list_workers();
-  const pb::AdminReply reply = AdminClient::connect(globals)->ask(request);
+  const pb::AdminReply reply = all_workers(*AdminClient::connect(globals));
   if (json) return fmt::print("{}\n", field_json(reply, "workers"));
   std::vector<std::vector<std::string>> rows = {{"WORKER", "UP", "STATE", "INSTANCES", "PLAYERS"}};
   for (const Worker& row : reply.workers()) {
@@ -50,11 +53,9 @@ void list_workers(const Globals& globals, bool json) {
 void drain_worker(const Globals& globals, const std::string& name) {
   const auto shard = AdminClient::connect(globals);
   if (!shard->shard_is_running()) throw Failure("the shard is not running; start it first");
-  pb::AdminRequest listing;
-  listing.mutable_list_workers();
   std::string shown;
-  for (pb::AdminReply reply = shard->ask(worker_state(name, pb::DRAINING));;
-       reply = shard->ask(listing)) {
+  for (pb::AdminReply reply = set_worker_state(*shard, name, pb::DRAINING);;
+       reply = all_workers(*shard)) {
     const Worker& worker = *std::ranges::find(reply.workers(), name, &Worker::name);
     if (worker.state() != pb::DRAINING) throw Failure(name + " was resumed or retired meanwhile");
     if (worker.instances() == 0 && worker.moves() == 0) break;
@@ -68,7 +69,7 @@ void drain_worker(const Globals& globals, const std::string& name) {
 }
 
 void resume_worker(const Globals& globals, const std::string& name) {
-  AdminClient::connect(globals)->ask(worker_state(name, pb::ACTIVE));
+  set_worker_state(*AdminClient::connect(globals), name, pb::ACTIVE);
   fmt::print("{} takes new instances again\n", name);
 }
 
@@ -78,7 +79,7 @@ void retire_worker(const Globals& globals, const std::string& name, bool confirm
     throw Failure(
         fmt::format("{} was not retired, since {}; add --yes to accept that", name, loss));
   }
-  AdminClient::connect(globals)->ask(worker_state(name, pb::RETIRED));
+  set_worker_state(*AdminClient::connect(globals), name, pb::RETIRED);
   fmt::print("{} is retired\n", name);
 }
 

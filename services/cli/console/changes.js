@@ -18,13 +18,7 @@ export function kindOf({ kind, changes }) {
 
 /** @param {Api.Change} change */
 export const transition = (change) =>
-  h(
-    "span",
-    { class: "transition" },
-    h("del", {}, value(change.old)),
-    muted(" → "),
-    h("ins", {}, value(change.new)),
-  );
+  h("span", {}, h("del", {}, value(change.old)), muted(" → "), h("ins", {}, value(change.new)));
 
 /**
  * @param {Api.Change[]} changes
@@ -42,7 +36,7 @@ export function changesTable(changes, ifNone, leftOut = 0) {
   const more = leftOut + Math.max(changes.length - MAX_SHOWN, 0);
   return h(
     "div",
-    { class: "changes" },
+    {},
     table.show(changes.slice(0, MAX_SHOWN), ifNone),
     more > 0 && h("p", { class: "empty" }, `And ${count(more)} more.`),
   );

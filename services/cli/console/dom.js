@@ -15,7 +15,7 @@ function escapeOf(character) {
 }
 
 /** @param {string} text */
-export const printable = (text) => text.replace(UNSEEN, escapeOf);
+const printable = (text) => text.replace(UNSEEN, escapeOf);
 
 /**
  * @param {Child} child

@@ -57,7 +57,7 @@ function eventCard(timeline) {
   );
   return h(
     "section",
-    { class: "card event", "aria-label": "Event" },
+    { class: "card", "aria-label": "Event" },
     h("header", {}, title, tools(undo)),
     body,
   );

@@ -22,12 +22,12 @@ std::string json_object(const Fields& fields);
 std::string node_type_name(std::uint32_t type);
 std::string node_title(const pb::Node& node);
 
-// Adds nothing for the rows of indexes and sessions.
 struct RowChange {
   std::string_view key;
   std::optional<std::string> before;
   std::optional<std::string> after;
 };
+// False for the rows of indexes and sessions, for which add_row_changes() adds nothing.
 bool is_shown(std::string_view key);
 void add_row_changes(inspect::Changes& changes, const RowChange& row, const sdl::Catalog& catalog,
                      bool show_chat);
