@@ -1,7 +1,7 @@
 lattice_library(cli
   PUBLIC lattice_settings
   PRIVATE lattice_age_inspect lattice_bots lattice_gateway lattice_http lattice_vault_inspect
-  lattice_dirtsand lattice_vault_import CLI11::CLI11 nlohmann_json::nlohmann_json)
+  lattice_admin_json lattice_dirtsand lattice_vault_import CLI11::CLI11 nlohmann_json::nlohmann_json)
 set_property(SOURCE main.cpp api/answers.cpp
   PROPERTY COMPILE_DEFINITIONS LATTICE_VERSION="${PROJECT_VERSION}")
 

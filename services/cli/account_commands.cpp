@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
+#include "admin_json/json.h"
 #include "base/text.h"
-#include "cli/api/json.h"
 #include "cli/listing.h"
 #include "cli/terminal.h"
 #include "crypto/password.h"
@@ -91,7 +91,7 @@ void list_accounts(const Globals& globals, const AccountOptions& options) {
   query.set_search(checked_text(options.name));
   pb::Listing all = whole_listing(*AdminClient::connect(globals), query, "accounts");
   sort_by_name(*all.mutable_accounts());
-  if (options.json) return fmt::print("{}\n", field_json(all, "accounts"));
+  if (options.json) return fmt::print("{}\n", admin_json::field_json(all, "accounts"));
   std::vector<std::vector<std::string>> rows = {{"ACCOUNT", "ROLES", "PLAYERS", "LAST ADDRESS"}};
   for (const Account& account : all.accounts()) {
     rows.push_back({account.name(), fmt::to_string(fmt::join(roles_of(account), ",")),
@@ -106,7 +106,7 @@ void list_players(const Globals& globals, const AccountOptions& options, bool on
   query.set_online(only_online);
   pb::Listing all = whole_listing(*AdminClient::connect(globals), query, "players");
   sort_by_name(*all.mutable_players());
-  if (options.json) return fmt::print("{}\n", field_json(all, "players"));
+  if (options.json) return fmt::print("{}\n", admin_json::field_json(all, "players"));
   std::vector<std::vector<std::string>> rows = {
       {"KI", "PLAYER", "ACCOUNT", "STATE", "AGE", "INSTANCE", "ADDRESS"}};
   for (const Player& player : all.players()) {

@@ -4,10 +4,10 @@
 
 #include <thread>
 
+#include "admin_json/json.h"
 #include "age/host/instance_log.h"
 #include "base/log.h"
 #include "base/text.h"
-#include "cli/api/json.h"
 #include "cli/api/routes.h"
 #include "cli/api/server.h"
 #include "pages/remote_rows.h"
@@ -22,7 +22,8 @@ using namespace std::chrono_literals;
 
 [[noreturn]] void fail_with(const http::Response& response) {
   pb::AdminReply reply;
-  if (from_json(response.body, UnknownFields::kSkip, reply).ok() && !reply.message().empty()) {
+  if (admin_json::from_json(response.body, admin_json::UnknownFields::kSkip, reply).ok() &&
+      !reply.message().empty()) {
     throw Failure(reply.message());
   }
   throw Failure(
@@ -51,13 +52,14 @@ class Running final : public AdminClient {
     const Route& route = route_for(request, reply, field);
     http::Request out{route.method, route.path};
     if (route.method == "GET") {
-      out.query = to_query(request);
+      out.query = admin_json::to_query(request);
     } else {
       out.headers["content-type"] = "application/json";
-      out.body = to_json(request);
+      out.body = admin_json::to_json(request);
     }
     const http::Response response = send(std::move(out));
-    if (response.status != 200 || !from_json(response.body, UnknownFields::kSkip, reply).ok()) {
+    if (response.status != 200 ||
+        !admin_json::from_json(response.body, admin_json::UnknownFields::kSkip, reply).ok()) {
       fail_with(response);
     }
   }

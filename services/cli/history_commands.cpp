@@ -6,11 +6,11 @@
 #include <deque>
 #include <thread>
 
+#include "admin_json/json.h"
 #include "age/inspect/history.h"
 #include "age/inspect/history_file.h"
 #include "base/text.h"
 #include "cli/api/instance_rows.h"
-#include "cli/api/json.h"
 #include "cli/history_text.h"
 #include "cli/listing.h"
 #include "inspect/changes.h"
@@ -138,7 +138,7 @@ void show_log(const Globals& globals, const HistoryOptions& options, pb::LogQuer
   if (options.from != kNotGiven) query.set_from(options.from);
   if (options.to != kNotGiven) query.set_to(options.to);
   const Show show = [&](const pb::LogEntry& entry) {
-    options.json ? fmt::print("{}\n", to_json(entry)) : print_entry(entry);
+    options.json ? fmt::print("{}\n", admin_json::to_json(entry)) : print_entry(entry);
   };
   const bool from_the_end = options.follow && options.from == kNotGiven && query.since().empty();
   if (options.last != 0 || from_the_end) {
@@ -157,7 +157,7 @@ void print_verdict(std::FILE* out, bool json, const std::string& log, std::uint6
     verdict.set_log(log);
     verdict.set_events(events);
     verdict.set_fault(inspect::utf8(fault));
-    fmt::print(out, "{}\n", to_json(verdict));
+    fmt::print(out, "{}\n", admin_json::to_json(verdict));
   } else if (fault.empty()) {
     fmt::print(out, "verified {}: its {} events lead to what is stored\n", printable(log), events);
   } else {
@@ -204,7 +204,7 @@ void verify_all(const Globals& globals, bool json) {
 template <class State>
 void print_replayed(const State& state, const pb::StateQuery& query,
                     const HistoryOptions& options) {
-  if (options.json) return fmt::print("{}\n", to_json(state, {}, 2));
+  if (options.json) return fmt::print("{}\n", admin_json::to_json(state, {}, 2));
   if (!query.has_from() && query.since().empty()) return print_state(state);
   fmt::print("From {} to event {}:\n",
              query.has_from() ? fmt::format("event {}", query.from()) : printable(query.since()),
@@ -283,7 +283,7 @@ void add_history_commands(Command root, const Globals& globals) {
   log.each(
          "--node",
          [&](const std::string& digits) {
-           from_query({{"node", digits}}, query).or_throw();
+           admin_json::from_query({{"node", digits}}, query).or_throw();
          },
          "Changing this vault node or its references")
       .value_name("ID");

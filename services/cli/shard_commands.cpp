@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <thread>
 
+#include "admin_json/json.h"
 #include "base/text.h"
 #include "cli/admin_client.h"
-#include "cli/api/json.h"
 #include "cli/terminal.h"
 
 namespace lattice::cli {
@@ -60,7 +60,7 @@ void show_status(const Globals& globals, const ShardOptions& options) {
   pb::StatusQuery query;
   query.set_seconds(1);
   const auto status = AdminClient::connect(globals)->call<pb::ShardStatus>(query);
-  options.json ? fmt::print("{}\n", to_json(status, {}, 2)) : print_status(status);
+  options.json ? fmt::print("{}\n", admin_json::to_json(status, {}, 2)) : print_status(status);
 }
 
 void show_console(const Globals& globals) {
@@ -119,7 +119,7 @@ void reload_content(const Globals& globals, const ShardOptions& options) {
   const auto shard = AdminClient::connect(globals);
   const auto outcome = shard->call<pb::Reloaded>(request);
   await_content(*shard);
-  if (options.json) return fmt::print("{}\n", to_json(outcome, {}, 2));
+  if (options.json) return fmt::print("{}\n", admin_json::to_json(outcome, {}, 2));
   for (const std::string& problem : outcome.problems()) {
     fmt::print(stderr, "warning: {}\n", printable(problem));
   }

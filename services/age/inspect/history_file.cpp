@@ -157,13 +157,13 @@ std::uint64_t write_rows(const journal::Rows& rows, const InstanceLog& log, cons
   return last.offset - first.offset;
 }
 
-bool belongs_to(const InstanceLog& log, const std::string& key) {
-  const auto is_like = [&](const std::string& model) {
-    return key.size() == model.size() && key.starts_with(model.substr(0, model.size() - 8));
+bool belongs_to(const Uuid& instance, const std::string& key) {
+  const auto is_offset_in = [&](const std::string& prefix) {
+    return key.size() == prefix.size() + sizeof(std::uint64_t) && key.starts_with(prefix);
   };
-  return key.starts_with(keys::kCatalogs) || key == keys::head(log.instance()) ||
-         is_like(log.event_key(0)) || is_like(log.snapshot_key(0)) ||
-         is_like(log.checkpoint_key(0));
+  return key.starts_with(keys::kCatalogs) || key == keys::head(instance) ||
+         is_offset_in(keys::events(instance)) || is_offset_in(keys::snapshots(instance)) ||
+         is_offset_in(keys::checkpoints(instance));
 }
 
 }  // namespace
@@ -179,9 +179,8 @@ std::uint64_t write_history_file(const journal::Rows& rows, const Uuid& instance
   return events;
 }
 
-HistoryFile::HistoryFile(const fs::path& file)
-    : folder_(fs::temp_directory_path()),
-      store_(journal::open_store(folder_.path(), kWorkerFormat)) {
+Uuid read_history_file(const fs::path& file,
+                       const std::function<void(const journal::Batch&)>& take) {
   Reader in(file);
   if (in.up_to(kTitle.size()) != kTitle) {
     throw Failure(
@@ -190,20 +189,25 @@ HistoryFile::HistoryFile(const fs::path& file)
   if (in.bytes(kVersion.size()) != kVersion) {
     throw Failure(fmt::format("{} is in a newer format; upgrade Lattice", file.string()));
   }
-  instance_ = Uuid::from_bytes(in.bytes(Uuid::kSize));
-  const InstanceLog log(*store_, instance_);
+  const Uuid instance = Uuid::from_bytes(in.bytes(Uuid::kSize));
   journal::Batch batch;
   std::size_t batch_bytes = 0;
   for (std::string key; !(key = in.sized()).empty();) {
-    if (!belongs_to(log, key)) in.damaged("it holds a row that is no part of a history");
+    if (!belongs_to(instance, key)) in.damaged("it holds a row that is no part of a history");
     batch_bytes += key.size() + (batch[key] = in.sized())->size();
     if (batch_bytes < kBatchBytes) continue;
-    store_->write(std::exchange(batch, {}));
+    take(std::exchange(batch, {}));
     batch_bytes = 0;
   }
   // This also makes zlib check its sum.
   if (!in.up_to(1).empty()) in.damaged("it goes on past its end");
-  store_->write(batch);
+  take(batch);
+  return instance;
 }
+
+HistoryFile::HistoryFile(const fs::path& file)
+    : folder_(fs::temp_directory_path()),
+      store_(journal::open_store(folder_.path(), kWorkerFormat)),
+      instance_(read_history_file(file, [this](const auto& batch) { store_->write(batch); })) {}
 
 }  // namespace lattice::age

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <memory>
 
 #include "age/host/instance_log.h"
@@ -21,13 +22,18 @@ struct Export {
 std::uint64_t write_history_file(const journal::Rows& rows, const Uuid& instance,
                                  const Export& options, const std::filesystem::path& file);
 
+// Gives the file's rows to `take`, and returns its instance. Throws Failure for a file that is
+// damaged or of another kind, which may show only after the last row.
+Uuid read_history_file(const std::filesystem::path& file,
+                       const std::function<void(const journal::Batch&)>& take);
+
 // Unpacks a file into a temporary store, so that it is searched like a worker's.
 class HistoryFile {
  public:
   static constexpr std::size_t kMaxRowBytes = 64 << 20;
   static constexpr std::uint64_t kMaxBytes = std::uint64_t{16} << 30;
 
-  // Throws Failure for a file that is damaged or of another kind.
+  // Throws as read_history_file() does.
   explicit HistoryFile(const std::filesystem::path& file);
 
   const Uuid& instance() const { return instance_; }
@@ -36,7 +42,7 @@ class HistoryFile {
  private:
   const ScratchFolder folder_;
   const std::unique_ptr<journal::Store> store_;
-  Uuid instance_;
+  const Uuid instance_;
 };
 
 }  // namespace lattice::age

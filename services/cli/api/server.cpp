@@ -2,9 +2,9 @@
 
 #include <fmt/core.h>
 
+#include "admin_json/json.h"
 #include "base/text.h"
 #include "cli/api/embedded.h"
-#include "cli/api/json.h"
 #include "cli/api/routes.h"
 #include "crypto/hash.h"
 #include "inspect/changes.h"
@@ -26,7 +26,7 @@ http::Response refuse(Reply::Error error, const std::string& message) {
   Reply reply;
   reply.set_error(error);
   reply.set_message(inspect::utf8(message));
-  return {kStatuses.at(error), to_json(reply, {"error", "message"}) + "\n", kJson};
+  return {kStatuses.at(error), admin_json::to_json(reply, {"error", "message"}) + "\n", kJson};
 }
 
 std::string value_of(const std::map<std::string, std::string>& values, const std::string& name) {
@@ -56,13 +56,13 @@ http::Response serve_rows(const http::Request& request, RunningBackend& shard) {
 http::Response serve_route(const Route& route, const http::Request& request, Backend& shard) {
   const std::unique_ptr<Message> asked(route.request.New());
   const std::unique_ptr<Message> reply(route.reply.New());
-  const Status status =
-      route.method == "GET"
-          ? from_query(request.query, *asked)
-          : from_json(request.body.empty() ? "{}" : request.body, UnknownFields::kRefuse, *asked);
+  const Status status = route.method == "GET"
+                            ? admin_json::from_query(request.query, *asked)
+                            : admin_json::from_json(request.body.empty() ? "{}" : request.body,
+                                                    admin_json::UnknownFields::kRefuse, *asked);
   if (!status.ok()) throw Refusal::invalid("the request does not fit: " + status.message());
   route.answer(shard, *asked, *reply);
-  return {200, to_json(*reply, route.fields) + "\n", kJson};
+  return {200, admin_json::to_json(*reply, route.fields) + "\n", kJson};
 }
 
 http::Response serve_api(const http::Request& request, RunningBackend& shard) {

@@ -1,7 +1,7 @@
 lattice_library(fuzz_targets
   PUBLIC lattice_base
   PRIVATE lattice_age_inspect lattice_dirtsand lattice_gateway lattice_proto_session
-    nlohmann_json::nlohmann_json ZLIB::ZLIB)
+    lattice_admin_json nlohmann_json::nlohmann_json ZLIB::ZLIB)
 target_compile_definitions(lattice_fuzz_targets PRIVATE LATTICE_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 
 # The other tests' samples are the seeds, and their stage checks an instance.

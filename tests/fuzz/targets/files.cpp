@@ -206,7 +206,9 @@ Inputs dirtsand_ini_seeds() {
 bool run_server_ini(std::string_view input) {
   const auto ini = protocol::parse_server_ini(input);
   if (!ini.ok()) return false;
-  check(protocol::parse_server_ini(protocol::format_server_ini(*ini)).ok(),
+  const std::string written = protocol::format_server_ini(*ini);
+  const auto again = protocol::parse_server_ini(written);
+  check(again.ok() && protocol::format_server_ini(*again) == written,
         "what is written is read back");
   return true;
 }

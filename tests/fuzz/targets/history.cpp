@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <array>
 
+#include "admin_json/json.h"
 #include "age/inspect/history_file.h"
 #include "base/files.h"
 #include "crypto/hash.h"
@@ -101,6 +102,8 @@ bool succeeds(const std::function<void()>& act) {
 template <class Answer>
 void check_answer(const Answer& answer) {
   check(Answer().ParseFromString(answer.SerializeAsString()), "an answer's text is UTF-8");
+  // It parses each value that the answer holds as JSON, and throws if that is none.
+  admin_json::to_json(answer);
 }
 
 // Asks what the commands ask. Returns whether all was answered.
@@ -115,10 +118,7 @@ bool examine(const journal::Rows& rows, const Uuid& instance) {
   const bool shown = succeeds([&] {
     pb::StateQuery query;
     query.set_from(history.extent().oldest);
-    const pb::InstanceState state = history.state(query);
-    check_answer(state);
-    check_json(state.sdl().text());
-    check_json(state.games().text());
+    check_answer(history.state(query));
     history.extent().offset_at(UINT64_MAX);
   });
   return succeeds([&] { history.verify(); }) && read && shown;
@@ -239,8 +239,14 @@ Inputs history_seeds() {
 bool run_history_file(std::string_view input) {
   bool sound = false;
   succeeds([&] {
-    const age::HistoryFile file(scratch_file("in.history", input));
-    sound = examine(file.rows(), file.instance());
+    // In memory, since opening a store would take far longer than all the rest.
+    const NoRows none{};
+    journal::Transaction rows(none);
+    const auto keep = [&](const journal::Batch& batch) {
+      for (const auto& [key, value] : batch) rows.put(key, value.value());
+    };
+    const Uuid instance = age::read_history_file(scratch_file("in.history", input), keep);
+    sound = examine(rows, instance);
   });
   return sound;
 }

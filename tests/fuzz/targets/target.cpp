@@ -23,7 +23,7 @@ const Targets& all_targets() {
     log::configure("fuzz", "error").or_throw();
     Targets targets;
     for (const auto group : {connection_targets, age_targets, game_targets, sdl_targets,
-                             file_targets, history_targets}) {
+                             file_targets, history_targets, admin_targets}) {
       for (const Target& target : group()) targets.push_back(target);
     }
     return targets;

@@ -31,6 +31,7 @@ struct Target {
 using Targets = std::vector<Target>;
 
 const Targets& all_targets();
+Targets admin_targets();
 Targets age_targets();
 Targets connection_targets();
 Targets file_targets();

@@ -1,4 +1,4 @@
-#include "cli/api/json.h"
+#include "admin_json/json.h"
 
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
@@ -8,7 +8,7 @@
 #include "base/text.h"
 #include "proto/inspect.pb.h"
 
-namespace lattice::cli {
+namespace lattice::admin_json {
 namespace {
 
 using Json = nlohmann::ordered_json;
@@ -198,4 +198,4 @@ std::vector<std::pair<std::string, std::string>> members_of(const std::string& o
   return members;
 }
 
-}  // namespace lattice::cli
+}  // namespace lattice::admin_json
