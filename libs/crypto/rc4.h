@@ -16,8 +16,12 @@ class Rc4 {
 
   // Encrypts or decrypts the next bytes of the stream in place.
   void apply(std::span<char> bytes);
+  // The same for two streams. A byte waits for the one before it, so together they take less time.
+  void apply_beside(std::span<char> bytes, Rc4& other, std::span<char> other_bytes);
 
  private:
+  class Cursor;
+
   std::array<std::uint8_t, 256> state_;
   std::uint8_t i_ = 0;
   std::uint8_t j_ = 0;

@@ -28,6 +28,32 @@ TEST(Rc4, MatchesRfc6229ForASevenByteKeyHoweverTheStreamIsSplit) {
   }
 }
 
+TEST(Rc4, GivesTheSameStreamInPiecesOfAnySizeAsAByteAtATime) {
+  const auto in_pieces = [](std::size_t size) {
+    std::string stream(2000, '\0');
+    Rc4 cipher("key");
+    for (std::size_t at = 0; at < stream.size(); at += size) {
+      cipher.apply(std::span(stream).subspan(at, std::min(size, stream.size() - at)));
+    }
+    return stream;
+  };
+  for (const std::size_t size : {7, 8, 9, 15, 255, 257, 2000})
+    EXPECT_EQ(in_pieces(size), in_pieces(1));
+}
+
+TEST(Rc4, GivesTwoStreamsTogetherAsItDoesApart) {
+  std::array together = {Rc4("one"), Rc4("other")};
+  std::array apart = together;
+  for (std::size_t size = 0; size < 100; ++size) {
+    std::array bytes = {std::string(size, 'a'), std::string(size * 7 % 61, 'b')};
+    std::array expected = bytes;
+    together[0].apply_beside(bytes[0], together[1], bytes[1]);
+    apart[0].apply(expected[0]);
+    apart[1].apply(expected[1]);
+    ASSERT_EQ(bytes, expected);
+  }
+}
+
 TEST(Hash, MatchesThePublishedValues) {
   EXPECT_EQ(to_hex(sha0("")), "f96cea198ad1dd5617ac084a3d92c6107708c0ef");
   EXPECT_EQ(to_hex(sha0("abc")), "0164b8a914cd2a5e74c4f7ff082c4d97f1edf880");
