@@ -34,7 +34,7 @@ class NoLog final : public rocksdb::Logger {
 
 rocksdb::Options store_options() {
   rocksdb::BlockBasedTableOptions table;
-  table.block_cache = rocksdb::NewLRUCache(32 * kMiB);
+  table.block_cache = rocksdb::NewLRUCache(8 * kMiB);
   table.filter_policy.reset(rocksdb::NewBloomFilterPolicy(10));
 
   rocksdb::Options options;
@@ -44,6 +44,7 @@ rocksdb::Options store_options() {
   options.write_buffer_size = 16 * kMiB;
   options.compression = rocksdb::kLZ4Compression;
   options.max_open_files = 256;
+  options.db_host_id.clear();
   options.info_log = std::make_shared<NoLog>();
   return options;
 }

@@ -43,6 +43,7 @@ pb::Page Views::read(const pb::PageRequest& request) {
       views_.erase(
           std::ranges::min_element(views_, {}, [](auto& row) { return row.second.used_tick; }));
     }
+    store_.flush();
     views_[request.view()].rows = store_.pin();
   }
   const auto view = views_.find(request.view());

@@ -19,7 +19,7 @@ class Views {
  public:
   static constexpr std::size_t kMaxViews = 16;
 
-  explicit Views(const journal::Store& store) : store_(store) {}
+  explicit Views(journal::Store& store) : store_(store) {}
 
   pb::Page read(const pb::PageRequest& request);
   // A view keeps old rows on the disk, so one that is not read is closed.
@@ -31,7 +31,7 @@ class Views {
     std::uint64_t used_tick = 0;
   };
 
-  const journal::Store& store_;
+  journal::Store& store_;
   std::map<std::uint64_t, View> views_;
   std::uint64_t ticks_ = 0;
 };

@@ -4,9 +4,11 @@
 #include <semaphore>
 
 #include "base/status.h"
+#include "journal/buffered_store.h"
 #include "journal/chain.h"
 #include "journal/keys.h"
 #include "journal/rocks_store.h"
+#include "journal/row_cache.h"
 #include "support/files.h"
 
 namespace lattice::journal {
@@ -74,6 +76,69 @@ TEST(Transaction, ReadsAsTheStoreDoesOnceItIsWritten) {
     ASSERT_EQ(scanned, list(*store, prefix, key, limit));
     ASSERT_EQ(got, store->get(key));
   }
+}
+
+TEST(BufferedStore, ReadsAndKeepsWhatAPlainStoreDoes) {
+  const testing::TempFolder folder;
+  const auto plain = open_store(folder.path() / "plain", kFormat);
+  auto store = buffered(open_store(folder.path() / "buffered", kFormat));
+  std::mt19937 random(11);
+  const auto any_key = [&] {
+    return std::string{"ab\xFF"[random() % 3], "12\xFF"[random() % 3], "xy"[random() % 2]};
+  };
+  // Some are too large for the cache, and together they fill it several times.
+  const auto any_value = [&] {
+    return std::string(random() % 4 == 0 ? random() % 9000 : 1, static_cast<char>(random()));
+  };
+  for (int round = 0; round < 20'000; ++round) {
+    if (random() % 3 == 0) {
+      const Batch batch = {{any_key(), any_value()}, {any_key(), std::nullopt}};
+      plain->write(batch);
+      store->write(batch);
+    }
+    if (random() % 5000 == 0) {
+      plain->erase_range("a2", "b1y");
+      store->erase_range("a2", "b1y");
+    }
+    if (random() % 20 == 0) store->flush();
+    const std::string key = any_key();
+    const std::string prefix = key.substr(0, 1 + random() % 3);
+    const std::string from = random() % 4 == 0 ? key : prefix;
+    const std::size_t limit = 1 + random() % 8;
+    ASSERT_EQ(store->get(key), plain->get(key)) << round;
+    ASSERT_EQ(list(*store, prefix, from, limit), list(*plain, prefix, from, limit)) << round;
+  }
+  store->flush();
+  store.reset();
+  EXPECT_EQ(list(*open_read_only(folder.path() / "buffered"), "", "", 99),
+            list(*plain, "", "", 99));
+}
+
+TEST(BufferedStore, CountsAsSyncedOnlyWhatWasWrittenBeforeTheRequest) {
+  const testing::TempFolder folder;
+  std::counting_semaphore<> wake(0);
+  const auto store = buffered(open_store(folder.path(), kFormat, [&] { wake.release(); }));
+  store->write({{"a", "1"}});
+  const WriteNumber second = store->write({{"a", "2"}});
+  EXPECT_EQ(store->synced(), 0U);
+  store->request_sync();
+  const WriteNumber third = store->write({{"a", "3"}});
+  while (store->synced() == 0) wake.acquire();
+  EXPECT_EQ(store->synced(), second);
+  EXPECT_EQ(store->pin()->get("a"), "2");
+  store->sync();
+  EXPECT_EQ(store->synced(), third);
+}
+
+TEST(RowCache, StartsAgainWhenItIsFull) {
+  RowCache cache;
+  const std::string value(1000, 'x');
+  const std::size_t fitting = RowCache::kMaxBytes / RowCache::weight(key_part(0U), value);
+  for (unsigned row = 0; row < fitting; ++row) cache.keep_row(key_part(row), value);
+  EXPECT_NE(cache.row(key_part(0U)), nullptr);
+  cache.keep_row("more", value);
+  EXPECT_EQ(cache.row(key_part(0U)), nullptr);
+  EXPECT_NE(cache.row("more"), nullptr);
 }
 
 TEST(Keys, SortAsTheirNumbers) {
