@@ -1,1 +1,2 @@
-lattice_library(bus PUBLIC lattice_base lattice_loop lattice_proto_stream PRIVATE PkgConfig::ZMQ)
+lattice_library(bus
+  PUBLIC lattice_base lattice_loop lattice_proto_stream PRIVATE lattice_wire PkgConfig::ZMQ)

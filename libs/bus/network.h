@@ -9,7 +9,7 @@
 
 namespace lattice::bus {
 
-// One socket. It may drop anything; Stream makes that good.
+// One socket. It may drop anything, and reorder topics; Stream makes that good.
 class Link {
  public:
   virtual ~Link() = default;
@@ -35,6 +35,8 @@ class Network {
                                      std::function<pb::Envelope()> greeting) = 0;
   // Keeps trying for as long as the link exists.
   virtual std::unique_ptr<Link> connect(const std::string& endpoint, Receiver receiver) = 0;
+  // What is published may wait for this, or for the end of the turn.
+  virtual void flush() {}
 };
 
 // The endpoint of a service in the same data folder.

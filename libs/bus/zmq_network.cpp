@@ -8,10 +8,13 @@
 #include <algorithm>
 #include <array>
 #include <charconv>
+#include <map>
 #include <set>
 
 #include "base/files.h"
 #include "base/log.h"
+#include "bus/parcel.h"
+#include "bus/topics.h"
 
 namespace lattice::bus {
 namespace {
@@ -20,15 +23,17 @@ constexpr std::string_view kLocal = "local:";
 constexpr std::string_view kTcp = "tcp://";
 constexpr char kSubscribe = 1;
 constexpr char kUnsubscribe = 0;
-// Ends the topic within a message.
-constexpr char kTopicEnd = '\0';
 
 constexpr std::size_t kKeyCharacters = 40;
 // Above any frame, since ZeroMQ never revives a link that was sent a larger one.
 constexpr std::int64_t kMaxMessageBytes = 64 << 20;
-// The streams' windows bound the bytes. This only has to exceed a turn's frames.
+// A connected link sends all its subscriptions at once, one for each player.
 constexpr int kMaxQueuedMessages = 100'000;
-constexpr int kMessagesPerRead = 256;
+// For each peer of a bound link. The streams' windows bound all bytes but those of datagrams.
+constexpr int kMaxQueuedParcels = 4096;
+// A parcel is sent once it is this large, without waiting for the end of the turn.
+constexpr std::size_t kParcelBytes = 64 << 10;
+constexpr int kMessagesPerRead = 64;
 constexpr int kHeartbeatMs = 2'000;
 constexpr int kHeartbeatTimeoutMs = 6'000;
 
@@ -63,9 +68,9 @@ class WatchedSocket {
  protected:
   virtual bool read_one() = 0;
 
-  void send(zmq::message_t& message) {
+  void send(std::string_view bytes) {
     // A refusal is one more way to drop a message.
-    static_cast<void>(socket_.send(message, zmq::send_flags::dontwait));
+    static_cast<void>(socket_.send(zmq::buffer(bytes), zmq::send_flags::dontwait));
     overlooked_ = true;
   }
 
@@ -131,7 +136,7 @@ class ZmqLink final : public Link, public WatchedSocket {
         registry_(registry),
         receiver_(std::move(receiver)),
         greeting_(std::move(greeting)) {
-    socket().set(zmq::sockopt::sndhwm, kMaxQueuedMessages);
+    socket().set(zmq::sockopt::sndhwm, greeting_ ? kMaxQueuedParcels : kMaxQueuedMessages);
     socket().set(zmq::sockopt::rcvhwm, kMaxQueuedMessages);
     socket().set(zmq::sockopt::maxmsgsize, kMaxMessageBytes);
     registry_.insert(this);
@@ -139,24 +144,28 @@ class ZmqLink final : public Link, public WatchedSocket {
   ~ZmqLink() override { registry_.erase(this); }
 
   void publish(std::string_view topic, const pb::Envelope& envelope) override {
-    const std::size_t size = topic.size() + 1 + envelope.ByteSizeLong();
-    if (size > kMaxMessageBytes) return log::error("dropped a bus message of {} bytes", size);
-    zmq::message_t message(size);
-    char* end = std::copy(topic.begin(), topic.end(), message.data<char>());
-    *end++ = kTopicEnd;
-    envelope.SerializeWithCachedSizesToArray(reinterpret_cast<std::uint8_t*>(end));
-    send(message);
+    // A beacon must not overtake an older greeting.
+    if (greeting_ && topic == topic::kAll && parcels_.size() > parcels_.count(topic)) flush();
+    // ZeroMQ routes a parcel by its first topic. A connected link has only one place to send to.
+    const std::string_view route = greeting_ ? topic : "";
+    auto parcel = parcels_.find(route);
+    if (parcel == parcels_.end()) parcel = parcels_.emplace(route, "").first;
+    add_to_parcel(parcel->second, topic, envelope);
+    if (parcel->second.size() < kParcelBytes) return;
+    const std::string full = std::move(parcels_.extract(parcel).mapped());
+    if (full.size() <= kMaxMessageBytes) return send(full);
+    log::error("dropped a bus message of {} bytes", full.size());
   }
 
-  void subscribe(std::string_view topic) override { send_command(kSubscribe, topic); }
-  void unsubscribe(std::string_view topic) override { send_command(kUnsubscribe, topic); }
+  void subscribe(std::string_view topic) override { send(kSubscribe + std::string(topic)); }
+  void unsubscribe(std::string_view topic) override { send(kUnsubscribe + std::string(topic)); }
+
+  void flush() {
+    for (const auto& [route, parcel] : parcels_) send(parcel);
+    parcels_.clear();
+  }
 
  private:
-  void send_command(char command, std::string_view topic) {
-    zmq::message_t message(command + std::string(topic));
-    send(message);
-  }
-
   bool read_one() override {
     zmq::message_t message;
     if (!socket().recv(message, zmq::recv_flags::dontwait)) return false;
@@ -168,11 +177,12 @@ class ZmqLink final : public Link, public WatchedSocket {
         publish(bytes, greeting_());
       return true;
     }
-    bytes.remove_prefix(bytes.find(kTopicEnd) + 1);
-    if (envelope_.ParseFromArray(bytes.data(), static_cast<int>(bytes.size()))) {
+    while (!bytes.empty()) {
+      if (!take_from_parcel(bytes, envelope_)) {
+        log::error("dropped an unreadable bus message; do all services run the same release?");
+        break;
+      }
       receiver_(envelope_);
-    } else {
-      log::error("dropped an unreadable bus message; do all services run the same release?");
     }
     return true;
   }
@@ -180,6 +190,7 @@ class ZmqLink final : public Link, public WatchedSocket {
   std::set<ZmqLink*>& registry_;
   Network::Receiver receiver_;
   std::function<pb::Envelope()> greeting_;
+  std::map<std::string, std::string, std::less<>> parcels_;
   pb::Envelope envelope_;
 };
 
@@ -230,7 +241,12 @@ class Zmq final : public ZmqNetwork {
     return link;
   }
 
+  void flush() override {
+    for (ZmqLink* link : links_) link->flush();
+  }
+
   void end_turn() override {
+    flush();
     for (ZmqLink* link : links_) link->read_if_overlooked();
     if (authenticator_) authenticator_->read_if_overlooked();
   }

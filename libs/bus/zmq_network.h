@@ -29,7 +29,7 @@ class ZmqNetwork : public Network {
                                             const std::filesystem::path& socket_folder,
                                             const CurveKeys& keys);
 
-  // Call after each turn: sending can swallow the wake-up for input that has arrived.
+  // Flushes, and looks for input: sending can swallow the wake-up for what has arrived.
   virtual void end_turn() = 0;
 };
 

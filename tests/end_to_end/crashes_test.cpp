@@ -4,6 +4,7 @@
 
 #include <csignal>
 
+#include "bus/parcel.h"
 #include "bus/zmq_network.h"
 #include "end_to_end/play.h"
 #include "end_to_end/shard.h"
@@ -254,7 +255,7 @@ class BusPeer {
     pb::WorkerAddress& address = *claim.mutable_beacon()->add_workers();
     address.set_name(name);
     address.set_endpoint("local:" + name);
-    claim_ = std::string("vault/") + '\0' + claim.SerializeAsString();
+    bus::add_to_parcel(claim_, "vault/", claim);
   }
 
   bool claims_and_hears() {

@@ -1,0 +1,29 @@
+#include "bus/parcel.h"
+
+#include "wire/reader.h"
+#include "wire/writer.h"
+
+namespace lattice::bus {
+
+void add_to_parcel(std::string& parcel, std::string_view topic, const pb::Envelope& envelope) {
+  const std::size_t size = envelope.ByteSizeLong();
+  wire::Writer out(parcel);
+  out.bytes(topic);
+  out.number('\0');
+  out.count<std::uint32_t>(size);
+  parcel.resize(parcel.size() + size);
+  envelope.SerializeWithCachedSizesToArray(
+      reinterpret_cast<std::uint8_t*>(parcel.data() + parcel.size() - size));
+}
+
+bool take_from_parcel(std::string_view& parcel, pb::Envelope& envelope) {
+  const std::size_t topic_end = parcel.find('\0');
+  if (topic_end == std::string_view::npos) return false;
+  wire::Reader in(parcel.substr(topic_end + 1));
+  const std::string_view bytes = in.take(in.number<std::uint32_t>());
+  if (!in.ok()) return false;
+  parcel.remove_prefix(parcel.size() - in.remaining());
+  return envelope.ParseFromArray(bytes.data(), static_cast<int>(bytes.size()));
+}
+
+}  // namespace lattice::bus

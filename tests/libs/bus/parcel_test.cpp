@@ -1,0 +1,31 @@
+#include "bus/parcel.h"
+
+#include <gtest/gtest.h>
+
+namespace lattice::bus {
+namespace {
+
+TEST(Parcel, BeginsWithItsFirstTopicAndYieldsOnlyWholeEnvelopes) {
+  std::string parcel;
+  std::vector<std::size_t> ends;
+  for (const std::string& datagram :
+       {std::string("a\0b", 3), std::string(), std::string(300, 'x')}) {
+    pb::Envelope envelope;
+    envelope.set_datagram(datagram);
+    envelope.set_stream(ends.size());
+    add_to_parcel(parcel, "age/" + std::to_string(ends.size()) + "/", envelope);
+    ends.push_back(parcel.size());
+  }
+  EXPECT_TRUE(parcel.starts_with("age/0/"));
+  for (std::size_t size = 0; size <= parcel.size(); ++size) {
+    std::string_view rest(parcel.data(), size);
+    std::size_t taken = 0;
+    for (pb::Envelope envelope; take_from_parcel(rest, envelope); ++taken) {
+      ASSERT_EQ(envelope.stream(), taken);
+    }
+    ASSERT_EQ(taken, std::ranges::upper_bound(ends, size) - ends.begin()) << size;
+  }
+}
+
+}  // namespace
+}  // namespace lattice::bus
