@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "base/clock.h"
 #include "base/status.h"
 
 namespace lattice::settings {
@@ -74,6 +75,9 @@ struct Settings {
   struct History {
     std::uint32_t keep_days = 30;
     std::uint32_t max_megabytes = 2048;
+
+    std::uint64_t keep_us() const { return keep_days * kDayUs; }
+    std::uint64_t max_bytes() const { return std::uint64_t{max_megabytes} << 20; }
   } history;
 
   struct Bus {

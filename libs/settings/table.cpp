@@ -28,7 +28,7 @@ std::vector<Entry> table(Settings& settings) {
        "The folder with .list files and python.pak. SDL comes from the content."},
 
       {"limits.enabled", &limits.enabled,
-       "Rate and address limits, and login throttling. Turn off only for benchmarks."},
+       "Limits on rates, addresses, failed logins and vault growth. Turn off only for benchmarks."},
       {"limits.connections_per_address", &limits.connections_per_address,
        "On each gateway. A player has up to four.", 1},
       {"limits.messages_per_second", &limits.messages_per_second,

@@ -39,9 +39,7 @@ void erase_before_oldest(journal::Store& store, const Uuid& instance) {
 }
 
 Trimmer::Trimmer(journal::Store& store, const settings::Settings::History& settings)
-    : store_(store),
-      keep_us_(settings.keep_days * kDayUs),
-      max_bytes_(std::uint64_t{settings.max_megabytes} << 20) {}
+    : store_(store), keep_us_(settings.keep_us()), max_bytes_(settings.max_bytes()) {}
 
 void Trimmer::tick(std::uint64_t now_us, std::uint64_t logged_bytes) {
   if (!next_key_) {

@@ -1,11 +1,10 @@
 #include "vault/host/ledger.h"
 
-#include <set>
-
 #include "base/log.h"
 #include "journal/identity.h"
 #include "journal/keys.h"
 #include "vault/rules/admin.h"
+#include "vault/rules/tables.h"
 
 namespace lattice::vault {
 namespace {
@@ -74,7 +73,7 @@ void Ledger::consume(const PeerName& name, Peer& peer) {
   const std::string body = peer.stream.peek()->body();
   const auto take = [&] {
     peer.stream.consume(gate_);
-    save_header(name, peer);
+    changed_peers_.insert(name);
   };
   if (pb::VaultInput input; name.is_gateway() && input.ParseFromString(body)) {
     const bool reads = input.has_request() && is_read(input.request());
@@ -101,7 +100,8 @@ Effects Ledger::run(const pb::VaultEvent& event, const std::string* read,
   const bool logged = acted || !changes.changes().empty();
   // A stream to an instance must not slip back in a loss of power even if no table changes, since
   // opening it anew replaces the instance's age state.
-  const bool lasting = logged || event.has_from_instance() || !effects.news.empty();
+  const bool lasting = (logged && !is_passing(event, changes.changes())) ||
+                       event.has_from_instance() || !effects.news.empty();
   if (lasting) gate_ = written_ + 1;
   if (take_cause) take_cause();
 
@@ -122,13 +122,13 @@ Effects Ledger::run(const pb::VaultEvent& event, const std::string* read,
   for (const std::string& line : effects.audit) log::write(log::Level::kInfo, line);
 
   if (logged) VaultLog(store_).append(head_, event, changes.changes(), pending_);
-  if (lasting) write_pending();
+  if (logged || lasting) write_pending();
   return effects;
 }
 
 void Ledger::send(const PeerName& name, Peer& peer, std::string body, std::uint64_t mark,
                   const std::string* read) {
-  pb::StoredMessage stored;
+  pb::StoredMessage& stored = *peer.unwritten.add_messages();
   stored.set_mark(mark);
   if (read != nullptr) {
     stored.set_read(*read);
@@ -136,7 +136,7 @@ void Ledger::send(const PeerName& name, Peer& peer, std::string body, std::uint6
     stored.set_body(body);
   }
   peer.stream.send(std::move(body), mark, gate_);
-  pending_[message_key(name, peer.stream.sent().count)] = stored.SerializeAsString();
+  changed_peers_.insert(name);
 }
 
 void Ledger::attach_news(pb::VaultOutput::Ticket& ticket) {
@@ -146,10 +146,7 @@ void Ledger::attach_news(pb::VaultOutput::Ticket& ticket) {
   news.set_instance(ticket.instance());
   news.set_stream(peer->number);
   news.set_vault_store(journal::store_identity(store_));
-  for (const pb::WorkerRow& worker : rules_.workers()) {
-    if (worker.address().name() != ticket.worker()) continue;
-    news.set_worker_store(worker.address().store());
-  }
+  news.set_worker_store(table::kWorkers.get(store_, ticket.worker()).address().store());
   peer->stream.copy_backlog(news.mutable_frame());
 }
 
@@ -163,14 +160,20 @@ Ledger::Peer* Ledger::find(const PeerName& name) {
   pb::StreamState state;
   *state.mutable_acknowledged() = stored.acknowledged();
   *state.mutable_received() = stored.received();
-  store_.scan(kMessages + key_of(name), [&](std::string_view, std::string_view value) {
-    const auto row = parse<pb::StoredMessage>(value);
-    pb::StreamMessage& message = *state.add_unacknowledged();
-    message.set_mark(row.mark());
-    message.set_body(row.has_read() ? answer_again(name.gateway, row.read()) : row.body());
+  std::deque<std::uint64_t> rows;
+  store_.scan(kMessages + key_of(name), [&](std::string_view row_key, std::string_view value) {
+    rows.push_back(journal::last_key_part<std::uint64_t>(row_key));
+    const auto row = parse<pb::StoredMessages>(value);
+    std::uint64_t count = rows.back() - row.messages_size();
+    for (const pb::StoredMessage& kept : row.messages()) {
+      if (++count <= stored.acknowledged().count()) continue;
+      pb::StreamMessage& message = *state.add_unacknowledged();
+      message.set_mark(kept.mark());
+      message.set_body(kept.has_read() ? answer_again(name.gateway, kept.read()) : kept.body());
+    }
     return true;
   });
-  return &(peers_[name] = {stored.number(), bus::Stream(state), stored.acknowledged().count()});
+  return &(peers_[name] = {stored.number(), bus::Stream(state), std::move(rows)});
 }
 
 // The answer may be newer than the first. The notifications behind it then repeat what it shows.
@@ -183,17 +186,15 @@ std::string Ledger::answer_again(const std::string& gateway, const std::string& 
 
 Ledger::Peer& Ledger::open(const PeerName& name, std::uint64_t number) {
   forget(name);
-  Peer& peer = peers_[name] = {number};
-  save_header(name, peer);
-  return peer;
+  changed_peers_.insert(name);
+  return peers_[name] = {number};
 }
 
 void Ledger::forget(const PeerName& name) {
   const Peer* peer = find(name);
   if (peer == nullptr) return;
-  for (std::uint64_t count = peer->erased; count < peer->stream.sent().count;) {
-    pending_[message_key(name, ++count)] = std::nullopt;
-  }
+  for (const std::uint64_t last : peer->rows) pending_[message_key(name, last)] = std::nullopt;
+  changed_peers_.erase(name);
   pending_[kStreams + key_of(name)] = std::nullopt;
   peers_.erase(name);
 }
@@ -206,14 +207,19 @@ void Ledger::evict_settled() {
 }
 
 void Ledger::erase_acknowledged(const PeerName& name, Peer& peer) {
-  if (peer.erased == peer.stream.acknowledged().count) return;
-  while (peer.erased < peer.stream.acknowledged().count) {
-    pending_[message_key(name, ++peer.erased)] = std::nullopt;
+  const std::uint64_t acknowledged = peer.stream.acknowledged().count;
+  for (; !peer.rows.empty() && peer.rows.front() <= acknowledged; peer.rows.pop_front()) {
+    pending_[message_key(name, peer.rows.front())] = std::nullopt;
+    changed_peers_.insert(name);
   }
-  save_header(name, peer);
 }
 
-void Ledger::save_header(const PeerName& name, const Peer& peer) {
+void Ledger::save_stream(const PeerName& name, Peer& peer) {
+  if (!peer.unwritten.messages().empty()) {
+    peer.rows.push_back(peer.stream.sent().count);
+    pending_[message_key(name, peer.rows.back())] =
+        std::exchange(peer.unwritten, {}).SerializeAsString();
+  }
   pb::StoredStream stored;
   stored.set_number(peer.number);
   peer.stream.acknowledged().save(stored.mutable_acknowledged());
@@ -221,22 +227,30 @@ void Ledger::save_header(const PeerName& name, const Peer& peer) {
   pending_[kStreams + key_of(name)] = stored.SerializeAsString();
 }
 
-void Ledger::trim(std::uint64_t before_us, std::uint64_t max_bytes) {
+bool Ledger::trim(std::uint64_t before_us, std::uint64_t max_bytes) {
   // Enough to outrun any load, and little enough not to hold up requests.
   constexpr std::uint64_t kLeastEvents = 200;
   const std::uint64_t logged = offset() - std::exchange(offset_at_trim_, offset());
+  const std::uint64_t oldest = head_.oldest().offset();
   VaultLog(store_).trim(head_, {before_us, max_bytes, kLeastEvents + 2 * logged}, pending_);
   write_pending();
+  return head_.oldest().offset() != oldest;
 }
 
 void Ledger::write_pending() {
+  for (const PeerName& name : std::exchange(changed_peers_, {})) save_stream(name, peers_.at(name));
   if (!pending_.empty()) written_ = store_.write(std::exchange(pending_, {}));
 }
 
 void Ledger::flush() {
   write_pending();
   store_.flush();
-  if (std::exchange(sync_requested_, gate_) != gate_) store_.request_sync();
+  if (std::exchange(sync_requested_, gate_) != gate_) sync_soon();
+}
+
+void Ledger::sync_soon() {
+  const bool has_news = std::exchange(offset_at_sync_, offset()) != offset();
+  if (has_news || store_.synced() < gate_) store_.request_sync();
 }
 
 }  // namespace lattice::vault

@@ -1,10 +1,11 @@
 #pragma once
 
 #include <cstdint>
+#include <deque>
+#include <functional>
 #include <map>
-#include <optional>
+#include <set>
 #include <string>
-#include <vector>
 
 #include "base/clock.h"
 #include "bus/stream.h"
@@ -22,8 +23,9 @@ class Ledger {
   struct Peer {
     std::uint64_t number = 0;
     bus::Stream stream;
-    // The rows of the messages up to this count are erased.
-    std::uint64_t erased = 0;
+    // For each row of messages, the number of its last.
+    std::deque<std::uint64_t> rows;
+    pb::StoredMessages unwritten;
   };
   // The vault has streams of two kinds, to gateways and to instances.
   struct PeerName {
@@ -65,12 +67,14 @@ class Ledger {
 
   // Makes all so far safe from a crash, and starts the sync that gate() needs.
   void flush();
-  // The write of the last logged event. Nothing said since may go out before it is synced.
+  // Starts syncing the events that nothing waits for, too.
+  void sync_soon();
+  // The write of the last lasting event. Nothing said since may go out before it is synced.
   bus::Gate gate() const { return gate_; }
   std::uint64_t offset() const { return head_.newest().offset(); }
   std::uint64_t history_bytes() const { return head_.bytes(); }
-  // Erases some of the events that are before that time or beyond that size.
-  void trim(std::uint64_t before_us, std::uint64_t max_bytes);
+  // Erases some of the events that are before that time or beyond that size. False if none is.
+  bool trim(std::uint64_t before_us, std::uint64_t max_bytes);
 
  private:
   // `read` is the input, if it is one that may be answered again.
@@ -79,7 +83,7 @@ class Ledger {
   void send(const PeerName& name, Peer& peer, std::string body, std::uint64_t mark,
             const std::string* read);
   void attach_news(pb::VaultOutput::Ticket& ticket);
-  void save_header(const PeerName& name, const Peer& peer);
+  void save_stream(const PeerName& name, Peer& peer);
   std::string answer_again(const std::string& gateway, const std::string& read);
   void write_pending();
 
@@ -90,11 +94,13 @@ class Ledger {
   std::map<PeerName, Peer> peers_;
   // Goes out with the next logged event, or at the end of the turn.
   journal::Batch pending_;
+  std::set<PeerName> changed_peers_;
   journal::WriteNumber written_;
   bus::Gate gate_ = 0;
   bus::Gate sync_requested_ = 0;
   pb::VaultLogHead head_;
   std::uint64_t offset_at_trim_ = head_.newest().offset();
+  std::uint64_t offset_at_sync_ = offset_at_trim_;
   std::uint64_t last_time_us_ = 0;
 };
 

@@ -265,8 +265,10 @@ void VaultHost::tick() {
   for (const PeerName& name : behind) give_up(name, "it has fallen too far behind");
 
   const std::uint64_t now_us = ledger_.now();
-  ledger_.trim(now_us - std::min(now_us, settings_.history.keep_days * kDayUs),
-               std::uint64_t{settings_.history.max_megabytes} << 20);
+  if (trimming_ || ticks_ % kTicksPerSecond == 0) {
+    trimming_ = ledger_.trim(now_us - std::min(now_us, settings_.history.keep_us()),
+                             settings_.history.max_bytes());
+  }
 
   if (ticks_++ == 0) dashboard_.update_vault(bulletin_.content(), metrics());
   if (ticks_ % kTicksPerSecond != 0) return;
@@ -277,6 +279,7 @@ void VaultHost::tick() {
   pb::VaultEvent event = ledger_.new_event();
   event.mutable_tick();
   ledger_.apply(event);
+  ledger_.sync_soon();
   moves_changed_ = true;
 }
 

@@ -40,7 +40,7 @@ class VaultHost final : public Service {
 
   explicit VaultHost(const Parts& parts);
 
-  // Each calls `done` once the answer is safe on disk.
+  // Each calls `done` once every lasting event before the answer is on disk.
   void administer(pb::AdminRequest request, std::function<void(const pb::AdminReply&)> done);
   // `store` is "vault" or the name of a worker.
   void read_store(const std::string& store, const pb::PageRequest& request,
@@ -98,6 +98,7 @@ class VaultHost final : public Service {
   std::uint64_t ticks_ = 0;
   std::uint64_t requests_ = 0;
   bool moves_changed_ = true;
+  bool trimming_ = false;
   bool stopped_ = false;
 };
 

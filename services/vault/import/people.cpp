@@ -11,16 +11,12 @@
 #include "vault/rules/doorkeeper.h"
 #include "vault/rules/graph.h"
 #include "vault/rules/import_tables.h"
+#include "vault/rules/nodes.h"
 #include "vault/rules/players.h"
 #include "vault/rules/scores.h"
 
 namespace lattice::vault {
 namespace {
-
-// More overflow an array in the client.
-constexpr int kMaxPlayers = 6;
-constexpr std::size_t kMaxInboxItems = 2048;
-constexpr std::uint32_t kInvitationNote = 4;
 
 std::string free_account_name(Draft& draft, const std::string& wanted) {
   std::string name = wanted;
@@ -97,7 +93,7 @@ void join_account(Draft& draft, const dirtsand::Player& player) {
     draft.note(odd::kListHolder,
                fmt::format("{} '{}' of account '{}'", player.id, player.name, account->name()));
   }
-  if (account->players_size() == kMaxPlayers + 1) {
+  if (std::cmp_equal(account->players_size(), kMaxPlayers + 1)) {
     draft.note(odd::kAccount,
                fmt::format("'{}' has more than the {} players that a client can hold",
                            account->name(), kMaxPlayers));
@@ -124,11 +120,9 @@ void read_inbox(Draft& draft, Forest& forest, const pb::PlayerRow& player) {
   }
   for (const Forest::Ref& ref : mail) {
     const Forest::Node& note = forest.child(ref);
-    if (note.type != node_type::kNote || note.detail != kInvitationNote) continue;
-    // The instance is the third field from the end.
-    std::string text = table::kNodes.get(draft.rows(), note.id).text_1();
-    for (int field = 0; field < 2; ++field) text.resize(std::min(text.size(), text.rfind('|')));
-    const Uuid id = Uuid::parse(text.substr(text.rfind('|') + 1)).value_or(Uuid());
+    if (note.type != node_type::kNote || std::cmp_not_equal(note.detail, kInvitationNote)) continue;
+    const Uuid id =
+        instance_in_invitation(table::kNodes.get(draft.rows(), note.id).text_1()).value_or(Uuid());
     if (const auto instance = table::kInstances.find(draft.rows(), id.bytes())) {
       table::kInvitations.put(draft.rows(), player.id(), instance->age_node(), {});
     }

@@ -57,6 +57,12 @@ inline constexpr std::uint32_t kBanned = 0x10000;
 }  // namespace role
 
 inline constexpr std::uint32_t kBillingPaid = 1;
+// The kind of note that invites to an age.
+inline constexpr int kInvitationNote = 4;
+
+// Of one account. More overflow an array in the client.
+inline constexpr std::uint32_t kMaxPlayers = 6;
+inline constexpr std::size_t kMaxInboxItems = 2048;
 
 inline constexpr std::string_view kCity = "city";
 inline constexpr std::string_view kNeighborhood = "Neighborhood";

@@ -18,8 +18,6 @@ namespace {
 // What one request can carry, and the server's own fields. Saves must not add up to more, or the
 // replies that a client may have outstanding would overflow its queue.
 constexpr std::size_t kMaxNodeBytes = (std::size_t{1} << 20) + 1024;
-constexpr std::size_t kMaxInboxItems = 2048;
-constexpr int kInvitationNote = 4;
 
 std::size_t size_on_the_wire(const pb::Node& node) {
   pb::auth::Reply reply;
@@ -43,12 +41,6 @@ void adopt(Step& step, std::uint32_t top, std::uint32_t home) {
   }
 }
 
-// The note reads "file|name|owner|description|instance|language|number". The names may hold bars.
-std::optional<Uuid> instance_in_invitation(std::string_view text) {
-  for (int field = 0; field < 2; ++field) text = text.substr(0, text.rfind('|'));
-  return Uuid::parse(text.substr(text.rfind('|') + 1));
-}
-
 void record_invitation(Step& step, const pb::Node& note, std::uint32_t guest) {
   const auto id = instance_in_invitation(note.text_1());
   const auto instance = id ? table::kInstances.find(step.rows, id->bytes()) : std::nullopt;
@@ -58,6 +50,12 @@ void record_invitation(Step& step, const pb::Node& note, std::uint32_t guest) {
 }
 
 }  // namespace
+
+// The note reads "file|name|owner|description|instance|language|number". The names may hold bars.
+std::optional<Uuid> instance_in_invitation(std::string_view text) {
+  for (int field = 0; field < 2; ++field) text = text.substr(0, text.rfind('|'));
+  return Uuid::parse(text.substr(text.rfind('|') + 1));
+}
 
 pb::NetError create_node(Step& step, const pb::Node& fields, pb::auth::CreateNodeReply& reply) {
   using namespace node_type;

@@ -5,6 +5,9 @@
 // Clients' requests about nodes and references.
 namespace lattice::vault {
 
+// From the text of a note that invites to an age.
+std::optional<Uuid> instance_in_invitation(std::string_view text);
+
 pb::NetError create_node(Step& step, const pb::Node& fields, pb::auth::CreateNodeReply& reply);
 pb::NetError fetch_node(Step& step, std::uint32_t id, pb::auth::FetchNodeReply& reply);
 pb::NetError save_node(Step& step, const pb::auth::SaveNodeRequest& request);

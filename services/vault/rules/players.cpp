@@ -16,8 +16,6 @@
 namespace lattice::vault {
 namespace {
 
-// More overflow an array in the client.
-constexpr std::uint32_t kMaxPlayers = 6;
 constexpr std::ptrdiff_t kMinNameCharacters = 3;
 // The level travels in one byte.
 constexpr std::uint32_t kMaxCcrLevel = 255;

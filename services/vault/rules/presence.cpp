@@ -26,15 +26,10 @@ void forget_game(Session& session) {
   session.clear_game_instance();
 }
 
-void erase_missed(Step& step, const Session& session) {
-  for (std::uint32_t number = 0; number < session.missed(); ++number) {
-    table::kMissed.erase(step.rows, session.id(), number);
-  }
-}
-
 // Keeps the session for a while without its auth connection.
 void suspend(const Step& step, Session& session) {
   session.clear_auth();
+  session.set_missed_after(table::kSequences.get(step.rows, kMissedSequence));
   session.set_expires_us(step.event.time_us() +
                          step.settings().resume_seconds() * kMicrosPerSecond);
 }
@@ -100,7 +95,7 @@ void release_player(Step& step, SessionId id) {
 
 void end_session(Step& step, SessionId id) {
   release_player(step, id);
-  erase_missed(step, step.sessions.at(id));
+  step.memory.missed.forget(step.rows, id);
   step.sessions.erase(step.rows, id);
 }
 
@@ -114,7 +109,8 @@ void resume(Step& step, const pb::VaultInput& input) {
   if (step.sessions.using_connection(step.connection) != nullptr) return;
   const Session* found = step.sessions.with_token(input.resume().token_digest());
   if (found != nullptr && !found->has_auth() &&
-      (found->expires_us() <= step.event.time_us() || found->missed() > kMaxMissed)) {
+      (found->expires_us() <= step.event.time_us() ||
+       step.memory.missed.too_many_for(found->id()))) {
     end_session(step, found->id());
     found = nullptr;
   }
@@ -126,12 +122,11 @@ void resume(Step& step, const pb::VaultInput& input) {
   *session.mutable_auth() = step.connection;
   *session.mutable_caller() = input.caller();
   send_identity(step, session);
-  for (std::uint32_t number = 0; number < session.missed(); ++number) {
-    *step.send(step.connection).mutable_reply() =
-        table::kMissed.get(step.rows, session.id(), number);
+  for (pb::auth::Reply& missed : step.memory.missed.of(step.rows, session.id())) {
+    *step.send(step.connection).mutable_reply() = std::move(missed);
   }
-  erase_missed(step, session);
-  session.clear_missed();
+  step.memory.missed.forget(step.rows, session.id());
+  session.clear_missed_after();
   session.clear_expires_us();
   step.put(session);
   show_presence(step, session);

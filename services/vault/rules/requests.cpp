@@ -187,8 +187,7 @@ bool is_read(const Request& request) {
     case Request::kHighScores:
     case Request::kRanks:
     case Request::kAccountExists:
-    case Request::kInviteFriend:
-    case Request::kPropagateBuffer: return true;
+    case Request::kInviteFriend: return true;
     default: return false;
   }
 }
@@ -200,9 +199,8 @@ void answer(Step& step, const Request& request) {
   const pb::NetError result =
       qualified ? carry_out_if_there_is_room(step, request, reply) : pb::NET_SERVICE_FORBIDDEN;
   if (!qualified && needs == Needs::kAdmin && step.caller() != nullptr) {
-    step.note(fmt::format(
-        "account {} is no admin, so its {} is refused", printable(step.account().name()),
-        Request::GetDescriptor()->FindFieldByNumber(request.body_case())->name()));
+    step.note(fmt::format("account {} is no admin, so its {} is refused",
+                          printable(step.account().name()), protocol::name_of(request)));
   }
   auto sent = protocol::refusal(request, result);
   if (!sent) return;

@@ -7,7 +7,8 @@ namespace lattice::vault {
 Memory::Memory(const journal::Rows& rows)
     : shard(table::kShard.get(rows)),
       catalog(sdl::Catalog::parse(table::kCatalog.get(rows)).or_throw()),
-      sessions(rows, watchers) {}
+      sessions(rows, watchers),
+      missed(rows, sessions) {}
 
 Step::Step(const pb::VaultEvent& applied, journal::Transaction& changes, Memory& kept, Effects& out)
     : event(applied), rows(changes), memory(kept), sessions(kept.sessions), effects(out) {
@@ -61,16 +62,18 @@ pb::InstanceNews& Step::tell(const pb::InstanceRow& instance) {
 
 void Step::notify(const std::set<SessionId>& audience, const pb::auth::Reply& notification) {
   std::map<std::string, pb::VaultOutput> by_gateway;
+  pb::MissedRow missed;
   for (const SessionId id : audience) {
     const Session& hearer = sessions.at(id);
     if (hearer.has_auth()) {
       by_gateway[hearer.auth().gateway()].add_connections(hearer.auth().number());
-    } else if (hearer.missed() <= kMaxMissed) {
-      table::kMissed.put(rows, id, hearer.missed(), notification);
-      Session changed = hearer;
-      changed.set_missed(hearer.missed() + 1);
-      put(changed);
+    } else if (!memory.missed.too_many_for(id)) {
+      missed.add_sessions(id);
     }
+  }
+  if (!missed.sessions().empty()) {
+    *missed.mutable_notification() = notification;
+    memory.missed.keep(rows, next(kMissedSequence), missed);
   }
   for (auto& [gateway, output] : by_gateway) {
     *output.mutable_reply() = notification;

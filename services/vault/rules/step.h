@@ -7,6 +7,7 @@
 #include "sdl/catalog.h"
 #include "vault/rules/effects.h"
 #include "vault/rules/kinds.h"
+#include "vault/rules/missed.h"
 #include "vault/rules/sessions.h"
 #include "vault/rules/tables.h"
 
@@ -20,6 +21,7 @@ struct Memory {
   std::shared_ptr<const sdl::Catalog> catalog;
   Watchers watchers;
   Sessions sessions;
+  Missed missed;
 };
 
 // One event being applied: everything that a rule may read or change.
@@ -66,8 +68,7 @@ class Step {
   std::uint32_t uuids_made_ = 0;
 };
 
-// A session that misses more notifications than this cannot be resumed.
-inline constexpr std::uint32_t kMaxMissed = 1024;
+inline constexpr const char* kMissedSequence = "missed";
 inline constexpr std::uint64_t kMicrosPerSecond = 1'000'000;
 
 }  // namespace lattice::vault

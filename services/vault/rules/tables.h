@@ -138,8 +138,8 @@ inline constexpr Table<uint32_t, string> kPlayerByName("t/player_name/");
 inline constexpr Table<pb::SessionRow, uint64_t> kSessions("t/session/");
 // By the gateway and number of the auth connection.
 inline constexpr Table<uint64_t, string, uint64_t> kSessionByConnection("t/connection/");
-// By session, in order.
-inline constexpr Table<pb::auth::Reply, uint64_t, uint32_t> kMissed("t/missed/");
+// Numbered by the sequence kMissedSequence.
+inline constexpr Table<pb::MissedRow, uint64_t> kMissed("t/missed/");
 
 inline constexpr Table<pb::Node, uint32_t> kNodes("t/node/");
 inline constexpr Table<pb::StandingRow, uint32_t> kStandings("t/standing/");

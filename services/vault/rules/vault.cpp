@@ -1,5 +1,7 @@
 #include "vault/rules/vault.h"
 
+#include <algorithm>
+
 #include "vault/rules/admin.h"
 #include "vault/rules/age_state.h"
 #include "vault/rules/games.h"
@@ -77,5 +79,22 @@ Status Vault::check_worker(const pb::WorkerAddress& address) const {
 std::vector<pb::MoveRow> Vault::moves() const { return moves_under_way(stored_); }
 
 std::size_t Vault::logins() const { return memory_->sessions.all().size(); }
+
+bool is_passing(const pb::VaultEvent& event, const journal::Batch& changes) {
+  const pb::VaultInput& input = event.from_gateway().input();
+  const pb::auth::Request& request = input.request();
+  if (request.has_age() || request.has_age_ex()) {
+    // It may have made the instance, or placed it.
+    const auto changed = changes.lower_bound(table::kInstances.prefix());
+    return changed == changes.end() || !changed->first.starts_with(table::kInstances.prefix());
+  }
+  if (request.has_login()) {
+    // If it ended another login, that one could be resumed in its place.
+    return std::ranges::none_of(changes, [](const auto& change) {
+      return !change.second && change.first.starts_with(table::kSessions.prefix());
+    });
+  }
+  return input.has_resume() || input.has_join() || input.has_closed();
+}
 
 }  // namespace lattice::vault

@@ -46,4 +46,9 @@ class Vault {
 // Whether a request never changes a row, so that it may be answered by applying it again.
 bool is_read(const pb::auth::Request& request);
 
+// Whether an event with these changes only tells who is connected and where. A loss of power that
+// takes it also closes those connections, and none is resumed as someone else, so nobody need wait
+// for its sync.
+bool is_passing(const pb::VaultEvent& event, const journal::Batch& changes);
+
 }  // namespace lattice::vault

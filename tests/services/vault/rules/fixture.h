@@ -127,6 +127,7 @@ class VaultTest : public ::testing::Test {
   // Of the last event.
   Effects effects_;
   bool changed_ = false;
+  bool passing_ = false;
 
   // Tests with very many events or very large trees rebuild only where it tells something.
   bool rebuild_ = true;

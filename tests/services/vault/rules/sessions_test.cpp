@@ -99,6 +99,29 @@ TEST_F(Logins, SessionEndsWhenNobodyResumesIt) {
   }
 }
 
+TEST_F(Logins, SessionsThatWaitTogetherShareWhatTheyMissAndEachGetsItOnce) {
+  Client& ann = explorer("Ann");
+  Client& bob = explorer("Bob");
+  Client& neighbor = explorer("Cat");
+  const auto rows_kept = [&] {
+    return std::ranges::count_if(tables(),
+                                 [](auto& row) { return row.first.starts_with("t/missed/"); });
+  };
+  hang_up(ann);
+  hang_up(bob);
+  const auto before = rows_kept();
+  save(neighbor, neighbor.info, "string64_1: 'here'");
+  EXPECT_EQ(rows_kept(), before + 1);
+
+  Client& back = resume(ann);
+  EXPECT_THAT(back.news(), ::testing::Contains(changed(neighbor.info)).Times(1));
+  // The row is still there for Bob, and still names her.
+  hang_up(back);
+  EXPECT_THAT(resume(back).news(), ::testing::Not(::testing::Contains(changed(neighbor.info))));
+  EXPECT_THAT(resume(bob).news(), ::testing::Contains(changed(neighbor.info)).Times(1));
+  EXPECT_EQ(rows_kept(), 0);
+}
+
 TEST_F(Logins, SessionThatMissedTooMuchIsNotResumed) {
   Client& ann = explorer("Ann");
   Client& bob = explorer("Bob");
@@ -107,6 +130,29 @@ TEST_F(Logins, SessionThatMissedTooMuchIsNotResumed) {
   for (int i = 0; i < 1024; ++i) save(bob, bob.info, "string64_1: 'here'");
   rebuild_ = true;
   EXPECT_THAT(resume(ann).news(), ElementsAre("kicked 6"));
+}
+
+TEST_F(Logins, OnlyWhatCannotOutliveItsConnectionGoesWithoutASync) {
+  add_account("Ann");
+  Client& ann = logged_in("Ann");
+  EXPECT_TRUE(passing_);
+  const std::uint32_t player = create_player(ann, "Ann");
+  EXPECT_FALSE(passing_);
+  // Were it lost, the client would be resumed without its player.
+  run(ann, "set_player", "player: {}", player);
+  EXPECT_FALSE(passing_);
+
+  const Age age = init_age(ann, "Cleft");
+  request_age(ann, age);
+  EXPECT_FALSE(passing_);
+  const std::uint32_t mcp = request_age(ann, age).mcp_id();
+  EXPECT_TRUE(passing_);
+  const Client& game = join(ann, mcp);
+  EXPECT_TRUE(passing_);
+  hang_up(game);
+  EXPECT_TRUE(passing_);
+  log_in(ann, "Ann");
+  EXPECT_FALSE(passing_);
 }
 
 TEST_F(Logins, NewerLoginTakesThePlayer) {
