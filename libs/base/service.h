@@ -1,7 +1,9 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
+#include "base/clock.h"
 #include "base/metrics.h"
 
 namespace lattice {
@@ -16,6 +18,8 @@ class Service {
   virtual void tick() = 0;
   // After any input or tick, and whenever its store has synced: sends what has become due.
   virtual void end_turn() = 0;
+  // If it has work left: how long to sleep before another turn, which then waits for no input.
+  virtual std::optional<Duration> next_turn() const { return std::nullopt; }
 
   virtual bool ready() const = 0;
   virtual std::vector<Metric> metrics() const = 0;

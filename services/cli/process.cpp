@@ -4,10 +4,12 @@
 #include <unistd.h>
 
 #include <optional>
+#include <thread>
 
 #include "base/log.h"
 #include "cli/supervisor.h"
 #include "http/http.h"
+#include "journal/buffered_store.h"
 #include "monitor/prometheus.h"
 
 namespace lattice::cli {
@@ -52,10 +54,11 @@ Process::Process(const Globals& globals, const ServiceOptions& options, const st
 }
 
 std::unique_ptr<journal::Store> Process::open_store(const journal::Format& format) {
-  return journal::open_store(shard.folder().store(name_), format, [this] { loop.post([] {}); });
+  return journal::buffered(
+      journal::open_store(shard.folder().store(name_), format, [this] { loop.post([] {}); }));
 }
 
-void Process::run(Service& service, const loop::Task& on_stopping, const loop::Task& after_turn) {
+void Process::run(Service& service, const loop::Task& on_stopping) {
   bool stopping = false;
   const auto stop = [&](bool patiently) {
     // A second signal means that patience has run out.
@@ -89,7 +92,10 @@ void Process::run(Service& service, const loop::Task& on_stopping, const loop::T
   loop.run([&] {
     service.end_turn();
     network->end_turn();
-    after_turn();
+    if (const auto rest = service.next_turn()) {
+      std::this_thread::sleep_for(*rest);
+      loop.post([] {});
+    }
     if (service.stopped()) loop.stop();
     if (announced || !service.ready()) return;
     announced = true;

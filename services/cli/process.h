@@ -27,8 +27,7 @@ class Process {
 
   // Returns once the service has stopped. `on_stopping` is called when it is first told to.
   void run(
-      Service& service, const loop::Task& on_stopping = [] {},
-      const loop::Task& after_turn = [] {});
+      Service& service, const loop::Task& on_stopping = [] {});
 
   // For other threads: calls `start` on the loop, and waits for what it passes to its argument.
   template <class T>

@@ -89,8 +89,7 @@ void run_gateway(const Globals& globals, const ServiceOptions& options) {
       });
     });
   }
-  process.run(
-      *service, [&] { server.reset(); }, [&] { std::this_thread::sleep_for(service->rest()); });
+  process.run(*service, [&] { server.reset(); });
 }
 
 }  // namespace lattice::cli

@@ -13,7 +13,7 @@ namespace {
 constexpr std::int64_t kBurstSeconds = 10;
 // How long a closing connection has to take what is queued and to close its own side.
 constexpr std::uint64_t kClosingTicks = 5 * kTicksPerSecond;
-// A larger buffer is given back once it is empty.
+// A larger buffer is given back once it is not needed.
 constexpr std::size_t kKeptCapacity = 16 << 10;
 
 void refill(std::int64_t& allowance, std::int64_t per_second) {
@@ -53,7 +53,7 @@ void Connection::start(std::unique_ptr<Conversation> handshake) {
 }
 
 void Connection::encrypt(std::string_view key) {
-  encrypted_ = output_.size();
+  ready_bytes_ = output_.size();
   encrypt_.emplace(key);
   decrypt_.emplace(key);
 }
@@ -143,19 +143,33 @@ std::size_t Connection::take_messages(std::span<char> bytes) {
   return taken;
 }
 
+std::span<char> Connection::take_plain_output() {
+  return std::span(output_).subspan(std::exchange(ready_bytes_, output_.size()));
+}
+
+bool Connection::has_much_to_encrypt() const {
+  constexpr std::size_t kMuch = 1024;
+  return encrypt_ && output_.size() - ready_bytes_ >= kMuch;
+}
+
+void Connection::encrypt_beside(Connection& other) {
+  if (!encrypt_ || !other.encrypt_ || &other == this) return;
+  encrypt_->apply_beside(take_plain_output(), *other.encrypt_, other.take_plain_output());
+}
+
 void Connection::write_output() {
-  if (encrypt_) encrypt_->apply(std::span(output_).subspan(encrypted_));
-  encrypted_ = output_.size();
+  if (encrypt_) encrypt_->apply(take_plain_output());
+  std::string_view fresh = output_;
   if (writable_ && queued_bytes() > 0) {
-    written_ += socket_->write(std::string_view(output_).substr(written_));
-    writable_ = queued_bytes() == 0;
+    backlog_.write_to(*socket_);
+    if (backlog_.size() == 0 && !fresh.empty()) fresh.remove_prefix(socket_->write(fresh));
+    writable_ = backlog_.size() == 0 && fresh.empty();
     unwritable_ticks_ = 0;
   }
-  // Moving the rest forward only when it is the smaller part keeps the cost linear.
-  if (written_ >= queued_bytes()) {
-    output_.erase(0, std::exchange(written_, 0));
-    encrypted_ = output_.size();
-  }
+  backlog_.add(fresh);
+  was_busy_ |= output_.size() > output_.capacity() / 8;
+  output_.clear();
+  ready_bytes_ = 0;
 }
 
 void Connection::end_turn() {
@@ -183,7 +197,7 @@ void Connection::end_turn() {
 
 void Connection::tick() {
   release_if_empty(input_);
-  release_if_empty(output_);
+  if (!std::exchange(was_busy_, false)) release_if_empty(output_);
   if (closing_) {
     finished_ |= ++closing_ticks_ > kClosingTicks;
     if (finished_) stir();

@@ -7,6 +7,7 @@
 
 #include "base/ids.h"
 #include "crypto/rc4.h"
+#include "gateway/output_queue.h"
 #include "gateway/socket.h"
 #include "protocol/codec.h"
 #include "settings/settings.h"
@@ -31,7 +32,8 @@ class Conversation {
   virtual std::string describe() const = 0;
 
   virtual void on_vault(const pb::VaultOutput&) {}
-  virtual void on_age(const pb::AgeOutput&) {}
+  // `replies` are the output's messages as a game connection carries them.
+  virtual void on_age(const pb::AgeOutput&, std::string_view /*replies*/) {}
   // Much of what was queued has gone out.
   virtual void on_room() {}
   // Each tick while the gateway drains: end the connection if it can go without harm.
@@ -69,7 +71,7 @@ class Connection {
   // Append to the result. It is encrypted and written once for each turn.
   std::string& output();
   void send(const protocol::Envelope& message) { protocol::encode(message, output()); }
-  std::size_t queued_bytes() const { return output_.size() - written_; }
+  std::size_t queued_bytes() const { return backlog_.size() + output_.size(); }
 
   // Inputs that have gone onto the bus and are not acknowledged.
   void add_unacknowledged(std::size_t bytes);
@@ -95,6 +97,10 @@ class Connection {
   // Reports a message that was dropped.
   void complain(std::string_view fault);
 
+  // Whether encrypt_beside() would save time.
+  bool has_much_to_encrypt() const;
+  void encrypt_beside(Connection& other);
+
   void stir();
   void tick();
   void end_turn();
@@ -105,6 +111,8 @@ class Connection {
   bool may_take() const;
   void on_received(std::span<char> bytes);
   std::size_t take_messages(std::span<char> bytes);
+  // What is to be encrypted now.
+  std::span<char> take_plain_output();
   void write_output();
 
   const ConnectionId id_;
@@ -119,10 +127,10 @@ class Connection {
 
   std::string input_;
   std::size_t input_needed_ = 0;
+  // This turn's. So many of its bytes are encrypted already, or are the handshake's.
   std::string output_;
-  // Offsets into output_.
-  std::size_t written_ = 0;
-  std::size_t encrypted_ = 0;
+  std::size_t ready_bytes_ = 0;
+  OutputQueue backlog_;
 
   std::size_t unacknowledged_ = 0;
   std::size_t unacknowledged_bytes_ = 0;
@@ -135,6 +143,7 @@ class Connection {
   std::uint64_t report_ticks_ = 0;
 
   bool was_slowed_ = false;
+  bool was_busy_ = false;
   bool is_stirred_ = false;
   bool established_ = false;
   bool writable_ = true;

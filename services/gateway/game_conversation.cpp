@@ -7,7 +7,6 @@
 #include "gateway/uplinks.h"
 #include "plasma/stream.h"
 #include "proto/game.pb.h"
-#include "protocol/propagate.h"
 
 namespace lattice::gateway {
 namespace {
@@ -75,17 +74,9 @@ class GameConversation final : public Conversation {
     context_.uplinks.join(connection_, ticket);
   }
 
-  void on_age(const pb::AgeOutput& output) override {
+  void on_age(const pb::AgeOutput& output, std::string_view replies) override {
     if (output.has_join_result()) answer_join(output.join_result());
-    if (stage_ != Stage::kPlaying) return;
-    for (const std::string& message : output.messages()) {
-      protocol::append_propagate_buffer(message, connection_.output());
-    }
-    for (const pb::GameMessage& message : output.game_messages()) {
-      pb::game::Reply reply;
-      reply.mutable_game_manager()->set_data(message.data());
-      connection_.send(reply);
-    }
+    if (stage_ == Stage::kPlaying) connection_.output().append(replies);
   }
 
   // The game never reconnects to an age, so the player stays until they link away.

@@ -18,7 +18,8 @@ constexpr std::uint64_t kFarewellTicks = 2 * kTicksPerSecond;
 }  // namespace
 
 Gateway::Gateway(const Parts& parts)
-    : library_(parts.settings.files, parts.content, parts.secrets.file_key),
+    : clock_(parts.clock),
+      library_(parts.settings.files, parts.content, parts.secrets.file_key),
       reporter_(parts.content, parts.load_content),
       uplinks_(std::make_unique<Uplinks>(
           parts.id, parts.settings, parts.network, [this](ConnectionId id) { return find(id); },
@@ -102,19 +103,30 @@ void Gateway::drain() {
 
 void Gateway::end_turn() {
   // First, so that the workers are busy while we write to the clients.
-  uplinks_->end_turn();
+  uplinks_->end_turn(pacer_.holds_input());
+  const std::uint64_t began_us = clock_();
   // By index, because connections are added meanwhile.
   for (std::size_t next = 0; next < stirred_.size(); ++next) {
     Connection* connection = find(stirred_[next]);
     if (connection == nullptr) continue;
+    if (connection->has_much_to_encrypt() && next + 1 < stirred_.size()) {
+      if (Connection* following = find(stirred_[next + 1])) connection->encrypt_beside(*following);
+    }
     connection->end_turn();
     if (connection->finished()) remove(*connection);
   }
-  const std::uint64_t deliveries = uplinks_->counts().deliveries;
-  rest_ = pacer_.after_turn(deliveries - std::exchange(deliveries_before_turn_, deliveries),
-                            stirred_.size());
+  const Uplinks::Counts& counts = uplinks_->counts();
+  rest_ = pacer_.after(
+      {.inputs = counts.messages - std::exchange(inputs_seen_, counts.messages),
+       .deliveries = counts.deliveries - std::exchange(deliveries_seen_, counts.deliveries),
+       .sockets = stirred_.size(),
+       .writing = Duration(std::max(clock_(), began_us) - began_us)});
   stirred_.clear();
-  uplinks_->end_turn();
+  uplinks_->end_turn(rest_ > Duration());
+}
+
+std::optional<Duration> Gateway::next_turn() const {
+  return rest_ > Duration() ? std::optional(rest_) : std::nullopt;
 }
 
 bool Gateway::ready() const { return uplinks_->has_heard_vault() && !closing_tick_; }

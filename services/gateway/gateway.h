@@ -49,8 +49,7 @@ class Gateway final : public Service {
 
   void tick() override;
   void end_turn() override;
-  // How long its loop should sleep after that.
-  Duration rest() const { return rest_; }
+  std::optional<Duration> next_turn() const override;
   // It stays ready while a worker or the vault restarts, since it holds players through that.
   bool ready() const override;
   std::vector<Metric> metrics() const override;
@@ -64,6 +63,7 @@ class Gateway final : public Service {
   void drain();
   void take_bulletin(const std::string& bulletin);
 
+  const Clock clock_;
   Library library_;
   monitor::Reporter reporter_;
   const std::unique_ptr<Uplinks> uplinks_;
@@ -73,7 +73,9 @@ class Gateway final : public Service {
   std::vector<ConnectionId> stirred_;
   Pacer pacer_;
   Duration rest_{};
-  std::uint64_t deliveries_before_turn_ = 0;
+  // The counts at the end of the last turn.
+  std::uint64_t inputs_seen_ = 0;
+  std::uint64_t deliveries_seen_ = 0;
   std::uint64_t accepted_ = 0;
   std::uint64_t refused_ = 0;
   std::uint64_t ticks_ = 0;

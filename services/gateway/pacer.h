@@ -1,41 +1,49 @@
 #pragma once
 
-#include <algorithm>
 #include <cstdint>
-#include <utility>
 
 #include "base/clock.h"
 
 namespace lattice::gateway {
 
-// Waking three processes for each message costs more than handling it. So a busy gateway rests
-// between its turns, and the next turn has several messages to share the wake-ups and the writes.
+// Waking the threads of two processes for each message costs more than handling it. So a busy
+// gateway works in rounds: it rests, passes on all that came meanwhile, waits for the answer, and
+// delivers it. The messages of a round share the wake-ups and the writes.
 class Pacer {
  public:
   // Below this many deliveries in a tick, the saving is not worth any delay.
   static constexpr std::uint64_t kBusyDeliveries = 200;
-  static constexpr Duration kShortestRest{1000};
-  static constexpr Duration kLongestRest{3000};
-  // The more sockets a turn writes to, the more a second message in each write saves.
-  static constexpr Duration kRestPerSocket{20};
+  static constexpr Duration kShortestRest{500};
+  static constexpr Duration kLongestRest{4500};
+  // The dearer a round's writes are, and the more messages share one, the more a rest saves.
+  static constexpr int kRestPerWriting = 2;
+  // Not all input has an answer, so it is looked for this often, and this many times.
+  static constexpr Duration kPause{250};
+  static constexpr int kMaxPauses = 6;
 
-  void tick() { busy_ = std::exchange(deliveries_, 0) >= kBusyDeliveries; }
+  struct Turn {
+    // Messages for instances that it took from clients.
+    std::uint64_t inputs = 0;
+    std::uint64_t deliveries = 0;
+    std::uint64_t sockets = 0;
+    // How long the writes to those sockets took.
+    Duration writing{};
+  };
 
-  // How long to rest after a turn that delivered so many messages to so many sockets.
-  Duration after_turn(std::uint64_t deliveries, std::uint64_t sockets) {
-    deliveries_ += deliveries;
-    // The turn after a rest has only just passed its input on, which must not wait a second time.
-    const bool has_just_rested = std::exchange(resting_, false);
-    // With several messages in each write, the load batches by itself.
-    if (!busy_ || has_just_rested || deliveries == 0 || deliveries >= 4 * sockets) return {};
-    resting_ = true;
-    return std::min(kShortestRest + static_cast<int>(sockets) * kRestPerSocket, kLongestRest);
-  }
+  void tick();
+  // How long to rest. If at all, another turn must follow, even without input.
+  Duration after(const Turn& turn);
+  // Whether messages for instances wait for the next round.
+  bool holds_input() const { return stage_ == Stage::kWaiting; }
 
  private:
+  enum class Stage { kUnpaced, kRested, kWaiting };
+
+  Stage stage_ = Stage::kUnpaced;
+  int pauses_ = 0;
+  std::uint64_t held_inputs_ = 0;
   std::uint64_t deliveries_ = 0;
   bool busy_ = false;
-  bool resting_ = false;
 };
 
 }  // namespace lattice::gateway

@@ -7,12 +7,28 @@
 #include "base/clock.h"
 #include "base/log.h"
 #include "bus/topics.h"
+#include "proto/game.pb.h"
+#include "protocol/propagate.h"
 
 namespace lattice::gateway {
 namespace {
 
 // After so long without an answer, the instance may have moved, and voice would arrive stale.
 constexpr std::uint64_t kSuspectTicks = kTicksPerSecond / 2;
+
+// Once for all who receive it.
+std::string replies_in(const pb::AgeOutput& output) {
+  std::string replies;
+  for (const std::string& message : output.messages()) {
+    protocol::append_propagate_buffer(message, replies);
+  }
+  for (const pb::GameMessage& message : output.game_messages()) {
+    pb::game::Reply reply;
+    reply.mutable_game_manager()->set_data(message.data());
+    protocol::encode(reply, replies);
+  }
+  return replies;
+}
 
 }  // namespace
 
@@ -96,10 +112,9 @@ void Uplinks::send(Channel& channel, Connection& from, std::string body) {
   channel.stream.send(std::move(body), clock_());
 }
 
-template <class Output>
-Status Uplinks::receive(Channel& channel, pb::Frame& frame) {
+Status Uplinks::receive(Channel& channel, pb::Frame& frame, auto& output) {
   if (Status status = channel.stream.receive(frame); !status.ok()) return status;
-  for (Output output; channel.stream.peek() != nullptr; channel.stream.consume()) {
+  for (; channel.stream.peek() != nullptr; channel.stream.consume()) {
     if (output.ParseFromString(channel.stream.peek()->body())) deliver(output);
   }
   credit(channel, channel.stream.sent().count - channel.stream.acknowledged().count);
@@ -119,7 +134,8 @@ void Uplinks::from_vault(pb::Envelope& envelope) {
   if (envelope.has_location()) {
     relocate(Uuid::from_bytes(envelope.instance()), envelope.location());
   } else if (envelope.stream() == vault_.number) {
-    const Status status = receive<pb::VaultOutput>(vault_, *envelope.mutable_frame());
+    pb::VaultOutput output;
+    const Status status = receive(vault_, *envelope.mutable_frame(), output);
     if (!status.ok()) abandon_vault(status.message());
   } else if (bus::answer_unknown_stream(envelope.mutable_frame())) {
     vault_link_->publish(bus::topic::kVault, envelope);
@@ -166,7 +182,7 @@ void Uplinks::from_worker(const std::string& worker, pb::Envelope& envelope) {
   // Any other worker holds a copy that is out of date, or is ours only once the vault says so.
   // We may have missed that, and will ask the vault if the one that we know of stays silent.
   if (found->second.worker != worker) return found->second.stream.resynchronize();
-  const Status status = receive<pb::AgeOutput>(found->second, *envelope.mutable_frame());
+  const Status status = receive(found->second, *envelope.mutable_frame(), age_output_);
   if (!status.ok()) abandon_instance(instance, status.message());
 }
 
@@ -228,25 +244,27 @@ void Uplinks::deliver(const pb::AgeOutput& output) {
     // Another machine's clock may be ahead of ours.
     counts_.delays.add(Duration(std::max(clock_(), output.origin_us()) - output.origin_us()));
   }
-  for (const std::uint64_t id : output.connections()) deliver_to(ConnectionId(id), output);
+  const std::string replies = replies_in(output);
+  for (const std::uint64_t id : output.connections()) deliver_to(ConnectionId(id), output, replies);
 }
 
 void Uplinks::deliver_elsewhere(const Uuid& source, const pb::AgeOutput& output) {
-  deliver(output);
+  if (output.player() == 0 && !output.everyone()) return deliver(output);
+  const std::string replies = replies_in(output);
   if (const auto found = players_.find(PlayerId(output.player())); found != players_.end()) {
-    deliver_to(found->second, output);
+    deliver_to(found->second, output, replies);
   }
   if (!output.everyone()) return;
   for (const auto& [instance, channel] : instances_) {
     if (instance == source) continue;
-    for (const ConnectionId id : channel.connections) deliver_to(id, output);
+    for (const ConnectionId id : channel.connections) deliver_to(id, output, replies);
   }
 }
 
-void Uplinks::deliver_to(ConnectionId id, const pb::AgeOutput& output) {
+void Uplinks::deliver_to(ConnectionId id, const pb::AgeOutput& output, std::string_view replies) {
   Connection* connection = find_(id);
   if (connection == nullptr || connection->conversation() == nullptr) return;
-  connection->conversation()->on_age(output);
+  connection->conversation()->on_age(output, replies);
   counts_.deliveries += output.messages_size();
   if (!output.close().empty()) connection->close_for(output.close());
 }
@@ -276,6 +294,7 @@ void Uplinks::abandon_instance(const Uuid& instance, const std::string& reason) 
 void Uplinks::report(std::string report) { send_beacon(*vault_link_, false, std::move(report)); }
 
 void Uplinks::tick() {
+  age_output_ = {};
   if (++ticks_ % kTicksPerSecond == 0) {
     for (auto& [name, worker] : workers_) send_beacon(*worker.link, false);
   }
@@ -304,8 +323,9 @@ void Uplinks::tick() {
   }
 }
 
-void Uplinks::end_turn() {
+void Uplinks::end_turn(bool holding_instances_input) {
   publish(vault_, Uuid(), vault_is_stranger_ ? nullptr : vault_link_.get());
+  if (holding_instances_input) return network_.flush();
   for (const Uuid& instance : std::exchange(stirred_, {})) {
     const auto channel = instances_.find(instance);
     if (channel == instances_.end()) continue;
@@ -313,6 +333,7 @@ void Uplinks::end_turn() {
     publish(channel->second, instance,
             worker == workers_.end() ? nullptr : worker->second.link.get());
   }
+  network_.flush();
 }
 
 void Uplinks::publish(Channel& channel, const Uuid& instance, bus::Link* link) {

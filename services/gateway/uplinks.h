@@ -48,7 +48,7 @@ class Uplinks {
   void report(std::string report);
 
   void tick();
-  void end_turn();
+  void end_turn(bool holding_instances_input = false);
 
   bool has_heard_vault() const { return has_heard_vault_; }
   // Everything sent has been acknowledged.
@@ -83,11 +83,10 @@ class Uplinks {
   void deliver(const pb::VaultOutput& output);
   void deliver(const pb::AgeOutput& output);
   void deliver_elsewhere(const Uuid& source, const pb::AgeOutput& output);
-  void deliver_to(ConnectionId id, const pb::AgeOutput& output);
+  void deliver_to(ConnectionId id, const pb::AgeOutput& output, std::string_view replies);
 
   void send(Channel& channel, Connection& from, std::string body);
-  template <class Output>
-  Status receive(Channel& channel, pb::Frame& frame);
+  Status receive(Channel& channel, pb::Frame& frame, auto& output);
   void credit(Channel& channel, std::size_t keep);
   void abandon(Channel channel, const std::string& reason);
   void abandon_vault(const std::string& reason);
@@ -112,6 +111,8 @@ class Uplinks {
   // Those that may have something to publish.
   std::set<Uuid> stirred_;
   std::map<PlayerId, ConnectionId> players_;
+  // Kept for its memory, until the next tick.
+  pb::AgeOutput age_output_;
 
   std::uint64_t streams_opened_ = 0;
   std::uint64_t ticks_ = 0;

@@ -4,6 +4,7 @@
 
 #include "age/host/worker.h"
 #include "gateway/gateway.h"
+#include "journal/buffered_store.h"
 #include "vault/host/vault_host.h"
 
 namespace lattice::simulation {
@@ -124,13 +125,16 @@ void Shard::start(Machine& machine) {
 
 std::unique_ptr<Service> Shard::make_service(Machine& machine, Disk& disk) {
   const Clock clock = [this] { return world_.now(); };
+  machine.store = journal::buffered({&disk, [](const Disk*) {}});
   if (machine.role == Machine::Role::kVault) {
     return std::make_unique<vault::VaultHost>(vault::VaultHost::Parts{
-        "", settings_, content_, secrets_.sealing_key, disk, *machine.network, clock});
+        "", settings_, content_, secrets_.sealing_key, *machine.store, *machine.network, clock});
   }
   if (machine.role == Machine::Role::kWorker) {
-    return std::make_unique<age::Worker>(
-        age::Worker::Parts{machine.name, "", settings_, content_, disk, *machine.network, clock});
+    // Work takes no time here, so now and then the clock jumps past an instance's share of a turn.
+    const Clock uneven = [this] { return world_.now() + (world_.chance(10) ? 2 * kMs : 0); };
+    return std::make_unique<age::Worker>(age::Worker::Parts{
+        machine.name, "", settings_, content_, *machine.store, *machine.network, uneven});
   }
   const gateway::Offload offload = [&machine](const Task& work, const Task& done) {
     work();

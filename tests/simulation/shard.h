@@ -23,6 +23,8 @@ struct Machine {
   std::unique_ptr<Disk> disk;
   // While it is set, the service gets this volume in place of its own.
   std::unique_ptr<Disk> stand_in;
+  // The running process's buffer over either.
+  std::unique_ptr<journal::Store> store;
   std::unique_ptr<bus::Network> network;
   std::shared_ptr<Process> process;
   // It is not started while this is set.

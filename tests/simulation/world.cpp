@@ -60,7 +60,10 @@ void Process::run(const Task& task) {
   // Whatever else arrives meanwhile belongs to the same turn.
   world_.after(world_.below(kMs), [self] {
     self->in_turn_ = false;
-    self->guarded([&] { self->service_->end_turn(); });
+    self->guarded([&] {
+      self->service_->end_turn();
+      if (const auto rest = self->service_->next_turn()) self->post(rest->count(), [] {});
+    });
   });
 }
 

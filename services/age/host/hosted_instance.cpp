@@ -8,6 +8,8 @@
 #include "base/log.h"
 #include "base/random.h"
 #include "bus/topics.h"
+#include "games/scrub.h"
+#include "inspect/body.h"
 #include "journal/identity.h"
 #include "wire/reader.h"
 
@@ -18,11 +20,6 @@ const std::string kVault;
 constexpr std::size_t kMaxReasonBytes = 200;
 // History is erased a snapshot at a time, so this is how long it can outstay its retention.
 constexpr std::uint64_t kMaxSnapshotTicks = 3600 * kTicksPerSecond;
-
-std::string kind_of(const pb::AgeInput& input) {
-  const auto* field = pb::AgeInput::GetDescriptor()->FindFieldByNumber(input.body_case());
-  return field != nullptr ? field->name() : "unknown";
-}
 
 std::string topic_of(const std::string& peer) {
   return peer == kVault ? kVault : bus::topic::gateway(peer);
@@ -82,6 +79,10 @@ void HostedInstance::recover(const pb::AgeEvent& event) {
 void HostedInstance::receive(pb::Envelope& envelope) {
   take_frame(envelope);
   consume_news();
+  resume();
+}
+
+void HostedInstance::resume() {
   consume_inputs();
   // Between inputs, so that the streams and the state agree.
   if (bytes_since_snapshot_ > std::max(host_.snapshot_bytes, 2 * snapshot_size_)) write_snapshot();
@@ -130,10 +131,19 @@ void HostedInstance::consume_news() {
 }
 
 void HostedInstance::consume_inputs() {
-  for (auto& [gateway, peer] : peers_) {
-    while (gateway != kVault && peer.stream.peek() != nullptr && consume_input(gateway, peer)) {
+  if (!share_ends_us_) share_ends_us_ = host_.clock() + kShareOfTurn.count();
+  // One from each gateway in turn, so that none is starved.
+  for (bool took = true; took;) {
+    if (host_.clock() > *share_ends_us_) {
+      has_input_left_ = true;
+      return;
+    }
+    took = false;
+    for (auto& [gateway, peer] : peers_) {
+      took |= gateway != kVault && peer.stream.peek() != nullptr && consume_input(gateway, peer);
     }
   }
+  has_input_left_ = false;
 }
 
 bool HostedInstance::consume_input(const std::string& gateway, Peer& peer) {
@@ -237,6 +247,7 @@ void HostedInstance::commit(pb::AgeEvent& event) {
   if (event.input().has_game()) {
     pb::GameMessage& message = *event.mutable_input()->mutable_game();
     message.set_type(instance_.games().type_addressed(message.data()));
+    games::scrub_request(message);
     event.set_seed(wire::Reader(random_bytes(sizeof(std::uint64_t))).number<std::uint64_t>());
   }
   Effects effects;
@@ -244,7 +255,7 @@ void HostedInstance::commit(pb::AgeEvent& event) {
     log::client_fault(fmt::format("dropped a message from player {} ({}) in {} {}: {}",
                                   event.player(), sender != nullptr ? sender->name() : "",
                                   instance_.age(), id_.text(), status.message()));
-    ++host_.refused["refused_" + kind_of(event.input())];
+    ++host_.refused["refused_" + inspect::kind_of(event.input())];
     event.mutable_skipped()->set_reason(status.message().substr(0, kMaxReasonBytes));
   }
   if (!effects.note.empty()) {
@@ -348,7 +359,8 @@ bool HostedInstance::publish(journal::WriteNumber synced, const Publish& out) {
   }
   for (const auto& [topic, envelope] : datagrams_) out(topic, envelope);
   datagrams_.clear();
-  return gate_ > synced;
+  share_ends_us_.reset();
+  return gate_ > synced || has_input_left_;
 }
 
 bool HostedInstance::idle() const {

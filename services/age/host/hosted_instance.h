@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -44,18 +45,24 @@ class HostedInstance {
   // One with more than this is given up, so that it cannot exhaust the worker's memory.
   static constexpr std::size_t kMaxBacklogBytes = 64 << 20;
 
+  // Of each turn, from its first input, so that a flood in one instance does not hold up others.
+  static constexpr Duration kShareOfTurn{1000};
+
   // Recovers whatever the store holds. Nothing is written until the vault opens the instance.
   HostedInstance(Host& host, const Uuid& id);
 
   // A frame from a gateway, or with none named, from the vault.
   void receive(pb::Envelope& envelope);
+  // Goes on with the input that its share of the last turn was too short for.
+  void resume();
+  bool has_input_left() const { return has_input_left_; }
   void resynchronize(const std::string& gateway);
   // Gives up those that are dead or too far behind.
   void check_gateways(const bus::Roster& roster);
   // Host::setups has changed.
   void reconsider_setup();
   void tick();
-  // Call once the store is flushed. Returns whether more is waiting for a sync.
+  // Call once the store is flushed. Returns whether more is to come without new input.
   bool publish(journal::WriteNumber synced, const Publish& out);
 
   // It has been empty for its linger time, no gateway uses it, and the vault has all its reports.
@@ -113,10 +120,13 @@ class HostedInstance {
   std::size_t logged_since_snapshot_ = 0;
   std::uint64_t ticks_since_snapshot_ = 0;
   std::size_t snapshot_size_ = 0;
-  // Of the last lasting event. Everything after it waits until that is synced.
+  // Of the last lasting event. Everything after it in the streams waits until that is synced.
   bus::Gate gate_ = 0;
   std::uint64_t last_time_us_ = 0;
   std::uint64_t empty_ticks_ = 0;
+  // When its share of this turn ends, once that has begun.
+  std::optional<std::uint64_t> share_ends_us_;
+  bool has_input_left_ = false;
   bool marked_active_ = false;
   bool setup_current_ = false;
   bool vault_gave_up_ = false;

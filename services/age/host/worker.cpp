@@ -190,6 +190,13 @@ void Worker::tick() {
 }
 
 void Worker::end_turn() {
+  has_input_left_ = false;
+  for (const Uuid& id : stirred_) {
+    const auto found = instances_.find(id);
+    if (stopped_ || found == instances_.end() || !found->second.has_input_left()) continue;
+    found->second.resume();
+    has_input_left_ |= found->second.has_input_left();
+  }
   // Append, then publish.
   host_.store.flush();
   if (sync_requested_ != host_.sync_wanted) host_.store.request_sync();
@@ -213,6 +220,10 @@ void Worker::end_turn() {
     envelope.set_datagram(answers_.front().second.SerializeAsString());
     to_vault(std::move(envelope));
   }
+}
+
+std::optional<Duration> Worker::next_turn() const {
+  return has_input_left_ ? std::optional(Duration()) : std::nullopt;
 }
 
 void Worker::stop(bool /*patiently*/) {

@@ -35,6 +35,7 @@ class Worker final : public Service {
 
   void tick() override;
   void end_turn() override;
+  std::optional<Duration> next_turn() const override;
   bool ready() const override { return accepted_; }
   std::vector<Metric> metrics() const override;
   void stop(bool patiently) override;
@@ -68,7 +69,7 @@ class Worker final : public Service {
   bus::Roster roster_;
   pages::Views views_;
   std::map<Uuid, HostedInstance> instances_;
-  // Those that may have something to publish.
+  // Those that may have something to publish, or input left.
   std::set<Uuid> stirred_;
   std::deque<std::pair<journal::WriteNumber, pb::WorkerAnswer>> answers_;
   std::unique_ptr<bus::Link> gateways_;
@@ -79,6 +80,7 @@ class Worker final : public Service {
   journal::WriteNumber sync_requested_ = 0;
   bool accepted_ = false;
   bool vault_is_stranger_ = false;
+  bool has_input_left_ = false;
   bool stopped_ = false;
 };
 

@@ -27,7 +27,8 @@ struct Effects {
   std::vector<pb::GameRequest> game_requests;
   // For the operator's log: a limit that the sender met, though its message was answered.
   std::string note;
-  // The event must be synced to disk before anyone sees these or any later effects.
+  // The event must be synced to disk before anyone sees these or any later effects, except
+  // datagrams.
   bool lasting = false;
 };
 

@@ -80,15 +80,18 @@ void ObjectStates::for_each(const sdl::Catalog& catalog, const Visitor& visit) c
 }
 
 void ObjectStates::erase_if(const Filter& unwanted) {
-  std::erase_if(entries_,
-                [&](const auto& row) { return unwanted(row.first.first, row.second.state); });
-  recount();
+  std::erase_if(entries_, [&](const auto& row) {
+    const bool goes = unwanted(row.first.first, row.second.state);
+    if (goes) bytes_ -= weight(row.second.state);
+    return goes;
+  });
 }
 
 void ObjectStates::end_temporary(const Filter& chosen) {
   for (auto& [key, entry] : entries_) {
     ObjectState& state = entry.state;
     if (state.lasting_blob().empty() || !chosen(key.first, state)) continue;
+    bytes_ += state.lasting_blob().size() - state.blob().size();
     state.set_blob(std::exchange(*state.mutable_lasting_blob(), ""));
     state.set_lasting(true);
     state.clear_avatar_of();

@@ -217,7 +217,7 @@ class Visit {
     if (connection.unacknowledged() == 0) return;
     pb::AgeOutput joined;
     joined.set_join_result(pb::NET_SUCCESS);
-    connection.conversation()->on_age(joined);
+    connection.conversation()->on_age(joined, {});
   }
 
   const RandomSource random_{
