@@ -1,16 +1,20 @@
 # The builds of tests/sanitize and tests/fuzz/run.
-set(LATTICE_SANITIZE "" CACHE STRING "address, undefined, thread or fuzzer")
+set(LATTICE_SANITIZE "" CACHE STRING "address, thread or fuzzer")
 if(NOT LATTICE_SANITIZE)
   return()
 endif()
 
-if(LATTICE_SANITIZE STREQUAL "fuzzer")
-  set(sanitizers address,undefined)
-  # Covering and optimizing generated code would only lengthen the build.
-  set(is_generated "$<BOOL:$<FILTER:$<TARGET_PROPERTY:NAME>,INCLUDE,^lattice_proto_>>")
-  add_compile_options(-gline-tables-only "$<IF:${is_generated},-O0,-fsanitize=fuzzer-no-link>")
+if(LATTICE_SANITIZE STREQUAL "thread")
+  set(sanitizers thread)
 else()
-  set(sanitizers ${LATTICE_SANITIZE})
+  set(sanitizers address,undefined)
+endif()
+# Covering and optimizing generated code would only lengthen the build.
+set(is_generated "$<BOOL:$<FILTER:$<TARGET_PROPERTY:NAME>,INCLUDE,^lattice_proto_>>")
+add_compile_options("$<${is_generated}:-O0>")
+if(LATTICE_SANITIZE STREQUAL "fuzzer")
+  add_compile_options(-gline-tables-only "$<$<NOT:${is_generated}>:-fsanitize=fuzzer-no-link>")
+else()
   add_compile_options(-g1)
 endif()
 # Without NDEBUG, Protocol Buffers checks its indices, as libstdc++ is asked to.
