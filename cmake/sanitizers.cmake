@@ -6,6 +6,8 @@ endif()
 
 if(LATTICE_SANITIZE STREQUAL "thread")
   set(sanitizers thread)
+  # With this macro, Protocol Buffers' headers lay maps out otherwise than Debian's library does.
+  add_compile_options(-U__SANITIZE_THREAD__ -D_GLIBCXX_TSAN)
 else()
   set(sanitizers address,undefined)
 endif()

@@ -13,4 +13,5 @@ target_compile_definitions(end_to_end_test PRIVATE
   CMAKE_PROGRAM="${CMAKE_COMMAND}"
   LATTICE_CLI_BUILD_DIR="${PROJECT_BINARY_DIR}/services/cli"
   LATTICE_PROGRAM="$<TARGET_FILE:lattice>"
+  LATTICE_SANITIZE="${LATTICE_SANITIZE}"
   LATTICE_TEST_KEYS="${keys}")

@@ -16,13 +16,7 @@ using client::Explorer;
 using ::testing::HasSubstr;
 
 // Sanitizers multiply the memory that a process takes.
-#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
-constexpr bool kSanitized = true;
-#elif defined(__has_feature)
-constexpr bool kSanitized = __has_feature(address_sanitizer) || __has_feature(thread_sanitizer);
-#else
-constexpr bool kSanitized = false;
-#endif
+constexpr bool kSanitized = !std::string_view(LATTICE_SANITIZE).empty();
 
 // For the peaks of all services together.
 constexpr std::size_t kMaxMegabytes = 512;
