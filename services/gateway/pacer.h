@@ -14,9 +14,11 @@ class Pacer {
   // Below this many deliveries in a tick, the saving is not worth any delay.
   static constexpr std::uint64_t kBusyDeliveries = 200;
   static constexpr Duration kShortestRest{500};
-  static constexpr Duration kLongestRest{4500};
+  static constexpr Duration kLongestRest{3500};
   // The dearer a round's writes are, and the more messages share one, the more a rest saves.
   static constexpr int kRestPerWriting = 2;
+  // With so many messages in each write, the load batches by itself.
+  static constexpr double kBatchedDeliveries = 5;
   // Not all input has an answer, so it is looked for this often, and this many times.
   static constexpr Duration kPause{250};
   static constexpr int kMaxPauses = 6;
@@ -39,6 +41,9 @@ class Pacer {
  private:
   enum class Stage { kUnpaced, kRested, kWaiting };
 
+  // Moving averages over the turns that delivered, so that a rest does not add to a hiccup.
+  double sharing_ = 1;
+  double writing_us_ = 0;
   Stage stage_ = Stage::kUnpaced;
   int pauses_ = 0;
   std::uint64_t held_inputs_ = 0;

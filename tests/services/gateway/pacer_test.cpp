@@ -8,9 +8,10 @@ namespace {
 const Pacer::Turn kSmallWrites{.deliveries = 5, .sockets = 5, .writing = Duration(100)};
 const Duration kRest = Pacer::kShortestRest + Pacer::kRestPerWriting * kSmallWrites.writing;
 
-Pacer busy_pacer() {
+// One that has seen such turns for a whole tick.
+Pacer busy_pacer(const Pacer::Turn& usual = kSmallWrites) {
   Pacer pacer;
-  pacer.after({.deliveries = Pacer::kBusyDeliveries, .sockets = Pacer::kBusyDeliveries});
+  for (std::uint64_t turn = 0; turn < Pacer::kBusyDeliveries; ++turn) pacer.after(usual);
   pacer.tick();
   return pacer;
 }
@@ -19,12 +20,16 @@ TEST(Pacer, RestsOnlyWhenBusyWithSmallWrites) {
   EXPECT_EQ(Pacer().after(kSmallWrites), Duration(0));
   EXPECT_EQ(busy_pacer().after(kSmallWrites), kRest);
   EXPECT_EQ(busy_pacer().after({.inputs = 5, .sockets = 5}), Duration(0));
-  EXPECT_EQ(busy_pacer().after({.deliveries = 100, .sockets = 5}), Duration(0));
-  EXPECT_EQ(busy_pacer().after({.deliveries = 5, .sockets = 5, .writing = kTick}),
-            Pacer::kLongestRest);
+  EXPECT_EQ(busy_pacer({.deliveries = 100, .sockets = 5}).after(kSmallWrites), Duration(0));
   Pacer calmed = busy_pacer();
   calmed.tick();
   EXPECT_EQ(calmed.after(kSmallWrites), Duration(0));
+}
+
+TEST(Pacer, RestsLongerForDearWritesButNotAfterAHiccup) {
+  const Pacer::Turn slow{.deliveries = 5, .sockets = 5, .writing = kTick};
+  EXPECT_EQ(busy_pacer(slow).after(slow), Pacer::kLongestRest);
+  EXPECT_EQ(busy_pacer().after(slow), Pacer::kShortestRest);
 }
 
 TEST(Pacer, PassesInputOnOnceInEachRound) {
