@@ -15,9 +15,6 @@ namespace {
 using client::Explorer;
 using ::testing::HasSubstr;
 
-// Sanitizers multiply the memory that a process takes.
-constexpr bool kSanitized = !std::string_view(LATTICE_SANITIZE).empty();
-
 // For the peaks of all services together.
 constexpr std::size_t kMaxMegabytes = 512;
 // Four share the work that would outlast one connection's burst.

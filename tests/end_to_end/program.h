@@ -16,8 +16,10 @@ namespace lattice::testing {
 
 using Words = std::vector<std::string>;
 
+// Sanitizers multiply the time and the memory that a process takes.
+inline constexpr bool kSanitized = !std::string_view(LATTICE_SANITIZE).empty();
 // For anything that is bound to happen. Only a failing test waits so long.
-inline constexpr std::chrono::seconds kPatience{40};
+inline constexpr std::chrono::seconds kPatience{kSanitized ? 300 : 40};
 
 // Throws a Failure that names `what` if the condition does not come true.
 void await(const std::string& what, const std::function<bool()>& condition);
