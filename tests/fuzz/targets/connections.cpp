@@ -15,6 +15,7 @@
 #include "proto/gatekeeper.pb.h"
 #include "protocol/handshake.h"
 #include "protocol/propagate.h"
+#include "services/gateway/dead_network.h"
 #include "services/gateway/wire_end.h"
 #include "wire/formats.h"
 
@@ -134,22 +135,6 @@ Inputs vault_node_seeds() {
   return seeds;
 }
 
-class DeadNetwork final : public bus::Network {
-  class DeadLink final : public bus::Link {
-    void publish(std::string_view, const pb::Envelope&) override {}
-    void subscribe(std::string_view) override {}
-    void unsubscribe(std::string_view) override {}
-  };
-
-  std::unique_ptr<bus::Link> bind(const std::string& endpoint, Receiver receiver,
-                                  std::function<pb::Envelope()>) override {
-    return connect(endpoint, receiver);
-  }
-  std::unique_ptr<bus::Link> connect(const std::string&, Receiver) override {
-    return std::make_unique<DeadLink>();
-  }
-};
-
 // Lies beside the folder of downloads.
 constexpr std::string_view kPrivateText = "no client may fetch this";
 
@@ -223,7 +208,7 @@ class Visit {
   const RandomSource random_{
       [next = char{0}]() mutable { return next = static_cast<char>(next + 1); }};
   const gateway::Library library_;
-  DeadNetwork network_;
+  gateway::DeadNetwork network_;
   gateway::Uplinks uplinks_;
   std::vector<std::function<void()>> jobs_;
   gateway::Context context_;

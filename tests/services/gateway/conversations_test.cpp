@@ -5,6 +5,7 @@
 #include <google/protobuf/text_format.h>
 #include <gtest/gtest.h>
 
+#include "dead_network.h"
 #include "gateway/library.h"
 #include "gateway/uplinks.h"
 #include "proto/file.pb.h"
@@ -22,23 +23,6 @@ Message parsed(const std::string& text) {
   EXPECT_TRUE(google::protobuf::TextFormat::ParseFromString(text, &message)) << text;
   return message;
 }
-
-// The tests play the vault's part themselves.
-class DeadNetwork final : public bus::Network {
-  class DeadLink final : public bus::Link {
-    void publish(std::string_view, const pb::Envelope&) override {}
-    void subscribe(std::string_view) override {}
-    void unsubscribe(std::string_view) override {}
-  };
-
-  std::unique_ptr<bus::Link> bind(const std::string& endpoint, Receiver receiver,
-                                  std::function<pb::Envelope()>) override {
-    return connect(endpoint, receiver);
-  }
-  std::unique_ptr<bus::Link> connect(const std::string&, Receiver) override {
-    return std::make_unique<DeadLink>();
-  }
-};
 
 class ConversationTest : public ::testing::Test {
  protected:
