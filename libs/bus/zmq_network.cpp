@@ -29,7 +29,7 @@ constexpr std::size_t kKeyCharacters = 40;
 constexpr std::int64_t kMaxMessageBytes = 64 << 20;
 // A connected link sends all its subscriptions at once, one for each player.
 constexpr int kMaxQueuedMessages = 100'000;
-// For each peer of a bound link. The streams' windows bound all bytes but those of datagrams.
+// From a bound link, at each end. The streams' windows bound all bytes but those of datagrams.
 constexpr int kMaxQueuedParcels = 4096;
 // A parcel is sent once it is this large, without waiting for the end of the turn.
 constexpr std::size_t kParcelBytes = 64 << 10;
@@ -137,7 +137,7 @@ class ZmqLink final : public Link, public WatchedSocket {
         receiver_(std::move(receiver)),
         greeting_(std::move(greeting)) {
     socket().set(zmq::sockopt::sndhwm, greeting_ ? kMaxQueuedParcels : kMaxQueuedMessages);
-    socket().set(zmq::sockopt::rcvhwm, kMaxQueuedMessages);
+    socket().set(zmq::sockopt::rcvhwm, greeting_ ? kMaxQueuedMessages : kMaxQueuedParcels);
     socket().set(zmq::sockopt::maxmsgsize, kMaxMessageBytes);
     registry_.insert(this);
   }
