@@ -23,7 +23,8 @@ bool take_from_parcel(std::string_view& parcel, pb::Envelope& envelope) {
   const std::string_view bytes = in.take(in.number<std::uint32_t>());
   if (!in.ok()) return false;
   parcel.remove_prefix(parcel.size() - in.remaining());
-  return envelope.ParseFromArray(bytes.data(), static_cast<int>(bytes.size()));
+  return envelope.ParseFromArray(bytes.data(), static_cast<int>(bytes.size())) &&
+         envelope.needs_protocol() <= kProtocol;
 }
 
 }  // namespace lattice::bus

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <string>
 #include <string_view>
 
@@ -8,6 +9,10 @@
 // One ZeroMQ message carries many envelopes, since each one wakes a thread at both ends. Each
 // envelope follows its topic, a NUL, and its size in 4 bytes.
 namespace lattice::bus {
+
+// An envelope that needs a later protocol counts as unreadable. So it is not acknowledged, and its
+// stream holds it until this service has been upgraded too.
+inline constexpr std::uint32_t kProtocol = 1;
 
 void add_to_parcel(std::string& parcel, std::string_view topic, const pb::Envelope& envelope);
 

@@ -27,5 +27,16 @@ TEST(Parcel, BeginsWithItsFirstTopicAndYieldsOnlyWholeEnvelopes) {
   }
 }
 
+TEST(Parcel, YieldsNothingThatNeedsALaterProtocol) {
+  for (const std::uint32_t needed : {0U, kProtocol, kProtocol + 1}) {
+    pb::Envelope envelope;
+    envelope.set_needs_protocol(needed);
+    std::string parcel;
+    add_to_parcel(parcel, "vault/", envelope);
+    std::string_view rest = parcel;
+    EXPECT_EQ(take_from_parcel(rest, envelope), needed <= kProtocol);
+  }
+}
+
 }  // namespace
 }  // namespace lattice::bus
