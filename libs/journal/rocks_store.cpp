@@ -5,6 +5,7 @@
 #include <rocksdb/db.h>
 #include <rocksdb/experimental.h>
 #include <rocksdb/filter_policy.h>
+#include <rocksdb/slice_transform.h>
 #include <rocksdb/table.h>
 #include <rocksdb/write_batch.h>
 
@@ -30,6 +31,21 @@ class NoLog final : public rocksdb::Logger {
  public:
   using Logger::Logv;
   void Logv(const char* /*format*/, va_list /*arguments*/) override {}
+};
+
+// Lets RocksDB put a log's next row beside its last, without a search.
+class LogOfKey final : public rocksdb::SliceTransform {
+ public:
+  explicit LogOfKey(std::size_t key_bytes) : key_bytes_(key_bytes) {}
+
+  const char* Name() const override { return "lattice.LogOfKey"; }
+  bool InDomain(const rocksdb::Slice& key) const override { return key.size() == key_bytes_; }
+  rocksdb::Slice Transform(const rocksdb::Slice& key) const override {
+    return {key.data(), key.size() - sizeof(std::uint64_t)};
+  }
+
+ private:
+  const std::size_t key_bytes_;
 };
 
 rocksdb::Options store_options() {
@@ -68,8 +84,9 @@ class RocksStore final : public Store {
     check_log();
   }
 
-  RocksStore(const std::filesystem::path& folder, std::function<void()> on_synced)
-      : folder_(folder), on_synced_(std::move(on_synced)) {
+  RocksStore(const std::filesystem::path& folder, std::size_t log_key_bytes,
+             std::function<void()> on_synced)
+      : folder_(folder), log_key_bytes_(log_key_bytes), on_synced_(std::move(on_synced)) {
     std::error_code left_to_rocksdb;
     std::filesystem::create_directories(folder, left_to_rocksdb);
     check_manifest();
@@ -112,7 +129,15 @@ class RocksStore final : public Store {
   WriteNumber erase_range(std::string_view from, std::string_view end) override {
     const rocksdb::Slice first = from;
     const rocksdb::Slice last = end;
-    append([&] { return db_->DeleteRange({}, db_->DefaultColumnFamily(), first, last); });
+    rocksdb::WriteBatch rows;
+    std::string start(from);
+    // RocksDB before 9.2 corrupts its memory if a range starts at a key that LogOfKey knows.
+    if (start.size() == log_key_bytes_ && from < end) {
+      check(rows.Delete(start), "write");
+      start += '\0';
+    }
+    if (start < end) check(rows.DeleteRange(start, last), "write");
+    append([&] { return db_->Write({}, &rows); });
     // Nothing else writes near old keys, so their files would otherwise stay for weeks.
     check(rocksdb::experimental::SuggestCompactRange(db_.get(), &first, &last), "compact");
     return ++written_;
@@ -205,6 +230,10 @@ class RocksStore final : public Store {
     rocksdb::Options options = store_options();
     options.create_if_missing = !holds_store(folder_);
     options.wal_recovery_mode = recovery;
+    if (log_key_bytes_ > 0) {
+      options.memtable_insert_with_hint_prefix_extractor =
+          std::make_shared<LogOfKey>(log_key_bytes_);
+    }
     rocksdb::DB* opened = nullptr;
     rocksdb::Status status = rocksdb::DB::Open(options, folder_, &opened);
     db_.reset(opened);
@@ -282,6 +311,7 @@ class RocksStore final : public Store {
   }
 
   const std::string folder_;
+  const std::size_t log_key_bytes_ = 0;
   const std::function<void()> on_synced_;
   const SyncedMark mark_at_opening_ = SyncedMark::read(folder_);
   Descriptor mark_file_;
@@ -310,16 +340,7 @@ void check_format(Store& store, const std::string& folder, const Format& wanted)
                  {std::string(kVersionKey), std::to_string(wanted.version)}});
     store.sync();
   }
-  const Format found = format_of(store);
-  if (found.kind != wanted.kind) {
-    throw Failure(fmt::format("{} holds a {} store, not a {} store; choose another folder", folder,
-                              found.kind, wanted.kind));
-  }
-  if (found.version != wanted.version) {
-    throw Failure(fmt::format(
-        "the store {} has format version {}, but this Lattice reads version {}; upgrade Lattice",
-        folder, found.version, wanted.version));
-  }
+  require_format(store, folder, wanted);
 }
 
 }  // namespace
@@ -335,7 +356,7 @@ bool holds_store(const std::filesystem::path& folder) {
 
 std::unique_ptr<Store> open_store(const std::filesystem::path& folder, const Format& format,
                                   std::function<void()> on_synced) {
-  auto store = std::make_unique<RocksStore>(folder, std::move(on_synced));
+  auto store = std::make_unique<RocksStore>(folder, format.log_key_bytes, std::move(on_synced));
   check_format(*store, folder, format);
   return store;
 }
@@ -352,6 +373,19 @@ Format format_of(const Rows& rows) {
     throw Failure("a store does not say what it is, so it is damaged or not Lattice's");
   }
   return format;
+}
+
+void require_format(const Rows& rows, const std::string& name, const Format& wanted) {
+  const Format found = format_of(rows);
+  if (found.kind != wanted.kind) {
+    throw Failure(fmt::format("{} holds a {} store, not a {} store; choose another folder", name,
+                              found.kind, wanted.kind));
+  }
+  if (found.version != wanted.version) {
+    throw Failure(fmt::format(
+        "the store {} has format version {}, but this Lattice reads version {}; upgrade Lattice",
+        name, found.version, wanted.version));
+  }
 }
 
 }  // namespace lattice::journal

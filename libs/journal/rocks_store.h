@@ -12,6 +12,8 @@ namespace lattice::journal {
 struct Format {
   std::string kind;
   unsigned version = 0;
+  // For speed only: the size of the keys that are the name of a log and then an offset in it.
+  std::size_t log_key_bytes = 0;
 };
 
 // False for a folder that is missing or empty, or where a crash came before the first write.
@@ -28,5 +30,7 @@ std::unique_ptr<Rows> open_read_only(const std::filesystem::path& folder);
 
 // Throws Failure if the rows are not those of a store.
 Format format_of(const Rows& rows);
+// Throws Failure, which calls the store `name`, unless it is of that kind and version.
+void require_format(const Rows& rows, const std::string& name, const Format& wanted);
 
 }  // namespace lattice::journal

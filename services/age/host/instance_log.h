@@ -12,8 +12,6 @@
 
 namespace lattice::age {
 
-inline const journal::Format kWorkerFormat{"worker", 1};
-
 // The keys of a worker's store. See docs/storage.md.
 namespace keys {
 
@@ -37,6 +35,11 @@ inline std::string snapshots(const Uuid& id) { return instance(id) + "s"; }
 inline std::string checkpoints(const Uuid& id) { return std::string(kCheckpoints) + id.bytes(); }
 
 }  // namespace keys
+
+inline const journal::Format kWorkerFormat{
+    .kind = "worker",
+    .version = 1,
+    .log_key_bytes = keys::events(Uuid()).size() + sizeof(std::uint64_t)};
 
 // What an event's key and check add to its size.
 inline constexpr std::size_t kEventOverhead = 31;

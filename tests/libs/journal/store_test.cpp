@@ -2,6 +2,7 @@
 
 #include <random>
 #include <semaphore>
+#include <set>
 
 #include "base/status.h"
 #include "journal/buffered_store.h"
@@ -54,6 +55,34 @@ TEST(Store, RefusesWhatItMustNotOpen) {
   }
   EXPECT_THAT(opening(kFormat), ThrowsMessage<Failure>(HasSubstr("has format version 2")));
   EXPECT_THAT(opening({"vault", 2}), ThrowsMessage<Failure>(HasSubstr("not a vault store")));
+}
+
+TEST(Store, KeepsLogsWholeThatAreTrimmedAsTheyGrow) {
+  const testing::TempFolder folder;
+  const auto key = [](char log, std::uint64_t offset) { return log + key_part(offset); };
+  const Format with_logs{"test", 1, key('a', 0).size()};
+  std::set<std::string> kept;
+  const auto check = [&](const Rows& rows) {
+    std::set<std::string> found;
+    rows.scan_from("", "g", [&](auto row, auto) { return found.emplace(row).second; });
+    EXPECT_EQ(found, kept);
+  };
+  std::mt19937 random(3);
+  for (std::uint64_t opening = 0, offset = 0; opening < 3; ++opening) {
+    const auto store = open_store(folder.path(), with_logs);
+    check(*store);
+    for (int step = 0; step < 300; ++step) {
+      const char log = "xyz"[random() % 3];
+      store->write({{*kept.insert(key(log, ++offset)).first, ""}});
+      if (random() % 10 != 0) continue;
+      const std::string from = key(log, random() % offset);
+      const std::string end = std::max(from, key(log, random() % offset));
+      store->erase_range(from, end);
+      kept.erase(kept.lower_bound(from), kept.lower_bound(end));
+    }
+    check(*store);
+    store->sync();
+  }
 }
 
 TEST(Transaction, ReadsAsTheStoreDoesOnceItIsWritten) {
