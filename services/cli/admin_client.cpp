@@ -5,11 +5,11 @@
 #include <thread>
 
 #include "admin_json/json.h"
-#include "age/host/instance_log.h"
 #include "base/log.h"
 #include "base/text.h"
 #include "cli/api/routes.h"
 #include "cli/api/server.h"
+#include "cli/store_format.h"
 #include "pages/remote_rows.h"
 #include "vault/host/ledger.h"
 #include "vault/rules/shown.h"
@@ -153,7 +153,7 @@ class StoppedShard final : public Backend {
       throw Failure(
           fmt::format("{} is missing or empty; restore it from a backup", folder.string()));
     }
-    store = journal::open_store(folder, name == "vault" ? vault::kVaultFormat : age::kWorkerFormat);
+    store = journal::open_store(folder, store_format(name));
     return *store;
   }
 

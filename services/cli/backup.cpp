@@ -6,6 +6,7 @@
 
 #include "base/clock.h"
 #include "cli/admin_client.h"
+#include "cli/store_format.h"
 #include "content/text_file.h"
 #include "journal/rocks_store.h"
 
@@ -125,7 +126,10 @@ void restore(const Globals& globals, const std::string& folder,
   const fs::path aside = shard.folder().root() / fmt::format("replaced-{}", system_time_us());
   fs::remove_all(stage);
   for (const std::string& name : wanted) {
-    copy_rows(*journal::open_read_only(fs::path(folder) / name), stage / name);
+    const fs::path source = fs::path(folder) / name;
+    const auto rows = journal::open_read_only(source);
+    journal::require_format(*rows, source, store_format(name));
+    copy_rows(*rows, stage / name);
   }
   for (const std::string& name : replaced) {
     const fs::path target = shard.folder().store(name);

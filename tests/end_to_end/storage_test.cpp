@@ -258,6 +258,12 @@ TEST(Storage, ABackupUnderLoadRestoresTheWholeShardOrOneWorker) {
   shard.must({"backup", at_rest});
   Shard elsewhere;
   elsewhere.must({"restore", at_rest});
+  {
+    const auto later = journal::open_store(at_rest / "worker-0", {"worker", 1});
+    later->write({{"format/version", "2"}});
+    later->sync();
+  }
+  EXPECT_THAT(elsewhere.run({"restore", at_rest}), FailsWith("has format version 2"));
   elsewhere.up();
   EXPECT_THAT(world.look(elsewhere), ElementsAre("first", "5", "1,2,3"));
 }

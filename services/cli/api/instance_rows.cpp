@@ -14,6 +14,8 @@ void InstanceRows::refresh() { open(id_.text()); }
 
 void InstanceRows::open(const std::string& name) {
   const auto tables = stores_.view("vault");
+  // A tool, the vault and the worker may each be of another release.
+  journal::require_format(*tables, "vault", vault::kVaultFormat);
   const pb::InstanceRow instance = vault::find_instance(*tables, name);
   id_ = Uuid::from_bytes(instance.id());
   age_ = instance.age();
@@ -21,6 +23,7 @@ void InstanceRows::open(const std::string& name) {
   vault_stream_ =
       instance.worker().empty() ? pb::StoredStream() : vault::Ledger::stream_to(*tables, id_);
   auto view = instance.worker().empty() ? nullptr : stores_.view(instance.worker());
+  if (view) journal::require_format(*view, instance.worker(), age::kWorkerFormat);
   // Its rows may be half erased.
   if (view && view->get(age::keys::fence(id_))) {
     throw Failure("the instance is moving to another worker; try again in a moment");
