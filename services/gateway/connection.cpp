@@ -167,7 +167,6 @@ void Connection::write_output() {
     unwritable_ticks_ = 0;
   }
   backlog_.add(fresh);
-  was_busy_ |= output_.size() > output_.capacity() / 8;
   output_.clear();
   ready_bytes_ = 0;
 }
@@ -197,7 +196,7 @@ void Connection::end_turn() {
 
 void Connection::tick() {
   release_if_empty(input_);
-  if (!std::exchange(was_busy_, false)) release_if_empty(output_);
+  release_if_empty(output_);
   if (closing_) {
     finished_ |= ++closing_ticks_ > kClosingTicks;
     if (finished_) stir();

@@ -112,9 +112,10 @@ void Uplinks::send(Channel& channel, Connection& from, std::string body) {
   channel.stream.send(std::move(body), clock_());
 }
 
-Status Uplinks::receive(Channel& channel, pb::Frame& frame, auto& output) {
+template <class Output>
+Status Uplinks::receive(Channel& channel, pb::Frame& frame) {
   if (Status status = channel.stream.receive(frame); !status.ok()) return status;
-  for (; channel.stream.peek() != nullptr; channel.stream.consume()) {
+  for (Output output; channel.stream.peek() != nullptr; channel.stream.consume()) {
     if (output.ParseFromString(channel.stream.peek()->body())) deliver(output);
   }
   credit(channel, channel.stream.sent().count - channel.stream.acknowledged().count);
@@ -134,8 +135,7 @@ void Uplinks::from_vault(pb::Envelope& envelope) {
   if (envelope.has_location()) {
     relocate(Uuid::from_bytes(envelope.instance()), envelope.location());
   } else if (envelope.stream() == vault_.number) {
-    pb::VaultOutput output;
-    const Status status = receive(vault_, *envelope.mutable_frame(), output);
+    const Status status = receive<pb::VaultOutput>(vault_, *envelope.mutable_frame());
     if (!status.ok()) abandon_vault(status.message());
   } else if (bus::answer_unknown_stream(envelope.mutable_frame())) {
     vault_link_->publish(bus::topic::kVault, envelope);
@@ -182,7 +182,7 @@ void Uplinks::from_worker(const std::string& worker, pb::Envelope& envelope) {
   // Any other worker holds a copy that is out of date, or is ours only once the vault says so.
   // We may have missed that, and will ask the vault if the one that we know of stays silent.
   if (found->second.worker != worker) return found->second.stream.resynchronize();
-  const Status status = receive(found->second, *envelope.mutable_frame(), age_output_);
+  const Status status = receive<pb::AgeOutput>(found->second, *envelope.mutable_frame());
   if (!status.ok()) abandon_instance(instance, status.message());
 }
 
@@ -294,7 +294,6 @@ void Uplinks::abandon_instance(const Uuid& instance, const std::string& reason) 
 void Uplinks::report(std::string report) { send_beacon(*vault_link_, false, std::move(report)); }
 
 void Uplinks::tick() {
-  age_output_ = {};
   if (++ticks_ % kTicksPerSecond == 0) {
     for (auto& [name, worker] : workers_) send_beacon(*worker.link, false);
   }

@@ -86,7 +86,8 @@ class Uplinks {
   void deliver_to(ConnectionId id, const pb::AgeOutput& output, std::string_view replies);
 
   void send(Channel& channel, Connection& from, std::string body);
-  Status receive(Channel& channel, pb::Frame& frame, auto& output);
+  template <class Output>
+  Status receive(Channel& channel, pb::Frame& frame);
   void credit(Channel& channel, std::size_t keep);
   void abandon(Channel channel, const std::string& reason);
   void abandon_vault(const std::string& reason);
@@ -111,8 +112,6 @@ class Uplinks {
   // Those that may have something to publish.
   std::set<Uuid> stirred_;
   std::map<PlayerId, ConnectionId> players_;
-  // Kept for its memory, until the next tick.
-  pb::AgeOutput age_output_;
 
   std::uint64_t streams_opened_ = 0;
   std::uint64_t ticks_ = 0;
