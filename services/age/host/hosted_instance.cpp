@@ -259,8 +259,10 @@ void HostedInstance::commit(pb::AgeEvent& event) {
     event.mutable_skipped()->set_reason(status.message().substr(0, kMaxReasonBytes));
   }
   if (!effects.note.empty()) {
-    log::client_fault(fmt::format("refused player {} in {} {}: {}", event.player(), instance_.age(),
-                                  id_.text(), effects.note));
+    const std::string sent_by =
+        event.has_news() ? "the vault" : fmt::format("player {}", event.player());
+    log::client_fault(
+        fmt::format("refused {} in {} {}: {}", sent_by, instance_.age(), id_.text(), effects.note));
   }
   if (event.input().has_voice()) event.mutable_input()->mutable_voice()->clear_audio();
 

@@ -1,5 +1,7 @@
 // SDL as clients and the vault see it.
 
+#include <fmt/core.h>
+
 #include "age/rules/courier.h"
 #include "age/rules/instance.h"
 #include "age/rules/objects.h"
@@ -147,7 +149,14 @@ void Instance::on_news(const pb::InstanceNews& news, Courier& out) {
       age_state_.clear_values();
       age_state_.clear_waiting();
     }
+    const int waiting = age_state_.waiting_size();
     const bool merged = merge_save(age_state_, news.saved().change(), age_, *catalog_, out.now());
+    if (!merged && age_state_.waiting_size() == waiting) {
+      out.effects().note = fmt::format(
+          "a save of the age's SDL does not fit its values, or the {} bytes that may wait for a "
+          "descriptor",
+          kMaxWaitingBytes);
+    }
     report_age_state(out);
     if (!merged) return;
   } else if (!take_shard_values(age_state_, news.shard_values())) {
