@@ -101,6 +101,7 @@ Status read_value(const Json& json, UnknownFields unknown, Message& message, con
       const auto* value =
           json.is_string() ? field->enum_type()->FindValueByName(json.get<std::string>()) : nullptr;
       if (value != nullptr) return put(&Access::SetEnum, &Access::AddEnum, value);
+      if (json.is_string() && unknown == UnknownFields::kSkip) return {};
       return Status::error(
           fmt::format("it must be a name like {}", field->enum_type()->value(0)->name()));
     }

@@ -21,7 +21,7 @@ std::string to_json(const google::protobuf::Message& message,
 std::string field_json(const google::protobuf::Message& message, const std::string& field);
 std::map<std::string, std::string> to_query(const google::protobuf::Message& message);
 
-// A reply may come from a later release, with fields that this one does not know.
+// A reply may come from a later release, with fields and enum names that this one does not know.
 enum class UnknownFields { kRefuse, kSkip };
 Status from_json(const std::string& text, UnknownFields unknown,
                  google::protobuf::Message& message);

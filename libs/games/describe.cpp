@@ -1,7 +1,7 @@
 #include "games/describe.h"
 
-#include <google/protobuf/util/json_util.h>
-
+#include "admin_json/json.h"
+#include "base/uuid.h"
 #include "games/requests.h"
 #include "games/types.h"
 
@@ -68,15 +68,12 @@ std::string describe_notice(const pb::GameMessage& message) {
 }
 
 std::string describe_games(const google::protobuf::RepeatedPtrField<Game>& games) {
-  google::protobuf::util::JsonPrintOptions options;
-  options.preserve_proto_field_names = true;
-  options.always_print_primitive_fields = true;
   std::string all;
-  for (const Game& game : games) {
-    std::string json;
-    const auto status = google::protobuf::util::MessageToJsonString(game, &json, options);
-    if (!status.ok()) throw Failure("a game cannot be shown: " + status.ToString());
-    all += (all.empty() ? "" : ",") + json;
+  for (Game game : games) {
+    if (game.has_marker()) {
+      game.mutable_marker()->set_marker_game(Uuid::from_bytes(game.marker().marker_game()).text());
+    }
+    all += (all.empty() ? "" : ",") + admin_json::to_json(game);
   }
   return "[" + all + "]";
 }

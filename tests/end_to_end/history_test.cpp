@@ -203,7 +203,7 @@ TEST_F(History, RollbackAndResetReachPlayersAndTheVaultAndCanBeUndone) {
   go({"age", "rollback", "--to", offset_of(back, -1)});
   EXPECT_EQ(next_value(ada_, crate(), "position"), "2,2,2");
   EXPECT_EQ(in_vault(), 2);
-  EXPECT_THAT(rows_of(events(shard_, {"vault", "--class", "roll_back"}).dump(), {"player_name"}),
+  EXPECT_THAT(rows_of(events(shard_, {"vault", "--class", "rollback"}).dump(), {"player_name"}),
               ElementsAre("operator", "operator", "operator"));
 
   stop(up_);

@@ -74,8 +74,8 @@ pb::RolledBack go_back(Backend& shard, const pb::Rollback& wanted, bool has_poin
   if (wanted.dry_run()) return outcome;
 
   pb::AdminRequest request;
-  request.mutable_roll_back()->set_instance(rows.id().bytes());
-  request.mutable_roll_back()->set_offset(outcome.to());
+  request.mutable_rollback()->set_instance(rows.id().bytes());
+  request.mutable_rollback()->set_offset(outcome.to());
   const std::uint64_t mark = from_rules(shard, request).request();
   if (shard.shard_is_running()) {
     await_rollback(shard, rows, history, mark, kept.newest, outcome);

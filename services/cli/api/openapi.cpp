@@ -107,7 +107,7 @@ class Describer {
         }
         return schema;
       }
-      default: return {{"type", "integer"}, {"minimum", 0}};
+      default: return {{"type", "integer"}, {"format", "int64"}, {"minimum", 0}};
     }
   }
 

@@ -36,7 +36,9 @@ function factsOf(state, changes) {
         facts(object, { "loaded by": nameOf(player) }),
       ),
     ],
-    Games: (state.games ?? []).flatMap((game, at) => facts(`Game ${at + 1}`, game)),
+    Games: (state.games ?? []).flatMap((game, at) =>
+      facts(`Game ${at + 1}`, game).filter((fact) => fact.value !== null),
+    ),
   };
 }
 

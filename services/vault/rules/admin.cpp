@@ -122,7 +122,7 @@ AdminReply administer(Step& step, const AdminRequest& request) {
     case AdminRequest::kRenamePlayer: return rename(step, request.rename_player());
     case AdminRequest::kAnnounce: return tell_everyone(step, request.announce());
     case AdminRequest::kSetWelcome: return set_welcome(step, request.set_welcome());
-    case AdminRequest::kRollBack: return roll_back(step, request.roll_back());
+    case AdminRequest::kRollback: return roll_back(step, request.rollback());
     case AdminRequest::kRestoreNode: return restore_node(step, request.restore_node());
     case AdminRequest::kReloadContent:
       // The content itself has come in the event before.

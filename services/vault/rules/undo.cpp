@@ -69,7 +69,7 @@ Status restore_fields(Step& step, const pb::Node& past) {
 
 }  // namespace
 
-AdminReply roll_back(Step& step, const pb::AdminRequest::RollBack& request) {
+AdminReply roll_back(Step& step, const pb::AdminRequest::Rollback& request) {
   auto instance = table::kInstances.find(step.rows, request.instance());
   if (!instance) return admin_error(AdminReply::NOT_FOUND, "there is no such instance");
   if (instance->worker().empty()) {

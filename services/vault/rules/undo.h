@@ -6,7 +6,7 @@
 namespace lattice::vault {
 
 // The instance does it, and its report then brings the SDL node along.
-pb::AdminReply roll_back(Step& step, const pb::AdminRequest::RollBack& request);
+pb::AdminReply roll_back(Step& step, const pb::AdminRequest::Rollback& request);
 pb::AdminReply restore_node(Step& step, const pb::AdminRequest::RestoreNode& request);
 
 }  // namespace lattice::vault

@@ -22,7 +22,9 @@ TEST_F(GameManager, SharedGameIsOwnedByWhoHasBeenInItLongestAndEndsWithItsLastMe
             "2 GameInstance 0; 2 PlayerJoined 1; 1,2 PlayerJoined 2; 2 OwnerChange 1");
   EXPECT_EQ(share(2, heek::kTypeId), "2 GameInstance 6");
   share(3, heek::kTypeId);
-  EXPECT_THAT(describe_games(games_), HasSubstr(R"("members":[1,2,3])"));
+  EXPECT_THAT(
+      describe_games(games_),
+      HasSubstr(R"("members":[1,2,3],"invitations":[],"deadline_us":0,"blue_spiral":null,)"));
   EXPECT_EQ(send(1, LeaveGame{}), "2,3 PlayerLeft 1; 2,3 OwnerChange 2");
   EXPECT_THAT(send(1, heek::SitDown{}), HasSubstr("refused the player is in no game"));
   EXPECT_EQ(vanish(3), "2 PlayerLeft 3");
