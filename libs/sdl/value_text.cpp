@@ -54,6 +54,8 @@ std::optional<std::string> key_bytes(std::string_view text) {
   if (!sequence || !flags || !class_index || !id || text.size() > plasma::SafeString::kMaxSize) {
     return std::nullopt;
   }
+  // A safe string garbles any other start.
+  if (!text.empty() && (text.front() & 0x80) != 0) return std::nullopt;
   return wire::encode(plasma::Uoid{.location = {*sequence, *flags},
                                    .class_index = *class_index,
                                    .object_id = *id,
@@ -87,7 +89,9 @@ Result<std::string> parse_atom(Atom atom, std::string_view text) {
     case Atom::kTime:
       return or_expected(time_bytes(text), "seconds since 1970, with up to six decimals");
     case Atom::kString: return or_expected(string_bytes(text), "a text of up to 31 bytes");
-    case Atom::kKey: return or_expected(key_bytes(text), "nil or sequence:flags:class:id:name");
+    case Atom::kKey:
+      return or_expected(key_bytes(text),
+                         "nil or sequence:flags:class:id:name, with a name that starts in ASCII");
     case Atom::kCreatable: return or_expected(creatable_bytes(text), "nil or class:hex");
     case Atom::kTimeOfDay: break;
   }

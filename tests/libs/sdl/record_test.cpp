@@ -192,7 +192,8 @@ TEST(Record, AMutatedBlobIsRefusedOrBehavesLikeAnyOther) {
 
 TEST(Text, ErrorsNameTheCauseAndChangeNothing) {
   const auto catalog = catalog_of(
-      "VAR BYTE b[2] VAR POINT3 p[] VAR STRING32 s[1] VAR FLOAT f[1] VAR BOOL o[1] VAR $in n[1]");
+      "VAR BYTE b[2] VAR POINT3 p[] VAR STRING32 s[1] VAR FLOAT f[1] VAR BOOL o[1] VAR $in n[1] "
+      "VAR PLKEY k[1]");
   Record record(*catalog->latest("a"));
   const auto error = [&](const char* name, const std::string& text) {
     return set(record, name, text).message();
@@ -205,6 +206,7 @@ TEST(Text, ErrorsNameTheCauseAndChangeNothing) {
   EXPECT_THAT(error("p", "1,2,3,4"), HasSubstr("groups of 3"));
   EXPECT_THAT(error("s", std::string(32, 'x')), HasSubstr("up to 31 bytes"));
   EXPECT_THAT(error("f", "nan"), HasSubstr("finite"));
+  EXPECT_THAT(error("k", "0:0:1:3:Éclair"), HasSubstr("starts in ASCII"));
   EXPECT_THAT(error("o", "maybe"), HasSubstr("true, false"));
   EXPECT_TRUE(record.empty());
   EXPECT_EQ(error("p", "(1, 2, 3), (4,5,+6)"), "");
