@@ -167,6 +167,7 @@ void Connection::write_output() {
     unwritable_ticks_ = 0;
   }
   backlog_.add(fresh);
+  was_busy_ |= output_.size() > output_.capacity() / 8;
   output_.clear();
   ready_bytes_ = 0;
 }
@@ -196,7 +197,8 @@ void Connection::end_turn() {
 
 void Connection::tick() {
   release_if_empty(input_);
-  release_if_empty(output_);
+  // Growing it anew after each tick would cost a flood a tenth of its speed.
+  if (!std::exchange(was_busy_, false)) release_if_empty(output_);
   if (closing_) {
     finished_ |= ++closing_ticks_ > kClosingTicks;
     if (finished_) stir();

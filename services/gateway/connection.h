@@ -143,6 +143,7 @@ class Connection {
   std::uint64_t report_ticks_ = 0;
 
   bool was_slowed_ = false;
+  bool was_busy_ = false;
   bool is_stirred_ = false;
   bool established_ = false;
   bool writable_ = true;
