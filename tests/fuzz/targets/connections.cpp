@@ -251,7 +251,9 @@ bool run_connection(std::string_view input) {
 
   std::string& heard = visit.client.heard;
   if (!key.empty()) crypto::Rc4(key).apply(heard);
-  check(heard.find(kPrivateText) == std::string::npos, "downloads stay in their folder");
+  // A ping comes back with whatever it carries.
+  const bool said_it = input.find(kPrivateText) != std::string_view::npos;
+  check(said_it || heard.find(kPrivateText) == std::string::npos, "downloads stay in their folder");
   for (std::string_view rest = heard; spoken != nullptr && !rest.empty();) {
     const std::unique_ptr<Envelope> reply(spoken->reply.New());
     const protocol::Decoded decoded = protocol::decode(rest, *reply);
