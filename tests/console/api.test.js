@@ -65,7 +65,11 @@ describe("the admin API", () => {
       "/api/v1/vault/node": ["", `id=${id}`],
     };
     const { paths, components } = tightened(description);
-    const ajv = new Ajv2020({ keywords: ["components"], allowUnionTypes: true });
+    const ajv = new Ajv2020({
+      keywords: ["components"],
+      formats: { int64: { type: "number", validate: Number.isInteger } },
+      allowUnionTypes: true,
+    });
     /** @type {(response: any, path: string, status: number) => Promise<void>} */
     const check = async (response, path, status) => {
       const answer = await shard.fetch(path);
