@@ -4,7 +4,7 @@ add_custom_command(OUTPUT ${keys} DEPENDS lattice
   COMMAND ${CMAKE_COMMAND} -E rm -f ${keys}
   COMMAND lattice keys --keys ${keys})
 
-lattice_test(end_to_end lattice_age_host lattice_vault_rules
+lattice_test(end_to_end lattice_age_host lattice_recording lattice_vault_rules
   lattice_bus lattice_client lattice_http lattice_journal lattice_settings
   PkgConfig::ZMQ)
 target_sources(end_to_end_test PRIVATE ${keys})

@@ -6,6 +6,7 @@
 #include <iostream>
 
 #include "base/text.h"
+#include "corpus/recording/recording.h"
 
 namespace lattice::testing {
 
@@ -38,8 +39,11 @@ Shard::Shard(const std::string& folder_name) : data_(scratch_.path() / folder_na
 }
 
 Shard::~Shard() {
-  if (std::uncaught_exceptions() == 0 && !::testing::Test::HasFailure()) return;
-  for (const Program& program : programs_) std::cerr << program.err();
+  if (std::uncaught_exceptions() > 0 || ::testing::Test::HasFailure()) {
+    for (const Program& program : programs_) std::cerr << program.err();
+  }
+  programs_.clear();
+  corpus::record_data_folder(data_);
 }
 
 protocol::ServerIni Shard::ini() const {

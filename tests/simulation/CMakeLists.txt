@@ -1,1 +1,2 @@
-lattice_test(simulation lattice_age_inspect lattice_client lattice_gateway lattice_vault_inspect)
+lattice_test(simulation
+  lattice_age_inspect lattice_client lattice_gateway lattice_recording lattice_vault_inspect)

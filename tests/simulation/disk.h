@@ -2,7 +2,7 @@
 
 #include <deque>
 
-#include "journal/store.h"
+#include "support/memory_rows.h"
 #include "world.h"
 
 namespace lattice::simulation {
@@ -18,17 +18,7 @@ enum class Lie {
   kSyncOfCopy,
 };
 
-class MemoryRows : public journal::Rows {
- public:
-  std::optional<std::string> get(std::string_view key) const override;
-  void scan_from(std::string_view prefix, std::string_view from,
-                 const Visitor& visit) const override;
-  // Returns the batch that undoes it.
-  journal::Batch apply(const journal::Batch& batch);
-
- private:
-  std::map<std::string, std::string, std::less<>> rows_;
-};
+using testing::MemoryRows;
 
 // A volume, and the store that a process has open on it.
 class Disk final : public journal::Store {

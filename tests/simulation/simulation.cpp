@@ -5,6 +5,7 @@
 #include "base/log.h"
 #include "base/random.h"
 #include "checks.h"
+#include "corpus/recording/recording.h"
 #include "player.h"
 #include "vault/rules/placement.h"
 #include "vault/rules/tables.h"
@@ -62,6 +63,10 @@ class Run {
     if (!world_.outcome().violations.empty()) return;
     if (!wanted_.empty()) world_.violate("settling", wanted_.begin()->first + " is not empty yet");
     check_settled(world_, shard_, record_);
+    corpus::record_store(tables());
+    for (std::size_t index = 0; index < Shard::kWorkers; ++index) {
+      corpus::record_store(*shard_.worker(index).disk);
+    }
   }
 
  private:

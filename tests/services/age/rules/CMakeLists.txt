@@ -1,4 +1,4 @@
-lattice_test(age_rules lattice_age_rules lattice_gateway)
+lattice_test(age_rules lattice_age_rules lattice_gateway lattice_recording)
 
 # The property test damages a sample of every class.
 set(plasma_tests ${PROJECT_SOURCE_DIR}/tests/libs/plasma)

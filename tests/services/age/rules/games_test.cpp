@@ -2,6 +2,7 @@
 
 #include <gmock/gmock.h>
 
+#include "corpus/recording/recording.h"
 #include "games/blue_spiral_messages.h"
 #include "games/describe.h"
 #include "games/heek_messages.h"
@@ -26,6 +27,7 @@ class InstanceGames : public ::testing::Test {
     apply(event("ann join"));
     apply(event("bob join"));
   }
+  void TearDown() override { corpus::record_instance(catalog_named, log_); }
 
   static pb::AgeEvent event(const std::string& line) { return event_of(Line(line)).or_throw(); }
 
@@ -37,7 +39,7 @@ class InstanceGames : public ::testing::Test {
     Instance replayed(catalog_named, instance_.snapshot());
     Effects unheard{.unheard = true};
     replayed.apply(next, unheard).or_throw();
-    instance_.apply(next, effects_ = {}).or_throw();
+    instance_.apply(log_.emplace_back(next), effects_ = {}).or_throw();
     EXPECT_EQ(replayed.snapshot().SerializeAsString(), instance_.snapshot().SerializeAsString());
     std::string sent;
     for (const auto& [gateway, output] : effects_.outputs) {
@@ -64,6 +66,7 @@ class InstanceGames : public ::testing::Test {
   std::uint32_t id() const { return instance_.games().games()[0].id(); }
 
   Instance instance_{catalog_named};
+  std::vector<pb::AgeEvent> log_;
   Effects effects_;
   std::uint64_t time_us_ = 1'700'000'000'000'000;
 };

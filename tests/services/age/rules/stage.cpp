@@ -1,5 +1,7 @@
 #include "stage.h"
 
+#include "corpus/recording/recording.h"
+
 namespace lattice::age {
 namespace {
 
@@ -24,6 +26,8 @@ Stage::Stage() {
   given("host setup old");
 }
 
+Stage::~Stage() { corpus::record_instance(catalog_named, log_); }
+
 Lines Stage::play(const Result<pb::AgeEvent>& event) {
   if (!event.ok()) return {"gateway refuses " + event.status().message()};
   pb::AgeEvent timed = *event;
@@ -41,7 +45,10 @@ Lines Stage::play(const Result<pb::AgeEvent>& event) {
       after != rebuilt.snapshot().SerializeAsString()) {
     throw Failure("an instance that is rebuilt from its snapshot behaves differently");
   }
-  if (status.ok()) return describe(effects, plasma::UnifiedTime::from_unix_us(time_us_));
+  if (status.ok()) {
+    log_.push_back(timed);
+    return describe(effects, plasma::UnifiedTime::from_unix_us(time_us_));
+  }
   if (after != before.SerializeAsString() || !bytes_of(effects).empty()) {
     throw Failure("a refusal had effects: " + status.message());
   }
@@ -50,7 +57,7 @@ Lines Stage::play(const Result<pb::AgeEvent>& event) {
 
 void Stage::given(const std::string& line) {
   Effects ignored;
-  instance_.apply(event_of(Line(line)).or_throw(), ignored).or_throw();
+  instance_.apply(log_.emplace_back(event_of(Line(line)).or_throw()), ignored).or_throw();
 }
 
 void Stage::link_in(const std::string& player, const std::string& options) {

@@ -11,6 +11,7 @@ using Lines = std::vector<std::string>;
 class Stage {
  public:
   Stage();
+  ~Stage();
 
   // Applies the event both to the instance and to one rebuilt from its snapshot. Throws if the
   // two differ in effects or state, or if a refusal changes or sends anything.
@@ -24,6 +25,7 @@ class Stage {
 
  private:
   Instance instance_{catalog_named};
+  std::vector<pb::AgeEvent> log_;
   std::uint64_t time_us_ = 1'700'000'000'000'000;
 };
 

@@ -1,1 +1,1 @@
-lattice_test(vault_rules lattice_vault_inspect lattice_protocol lattice_sdl)
+lattice_test(vault_rules lattice_vault_inspect lattice_protocol lattice_recording lattice_sdl)

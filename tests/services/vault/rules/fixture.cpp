@@ -2,6 +2,7 @@
 
 #include <google/protobuf/text_format.h>
 
+#include "corpus/recording/recording.h"
 #include "crypto/password.h"
 #include "journal/rocks_store.h"
 #include "protocol/refusal.h"
@@ -98,6 +99,7 @@ void VaultTest::TearDown() {
     store->write(changes.changes());
   }
   EXPECT_TRUE(dump(*store) == tables()) << "the replay gives other tables";
+  corpus::record_vault(log_);
 }
 
 void VaultTest::apply(const pb::VaultEvent& event) {

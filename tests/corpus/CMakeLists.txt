@@ -1,0 +1,2 @@
+add_subdirectory(recording)
+lattice_test(corpus lattice_recording)

@@ -1,0 +1,1 @@
+lattice_library(recording PUBLIC lattice_age_host lattice_test_support lattice_vault_host)
