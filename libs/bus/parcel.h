@@ -12,7 +12,9 @@ namespace lattice::bus {
 
 // An envelope that needs a later protocol counts as unreadable. So it is not acknowledged, and its
 // stream holds it until this service has been upgraded too.
-inline constexpr std::uint32_t kProtocol = 1;
+inline constexpr std::uint32_t kProtocol = 2;
+// What the rows of a move need, so that none reaches a worker that lacks the rules of its log.
+inline constexpr std::uint32_t kProtocolOfRows = 2;
 
 void add_to_parcel(std::string& parcel, std::string_view topic, const pb::Envelope& envelope);
 

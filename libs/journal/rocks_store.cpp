@@ -332,15 +332,18 @@ class RocksStore final : public Store {
 };
 
 void check_format(Store& store, const std::string& folder, const Format& wanted) {
-  if (!store.get(kKindKey)) {
+  if (store.get(kKindKey)) {
+    require_format(store, folder, wanted);
+    if (format_of(store).version == wanted.version) return;
+  } else {
     store.scan("", [&](std::string_view, std::string_view) -> bool {
       throw Failure(fmt::format("{} is not a Lattice store; choose another folder", folder));
     });
-    store.write({{std::string(kKindKey), wanted.kind},
-                 {std::string(kVersionKey), std::to_string(wanted.version)}});
-    store.sync();
   }
-  require_format(store, folder, wanted);
+  // The rows of an older version are valid as they are. From now on its release refuses the store.
+  store.write({{std::string(kKindKey), wanted.kind},
+               {std::string(kVersionKey), std::to_string(wanted.version)}});
+  store.sync();
 }
 
 }  // namespace
@@ -381,10 +384,11 @@ void require_format(const Rows& rows, const std::string& name, const Format& wan
     throw Failure(fmt::format("{} holds a {} store, not a {} store; choose another folder", name,
                               found.kind, wanted.kind));
   }
-  if (found.version != wanted.version) {
-    throw Failure(fmt::format(
-        "the store {} has format version {}, but this Lattice reads version {}; upgrade Lattice",
-        name, found.version, wanted.version));
+  if (found.version > wanted.version) {
+    throw Failure(
+        fmt::format("the store {} has format version {}, but this Lattice reads up to version {}; "
+                    "upgrade Lattice",
+                    name, found.version, wanted.version));
   }
 }
 

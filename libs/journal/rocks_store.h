@@ -8,7 +8,8 @@
 
 namespace lattice::journal {
 
-// What a store holds, and the version of its layout. Both are recorded when it is created.
+// What a store holds, and the version of its layout. Both are recorded when it is opened to be
+// written.
 struct Format {
   std::string kind;
   unsigned version = 0;
@@ -30,7 +31,8 @@ std::unique_ptr<Rows> open_read_only(const std::filesystem::path& folder);
 
 // Throws Failure if the rows are not those of a store.
 Format format_of(const Rows& rows);
-// Throws Failure, which calls the store `name`, unless it is of that kind and version.
+// Throws Failure, which calls the store `name`, unless it is of that kind, and of that version or
+// an older one.
 void require_format(const Rows& rows, const std::string& name, const Format& wanted);
 
 }  // namespace lattice::journal

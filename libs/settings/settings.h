@@ -62,6 +62,7 @@ struct Settings {
   struct Ages {
     std::vector<std::string> allowed_classes;
     std::uint32_t max_linger_seconds = 3600;
+    bool relevance_regions = true;
     std::uint32_t snapshot_bytes = 4 << 20;
   } ages;
 

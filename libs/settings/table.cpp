@@ -59,6 +59,9 @@ std::vector<Entry> table(Settings& settings) {
        "Unsafe message classes that players may send, such as \"plWarpMsg\" or \"0x0255\"."},
       {"ages.max_linger_seconds", &ages.max_linger_seconds,
        "An empty instance is unloaded after its LingerTime, or after this if that is sooner.", 1},
+      {"ages.relevance_regions", &ages.relevance_regions,
+       "Spare players the movements of those in far parts of an age. If false, all get "
+       "everything."},
       {"ages.snapshot_bytes", &ages.snapshot_bytes,
        "An instance is snapshotted after this much input and output. It bounds recovery time.",
        1024},

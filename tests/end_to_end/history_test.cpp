@@ -296,7 +296,7 @@ TEST_F(History, AnExportReplaysByItselfAndHoldsNoSecrets) {
   EXPECT_THAT(open(whole.substr(0, whole.size() - 3)), FailsWith("cut short"));
   EXPECT_THAT(open(flipped), FailsWith("is damaged"));
   EXPECT_THAT(open(""), FailsWith("no history file"));
-  EXPECT_THAT(open("Lattice history, format 2\n"), FailsWith("newer format"));
+  EXPECT_THAT(open("Lattice history, format 3\n"), FailsWith("newer format"));
 }
 
 TEST_F(History, VerifyFailsOnWhatWasTamperedWith) {

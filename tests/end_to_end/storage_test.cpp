@@ -260,10 +260,10 @@ TEST(Storage, ABackupUnderLoadRestoresTheWholeShardOrOneWorker) {
   elsewhere.must({"restore", at_rest});
   {
     const auto later = journal::open_store(at_rest / "worker-0", {"worker", 1});
-    later->write({{"format/version", "2"}});
+    later->write({{"format/version", "3"}});
     later->sync();
   }
-  EXPECT_THAT(elsewhere.run({"restore", at_rest}), FailsWith("has format version 2"));
+  EXPECT_THAT(elsewhere.run({"restore", at_rest}), FailsWith("has format version 3"));
   elsewhere.up();
   EXPECT_THAT(world.look(elsewhere), ElementsAre("first", "5", "1,2,3"));
 }

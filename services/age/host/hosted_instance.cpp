@@ -67,8 +67,10 @@ void HostedInstance::recover(const pb::AgeEvent& event) {
   }
   Effects effects;
   if (const Status status = instance_.apply(event, effects); !status.ok()) {
-    log::error("instance {}: event {} no longer applies: {}", id_.text(), last_.offset,
-               status.message());
+    // Going on would give its streams other messages than they had, under the same numbers.
+    throw Failure(
+        fmt::format("instance {} cannot be recovered, because event {} no longer applies: {}",
+                    id_.text(), last_.offset, status.message()));
   }
   bytes_since_snapshot_ += event.ByteSizeLong();
   logged_since_snapshot_ += kEventOverhead + event.GetCachedSize();

@@ -38,7 +38,7 @@ inline std::string checkpoints(const Uuid& id) { return std::string(kCheckpoints
 
 inline const journal::Format kWorkerFormat{
     .kind = "worker",
-    .version = 1,
+    .version = 2,
     .log_key_bytes = keys::events(Uuid()).size() + sizeof(std::uint64_t)};
 
 // What an event's key and check add to its size.

@@ -90,6 +90,8 @@ Setups::Setups(const content::Content& content, const settings::Settings& settin
   for (const std::string& name : settings.ages.allowed_classes) {
     common_.add_allowed_classes(class_index(name));
   }
+  common_.set_rules_version(kLatestRules);
+  common_.set_ignore_regions(!settings.ages.relevance_regions);
   if (settings.games.blue_spiral) common_.add_games(games::Game::BLUE_SPIRAL);
   if (settings.games.heek) common_.add_games(games::Game::HEEK);
   if (settings.games.marker) common_.add_games(games::Game::MARKER);

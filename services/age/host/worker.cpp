@@ -4,6 +4,7 @@
 
 #include "age/host/transfers.h"
 #include "base/log.h"
+#include "bus/parcel.h"
 #include "bus/topics.h"
 #include "journal/identity.h"
 #include "journal/keys.h"
@@ -128,7 +129,10 @@ void Worker::on_call(const pb::WorkerCall& call) {
   // A view was synced when it was opened.
   const bool is_synced = call.read().view() != 0 && !call.read().open_view();
   if (!is_synced) host_.sync_wanted = host_.store.write(changes);
-  answers_.emplace_back(is_synced ? 0 : host_.sync_wanted, std::move(answer));
+  pb::Envelope envelope;
+  envelope.set_datagram(answer.SerializeAsString());
+  if (call.has_read_rest()) envelope.set_needs_protocol(bus::kProtocolOfRows);
+  answers_.emplace_back(is_synced ? 0 : host_.sync_wanted, std::move(envelope));
   if (call.has_adopt()) load(id);
 }
 
@@ -216,9 +220,7 @@ void Worker::end_turn() {
     return found == instances_.end() || !found->second.publish(synced, publish);
   });
   for (; !answers_.empty() && answers_.front().first <= synced; answers_.pop_front()) {
-    pb::Envelope envelope;
-    envelope.set_datagram(answers_.front().second.SerializeAsString());
-    to_vault(std::move(envelope));
+    to_vault(std::move(answers_.front().second));
   }
 }
 

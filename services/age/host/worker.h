@@ -71,7 +71,7 @@ class Worker final : public Service {
   std::map<Uuid, HostedInstance> instances_;
   // Those that may have something to publish, or input left.
   std::set<Uuid> stirred_;
-  std::deque<std::pair<journal::WriteNumber, pb::WorkerAnswer>> answers_;
+  std::deque<std::pair<journal::WriteNumber, pb::Envelope>> answers_;
   std::unique_ptr<bus::Link> gateways_;
   std::unique_ptr<bus::Link> vault_;
 

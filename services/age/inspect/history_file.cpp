@@ -16,7 +16,9 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr std::string_view kTitle = "Lattice history, format ";
-constexpr std::string_view kVersion = "1\n";
+constexpr std::string_view kVersion = "2\n";
+// It has the same layout, and no versions of the rules.
+constexpr std::string_view kFirstVersion = "1\n";
 constexpr std::size_t kBatchBytes = 4 << 20;
 
 using GzFile = std::unique_ptr<gzFile_s, decltype(&gzclose)>;
@@ -186,7 +188,8 @@ Uuid read_history_file(const fs::path& file,
     throw Failure(
         fmt::format("{} is no history file; make one with lattice age export", file.string()));
   }
-  if (in.bytes(kVersion.size()) != kVersion) {
+  if (const std::string version = in.bytes(kVersion.size());
+      version != kVersion && version != kFirstVersion) {
     throw Failure(fmt::format("{} is in a newer format; upgrade Lattice", file.string()));
   }
   const Uuid instance = Uuid::from_bytes(in.bytes(Uuid::kSize));

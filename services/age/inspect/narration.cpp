@@ -119,7 +119,9 @@ void name_event(const pb::AgeEvent& event, bool show_chat, pb::LogEntry& entry) 
     case pb::AgeEvent::kInput: return name_input(event.input(), show_chat, entry);
     case pb::AgeEvent::kNews: return name_news(event.news(), entry);
     case pb::AgeEvent::kSetup:
-      return entry.set_summary("descriptor set " + to_hex(event.setup().catalog().substr(0, 4)));
+      return entry.set_summary(fmt::format("descriptor set {}, rules version {}",
+                                           to_hex(event.setup().catalog().substr(0, 4)),
+                                           std::max(event.setup().rules_version(), 1U)));
     case pb::AgeEvent::kGatewayLost:
       return entry.set_summary(std::string(bus::gateway_name(event.gateway_lost().gateway())));
     case pb::AgeEvent::kGameTimer:

@@ -15,7 +15,7 @@ Instance::Instance(CatalogSource catalogs, const pb::AgeSnapshot& snapshot)
   for (const games::Game& game : snapshot.games()) {
     games::check_stored(game).within("a game in the snapshot is damaged").or_throw();
   }
-  set_up(snapshot.setup());
+  set_up(snapshot.setup()).within("a snapshot cannot be used").or_throw();
   age_state_ = snapshot.age_state();
   for (const Member& member : snapshot.members()) members_.add(member);
   for (const auto& clone : snapshot.clones())
@@ -55,7 +55,7 @@ Status Instance::apply(const pb::AgeEvent& event, Effects& effects) {
     case pb::AgeEvent::kInput: return on_input(event, out);
     case pb::AgeEvent::kNews: on_news(event.news(), out); break;
     case pb::AgeEvent::kSetup:
-      set_up(event.setup());
+      if (Status status = set_up(event.setup()); !status.ok()) return status;
       take_waiting_saves(out);
       break;
     case pb::AgeEvent::kGatewayLost: lose_gateway(event.gateway_lost().gateway(), out); break;
@@ -112,7 +112,10 @@ Status Instance::on_input(const pb::AgeEvent& event, Courier& out) {
   return {};
 }
 
-void Instance::set_up(const pb::AgeSetup& setup) {
+Status Instance::set_up(const pb::AgeSetup& setup) {
+  const Result<RulesVersion> rules = rules_version(setup.rules_version());
+  if (!rules.ok()) return rules.status();
+  rules_ = *rules;
   if (setup.catalog() != setup_.catalog()) {
     auto next = catalogs_(setup.catalog());
     states_.convert(*catalog_, *next);
@@ -132,6 +135,7 @@ void Instance::set_up(const pb::AgeSetup& setup) {
   for (int index = 0; index < setup.games_size(); ++index) offered.push_back(setup.games(index));
   games_.offer(std::move(offered));
   setup_ = setup;
+  return {};
 }
 
 void Instance::go_idle() {

@@ -12,6 +12,7 @@
 #include "age/rules/effects.h"
 #include "age/rules/members.h"
 #include "age/rules/object_states.h"
+#include "base/rules_version.h"
 #include "base/status.h"
 #include "games/manager.h"
 
@@ -38,6 +39,7 @@ class Instance {
   // A directed message that may leave the instance is copied for each receiver.
   static constexpr std::size_t kMaxInterAgeBytes = 16 << 10;
 
+  // Throws Failure if the snapshot is damaged, or of newer rules.
   explicit Instance(CatalogSource catalogs, const pb::AgeSnapshot& snapshot = {});
 
   // A failure, which names the message and the fault, changes nothing and has no effects.
@@ -65,7 +67,7 @@ class Instance {
 
   // instance.cpp
   Status on_input(const pb::AgeEvent& event, Courier& out);
-  void set_up(const pb::AgeSetup& setup);
+  Status set_up(const pb::AgeSetup& setup);
   void go_idle();
 
   // membership.cpp
@@ -79,11 +81,13 @@ class Instance {
   Status relay(const Member& sender, const pb::AgeInput& input, Courier& out);
   void relay_voice(const Member& sender, const pb::AgeInput& input, Courier& out) const;
   void relay_listeners(const Member& sender, const pb::AgeInput& input, Courier& out) const;
-  // Returns whether the message was changed.
-  Result<bool> screen(const Member& sender, plasma::Creatable& message, bool is_clone) const;
   static MemberFilter audience(const Member& sender, const pb::NetHeader& header);
   // Those of the audience who have their initial state. The others will find the change in it.
   static MemberFilter loaded_audience(const Member& sender, const pb::NetHeader& header);
+
+  // screen.cpp
+  // Returns whether the message was changed.
+  Result<bool> screen(const Member& sender, plasma::Creatable& message, bool is_clone) const;
 
   // clones.cpp
   Status load_clone(Member& sender, const pb::AgeInput& input, Courier& out);
@@ -127,6 +131,7 @@ class Instance {
   CatalogSource catalogs_;
   std::shared_ptr<const sdl::Catalog> catalog_ = std::make_shared<sdl::Catalog>();
   std::set<std::uint16_t> allowed_classes_;
+  RulesVersion rules_ = RulesVersion::k1;
 
   std::string age_;
   bool has_vault_ = false;

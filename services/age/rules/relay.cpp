@@ -6,7 +6,6 @@
 #include "age/rules/instance.h"
 #include "age/rules/objects.h"
 #include "plasma/message.h"
-#include "plasma/screening.h"
 
 namespace lattice::age {
 namespace {
@@ -42,23 +41,6 @@ MemberFilter Instance::loaded_audience(const Member& sender, const pb::NetHeader
   return [wanted = audience(sender, header)](const Member& member) {
     return member.has_state() && wanted(member);
   };
-}
-
-Result<bool> Instance::screen(const Member& sender, plasma::Creatable& message,
-                              bool is_clone) const {
-  if (message.message() == nullptr) {
-    return Status::error(fmt::format("stream: {} is no message", message.class_name()));
-  }
-  const plasma::LoadCloneMessage* load = message.load_clone();
-  if (load != nullptr && load->clone && is_anothers_avatar(sender, *load->clone)) {
-    return Status::error("clone: it is another player's avatar");
-  }
-  if (sender.admin() || is_npc_warp(message)) return false;
-  const plasma::Verdict verdict =
-      plasma::screen(message, {PlayerId(sender.player()), sender.name()}, allowed_classes_,
-                     is_clone ? plasma::Clones::kAccepted : plasma::Clones::kRefused);
-  if (verdict.action == plasma::Verdict::Action::kDrop) return Status::error(verdict.reason);
-  return verdict.action == plasma::Verdict::Action::kPassChanged;
 }
 
 Status Instance::relay(const Member& sender, const pb::AgeInput& input, Courier& out) {

@@ -1,11 +1,14 @@
 #include "vault/host/configuration.h"
 
+#include "base/rules_version.h"
+
 namespace lattice::vault {
 
 pb::VaultEvent::Configured configuration(const settings::Settings& settings,
                                          const content::Content& content) {
   pb::VaultEvent::Configured configured;
   pb::VaultSettings& rules = *configured.mutable_settings();
+  rules.set_rules_version(kLatestRules);
   rules.set_players_per_account(settings.accounts.players_per_account);
   rules.set_sign_up(settings.accounts.sign_up);
   rules.set_resume_seconds(settings.accounts.resume_seconds);

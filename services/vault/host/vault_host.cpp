@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "base/log.h"
+#include "bus/parcel.h"
 #include "bus/topics.h"
 #include "journal/identity.h"
 #include "monitor/reports.h"
@@ -30,9 +31,13 @@ VaultHost::VaultHost(const Parts& parts)
       ledger_(parts.store, parts.sealing_key, parts.clock),
       roster_(parts.run, parts.settings.bus.gateway_timeout_seconds * kTicksPerSecond),
       views_(parts.store),
-      calls_([this](const std::string& worker,
-                    const pb::WorkerCall& call) { to_worker(worker, datagram(call)); },
-             [this] { return ledger_.now(); }),
+      calls_(
+          [this](const std::string& worker, const pb::WorkerCall& call) {
+            pb::Envelope envelope = datagram(call);
+            if (call.has_expect()) envelope.set_needs_protocol(bus::kProtocolOfRows);
+            to_worker(worker, std::move(envelope));
+          },
+          [this] { return ledger_.now(); }),
       mover_(ledger_, calls_, [this](const Uuid& instance, const std::string& worker) {
         publish_location(bus::topic::kAll, instance, worker);
         if (auto* peer = ledger_.find(PeerName::of_instance(instance)))

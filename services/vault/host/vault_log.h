@@ -9,7 +9,7 @@
 
 namespace lattice::vault {
 
-inline const journal::Format kVaultFormat{"vault", 1};
+inline const journal::Format kVaultFormat{"vault", 2};
 
 // What a row adds to the digest of the tables. A missing one adds nothing.
 std::uint64_t row_digest(std::string_view key, const std::optional<std::string>& value);

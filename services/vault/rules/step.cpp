@@ -3,9 +3,19 @@
 #include "crypto/hash.h"
 
 namespace lattice::vault {
+namespace {
+
+RulesVersion rules_of(const pb::ShardRow& shard) {
+  const Result<RulesVersion> rules = rules_version(shard.settings().rules_version());
+  rules.status().within("the vault's log cannot be used").or_throw();
+  return *rules;
+}
+
+}  // namespace
 
 Memory::Memory(const journal::Rows& rows)
     : shard(table::kShard.get(rows)),
+      rules(rules_of(shard)),
       catalog(sdl::Catalog::parse(table::kCatalog.get(rows)).or_throw()),
       sessions(rows, watchers),
       missed(rows, sessions) {}
@@ -33,6 +43,7 @@ std::uint64_t Step::next(const std::string& sequence, std::uint64_t first) {
 
 void Step::put_shard(const pb::ShardRow& shard) {
   if (shard.SerializeAsString() == memory.shard.SerializeAsString()) return;
+  memory.rules = rules_of(shard);
   memory.shard = shard;
   table::kShard.put(rows, shard);
 }

@@ -4,6 +4,7 @@
 #include <set>
 #include <string>
 
+#include "base/rules_version.h"
 #include "sdl/catalog.h"
 #include "vault/rules/effects.h"
 #include "vault/rules/kinds.h"
@@ -15,9 +16,11 @@ namespace lattice::vault {
 
 // What the vault derives from its tables.
 struct Memory {
+  // Throws Failure if the tables are of newer rules.
   explicit Memory(const journal::Rows& rows);
 
   pb::ShardRow shard;
+  RulesVersion rules;
   std::shared_ptr<const sdl::Catalog> catalog;
   Watchers watchers;
   Sessions sessions;
@@ -30,6 +33,7 @@ class Step {
   Step(const pb::VaultEvent& applied, journal::Transaction& changes, Memory& kept, Effects& out);
 
   const pb::VaultSettings& settings() const { return memory.shard.settings(); }
+  RulesVersion rules() const { return memory.rules; }
   std::uint32_t seconds() const;
   Uuid new_uuid();
   // The next number of a sequence, or `first` if it has given none.

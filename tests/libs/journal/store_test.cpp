@@ -57,6 +57,17 @@ TEST(Store, RefusesWhatItMustNotOpen) {
   EXPECT_THAT(opening({"vault", 2}), ThrowsMessage<Failure>(HasSubstr("not a vault store")));
 }
 
+TEST(Store, OfAnOlderFormatOpensWholeAndIsThenRefusedByItsRelease) {
+  const testing::TempFolder folder;
+  const Format later{"test", 2};
+  open_store(folder.path(), kFormat)->write({{"a", "1"}});
+  require_format(*open_read_only(folder.path()), "it", later);
+  EXPECT_EQ(format_of(*open_read_only(folder.path())).version, 1U);
+  EXPECT_EQ(open_store(folder.path(), later)->get("a"), "1");
+  EXPECT_THAT([&] { open_store(folder.path(), kFormat); },
+              ThrowsMessage<Failure>(HasSubstr("has format version 2")));
+}
+
 TEST(Store, KeepsLogsWholeThatAreTrimmedAsTheyGrow) {
   const testing::TempFolder folder;
   const auto key = [](char log, std::uint64_t offset) { return log + key_part(offset); };

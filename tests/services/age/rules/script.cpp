@@ -4,6 +4,7 @@
 #include <span>
 #include <sstream>
 
+#include "base/rules_version.h"
 #include "gateway/net_decoding.h"
 #include "plasma/server_messages.h"
 #include "plasma/shared_state.h"
@@ -201,6 +202,8 @@ void fill_from_host(const Line& line, pb::AgeEvent& event) {
   } else {
     pb::AgeSetup& setup = *event.mutable_setup();
     setup.set_catalog(line.words.at(0));
+    setup.set_rules_version(line.options.contains("rules") ? line.number("rules") : kLatestRules);
+    setup.set_ignore_regions(line.has("ignore-regions"));
     if (!line.has("no-age-file")) setup.set_sequence_prefix(7);
     if (line.options.contains("allow")) setup.add_allowed_classes(line.number("allow"));
   }

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <cstdint>
+
+#include "base/status.h"
+
+namespace lattice {
+
+// A log names the rules that wrote it, and replays under them for good. "Versions of the rules" in
+// docs/development.md lists what each one changed.
+enum class RulesVersion : std::uint32_t { k1 = 1, k2 = 2 };
+
+// What new events are logged under.
+inline constexpr auto kLatestRules = static_cast<std::uint32_t>(RulesVersion::k2);
+
+// The version that a log's number stands for. Logs of version 1 hold none, which reads as 0.
+// Fails for a version that this program does not have.
+Result<RulesVersion> rules_version(std::uint32_t logged);
+
+}  // namespace lattice

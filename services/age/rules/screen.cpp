@@ -1,0 +1,28 @@
+// Which of the engine's messages a member may send.
+
+#include <fmt/core.h>
+
+#include "age/rules/instance.h"
+#include "plasma/message.h"
+#include "plasma/screening.h"
+
+namespace lattice::age {
+
+Result<bool> Instance::screen(const Member& sender, plasma::Creatable& message,
+                              bool is_clone) const {
+  if (message.message() == nullptr) {
+    return Status::error(fmt::format("stream: {} is no message", message.class_name()));
+  }
+  const plasma::LoadCloneMessage* load = message.load_clone();
+  if (load != nullptr && load->clone && is_anothers_avatar(sender, *load->clone)) {
+    return Status::error("clone: it is another player's avatar");
+  }
+  if (sender.admin() || is_npc_warp(message)) return false;
+  const plasma::Verdict verdict =
+      plasma::screen(message, {PlayerId(sender.player()), sender.name()}, allowed_classes_,
+                     is_clone ? plasma::Clones::kAccepted : plasma::Clones::kRefused);
+  if (verdict.action == plasma::Verdict::Action::kDrop) return Status::error(verdict.reason);
+  return verdict.action == plasma::Verdict::Action::kPassChanged;
+}
+
+}  // namespace lattice::age
