@@ -61,8 +61,12 @@ pb::LogPage History::read(const pb::LogQuery& query) {
                       : replay_to(sieve.start());
   const bool only_changes = query.changes() || !query.variable().empty();
   replay.advance(log_, sieve.end(), [&](const pb::AgeEvent& event) {
-    // The commonest event changes nothing.
-    if (only_changes && event.input().has_relay()) return sieve.skip(replay.offset());
+    // The commonest event changes nothing that is shown.
+    if (only_changes && event.input().has_relay()) {
+      Effects effects{.unheard = true};
+      replay.apply(event, effects);
+      return sieve.skip(replay.offset());
+    }
     pb::LogEntry entry = narrate(replay, event, query, sieve);
     return sieve.offer(entry);
   });

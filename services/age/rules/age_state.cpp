@@ -4,6 +4,7 @@
 
 #include "age/rules/object_states.h"
 #include "sdl/merge.h"
+#include "sdl/text.h"
 
 namespace lattice::age {
 namespace {
@@ -59,6 +60,19 @@ bool merge_save(AgeState& state, const std::string& blob, const std::string& age
   }
   sdl::drop_placeholders(*change);
   return merge_age_state(state, *change, *descriptor, catalog, now).ok();
+}
+
+void unset_age_state(AgeState& state, const google::protobuf::RepeatedPtrField<std::string>& names,
+                     const sdl::Catalog& catalog) {
+  const auto unset_in = [&](std::string& blob) {
+    auto record = sdl::decode(blob, catalog);
+    if (!record.ok()) return;
+    for (const std::string& name : names) {
+      if (sdl::unset(*record, name).ok()) blob = sdl::encode(*record);
+    }
+  };
+  unset_in(*state.mutable_values());
+  for (std::string& blob : *state.mutable_waiting()) unset_in(blob);
 }
 
 bool take_shard_values(AgeState& state, const pb::ShardValues& values) {

@@ -28,6 +28,11 @@ Status merge_age_state(AgeState& state, const sdl::Record& change, const sdl::De
 bool merge_save(AgeState& state, const std::string& blob, const std::string& age,
                 const sdl::Catalog& catalog, plasma::UnifiedTime now);
 
+// Takes variables out of the instance's own values. A name that the descriptor lacks is passed
+// over.
+void unset_age_state(AgeState& state, const google::protobuf::RepeatedPtrField<std::string>& names,
+                     const sdl::Catalog& catalog);
+
 // Returns whether `values` were newer than those held.
 bool take_shard_values(AgeState& state, const pb::ShardValues& values);
 

@@ -57,6 +57,7 @@ Status Instance::apply(const pb::AgeEvent& event, Effects& effects) {
     case pb::AgeEvent::kSetup:
       if (Status status = set_up(event.setup()); !status.ok()) return status;
       take_waiting_saves(out);
+      members_.for_each([&](Member& sender) { release_withheld(sender, out); });
       break;
     case pb::AgeEvent::kGatewayLost: lose_gateway(event.gateway_lost().gateway(), out); break;
     case pb::AgeEvent::kIdle: go_idle(); break;
@@ -95,7 +96,7 @@ Status Instance::on_input(const pb::AgeEvent& event, Courier& out) {
     case pb::AgeInput::kStateRequest:
       send_initial_state(*sender, input.state_request(), out);
       break;
-    case pb::AgeInput::kRegions: *sender->mutable_regions() = input.regions(); break;
+    case pb::AgeInput::kRegions: set_regions(*sender, input.regions(), out); break;
     case pb::AgeInput::kObjectStateRequest: {
       const plasma::Uoid named = object_from(input.object_state_request().object());
       send_states(

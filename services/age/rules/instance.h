@@ -38,6 +38,9 @@ class Instance {
   static constexpr std::size_t kMaxLocksPerPlayer = 256;
   // A directed message that may leave the instance is copied for each receiver.
   static constexpr std::size_t kMaxInterAgeBytes = 16 << 10;
+  // Of one member's messages that wait for others to come near: how many, and the size of each.
+  static constexpr int kMaxWithheld = 16;
+  static constexpr std::size_t kMaxWithheldBytes = 1024;
 
   // Throws Failure if the snapshot is damaged, or of newer rules.
   explicit Instance(CatalogSource catalogs, const pb::AgeSnapshot& snapshot = {});
@@ -78,12 +81,25 @@ class Instance {
   void lock(const Member& sender, const pb::AgeInput::Lock& request, Courier& out);
 
   // relay.cpp
-  Status relay(const Member& sender, const pb::AgeInput& input, Courier& out);
+  Status relay(Member& sender, const pb::AgeInput& input, Courier& out);
   void relay_voice(const Member& sender, const pb::AgeInput& input, Courier& out) const;
   void relay_listeners(const Member& sender, const pb::AgeInput& input, Courier& out) const;
-  static MemberFilter audience(const Member& sender, const pb::NetHeader& header);
+  MemberFilter audience(const Member& sender, const pb::NetHeader& header) const;
   // Those of the audience who have their initial state. The others will find the change in it.
-  static MemberFilter loaded_audience(const Member& sender, const pb::NetHeader& header);
+  MemberFilter loaded_audience(const Member& sender, const pb::NetHeader& header) const;
+
+  // regions.cpp
+  bool withholds(const Member& sender, const Member& receiver) const;
+  // Whether what is withheld of a message with this header is kept for later.
+  bool keeps_withheld(const pb::NetHeader& header) const;
+  // Keeps a message for those whom it is withheld from. If it cannot be kept, they get it now.
+  void withhold(Member& sender, const pb::NetHeader& header, Withheld message, Courier& out);
+  void set_regions(Member& member, const pb::AgeInput::Regions& regions, Courier& out);
+  // Sends what was withheld of this member's to those who are now meant to get it.
+  void release_withheld(Member& sender, Courier& out);
+  void send_withheld(const Member& sender, const Withheld& message, const MemberFilter& wanted,
+                     Courier& out) const;
+  void forget_withheld(const Member& leaver);
 
   // screen.cpp
   // Returns whether the message was changed.
@@ -103,7 +119,10 @@ class Instance {
                             Courier& out) const;
 
   // state.cpp
-  Status set_state(const Member& sender, const pb::AgeInput& input, Courier& out);
+  Status set_state(Member& sender, const pb::AgeInput& input, Courier& out);
+  Status set_age_state(Member& sender, const pb::AgeInput& input, const plasma::Uoid& hook,
+                       const sdl::Record& change, Courier& out);
+  void note_age_state_sent(const MemberFilter& receivers, const Courier& out);
   Status screen_creatables(const Member& sender, const sdl::Record& record) const;
   void send_initial_state(Member& asker, const pb::AgeInput::StateRequest& request, Courier& out);
   std::uint32_t send_states(const Member& asker,
@@ -114,7 +133,7 @@ class Instance {
   // What players see now. Empty if the age has no descriptor.
   std::string seen_age_state() const;
   // `seen_before` is given by a change that may take variables away.
-  void broadcast_age_state(Courier& out, const std::string& seen_before = {}) const;
+  void broadcast_age_state(Courier& out, const std::string& seen_before = {});
   void broadcast_state(const plasma::Uoid& object, const ObjectState& state, Courier& out) const;
   void report_age_state(Courier& out) const;
   std::optional<plasma::Uoid> age_hook() const;

@@ -44,6 +44,12 @@ std::vector<const Member*> Members::by_arrival() const {
   return all;
 }
 
+void Members::for_each(const std::function<void(Member&)>& visit) {
+  for (auto& [gateway, group] : by_gateway_) {
+    for (auto& [connection, member] : group) visit(member);
+  }
+}
+
 std::set<std::uint32_t> Members::players() const {
   std::set<std::uint32_t> all;
   for (const Member* member : by_arrival()) all.insert(member->player());

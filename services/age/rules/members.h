@@ -14,6 +14,7 @@
 namespace lattice::age {
 
 using Member = pb::AgeSnapshot::Member;
+using Withheld = pb::AgeSnapshot::Withheld;
 using MemberFilter = std::function<bool(const Member&)>;
 
 // The players in an instance.
@@ -31,6 +32,7 @@ class Members {
   // Of those that match, the one who has been here longest.
   const Member* oldest(const MemberFilter& wanted) const;
   std::vector<const Member*> by_arrival() const;
+  void for_each(const std::function<void(Member&)>& visit);
   std::set<std::uint32_t> players() const;
   const ByGateway& by_gateway() const { return by_gateway_; }
   std::size_t size() const;

@@ -59,6 +59,7 @@ void Instance::join(const std::string& gateway, const pb::AgeInput& input, Couri
 void Instance::leave(const Member& member, Courier& out) {
   const Member leaver = members_.remove(member);
   const PlayerId player(leaver.player());
+  forget_withheld(leaver);
   std::erase_if(locks_, [&](const auto& lock) { return lock.second == player; });
   run_games(out, [&](games::Turn& turn) { games_.remove(player.value(), turn); });
   unload_avatars(leaver, out);

@@ -18,6 +18,18 @@ plasma::Stream stream_from(const pb::Payload& payload) {
           payload.data()};
 }
 
+plasma::net::SdlState state_message(const plasma::Uoid& object, const std::string& blob) {
+  return {.object = object, .stream = plasma::pack(blob)};
+}
+
+plasma::net::SdlState state_message(const plasma::Uoid& object,
+                                    const pb::AgeSnapshot::ObjectState& state) {
+  plasma::net::SdlState message = state_message(object, state.blob());
+  message.persist = state.lasting();
+  message.is_avatar = state.avatar_of() != 0;
+  return message;
+}
+
 plasma::net::GameMessage game_message_from(const pb::AgeInput::Relay& relay) {
   plasma::net::GameMessage message{stream_from(relay.payload())};
   if (relay.has_delivery_time()) {

@@ -19,6 +19,9 @@ using CloneId = std::tuple<std::uint32_t, std::uint16_t, std::uint32_t>;
 CloneId clone_of(const plasma::Uoid& object);
 
 plasma::Stream stream_from(const pb::Payload& payload);
+plasma::net::SdlState state_message(const plasma::Uoid& object, const std::string& blob);
+plasma::net::SdlState state_message(const plasma::Uoid& object,
+                                    const pb::AgeSnapshot::ObjectState& state);
 plasma::net::GameMessage game_message_from(const pb::AgeInput::Relay& relay);
 
 }  // namespace lattice::age

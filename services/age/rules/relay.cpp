@@ -28,40 +28,66 @@ MemberFilter among(const plasma::net::Receivers& receivers) {
   };
 }
 
+// A message takes the place of an older one of its class for the same receivers.
+Withheld to_withhold(const pb::AgeInput::Relay& relay, const plasma::Stream& screened,
+                     const plasma::Creatable* message, std::string_view bytes) {
+  Withheld withheld;
+  std::string& subject = *withheld.mutable_subject() = bytes.substr(0, sizeof(std::uint16_t));
+  if (message != nullptr) {
+    for (const plasma::Key& key : message->message()->receivers) {
+      if (key) subject += wire::encode(*key);
+    }
+  }
+  *withheld.mutable_relay() = relay;
+  pb::Payload& payload = *withheld.mutable_relay()->mutable_payload();
+  payload.set_uncompressed_size(screened.uncompressed_size);
+  payload.set_compression(static_cast<std::uint32_t>(screened.compression));
+  payload.set_data(screened.data);
+  return withheld;
+}
+
 }  // namespace
 
-MemberFilter Instance::audience(const Member& sender, const pb::NetHeader& header) {
-  return [&sender, &header](const Member& member) {
+MemberFilter Instance::audience(const Member& sender, const pb::NetHeader& header) const {
+  return [this, &sender, &header](const Member& member) {
     if (&member == &sender) return has_flag(header, NetHeader::kEchoBackToSender);
-    return !has_flag(header, NetHeader::kUseRelevanceRegions) || is_relevant(sender, member);
+    return !has_flag(header, NetHeader::kUseRelevanceRegions) || !withholds(sender, member);
   };
 }
 
-MemberFilter Instance::loaded_audience(const Member& sender, const pb::NetHeader& header) {
+MemberFilter Instance::loaded_audience(const Member& sender, const pb::NetHeader& header) const {
   return [wanted = audience(sender, header)](const Member& member) {
     return member.has_state() && wanted(member);
   };
 }
 
-Status Instance::relay(const Member& sender, const pb::AgeInput& input, Courier& out) {
-  if (out.effects().unheard) return {};
+Status Instance::relay(Member& sender, const pb::AgeInput& input, Courier& out) {
   const pb::NetHeader& header = input.header();
+  if (out.effects().unheard && !keeps_withheld(header)) return {};
   plasma::net::GameMessage game = game_message_from(input.relay());
   const auto bytes = unpack(game.stream);
   if (!bytes.ok()) return bytes.status().within("stream");
-  if (auto message = plasma::decode_creatable(*bytes); message.ok()) {
-    const auto changed = screen(sender, *message, false);
+  auto decoded = plasma::decode_creatable(*bytes);
+  if (decoded.ok()) {
+    const auto changed = screen(sender, *decoded, false);
     if (!changed.ok()) return changed.status();
-    if (*changed) game.stream = plasma::pack(encode(*message));
+    if (*changed) game.stream = plasma::pack(encode(*decoded));
   } else {
     // Nothing can be checked beyond an unknown class, so it passes only on someone's word.
-    const auto unknown = plasma::unknown_class(message.status());
+    const auto unknown = plasma::unknown_class(decoded.status());
     const bool allowed = unknown && allowed_classes_.contains(*unknown) &&
                          bytes->starts_with(wire::encode(*unknown));
-    if (!unknown || !(sender.admin() || allowed)) return message.status().within("stream");
+    if (!unknown || !(sender.admin() || allowed)) return decoded.status().within("stream");
   }
 
   if (!input.relay().directed()) {
+    // Chat is no state to catch up with, and does not belong in a snapshot.
+    const bool is_chat = decoded.ok() && decoded->get<plasma::KiMessage>() != nullptr;
+    if (keeps_withheld(header) && !is_chat) {
+      withhold(sender, header,
+               to_withhold(input.relay(), game.stream, decoded.ok() ? &*decoded : nullptr, *bytes),
+               out);
+    }
     const std::string message = out.from_member(sender, header, std::move(game));
     out.send(audience(sender, header), message);
     if (sender.admin() && has_flag(header, NetHeader::kRouteToAllPlayers)) {

@@ -12,20 +12,12 @@
 namespace lattice::age {
 namespace {
 
-plasma::net::SdlState state_message(const plasma::Uoid& object, const std::string& blob) {
-  return {.object = object, .stream = plasma::pack(blob)};
-}
-
-plasma::net::SdlState state_message(const plasma::Uoid& object, const ObjectState& state) {
-  plasma::net::SdlState message = state_message(object, state.blob());
-  message.persist = state.lasting();
-  message.is_avatar = state.avatar_of() != 0;
-  return message;
-}
+// A round trip of 300 ms, and some frames.
+constexpr std::uint64_t kCrossingUs = 400'000;
 
 }  // namespace
 
-Status Instance::set_state(const Member& sender, const pb::AgeInput& input, Courier& out) {
+Status Instance::set_state(Member& sender, const pb::AgeInput& input, Courier& out) {
   const pb::AgeInput::State& request = input.state();
   const plasma::Uoid object = object_from(request.object());
   if (is_anothers_avatar(sender, object)) {
@@ -42,26 +34,7 @@ Status Instance::set_state(const Member& sender, const pb::AgeInput& input, Cour
   if (!change.ok()) return change.status().within("stream");
   if (Status status = screen_creatables(sender, *change); !status.ok()) return status;
 
-  // Always the whole record, because a client overwrites the object's state with what it gets.
-  const auto broadcast = [&](plasma::net::SdlState message) {
-    out.send(loaded_audience(sender, input.header()),
-             out.from_member(sender, input.header(),
-                             plasma::net::SdlStateBroadcast{std::move(message)}));
-  };
-
-  if (is_age_state(object, *change)) {
-    const sdl::Descriptor* age = catalog_->latest(age_);
-    if (Status status = merge_age_state(age_state_, *change, *age, *catalog_, out.now());
-        !status.ok()) {
-      return status;
-    }
-    if (!age_hook()) age_state_.set_hook(wire::encode(object));
-    report_age_state(out);
-    if (request.broadcast() && !out.effects().unheard) {
-      broadcast(state_message(object, visible_age_state(age_state_, *age, *catalog_)));
-    }
-    return {};
-  }
+  if (is_age_state(object, *change)) return set_age_state(sender, input, object, *change, out);
 
   const bool lasting =
       request.persist() && !request.of_avatar() && !object.is_clone() && !change->is_volatile();
@@ -70,8 +43,63 @@ Status Instance::set_state(const Member& sender, const pb::AgeInput& input, Cour
                     *catalog_, out.now());
   if (!merged.ok()) return merged.status();
   out.effects().lasting = lasting;
-  if (request.broadcast() && !out.effects().unheard) broadcast(state_message(object, **merged));
+  if (!request.broadcast()) return {};
+  if (keeps_withheld(input.header())) {
+    Withheld withheld;
+    withheld.set_subject((*merged)->object() + (*merged)->descriptor_name());
+    withheld.mutable_state()->set_object((*merged)->object());
+    withheld.mutable_state()->set_descriptor_name((*merged)->descriptor_name());
+    withhold(sender, input.header(), std::move(withheld), out);
+  }
+  if (out.effects().unheard) return {};
+  // Always the whole record, because a client overwrites the object's state with what it gets.
+  out.send(loaded_audience(sender, input.header()),
+           out.from_member(sender, input.header(),
+                           plasma::net::SdlStateBroadcast{state_message(object, **merged)}));
   return {};
+}
+
+Status Instance::set_age_state(Member& sender, const pb::AgeInput& input, const plasma::Uoid& hook,
+                               const sdl::Record& change, Courier& out) {
+  const sdl::Descriptor* age = catalog_->latest(age_);
+  if (Status status = merge_age_state(age_state_, change, *age, *catalog_, out.now());
+      !status.ok()) {
+    return status;
+  }
+  if (!age_hook()) age_state_.set_hook(wire::encode(hook));
+  report_age_state(out);
+  pb::NetHeader header = input.header();
+  // In version 1 of the rules the report named nobody, and regions could hide the age's state.
+  if (rules_ >= RulesVersion::k2) {
+    if (out.effects().report) out.effects().report->set_player(sender.player());
+    header.set_flags(header.flags() & ~plasma::NetHeader::kUseRelevanceRegions);
+  }
+
+  // A record that crossed this change on the line has put the old values back in the sender's game.
+  // It gets only these variables again, since more of its changes may be under way.
+  sdl::Record repeated(*age);
+  if (sender.age_state_sent_us() != 0 && out.time_us() < sender.age_state_sent_us() + kCrossingUs &&
+      sdl::merge(repeated, change, out.now()).ok()) {
+    sender.set_age_state_sent_us(out.time_us());
+    out.send(sender, plasma::net::SdlStateBroadcast{state_message(hook, sdl::encode(repeated))});
+  }
+
+  if (!input.state().broadcast()) return {};
+  const MemberFilter receivers = loaded_audience(sender, header);
+  note_age_state_sent(receivers, out);
+  if (out.effects().unheard) return {};
+  const std::string seen = visible_age_state(age_state_, *age, *catalog_);
+  out.send(receivers, out.from_member(sender, header,
+                                      plasma::net::SdlStateBroadcast{state_message(hook, seen)}));
+  return {};
+}
+
+void Instance::note_age_state_sent(const MemberFilter& receivers, const Courier& out) {
+  // Version 1 of the rules never sent a change back to its sender.
+  if (rules_ < RulesVersion::k2) return;
+  members_.for_each([&](Member& member) {
+    if (receivers(member)) member.set_age_state_sent_us(out.time_us());
+  });
 }
 
 Status Instance::screen_creatables(const Member& sender, const sdl::Record& record) const {
@@ -143,6 +171,10 @@ void Instance::on_news(const pb::InstanceNews& news, Courier& out) {
     }
     age_state_.set_values(news.opened().values());
     age_state_.clear_waiting();
+  } else if (!news.saved().unset().empty() && rules_ >= RulesVersion::k2) {
+    age_state_.set_saves_seen(news.saved().number());
+    unset_age_state(age_state_, news.saved().unset(), *catalog_);
+    report_age_state(out);
   } else if (news.has_saved()) {
     age_state_.set_saves_seen(news.saved().number());
     if (news.saved().replaces()) {
@@ -179,7 +211,7 @@ std::string Instance::seen_age_state() const {
   return age == nullptr ? "" : visible_age_state(age_state_, *age, *catalog_);
 }
 
-void Instance::broadcast_age_state(Courier& out, const std::string& seen_before) const {
+void Instance::broadcast_age_state(Courier& out, const std::string& seen_before) {
   const auto hook = age_hook();
   if (!hook || members_.size() == 0) return;
   std::string blob = seen_age_state();
@@ -189,6 +221,7 @@ void Instance::broadcast_age_state(Courier& out, const std::string& seen_before)
     if (seen.ok()) sdl::zero_missing(*seen, *before);
     if (seen.ok()) blob = sdl::encode(*seen);
   }
+  note_age_state_sent(&Member::has_state, out);
   out.send(&Member::has_state,
            out.from_server(plasma::net::SdlStateBroadcast{state_message(*hook, blob)}));
 }

@@ -186,6 +186,10 @@ void fill(const Line& line, pb::InstanceNews& news) {
     news.mutable_opened()->set_has_vault(!line.has("vaultless"));
     news.mutable_opened()->set_values(blob_of(line.option("values")));
     news.mutable_opened()->set_saves(line.number("saves"));
+  } else if (line.verb == "unset") {
+    news.mutable_saved()->add_unset(line.words.at(0));
+    news.mutable_saved()->set_replaces(true);
+    news.mutable_saved()->set_number(line.number("number"));
   } else if (line.verb == "save") {
     news.mutable_saved()->set_change(blob_of(line.words.at(0)));
     news.mutable_saved()->set_number(line.number("number"));

@@ -55,6 +55,11 @@ Lines Stage::play(const Result<pb::AgeEvent>& event) {
   return {"refused " + status.message()};
 }
 
+Lines Stage::play(const std::string& line) {
+  if (Line(line).has("soon")) time_us_ -= 1'000'000;
+  return play(event_of(Line(line)));
+}
+
 void Stage::given(const std::string& line) {
   Effects ignored;
   instance_.apply(log_.emplace_back(event_of(Line(line)).or_throw()), ignored).or_throw();

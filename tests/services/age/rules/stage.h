@@ -16,7 +16,8 @@ class Stage {
   // Applies the event both to the instance and to one rebuilt from its snapshot. Throws if the
   // two differ in effects or state, or if a refusal changes or sends anything.
   Lines play(const Result<pb::AgeEvent>& event);
-  Lines play(const std::string& line) { return play(event_of(Line(line))); }
+  // Events are a second apart, unless the line says "soon".
+  Lines play(const std::string& line);
 
   // Applies a line once and unchecked, which is much faster. Throws if it is refused.
   void given(const std::string& line);
