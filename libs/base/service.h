@@ -20,6 +20,8 @@ class Service {
   virtual void end_turn() = 0;
   // If it has work left: how long to sleep before another turn, which then waits for no input.
   virtual std::optional<Duration> next_turn() const { return std::nullopt; }
+  // If something falls due between two ticks: how soon it needs a turn, should no input bring one.
+  virtual std::optional<Duration> next_deadline() const { return std::nullopt; }
 
   virtual bool ready() const = 0;
   virtual std::vector<Metric> metrics() const = 0;

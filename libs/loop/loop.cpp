@@ -60,6 +60,7 @@ struct Loop::Parts {
   asio::executor_work_guard<asio::io_context::executor_type> keep_running{io.get_executor()};
   std::list<asio::steady_timer> timers;
   std::list<asio::signal_set> signals;
+  asio::steady_timer alarm{io};
 };
 
 Loop::Loop() : parts_(std::make_unique<Parts>()) {}
@@ -71,6 +72,15 @@ std::unique_ptr<Watch> Loop::watch(int descriptor) {
 
 void Loop::every(Duration period, Task task) {
   repeat(parts_->timers.emplace_back(parts_->io), period, std::move(task));
+}
+
+void Loop::wake_within(Duration span) {
+  const auto now = std::chrono::steady_clock::now();
+  // Setting it again ends the last wait, which is itself a turn.
+  const auto set = parts_->alarm.expiry();
+  if (set > now && set <= now + span + std::chrono::milliseconds(1)) return;
+  parts_->alarm.expires_at(now + span);
+  parts_->alarm.async_wait([](const asio::error_code&) {});
 }
 
 void Loop::on_signal(int signal, Task task) {

@@ -124,6 +124,13 @@ void drop_placeholders(Record& record) {
   }
 }
 
+void mark_dirty(Record& record) {
+  for (Value& value : record.values) value.flags |= Value::kDirty;
+  for (Nested& nested : record.nested) {
+    for (Element& element : nested.elements) mark_dirty(element.record);
+  }
+}
+
 Result<Record> upgrade(const Record& record, const Catalog& catalog) {
   const Descriptor* latest = catalog.latest(record.descriptor->name);
   if (latest == record.descriptor) return record;

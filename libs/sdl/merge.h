@@ -25,7 +25,7 @@ Status merge(Record& into, const Record& change, plasma::UnifiedTime now);
 Status overlay(Record& into, const Record& above);
 
 // The record that a client makes for an empty vault node: each variable that has a default, as
-// a clean placeholder. Scripts read zero, not the default, for a variable that a node lacks.
+// a clean placeholder.
 Record defaults(const Descriptor& descriptor);
 
 // Gives `record` a zero for each simple variable that only `earlier` holds. A client keeps the old
@@ -35,6 +35,9 @@ void zero_missing(Record& record, const Record& earlier);
 // Removes such placeholders, which nobody set and which must not hide shard-wide values.
 // For blobs that come from a vault node.
 void drop_placeholders(Record& record);
+
+// A client leaves a variable out of its saves unless it is dirty.
+void mark_dirty(Record& record);
 
 // Converts to the newest version of that name in `catalog`, which need not be the record's own.
 // Variables that are new, or whose values cannot be converted, are absent from the result.

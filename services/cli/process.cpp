@@ -96,6 +96,7 @@ void Process::run(Service& service, const loop::Task& on_stopping) {
       std::this_thread::sleep_for(*rest);
       loop.post([] {});
     }
+    if (const auto span = service.next_deadline()) loop.wake_within(*span);
     if (service.stopped()) loop.stop();
     if (announced || !service.ready()) return;
     announced = true;

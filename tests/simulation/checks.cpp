@@ -117,6 +117,8 @@ class Checker {
     if (instance.losses == 0 || !present.empty()) {
       require(values == node, "convergence", shortfall(values, node) + shortfall(node, values));
     }
+    const std::string dropped = shortfall(node, instance.ordered);
+    require(dropped.empty(), "race", dropped);
     raise_to(values, node);
     for (const auto& state : history.state.states()) raise_to(values, values_in(state.blob()));
     const std::string lost = shortfall(values, instance.floor);
@@ -125,7 +127,11 @@ class Checker {
     for (const Visit& visit : record_.visits) {
       if (visit.instance != index) continue;
       check_delivery(visit, history);
-      if (visit.playing) check_view(visit, values, present);
+      if (!visit.playing) continue;
+      check_view(visit, values, present);
+      require(visit.node == node, "replica",
+              fmt::format("for player {}, {}{}", visit.player, shortfall(visit.node, node),
+                          shortfall(node, visit.node)));
     }
   }
 
@@ -169,13 +175,18 @@ class Checker {
     others.erase(visit.player);
     require(visit.others == others, "ghost",
             fmt::format("player {} sees the wrong company", visit.player));
-    const std::string ahead = shortfall(values, visit.view);
-    // A player's own changes are not sent back.
+    // A player's own changes are not sent back, unless one crossed another's just before.
     const auto own = std::ranges::find(record_.players, visit.player, &PlayerRecord::id);
-    for (const char* kind : {"told", "pushed"}) {
-      values.erase(kind + std::to_string(own - record_.players.begin()));
-    }
-    const std::string behind = shortfall(visit.view, values);
+    const std::string number = std::to_string(own - record_.players.begin());
+    Values view = visit.view;
+    const auto leave_out = [&](const std::string& name) {
+      view.erase(name);
+      values.erase(name);
+    };
+    leave_out("pushed" + number);
+    if (!record_.is_calm) leave_out("told" + number);
+    const std::string ahead = shortfall(values, view);
+    const std::string behind = shortfall(view, values);
     require(ahead.empty() && behind.empty(), "divergence",
             fmt::format("for player {}, {}{}", visit.player, ahead, behind));
   }

@@ -33,25 +33,32 @@ std::string bytes_of(const Message& message) {
 
 }  // namespace
 
-Player::Player(World& world, Shard& shard, Record& record, std::size_t index)
+Player::Player(World& world, Shard& shard, Record& record, std::size_t index, Time line_delay)
     : world_(world),
       shard_(shard),
       record_(record),
       index_(index),
       self_(record.players.at(index)),
-      name_(fmt::format("Explorer{}", index)) {
+      name_(fmt::format("Explorer{}", index)),
+      line_delay_(line_delay) {
   pb::AdminRequest request;
   request.mutable_add_account()->set_name(name_);
   request.mutable_add_account()->set_password(kPassword);
   shard_.administer(request, [this](const pb::AdminReply&) { has_account_ = true; });
   world_.every(world_.between(60 * kMs, 200 * kMs), [this] { act(); });
+  // The game's 250 ms, rounded up to a frame.
+  world_.every(world_.between(250 * kMs, 266 * kMs), [this] { save_node(); });
 }
 
 void Player::act() {
   if (!auth_) {
     if (has_account_ && !gone_home_) log_in();
   } else if (self_.online && !resting_ && !linking_) {
-    visit_ == nullptr ? link() : play();
+    if (visit_ == nullptr) {
+      link();
+    } else if (!awaits_orders_) {
+      play();
+    }
   }
   self_.waiting = !gone_home_ && (!self_.online || linking_ || !unanswered_.empty());
 }
@@ -63,12 +70,11 @@ void Player::play() {
     visit_->said.push_back(fmt::format("{}.{}", visit_->number, visit_->said.size()));
     post(client::game_message(client::chat(id, name_, visit_->said.back())));
   } else if (roll < 47) {
-    post(client::state_change(plasma::age_sdl_hook(kSequencePrefix), next_value(kAge, "told"),
-                              client::StateKind::kLasting));
+    set_in_age();
   } else if (roll < 57) {
     post(client::state_change(crate(), next_value(kCrate, "pushed"), client::StateKind::kLasting));
   } else if (roll < 67) {
-    save_node();
+    set_in_vault();
   } else if (roll < 77) {
     add_point();
   } else if (roll < 84) {
@@ -76,6 +82,21 @@ void Player::play() {
   } else if (roll < 89) {
     leave();
   }
+}
+
+void Player::set_in_age() {
+  post(client::state_change(plasma::age_sdl_hook(kSequencePrefix), next_value(kAge, "told"),
+                            client::StateKind::kLasting));
+  const std::string name = "told" + std::to_string(index_);
+  visit_->view[name] = last_value_;
+  if (awaits_orders_) record_.instances.at(visit_->instance).ordered[name] = last_value_;
+}
+
+void Player::set_in_vault() {
+  const std::string name = "saved" + std::to_string(index_);
+  copy_.set(name, ++last_value_);
+  visit_->node = copy_.values();
+  if (awaits_orders_) record_.instances.at(visit_->instance).ordered[name] = last_value_;
 }
 
 void Player::disconnected(const std::string& why) {
@@ -105,7 +126,8 @@ bool Player::open(std::optional<Connection>& connection, bool is_game,
       (this->*take)(reply);
     }
   };
-  auto line = shard_.dial({received, [this, is_game] {
+  auto line = shard_.dial(line_delay_,
+                          {received, [this, is_game] {
                              disconnected(is_game ? "the game connection" : "the auth connection");
                            }});
   if (!line) return false;
@@ -122,6 +144,10 @@ void Player::ask(Request request, Answered answered) {
 }
 
 void Player::on_auth(const Reply& reply) {
+  const pb::auth::NodeChanged& notice = reply.node_changed();
+  if (sdl_node_ != 0 && notice.node_id() == sdl_node_) {
+    copy_.must_fetch(notice.revision()) ? fetch_node([] {}) : world_.count("save echoed");
+  }
   const auto transaction = protocol::transaction_of(reply);
   if (!transaction || reply.has_player_info()) return;
   if (unanswered_.empty() || unanswered_.begin()->first != *transaction) {
@@ -176,13 +202,30 @@ void Player::add_point() {
 }
 
 void Player::save_node() {
+  const std::optional<VaultCopy::Save> save = copy_.take_save();
+  if (!save) return;
   Request request;
-  const std::string blob = sdl::encode(next_value(kAge, "saved"));
   request.mutable_save_node()->set_node_id(sdl_node_);
-  request.mutable_save_node()->mutable_node()->set_blob_1(blob);
-  ask(request, [this, blob, instance = visit_->instance](const Reply&) {
-    raise_to(record_.instances.at(instance).floor, values_in(blob));
+  request.mutable_save_node()->set_revision(save->revision);
+  request.mutable_save_node()->mutable_node()->set_blob_1(save->blob);
+  ask(request, [this, changes = save->changes, instance = visit_->instance](const Reply&) {
+    raise_to(record_.instances.at(instance).floor, changes);
     world_.count("save acknowledged");
+  });
+}
+
+void Player::fetch_node(const Task& then) {
+  Request request;
+  request.mutable_fetch_node()->set_node_id(sdl_node_);
+  ask(request, [this, then, node = sdl_node_](const Reply& reply) {
+    if (node != sdl_node_) return;
+    if (copy_.has_unsaved()) {
+      world_.note("unsaved change wiped", name_);
+      if (awaits_orders_) world_.violate("race", "a fetch wiped a change of " + name_);
+    }
+    copy_.take_fetched(reply.fetch_node().node().blob_1());
+    if (visit_ != nullptr) visit_->node = copy_.values();
+    then();
   });
 }
 
@@ -195,7 +238,7 @@ sdl::Record Player::next_value(const std::string& descriptor, const std::string&
 void Player::link() {
   linking_ = true;
   // Most go to the first, so that there is company, and the others are often idle.
-  const std::size_t instance = world_.chance(40) ? 0 : world_.below(kInstances);
+  const std::size_t instance = awaits_orders_ || world_.chance(40) ? 0 : world_.below(kInstances);
   Request request;
   request.mutable_age()->set_file_name(kAge);
   request.mutable_age()->set_instance(record_.instances.at(instance).id.bytes());
@@ -205,7 +248,7 @@ void Player::link() {
     search.mutable_find_nodes()->mutable_node()->set_creator_id(age.age().age_node());
     ask(search, [this, instance, mcp = age.age().mcp_id()](const Reply& found) {
       sdl_node_ = found.find_nodes().node_ids().at(0);
-      join(instance, mcp);
+      fetch_node([this, instance, mcp] { join(instance, mcp); });
     });
   });
 }
@@ -214,6 +257,7 @@ void Player::join(std::size_t instance, std::uint32_t mcp) {
   linking_ = open(game_, true, &Player::on_game);
   if (!linking_) return;
   visit_ = &record_.visits.emplace_back(Visit{record_.visits.size(), instance, self_.id});
+  visit_->node = copy_.values();
   floor_ = record_.instances.at(instance).floor;
   losses_ = record_.instances.at(instance).losses;
   pb::game::Request request;
@@ -227,6 +271,9 @@ void Player::leave() {
   if (visit_ != nullptr) visit_->playing = false;
   visit_ = nullptr;
   linking_ = false;
+  // The game forgets the age's tree.
+  sdl_node_ = 0;
+  copy_ = VaultCopy();
   game_.reset();
 }
 
@@ -251,7 +298,11 @@ void Player::on_game(const pb::game::Reply& reply) {
 void Player::on_message(const plasma::NetMessage& message) {
   if (const net::SdlState* state = client::state_of(message)) {
     const Values values = values_in(plasma::unpack(state->stream).or_throw());
-    for (const auto& [name, value] : values) visit_->view[name] = value;
+    const bool is_of_age = state->object.name == "AgeSDLHook";
+    for (const auto& [name, value] : values_in(plasma::unpack(state->stream).or_throw(), true)) {
+      visit_->view[name] = value;
+    }
+    if (is_of_age && std::exchange(answers_change_, false)) set_in_vault();
     InstanceRecord& instance = record_.instances.at(visit_->instance);
     if (instance.losses == losses_) raise_to(instance.floor, values);
   } else if (const auto* list = std::get_if<net::MembersList>(&message.body)) {

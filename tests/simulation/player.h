@@ -8,6 +8,7 @@
 #include "record.h"
 #include "sdl/record.h"
 #include "shard.h"
+#include "vault_copy.h"
 
 namespace lattice::simulation {
 
@@ -15,10 +16,19 @@ namespace lattice::simulation {
 // the record, and checks what one client can check alone.
 class Player {
  public:
-  Player(World& world, Shard& shard, Record& record, std::size_t index);
+  // `line_delay` is half of its round trip.
+  Player(World& world, Shard& shard, Record& record, std::size_t index, Time line_delay);
 
   // From now on it only finishes what it has begun, so that no traffic hides what is stuck.
   void rest() { resting_ = true; }
+  // From now on it goes to the first instance, and does nothing there of its own accord.
+  void await_orders() { awaits_orders_ = true; }
+
+  // Each raises one of its variables, as a script would. Only for a player who is in an age.
+  void set_in_age();
+  void set_in_vault();
+  // It calls set_in_vault() as soon as another's change of the age's state arrives.
+  void answer_next_change() { answers_change_ = true; }
 
  private:
   using Answered = std::function<void(const pb::auth::Reply&)>;
@@ -42,6 +52,7 @@ class Player {
   void choose_player();
   void add_point();
   void save_node();
+  void fetch_node(const Task& then);
 
   void link();
   void join(std::size_t instance, std::uint32_t mcp);
@@ -58,12 +69,14 @@ class Player {
   const std::size_t index_;
   PlayerRecord& self_;
   const std::string name_;
+  const Time line_delay_;
 
   std::optional<Connection> auth_;
   std::map<std::uint32_t, Answered> unanswered_;
   std::uint32_t transactions_ = 0;
   std::string account_;
   std::uint32_t sdl_node_ = 0;
+  VaultCopy copy_;
 
   std::optional<Connection> game_;
   Visit* visit_ = nullptr;
@@ -75,6 +88,8 @@ class Player {
   bool has_account_ = false;
   bool linking_ = false;
   bool resting_ = false;
+  bool awaits_orders_ = false;
+  bool answers_change_ = false;
   bool gone_home_ = false;
 };
 

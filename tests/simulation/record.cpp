@@ -28,14 +28,14 @@ const content::Content& game_content() {
   return content;
 }
 
-Values values_in(const std::string& blob) {
+Values values_in(const std::string& blob, bool zeroes) {
   Values values;
   if (blob.empty()) return values;
   const sdl::Record record = sdl::decode(blob, *game_content().catalog).or_throw();
   for (const sdl::Value& value : record.values) {
-    if (value.count == 0) continue;
     const std::string& name = record.descriptor->simple[value.index].name;
-    if (const int number = std::stoi(sdl::get(record, name).or_throw())) values[name] = number;
+    const int number = std::stoi(sdl::get(record, name).or_throw());
+    if (number != 0 || zeroes) values[name] = number;
   }
   return values;
 }

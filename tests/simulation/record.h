@@ -24,8 +24,8 @@ inline constexpr std::int32_t kSequencePrefix = 100;
 using Values = std::map<std::string, int>;
 
 const content::Content& game_content();
-// The variables that an SDL blob sets.
-Values values_in(const std::string& blob);
+// The variables that an SDL blob sets, or with `zeroes` all that it names.
+Values values_in(const std::string& blob, bool zeroes = false);
 // Raises `floor` to `values`.
 void raise_to(Values& floor, const Values& values);
 // Names a variable that is lower in `values` than in `floor`, if there is one.
@@ -35,6 +35,8 @@ struct InstanceRecord {
   Uuid id;
   // What any client has seen, or had acknowledged.
   Values floor;
+  // What players who await orders have set, saved or not.
+  Values ordered;
   // How often the operator has given up its store, by a retirement or a restore.
   int losses = 0;
 };
@@ -49,7 +51,9 @@ struct Visit {
   std::vector<std::string> said;
   std::vector<std::string> heard;
   std::set<std::uint32_t> others;
+  // The state as the game shows it, and its copy of the SDL node.
   Values view;
+  Values node;
 };
 
 struct PlayerRecord {
@@ -68,6 +72,8 @@ struct Record {
   std::deque<Visit> visits;
   // A fault has happened that may close connections.
   bool disconnects_excused = false;
+  // No fault holds a message up for longer than a slow line would.
+  bool is_calm = false;
 };
 
 }  // namespace lattice::simulation

@@ -12,15 +12,14 @@ namespace lattice::simulation {
 struct Line::State {
   World& world;
   std::shared_ptr<Process> gateway;
+  // The same for all bytes, which keeps them in order.
+  Time delay;
   // Each is empty once its side has gone.
   Events client;
   gateway::Socket::Events server;
 };
 
 namespace {
-
-// The same for all bytes, which keeps them in order.
-constexpr Time kLineDelay = kMs;
 
 class ServerSocket final : public gateway::Socket {
  public:
@@ -36,14 +35,14 @@ class ServerSocket final : public gateway::Socket {
 
   std::size_t write(std::string_view bytes) override {
     state_->world.digest(bytes);
-    state_->world.after(kLineDelay, [state = state_, copy = std::string(bytes)] {
+    state_->world.after(state_->delay, [state = state_, copy = std::string(bytes)] {
       if (const auto received = state->client.received) received(copy);
     });
     return bytes.size();
   }
 
   void finish_writing() override {
-    state_->world.after(kLineDelay, [state = state_] {
+    state_->world.after(state_->delay, [state = state_] {
       if (const Task closed = std::exchange(state->client, {}).closed) closed();
     });
   }
@@ -56,13 +55,13 @@ class ServerSocket final : public gateway::Socket {
 
 Line::~Line() {
   state_->client = {};
-  state_->gateway->post(kLineDelay, [state = state_] {
+  state_->gateway->post(state_->delay, [state = state_] {
     if (state->server.ended) state->server.ended();
   });
 }
 
 void Line::send(std::string bytes) {
-  state_->gateway->post(kLineDelay, [state = state_, bytes = std::move(bytes)]() mutable {
+  state_->gateway->post(state_->delay, [state = state_, bytes = std::move(bytes)]() mutable {
     if (state->server.received) state->server.received(bytes);
   });
 }
@@ -153,11 +152,11 @@ void Shard::judge(const Machine& machine, const std::string& failure) {
   world_.violate("failure", fmt::format("{} ended with: {}", machine.name, failure));
 }
 
-std::unique_ptr<Line> Shard::dial(Line::Events events) {
+std::unique_ptr<Line> Shard::dial(Time delay, Line::Events events) {
   const Machine& machine = gateway(world_.below(kGateways));
   if (!machine.up() || !machine.process->service()->ready()) return nullptr;
-  const auto state =
-      std::make_shared<Line::State>(Line::State{world_, machine.process, std::move(events), {}});
+  const auto state = std::make_shared<Line::State>(
+      Line::State{world_, machine.process, delay, std::move(events), {}});
   machine.process->run([&] {
     dynamic_cast<gateway::Gateway&>(*machine.process->service())
         .accept(std::make_unique<ServerSocket>(state), "192.0.2.1");

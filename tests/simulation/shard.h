@@ -68,7 +68,7 @@ class Shard {
   Machine* find(const std::string& name);
 
   // To any gateway that is ready. Null if there is none.
-  std::unique_ptr<Line> dial(Line::Events events);
+  std::unique_ptr<Line> dial(Time delay, Line::Events events);
   // `done` is never called if the vault is down, or dies first.
   void administer(const pb::AdminRequest& request,
                   const std::function<void(const pb::AdminReply&)>& done);

@@ -18,6 +18,8 @@ namespace table = vault::table;
 constexpr Time kFaultsFor = 8 * kSecond;
 // Long enough for the last fault to end, and then for every timeout and repeat.
 constexpr Time kSettleFor = 25 * kSecond;
+// By then every notice has been sent, and every fetch answered.
+constexpr Time kQuietAfter = 3 * kSecond;
 
 settings::Settings settings_for(Weather weather, World& world) {
   settings::Settings settings;
@@ -41,20 +43,23 @@ class Run {
         weather_(plan.weather),
         shard_(world, settings_for(plan.weather, world), game_content(), plan.lie) {
     for (InstanceRecord& instance : record_.instances) instance.id = Uuid::random();
+    record_.is_calm = weather_ == Weather::kSlowLines || weather_ == Weather::kScripts;
   }
 
   void play() {
     world_.run_for(kSecond / 2);
     for (std::size_t index = 0; index < kPlayers; ++index) {
-      players_.emplace_back(world_, shard_, record_, index);
+      players_.emplace_back(world_, shard_, record_, index, line_delay());
+      if (weather_ == Weather::kScripts) players_.back().await_orders();
     }
-    world_.run_for(kSecond);
+    world_.run_for(record_.is_calm ? 10 * kSecond : kSecond);
     world_.every(100 * kMs, [this] {
       operate();
       check_owners(world_, shard_, record_);
     });
     const std::vector<Fault> faults = repertoire();
-    for (const Time end = world_.now() + kFaultsFor; world_.now() < end;) {
+    for (const Time end = world_.now() + (record_.is_calm ? 4 : 1) * kFaultsFor;
+         world_.now() < end;) {
       (this->*faults[world_.below(faults.size())])();
       world_.run_for(world_.below(900 * kMs));
     }
@@ -86,8 +91,50 @@ class Run {
              &Run::lose_worker, &Run::upset_move, &Run::swap_volume});
         break;
       case Weather::kRestores: add({&Run::restore_worker, &Run::restore_worker}); break;
+      case Weather::kSlowLines: return {&Run::do_nothing};
+      case Weather::kScripts: return {&Run::race, &Run::answer_a_change, &Run::keep_changing};
     }
     return faults;
+  }
+
+  Time line_delay() {
+    if (!record_.is_calm) return kMs;
+    return world_.chance(30) ? 150 * kMs : world_.between(1, 150) * kMs;
+  }
+
+  void do_nothing() {}
+
+  // All change something in the same moment.
+  void race() {
+    world_.note("race", "");
+    for (Player& player : players_) {
+      const std::uint64_t roll = world_.below(3);
+      if (roll != 0) player.set_in_age();
+      if (roll != 1) player.set_in_vault();
+    }
+    world_.run_for(kQuietAfter);
+  }
+
+  void answer_a_change() {
+    world_.note("answer to a change", "");
+    Player& first = players_.at(world_.below(kPlayers));
+    for (Player& player : players_) {
+      if (&player != &first) player.answer_next_change();
+    }
+    first.set_in_age();
+    world_.run_for(kQuietAfter);
+  }
+
+  void keep_changing() {
+    world_.note("run of changes", "");
+    Player& player = players_.at(world_.below(kPlayers));
+    const bool in_age_too = world_.chance(50);
+    for (int count = 0; count < 12; ++count) {
+      if (in_age_too) player.set_in_age();
+      player.set_in_vault();
+      world_.run_for(world_.below((in_age_too ? 450 : 700) * kMs));
+    }
+    world_.run_for(kQuietAfter);
   }
 
   const journal::Rows& tables() { return *shard_.vault().disk; }

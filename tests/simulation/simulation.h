@@ -16,6 +16,10 @@ enum class Weather {
   kDisasters,
   // Workers go back to a backup.
   kRestores,
+  // No faults, and round trips of up to 300 ms. Players change the age's state at random.
+  kSlowLines,
+  // The same lines. They change it as scripts do, and not even an unsaved change may be lost.
+  kScripts,
 };
 
 struct Plan {

@@ -31,8 +31,9 @@ void explore(Weather weather, std::initializer_list<const char*> faults) {
     for (const auto& [what, times] : outcome.tally) tally[what] += times;
   }
   if (last - first + 1 < kDefaultSeeds) return;
-  for (const char* what : {"link-in", "chat heard", "save acknowledged", "instance unloaded"}) {
-    EXPECT_GT(tally[what], 0U) << what;
+  for (const char* what : {"link-in", "save acknowledged"}) EXPECT_GT(tally[what], 0U) << what;
+  if (weather != Weather::kScripts) {
+    for (const char* what : {"chat heard", "instance unloaded"}) EXPECT_GT(tally[what], 0U) << what;
   }
   for (const char* fault : faults) EXPECT_GT(tally[fault], 0U) << fault;
 }
@@ -75,6 +76,14 @@ TEST(Simulation, ARestoredWorkerAgreesWithTheVaultAgain) {
 // In this run a player reaches the restored worker before the vault does.
 TEST(Simulation, ARestoredWorkerLetsNobodyInBeforeItAgrees) {
   EXPECT_EQ(simulate({Weather::kRestores, 323}).violations, std::vector<std::string>());
+}
+
+TEST(Simulation, NoStaleSaveUndoesAChangeOnSlowLines) {
+  explore(Weather::kSlowLines, {"unsaved change wiped"});
+}
+
+TEST(Simulation, NoChangeThatScriptsMakeIsLostOnSlowLines) {
+  explore(Weather::kScripts, {"race", "answer to a change", "run of changes", "save echoed"});
 }
 
 TEST(Simulation, ASeedRepeatsItsRun) {

@@ -63,8 +63,14 @@ void Process::run(const Task& task) {
     self->guarded([&] {
       self->service_->end_turn();
       if (const auto rest = self->service_->next_turn()) self->post(rest->count(), [] {});
+      if (const auto span = self->service_->next_deadline()) self->wake_within(span->count());
     });
   });
+}
+
+void Process::wake_within(Time span) {
+  const Time alarm = world_.now() + span;
+  if (std::exchange(alarm_, alarm) != alarm) post(span, [] {});
 }
 
 void Process::guarded(const Task& task) {

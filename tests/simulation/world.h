@@ -93,12 +93,14 @@ class Process : public std::enable_shared_from_this<Process> {
 
   void guarded(const Task& task);
   void tick();
+  void wake_within(Time span);
 
   World& world_;
   const std::string name_;
   const Died died_;
   std::unique_ptr<Service> service_;
   std::uint64_t calls_left_ = 0;
+  Time alarm_ = 0;
   bool alive_ = true;
   bool in_turn_ = false;
 };

@@ -27,6 +27,7 @@ pb::Envelope datagram(const google::protobuf::MessageLite& message) {
 VaultHost::VaultHost(const Parts& parts)
     : settings_(parts.settings),
       store_(parts.store),
+      clock_(parts.clock),
       identity_(journal::establish_identity(parts.store, parts.clock())),
       ledger_(parts.store, parts.sealing_key, parts.clock),
       roster_(parts.run, parts.settings.bus.gateway_timeout_seconds * kTicksPerSecond),
@@ -288,7 +289,18 @@ void VaultHost::tick() {
   moves_changed_ = true;
 }
 
+std::optional<Duration> VaultHost::next_deadline() const {
+  const auto due_us = ledger_.rules().next_notice_us();
+  if (!due_us || stopped_) return std::nullopt;
+  return Duration(*due_us - std::min(*due_us, clock_()));
+}
+
 void VaultHost::end_turn() {
+  if (next_deadline() == Duration()) {
+    pb::VaultEvent event = ledger_.new_event();
+    event.mutable_notices_due();
+    ledger_.apply(event);
+  }
   if (std::exchange(moves_changed_, false)) {
     after_sync([this, moves = ledger_.rules().moves()] { mover_.reconcile(moves); });
   }

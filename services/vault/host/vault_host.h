@@ -54,6 +54,7 @@ class VaultHost final : public Service {
 
   void tick() override;
   void end_turn() override;
+  std::optional<Duration> next_deadline() const override;
   bool ready() const override { return !stopped_; }
   std::vector<Metric> metrics() const override;
   void stop(bool patiently) override;
@@ -80,6 +81,7 @@ class VaultHost final : public Service {
 
   const settings::Settings& settings_;
   journal::Store& store_;
+  const Clock clock_;
   const std::string identity_;
   Ledger ledger_;
   bus::Roster roster_;

@@ -85,8 +85,7 @@ void AgeValues::reconcile(const pb::InstanceRow& instance) {
               fmt::format("{} {}: {}", instance.age(), Uuid::from_bytes(instance.id()).text(),
                           fmt::join(names, ", ")),
               node.blob_1());
-  sdl::Record whole = sdl::defaults(*own->descriptor);
-  node.set_blob_1(sdl::encode(sdl::overlay(whole, *own).ok() ? whole : *own));
+  node.set_blob_1(sdl::encode(*own));
   replace_node(draft_.rows(), node);
 }
 

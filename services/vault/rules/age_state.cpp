@@ -7,6 +7,8 @@
 #include "sdl/text.h"
 #include "vault/rules/admin.h"
 #include "vault/rules/graph.h"
+#include "vault/rules/replicas.h"
+#include "vault/rules/rights.h"
 
 namespace lattice::vault {
 namespace {
@@ -15,9 +17,21 @@ plasma::UnifiedTime now(const Step& step) {
   return plasma::UnifiedTime::from_unix_us(step.event.time_us());
 }
 
-std::string node_blob(const sdl::Record& values) {
-  sdl::Record whole = sdl::defaults(*values.descriptor);
-  return sdl::encode(sdl::overlay(whole, values).ok() ? whole : values);
+std::string node_blob(const Step& step, const sdl::Record& values) {
+  if (step.rules() < RulesVersion::k2) {
+    // A node also held a placeholder for each default.
+    sdl::Record whole = sdl::defaults(*values.descriptor);
+    if (sdl::overlay(whole, values).ok()) return sdl::encode(whole);
+  }
+  return sdl::encode(values);
+}
+
+// Of a blob that cannot be read, nothing is known.
+Contents contents_of(const Step& step, const std::string& age, const std::string& blob) {
+  const auto values = read_values(*step.memory.catalog, age, blob);
+  if (!values.ok()) return {};
+  const auto written = sdl::decode(blob, *step.memory.catalog);
+  return {*values, (written.ok() ? written : values)->descriptor->version};
 }
 
 // Clients build whatever class a creatable names, and no age needs one in its own state.
@@ -49,26 +63,78 @@ Result<sdl::Record> set_variables(const Step& step, const Variables& variables,
   return change;
 }
 
-void pass_on(Step& step, pb::InstanceRow instance, const sdl::Record& change,
-             bool replaces = false) {
-  if (instance.worker().empty() || (change.empty() && !replaces)) return;
+// Returns the message, or null if the instance needs none.
+pb::InstanceNews::Saved* pass_on(Step& step, const std::string& id, const sdl::Record& change,
+                                 bool replaces = false) {
+  pb::InstanceRow instance = table::kInstances.get(step.rows, id);
+  if (instance.worker().empty() || (change.empty() && !replaces)) return nullptr;
   instance.set_saves(instance.saves() + 1);
   table::kInstances.put(step.rows, instance.id(), instance);
   pb::InstanceNews::Saved& saved = *step.tell(instance).mutable_saved();
   saved.set_change(sdl::encode(change));
   saved.set_number(instance.saves());
   saved.set_replaces(replaces);
-  if (step.caller() == nullptr) return;
-  saved.set_player(step.player());
-  saved.set_player_name(table::kNodes.get(step.rows, step.player()).istring64_1());
+  if (step.caller() != nullptr) {
+    saved.set_player(step.player());
+    saved.set_player_name(table::kNodes.get(step.rows, step.player()).istring64_1());
+  }
+  return &saved;
 }
 
-void store_in_node(Step& step, const pb::InstanceRow& instance, const sdl::Record& values) {
+// `upgrades` is set if the node is to have the newest version even though no value changes.
+void store_in_node(Step& step, const pb::InstanceRow& instance, const sdl::Record& values,
+                   bool upgrades = false) {
   pb::Node node = table::kNodes.get(step.rows, instance.sdl_node());
-  std::string blob = node_blob(values);
-  if (blob == node.blob_1()) return;
-  node.set_blob_1(std::move(blob));
-  update_node(step, std::move(node));
+  const std::string stored = std::exchange(*node.mutable_blob_1(), node_blob(step, values));
+  if (stored == node.blob_1()) return;
+  if (step.rules() < RulesVersion::k2) {
+    // Any other byte was a change, and all holders were told at once.
+    return update_node(step, std::move(node));
+  }
+  const Contents before = contents_of(step, instance.age(), stored);
+  const Contents after(values, values.descriptor->version);
+  const bool is_readable = read_values(*step.memory.catalog, instance.age(), stored).ok();
+  if (is_readable && before.digests == after.digests && !upgrades) return;
+  update_node_quietly(step, std::move(node));
+  tell_replicas(step, instance.sdl_node(), before, after);
+}
+
+// Version 1 of the rules took every variable of a save for a change, and echoed the saver's
+// revision only if the node came out byte for byte as it was sent.
+Status save_every_variable(Step& step, const pb::InstanceRow& instance,
+                           const pb::auth::SaveNodeRequest& request, const sdl::Record& saved,
+                           sdl::Record values, pb::Node node) {
+  if (Status status = sdl::merge(values, saved, now(step)); !status.ok()) return status;
+  pb::Node sent = node;
+  sent.MergeFrom(request.node());
+  sent.set_modify_time(node.modify_time());
+  node.set_blob_1(node_blob(step, values));
+  pass_on(step, instance.id(), saved);
+  const bool as_sent = node.SerializeAsString() == sent.SerializeAsString();
+  update_node(step, std::move(node), as_sent ? request.revision() : std::string());
+  return {};
+}
+
+Status save_changes(Step& step, const pb::InstanceRow& instance,
+                    const pb::auth::SaveNodeRequest& request, const sdl::Record& saved,
+                    sdl::Record values, pb::Node node) {
+  const std::string& blob = request.node().blob_1();
+  const Contents before = contents_of(step, instance.age(), node.blob_1());
+  const Save save{saved, contents_of(step, instance.age(), blob), request.revision()};
+  const sdl::Record change = changed_in(step, node.id(), before, save);
+  if (Status status = sdl::merge(values, change, now(step)); !status.ok()) return status;
+
+  Contents after(values, values.descriptor->version);
+  // A saver who is up to date does not fetch the node again, so it keeps the saver's own bytes.
+  const bool as_sent = !blob.empty() && save.contents.digests == after.digests &&
+                       save.contents.version >= before.version && saved.nested.empty() &&
+                       values.nested.empty() && saved.header.empty() && saved.flags == 0;
+  if (as_sent) after.version = save.contents.version;
+  node.set_blob_1(as_sent ? blob : node_blob(step, values));
+  pass_on(step, instance.id(), change);
+  update_node_quietly(step, std::move(node));
+  tell_replicas(step, instance.sdl_node(), before, after, &save);
+  return {};
 }
 
 void store_shard_values(Step& step, const std::string& age, pb::ShardValues row,
@@ -103,7 +169,7 @@ pb::Node new_sdl_node(const Step& step, const std::string& age) {
   node.set_int32_1(0);
   node.set_string64_1(age);
   const auto nothing = read_values(*step.memory.catalog, age, {});
-  if (nothing.ok()) node.set_blob_1(node_blob(*nothing));
+  if (nothing.ok()) node.set_blob_1(node_blob(step, *nothing));
   return node;
 }
 
@@ -114,36 +180,61 @@ std::string own_age_state(const Step& step, const pb::InstanceRow& instance) {
   return values->empty() ? std::string() : sdl::encode(*values);
 }
 
-bool save_age_state(Step& step, pb::InstanceRow instance, const std::string& blob, pb::Node& node) {
-  const auto change = read_values(*step.memory.catalog, instance.age(), blob);
+std::optional<pb::InstanceRow> instance_with_sdl_node(const Step& step, const pb::Node& node) {
+  if (node.type() != node_type::kSdl) return std::nullopt;
+  auto instance = instance_at(step, table::kStandings.get(step.rows, node.id()).home());
+  return instance && instance->sdl_node() == node.id() ? instance : std::nullopt;
+}
+
+// Older nodes, and imported ones, may hold placeholders or no blob at all. A client would fill an
+// empty one with every default.
+void serve_age_state(Step& step, const pb::InstanceRow& instance, pb::Node& node) {
+  auto values = node.blob_1().empty() ? read_values(*step.memory.catalog, instance.age(), {})
+                                      : sdl::decode(node.blob_1(), *step.memory.catalog);
+  if (!values.ok()) return;
+  sdl::drop_placeholders(*values);
+  sdl::mark_dirty(*values);
+  node.set_blob_1(sdl::encode(*values));
+  note_fetch(step, node.id(), values->descriptor->version);
+}
+
+bool save_age_state(Step& step, const pb::InstanceRow& instance,
+                    const pb::auth::SaveNodeRequest& request, pb::Node node) {
+  const auto saved = read_values(*step.memory.catalog, instance.age(), request.node().blob_1());
   auto values = read_values(*step.memory.catalog, instance.age(), node.blob_1());
   // Stored values that cannot be read may be good ones whose descriptor is missing for now.
-  Status status = change.ok() ? values.status().within("the stored state") : change.status();
-  if (status.ok()) status = refuse_creatables(*change);
-  if (status.ok()) status = sdl::merge(*values, *change, now(step));
+  Status status = saved.ok() ? values.status().within("the stored state") : saved.status();
+  if (status.ok()) status = refuse_creatables(*saved);
+  const auto save = step.rules() < RulesVersion::k2 ? save_every_variable : save_changes;
+  if (status.ok())
+    status = save(step, instance, request, *saved, std::move(*values), std::move(node));
   if (!status.ok()) {
     note_problem(step, instance, fmt::format("a save by player {}", step.player()), status);
-    return false;
   }
-  node.set_blob_1(node_blob(*values));
-  pass_on(step, std::move(instance), *change);
-  return true;
+  return status.ok();
 }
 
 void take_report(Step& step, const pb::VaultEvent::FromInstance& from) {
   const pb::InstanceRow instance = table::kInstances.get(step.rows, from.instance());
   const pb::InstanceReport& report = from.report();
-  if (instance.sdl_node() == 0 || report.saves_seen() < instance.saves()) return;
+  if (instance.sdl_node() == 0) return;
+  // Version 1 of the rules kept no replicas, even if a newer worker named the player.
+  if (report.player() != 0 && step.rules() >= RulesVersion::k2) {
+    const std::string blob = table::kNodes.get(step.rows, instance.sdl_node()).blob_1();
+    note_play(step, report.player(), instance.sdl_node(),
+              contents_of(step, instance.age(), blob).version);
+  }
+  if (report.saves_seen() < instance.saves()) return;
   const auto values = read_values(*step.memory.catalog, instance.age(), report.values());
   if (!values.ok()) return note_problem(step, instance, "a report", values.status());
   store_in_node(step, instance, *values);
 }
 
-Status replace_age_state(Step& step, pb::InstanceRow instance, const std::string& blob) {
+Status replace_age_state(Step& step, const pb::InstanceRow& instance, const std::string& blob) {
   const auto values = read_values(*step.memory.catalog, instance.age(), blob);
   if (!values.ok()) return values.status();
   store_in_node(step, instance, *values);
-  pass_on(step, std::move(instance), *values, true);
+  pass_on(step, instance.id(), *values, true);
   return {};
 }
 
@@ -158,8 +249,12 @@ bool refresh_sdl_node(Step& step, pb::Node node) {
   }
   const auto values = read_values(*step.memory.catalog, name, node.blob_1());
   if (!values.ok()) return false;
-  node.set_blob_1(node_blob(*values));
-  update_node(step, std::move(node));
+  if (const auto instance = instance_with_sdl_node(step, node)) {
+    store_in_node(step, *instance, *values, true);
+  } else {
+    node.set_blob_1(node_blob(step, *values));
+    update_node(step, std::move(node));
+  }
   return true;
 }
 
@@ -186,17 +281,18 @@ pb::AdminReply set_instance_values(Step& step, const pb::AdminRequest::SetInstan
   };
   const auto instance = table::kInstances.find(step.rows, request.instance());
   if (!instance) return admin_error(pb::AdminReply::NOT_FOUND, "there is no such instance");
-  for (const pb::NamedValue& wanted : request.variables()) {
-    if (wanted.has_value()) continue;
-    return refuse(fmt::format("an instance's variable cannot be unset; give {} a value",
-                              printable(wanted.name())));
-  }
   auto values = read_values(*step.memory.catalog, instance->age(), own_age_state(step, *instance));
   if (!values.ok()) return refuse(values.status().within(printable(instance->age())).message());
   const auto change = set_variables(step, request.variables(), *values);
   if (!change.ok()) return refuse(change.status().message());
   if (instance->sdl_node() != 0) store_in_node(step, *instance, *values);
-  pass_on(step, *instance, *change);
+  pb::InstanceNews::Saved* unsetting = nullptr;
+  for (const pb::NamedValue& wanted : request.variables()) {
+    if (wanted.has_value()) continue;
+    if (unsetting == nullptr) unsetting = pass_on(step, instance->id(), *values, true);
+    if (unsetting != nullptr) unsetting->add_unset(wanted.name());
+  }
+  pass_on(step, instance->id(), *change);
   return {};
 }
 

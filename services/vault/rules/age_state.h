@@ -1,12 +1,13 @@
 #pragma once
 
+#include <optional>
 #include <string>
 
 #include "sdl/record.h"
 #include "vault/rules/step.h"
 
-// Age SDL. An instance's SDL node holds its own values over placeholders for the defaults,
-// because scripts read zero for a variable that the node lacks.
+// Age SDL. An instance's SDL node holds the values that the instance has set and no others, because
+// scripts ask whether a variable is set.
 namespace lattice::vault {
 
 // The values that a blob sets, in the newest version of the descriptor `name`.
@@ -17,9 +18,15 @@ pb::Node new_sdl_node(const Step& step, const std::string& age);
 // The blob of the values that the instance has set, or nothing.
 std::string own_age_state(const Step& step, const pb::InstanceRow& instance);
 
-// Merges a client's blob into `node`, which the caller stores, and passes it to the instance.
-// Returns false, and changes nothing, if the blob is not of this age or cannot be read.
-bool save_age_state(Step& step, pb::InstanceRow instance, const std::string& blob, pb::Node& node);
+// The instance whose values the node holds, if any.
+std::optional<pb::InstanceRow> instance_with_sdl_node(const Step& step, const pb::Node& node);
+// Gives an instance's SDL node the form in which the caller is sent it.
+void serve_age_state(Step& step, const pb::InstanceRow& instance, pb::Node& node);
+
+// Merges what the caller has changed into `node`, and passes that to the instance. Returns false,
+// and changes nothing, if the blob is not of this age or cannot be read.
+bool save_age_state(Step& step, const pb::InstanceRow& instance,
+                    const pb::auth::SaveNodeRequest& request, pb::Node node);
 void take_report(Step& step, const pb::VaultEvent::FromInstance& from);
 
 // Any client rewrites an SDL node that it finds empty or outdated. For one that has no right to,
@@ -27,7 +34,7 @@ void take_report(Step& step, const pb::VaultEvent::FromInstance& from);
 bool refresh_sdl_node(Step& step, pb::Node node);
 
 // Gives the instance and its node exactly the values of `blob`, which an SDL node once held.
-Status replace_age_state(Step& step, pb::InstanceRow instance, const std::string& blob);
+Status replace_age_state(Step& step, const pb::InstanceRow& instance, const std::string& blob);
 
 pb::AdminReply set_instance_values(Step& step, const pb::AdminRequest::SetInstanceValues& request);
 pb::AdminReply set_shard_values(Step& step, const pb::AdminRequest::SetShardValues& request);

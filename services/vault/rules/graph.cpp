@@ -57,16 +57,24 @@ std::uint32_t insert_node(Step& step, pb::Node node, std::uint32_t home, std::ui
   return node.id();
 }
 
-void update_node(Step& step, pb::Node node, const std::string& revision) {
+void update_node_quietly(Step& step, pb::Node node) {
   unindex(step.rows, table::kNodes.get(step.rows, node.id()));
   store(step, node);
+}
 
+pb::auth::Reply change_notice(Step& step, std::uint32_t id, const std::string& revision) {
   pb::auth::Reply reply;
-  reply.mutable_node_changed()->set_node_id(node.id());
+  reply.mutable_node_changed()->set_node_id(id);
   // A client that has never saved the node would take a nil revision for its own.
   const bool usable = !Uuid::from_bytes(revision).nil();
   reply.mutable_node_changed()->set_revision(usable ? revision : step.new_uuid().bytes());
-  step.notify_holders(node.id(), reply);
+  return reply;
+}
+
+void update_node(Step& step, pb::Node node, const std::string& revision) {
+  const std::uint32_t id = node.id();
+  update_node_quietly(step, std::move(node));
+  step.notify_holders(id, change_notice(step, id, revision));
 }
 
 void erase_node(Step& step, std::uint32_t id) {

@@ -20,6 +20,9 @@ void replace_node(journal::Transaction& rows, const pb::Node& node);
 std::uint32_t insert_node(Step& step, pb::Node node, std::uint32_t home, std::uint32_t maker);
 // Stamps and stores a changed node. Without a revision, every holder fetches it again.
 void update_node(Step& step, pb::Node node, const std::string& revision = {});
+// The two halves of that, for a caller who chooses whom to tell.
+void update_node_quietly(Step& step, pb::Node node);
+pb::auth::Reply change_notice(Step& step, std::uint32_t id, const std::string& revision = {});
 // The node must have no references left.
 void erase_node(Step& step, std::uint32_t id);
 

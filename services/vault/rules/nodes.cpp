@@ -82,6 +82,9 @@ pb::NetError fetch_node(Step& step, std::uint32_t id, pb::auth::FetchNodeReply& 
   if (node->type() == node_type::kPlayer && node->uuid_1() != step.session().account()) {
     node->clear_uuid_1();
   }
+  if (const auto instance = instance_with_sdl_node(step, *node)) {
+    serve_age_state(step, *instance, *node);
+  }
   *reply.mutable_node() = std::move(*node);
   return pb::NET_SUCCESS;
 }
@@ -108,14 +111,11 @@ pb::NetError save_node(Step& step, const pb::auth::SaveNodeRequest& request) {
       then > now && !may_grow_by_saving(step, step.session().account(), then - now)) {
     return pb::NET_SERVER_BUSY;
   }
-  const auto instance = instance_at(step, standing->home());
-  if (instance && instance->sdl_node() == node.id()) {
-    if (!save_age_state(step, *instance, request.node().blob_1(), node)) {
-      return pb::NET_INVALID_PARAMETER;
-    }
-  } else {
-    node.MergeFrom(editable_part(request.node(), *standing));
+  if (const auto instance = instance_with_sdl_node(step, node)) {
+    return save_age_state(step, *instance, request, std::move(node)) ? pb::NET_SUCCESS
+                                                                     : pb::NET_INVALID_PARAMETER;
   }
+  node.MergeFrom(editable_part(request.node(), *standing));
   // The saver fetches the node again unless its own revision comes back.
   expected.set_modify_time(node.modify_time());
   const bool as_sent = node.SerializeAsString() == expected.SerializeAsString();

@@ -17,6 +17,16 @@ void erase_connection_row(journal::Transaction& rows, const Session& session) {
   table::kSessionByConnection.erase(rows, session.auth().gateway(), session.auth().number());
 }
 
+void erase_replicas(journal::Transaction& rows, SessionId session) {
+  std::vector<std::uint32_t> nodes;
+  const auto visit = [&](std::string_view key, const pb::ReplicaRow&) {
+    nodes.push_back(id_in(key));
+    return true;
+  };
+  table::kReplicas.scan(rows, visit, session);
+  for (const std::uint32_t node : nodes) table::kReplicas.erase(rows, session, node);
+}
+
 }  // namespace
 
 Sessions::Sessions(const journal::Rows& rows, Watchers& watchers) : watchers_(watchers) {
@@ -52,6 +62,7 @@ void Sessions::erase(journal::Transaction& rows, SessionId id) {
   unindex(session);
   move_watch(rows, session, Session());
   erase_connection_row(rows, session);
+  erase_replicas(rows, id);
   table::kSessions.erase(rows, id);
   sessions_.erase(id);
 }

@@ -18,7 +18,16 @@ Memory::Memory(const journal::Rows& rows)
       rules(rules_of(shard)),
       catalog(sdl::Catalog::parse(table::kCatalog.get(rows)).or_throw()),
       sessions(rows, watchers),
-      missed(rows, sessions) {}
+      missed(rows, sessions) {
+  table::kReplicas.scan(rows, [&](std::string_view key, const pb::ReplicaRow& replica) {
+    const std::uint32_t node = id_in(key);
+    key.remove_suffix(sizeof node);
+    if (replica.due_us() != 0) {
+      notices_due.emplace(replica.due_us(), journal::last_key_part<SessionId>(key), node);
+    }
+    return true;
+  });
+}
 
 Step::Step(const pb::VaultEvent& applied, journal::Transaction& changes, Memory& kept, Effects& out)
     : event(applied), rows(changes), memory(kept), sessions(kept.sessions), effects(out) {

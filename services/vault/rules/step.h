@@ -3,6 +3,7 @@
 #include <memory>
 #include <set>
 #include <string>
+#include <tuple>
 
 #include "base/rules_version.h"
 #include "sdl/catalog.h"
@@ -25,6 +26,9 @@ struct Memory {
   Watchers watchers;
   Sessions sessions;
   Missed missed;
+  // The time, session and node of each notice that is held back. It may also have entries that are
+  // out of date, which differ from their row.
+  std::set<std::tuple<std::uint64_t, SessionId, std::uint32_t>> notices_due;
 };
 
 // One event being applied: everything that a rule may read or change.

@@ -138,6 +138,8 @@ inline constexpr Table<uint32_t, string> kPlayerByName("t/player_name/");
 inline constexpr Table<pb::SessionRow, uint64_t> kSessions("t/session/");
 // By the gateway and number of the auth connection.
 inline constexpr Table<uint64_t, string, uint64_t> kSessionByConnection("t/connection/");
+// By session and SDL node.
+inline constexpr Table<pb::ReplicaRow, uint64_t, uint32_t> kReplicas("t/replica/");
 // Numbered by the sequence kMissedSequence.
 inline constexpr Table<pb::MissedRow, uint64_t> kMissed("t/missed/");
 

@@ -51,8 +51,7 @@ void restore_children(Step& step, std::uint32_t id, const OwnersByChild& wanted)
 Status restore_fields(Step& step, const pb::Node& past) {
   using namespace node_type;
   const pb::StandingRow standing = table::kStandings.get(step.rows, past.id());
-  const auto instance = instance_at(step, standing.home());
-  if (instance && instance->sdl_node() == past.id()) {
+  if (const auto instance = instance_with_sdl_node(step, past)) {
     return replace_age_state(step, *instance, past.blob_1());
   }
   const pb::Node now = table::kNodes.get(step.rows, past.id());

@@ -7,14 +7,19 @@
 #include "vault/rules/games.h"
 #include "vault/rules/placement.h"
 #include "vault/rules/presence.h"
+#include "vault/rules/replicas.h"
 #include "vault/rules/requests.h"
 
 namespace lattice::vault {
 namespace {
 
+bool is_link(const pb::auth::Request& request) { return request.has_age() || request.has_age_ex(); }
+
 void take_input(Step& step, const pb::VaultInput& input) {
   switch (input.body_case()) {
-    case pb::VaultInput::kRequest: return answer(step, input.request());
+    case pb::VaultInput::kRequest:
+      if (is_link(input.request()) && step.caller() != nullptr) note_link(step);
+      return answer(step, input.request());
     case pb::VaultInput::kResume: return resume(step, input);
     case pb::VaultInput::kJoin: return join(step, input.join());
     case pb::VaultInput::kClosed: return connection_closed(step);
@@ -42,6 +47,7 @@ void Vault::apply(const pb::VaultEvent& event, journal::Transaction& changes, Ef
       return take_report(step, event.from_instance());
     case pb::VaultEvent::kConfigured: return configure(step, event.configured());
     case pb::VaultEvent::kTick: expire_sessions(step); return plan_moves(step);
+    case pb::VaultEvent::kNoticesDue: return send_due_notices(step);
     case pb::VaultEvent::kMoveAdvanced: return advance_move(step, event.move_advanced());
     case pb::VaultEvent::kStreamLost:
       return announce(step, table::kInstances.get(changes, event.stream_lost().instance()), true);
@@ -80,10 +86,15 @@ std::vector<pb::MoveRow> Vault::moves() const { return moves_under_way(stored_);
 
 std::size_t Vault::logins() const { return memory_->sessions.all().size(); }
 
+std::optional<std::uint64_t> Vault::next_notice_us() const {
+  if (memory_->notices_due.empty()) return std::nullopt;
+  return std::get<0>(*memory_->notices_due.begin());
+}
+
 bool is_passing(const pb::VaultEvent& event, const journal::Batch& changes) {
   const pb::VaultInput& input = event.from_gateway().input();
   const pb::auth::Request& request = input.request();
-  if (request.has_age() || request.has_age_ex()) {
+  if (is_link(request)) {
     // It may have made the instance, or placed it.
     const auto changed = changes.lower_bound(table::kInstances.prefix());
     return changed == changes.end() || !changed->first.starts_with(table::kInstances.prefix());
@@ -94,7 +105,8 @@ bool is_passing(const pb::VaultEvent& event, const journal::Batch& changes) {
       return !change.second && change.first.starts_with(table::kSessions.prefix());
     });
   }
-  return input.has_resume() || input.has_join() || input.has_closed();
+  return input.has_resume() || input.has_join() || input.has_closed() || request.has_fetch_node() ||
+         event.has_notices_due();
 }
 
 }  // namespace lattice::vault

@@ -37,18 +37,21 @@ class Vault {
   Status check_worker(const pb::WorkerAddress& address) const;
   std::vector<pb::MoveRow> moves() const;
   std::size_t logins() const;
+  // When it is time for a NoticesDue event.
+  std::optional<std::uint64_t> next_notice_us() const;
 
  private:
   const journal::Rows& stored_;
   std::unique_ptr<Memory> memory_;
 };
 
-// Whether a request never changes a row, so that it may be answered by applying it again.
+// Whether a request changes nothing but the record of what its client holds. Unless it has changed
+// that, it may be answered by applying it again.
 bool is_read(const pb::auth::Request& request);
 
-// Whether an event with these changes only tells who is connected and where. A loss of power that
-// takes it also closes those connections, and none is resumed as someone else, so nobody need wait
-// for its sync.
+// Whether an event with these changes only tells who is connected, where, and with which copy of an
+// SDL node. A loss of power that takes it also closes those connections, and none is resumed as
+// someone else, so nobody need wait for its sync.
 bool is_passing(const pb::VaultEvent& event, const journal::Batch& changes);
 
 }  // namespace lattice::vault

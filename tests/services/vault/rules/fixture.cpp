@@ -115,8 +115,10 @@ void VaultTest::apply(const pb::VaultEvent& event) {
     EXPECT_TRUE(again.changes() == changes.changes() && flatten(effects) == flatten(effects_))
         << "a rebuilt vault differs at " << event.ShortDebugString();
   }
-  EXPECT_FALSE(changed_ && is_read(event.from_gateway().input().request()));
-  for (const auto& [key, value] : changes.changes()) EXPECT_TRUE(key.starts_with("t/")) << key;
+  const bool reads = is_read(event.from_gateway().input().request());
+  for (const auto& [key, value] : changes.changes()) {
+    EXPECT_TRUE(key.starts_with(reads ? "t/replica/" : "t/")) << key;
+  }
   if (changed_) {
     store_->write(changes.changes());
     log_.push_back(event);

@@ -1,0 +1,287 @@
+#include "vault/rules/replicas.h"
+
+#include <algorithm>
+
+#include "journal/chain.h"
+#include "sdl/paths.h"
+#include "vault/rules/graph.h"
+
+namespace lattice::vault {
+namespace {
+
+using Replica = pb::ReplicaRow;
+using Copy = pb::ReplicaRow::Copy;
+using Digests = std::map<std::string, std::string>;
+
+constexpr std::uint64_t kMicrosPerMilli = 1000;
+// A client saves within 250 ms and a frame. A change of the age's state reaches its scripts at
+// once, and they may answer it with a change of the node, so every notice waits this long.
+constexpr std::uint64_t kSaveDelayUs = 275 * kMicrosPerMilli;
+// A round trip of 300 ms, and some frames.
+constexpr std::uint64_t kCrossingUs = 400 * kMicrosPerMilli;
+// After a change of the client's own, a notice waits for two of its rounds of saving.
+constexpr std::uint64_t kHoldUs = 500 * kMicrosPerMilli;
+// After a run of saves it waits for a pause, since even an echo causes a fetch if it crosses the
+// next save. Saves that are further apart than this are not caught by such a fetch.
+constexpr std::uint64_t kPauseUs = 1000 * kMicrosPerMilli;
+// Saves that are closer than this are a run.
+constexpr std::uint64_t kRunGapUs = 2 * kPauseUs;
+// Only a client's own saves put its notice off for longer than this, so that scripts see the
+// values.
+constexpr std::uint64_t kMaxPutOffUs = 1000 * kMicrosPerMilli;
+constexpr int kMaxCopies = 4;
+
+// Visits what `values` holds. Two variables may share a name, so the later ones get a number.
+void for_each_set(const sdl::Record& values,
+                  const std::function<void(const std::string& path, const std::string& digest,
+                                           const sdl::Value& value)>& visit) {
+  std::map<std::string, int> namesakes;
+  sdl::for_each_leaf(
+      values, [&](const std::string& path, const sdl::Variable& variable, const sdl::Value* value) {
+        const int earlier = namesakes[path]++;
+        if (value == nullptr) return;
+        visit(earlier == 0 ? path : path + "#" + std::to_string(earlier),
+              journal::key_part(journal::checksum(sdl::value_json(*value, variable))), *value);
+      });
+}
+
+std::string digest_at(const Digests& digests, const std::string& path) {
+  const auto found = digests.find(path);
+  return found == digests.end() ? "" : found->second;
+}
+
+// What `held` has wherever it differs from `stored`.
+Digests differences(const Digests& held, const Digests& stored) {
+  Digests found;
+  for (const auto& [path, digest] : held) {
+    if (digest_at(stored, path) != digest) found.emplace(path, digest);
+  }
+  for (const auto& [path, digest] : stored) {
+    if (!held.contains(path)) found.emplace(path, "");
+  }
+  return found;
+}
+
+Digests differences_of(const Copy& copy) {
+  Digests found;
+  for (const auto& variable : copy.differences()) found.emplace(variable.path(), variable.digest());
+  return found;
+}
+
+void set_differences(Copy& copy, const Digests& found) {
+  copy.clear_differences();
+  for (const auto& [path, digest] : found) {
+    Copy::Variable& variable = *copy.add_differences();
+    variable.set_path(path);
+    variable.set_digest(digest);
+  }
+}
+
+// Without the copies that no save can come from any more. `version` is the node's.
+Replica load_replica(const Step& step, SessionId session, std::uint32_t node,
+                     std::uint32_t version) {
+  Replica replica = table::kReplicas.get(step.rows, session, node);
+  auto& copies = *replica.mutable_copies();
+  const auto is_gone = [&](const Copy& copy) {
+    return copy.replaced_us() != 0 && copy.replaced_us() < step.event.time_us();
+  };
+  copies.erase(std::remove_if(copies.begin(), copies.end(), is_gone), copies.end());
+  if (copies.empty()) copies.Add()->set_version(version);
+  return replica;
+}
+
+bool is_stale(const Replica& replica) {
+  return std::ranges::any_of(replica.copies(), [&](const Copy& copy) {
+    return copy.replaced_us() == 0 &&
+           (!copy.differences().empty() || copy.version() < replica.version());
+  });
+}
+
+std::uint64_t due_us(const Replica& replica) {
+  const std::uint64_t active_us = std::max(replica.played_us(), replica.saved_us());
+  if (replica.linked_us() > std::max(active_us, replica.changed_us())) {
+    return active_us + kSaveDelayUs;
+  }
+  const std::uint64_t latest_us = replica.owed_us() + kMaxPutOffUs;
+  const bool in_run = replica.saved_us() < replica.saved_before_us() + kRunGapUs;
+  return std::max({std::min(replica.changed_us(), latest_us) + kSaveDelayUs,
+                   std::min(replica.played_us(), latest_us) + kHoldUs,
+                   replica.saved_us() + (is_stale(replica) && !in_run ? kHoldUs : kPauseUs)});
+}
+
+void store_replica(Step& step, SessionId session, std::uint32_t node, Replica replica) {
+  replica.set_due_us(replica.owed_us() != 0 ? due_us(replica) : 0);
+  if (replica.due_us() != 0) step.memory.notices_due.emplace(replica.due_us(), session, node);
+  table::kReplicas.put(step.rows, session, node, replica);
+}
+
+// The variables of a save that are changes, if it was made from `copy`.
+std::set<const sdl::Value*> changes_from(const Copy& copy, const Contents& stored,
+                                         const Save& save) {
+  const Digests stale = differences_of(copy);
+  std::set<const sdl::Value*> changed;
+  for_each_set(save.values, [&](const auto& path, const auto& digest, const sdl::Value& value) {
+    const std::string held = digest_at(stale.contains(path) ? stale : stored.digests, path);
+    // A client that upgrades a blob fills each gap: with a default, or with a zero that is clean.
+    const bool is_filler =
+        held.empty() && save.contents.version > copy.version() &&
+        (value.flags & (sdl::Value::kDirty | sdl::Value::kSameAsDefault)) != sdl::Value::kDirty;
+    if (digest != held && !is_filler) changed.insert(&value);
+  });
+  return changed;
+}
+
+// The first and the last of the copies that a save is likeliest to have been made from: those from
+// which it takes the fewest changes, though at least one, since a client saves for a reason.
+std::pair<int, int> likeliest_sources(const Replica& replica, const Contents& stored,
+                                      const Save& save) {
+  std::pair<int, int> found;
+  std::size_t fewest = SIZE_MAX;
+  for (int index = 0; index < replica.copies_size(); ++index) {
+    std::size_t count = changes_from(replica.copies(index), stored, save).size();
+    if (count == 0) count = SIZE_MAX;
+    if (count < fewest) found.first = index;
+    if (count <= fewest) found.second = index;
+    fewest = std::min(fewest, count);
+  }
+  return found;
+}
+
+// Nested arrays without a kept value stay only if `with_lengths`.
+sdl::Record only(const sdl::Record& record, const std::set<const sdl::Value*>& kept,
+                 bool with_lengths) {
+  sdl::Record part(*record.descriptor);
+  for (const sdl::Value& value : record.values) {
+    if (kept.contains(&value)) part.values.push_back(value);
+  }
+  for (const sdl::Nested& nested : record.nested) {
+    sdl::Nested inner{nested.index, nested.flags, nested.count, nested.notification};
+    for (const sdl::Element& element : nested.elements) {
+      sdl::Record held = only(element.record, kept, with_lengths);
+      if (!held.empty()) inner.elements.push_back({element.index, std::move(held)});
+    }
+    if (with_lengths || !inner.elements.empty()) part.nested.push_back(std::move(inner));
+  }
+  return part;
+}
+
+// `changed` is what the node had wherever it has changed.
+void follow_change(Replica& replica, const Digests& changed, const Contents& after) {
+  replica.set_version(after.version);
+  for (Copy& copy : *replica.mutable_copies()) {
+    Digests stale = differences_of(copy);
+    for (const auto& [path, earlier] : changed) {
+      const auto held = stale.try_emplace(path, earlier).first;
+      if (held->second == digest_at(after.digests, path)) stale.erase(held);
+    }
+    set_differences(copy, stale);
+  }
+}
+
+// The client now holds its save, unless a fetch that the save has crossed replaces that.
+void follow_save(Replica& replica, std::pair<int, int> sources, const Contents& after,
+                 const Save& save, std::uint64_t now_us) {
+  auto& copies = *replica.mutable_copies();
+  Copy saved;
+  saved.set_version(save.contents.version);
+  saved.set_replaced_us(copies[sources.second].replaced_us());
+  set_differences(saved, differences(save.contents.digests, after.digests));
+  copies.erase(copies.begin(), copies.begin() + sources.first);
+  copies[0] = std::move(saved);
+  replica.set_revision(save.revision);
+  replica.set_saved_before_us(replica.saved_us());
+  replica.set_saved_us(now_us);
+}
+
+}  // namespace
+
+Contents::Contents(const sdl::Record& values, std::uint32_t blob_version) : version(blob_version) {
+  for_each_set(values, [&](const auto& path, const auto& digest, const sdl::Value&) {
+    digests.emplace(path, digest);
+  });
+}
+
+sdl::Record changed_in(const Step& step, std::uint32_t node, const Contents& stored,
+                       const Save& save) {
+  const Replica replica = load_replica(step, step.session().id(), node, stored.version);
+  const Copy& source = replica.copies(likeliest_sources(replica, stored, save).second);
+  return only(save.values, changes_from(source, stored, save), source.differences().empty());
+}
+
+void tell_replicas(Step& step, std::uint32_t node, const Contents& before, const Contents& after,
+                   const Save* save) {
+  const Digests changed = differences(before.digests, after.digests);
+  std::set<SessionId> holders;
+  if (!changed.empty() || before.version != after.version) holders = step.memory.watchers.of(node);
+  if (step.caller_listens) holders.insert(step.session().id());
+  for (const SessionId session : holders) {
+    Replica replica = load_replica(step, session, node, before.version);
+    const bool is_saver = save != nullptr && session == step.session().id();
+    const auto sources = is_saver ? likeliest_sources(replica, before, *save) : std::pair(0, 0);
+    follow_change(replica, changed, after);
+    if (is_saver) follow_save(replica, sources, after, *save, step.event.time_us());
+    if (replica.owed_us() == 0) replica.set_owed_us(step.event.time_us());
+    replica.set_changed_us(step.event.time_us());
+    store_replica(step, session, node, std::move(replica));
+  }
+}
+
+void note_play(Step& step, std::uint32_t player, std::uint32_t node, std::uint32_t version) {
+  const Session* session = step.sessions.playing(player);
+  if (session == nullptr) return;
+  Replica replica = load_replica(step, session->id(), node, version);
+  replica.set_played_us(step.event.time_us());
+  store_replica(step, session->id(), node, std::move(replica));
+}
+
+void note_fetch(Step& step, std::uint32_t node, std::uint32_t version) {
+  const std::uint64_t now_us = step.event.time_us();
+  Replica replica = load_replica(step, step.session().id(), node, version);
+  const bool echo_was_crossed =
+      replica.told_us() < replica.saved_us() && now_us < replica.told_us() + kCrossingUs;
+  // Most fetches end here, and so change no row and are not logged.
+  if (!is_stale(replica) && !echo_was_crossed) return;
+  for (Copy& copy : *replica.mutable_copies()) {
+    if (copy.replaced_us() == 0) copy.set_replaced_us(now_us + kCrossingUs);
+  }
+  replica.add_copies()->set_version(version);
+  replica.clear_told_us();
+  auto& copies = *replica.mutable_copies();
+  if (copies.size() > kMaxCopies) copies.erase(copies.begin());
+  store_replica(step, step.session().id(), node, std::move(replica));
+}
+
+void note_link(Step& step) {
+  std::map<std::uint32_t, Replica> waiting;
+  const auto visit = [&](std::string_view key, const Replica& replica) {
+    if (replica.owed_us() != 0) waiting.emplace(id_in(key), replica);
+    return true;
+  };
+  table::kReplicas.scan(step.rows, visit, step.session().id());
+  for (auto& [node, replica] : waiting) {
+    replica.set_linked_us(step.event.time_us());
+    store_replica(step, step.session().id(), node, std::move(replica));
+  }
+}
+
+void send_due_notices(Step& step) {
+  std::map<std::uint32_t, std::set<SessionId>> to_fetch;
+  auto& due = step.memory.notices_due;
+  while (!due.empty() && std::get<0>(*due.begin()) <= step.event.time_us()) {
+    const auto [time_us, session, node] = due.extract(due.begin()).value();
+    Replica replica = table::kReplicas.get(step.rows, session, node);
+    if (replica.due_us() != time_us) continue;
+    if (replica.revision().empty() || is_stale(replica)) {
+      to_fetch[node].insert(session);
+    } else {
+      step.notify({session}, change_notice(step, node, replica.revision()));
+    }
+    replica.clear_owed_us();
+    replica.clear_revision();
+    replica.set_told_us(step.event.time_us());
+    store_replica(step, session, node, std::move(replica));
+  }
+  for (const auto& [node, sessions] : to_fetch) step.notify(sessions, change_notice(step, node));
+}
+
+}  // namespace lattice::vault

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <map>
+#include <string>
+
+#include "sdl/record.h"
+#include "vault/rules/step.h"
+
+// What each client holds of an instance's SDL node, and when it is told of a change. A client saves
+// up to 250 ms late, each save carries all of its variables, and any fetch wipes what it has yet to
+// save. See "Age SDL" in docs/architecture.md.
+namespace lattice::vault {
+
+// What an SDL blob means, whatever its flags and timestamps.
+struct Contents {
+  Contents() = default;
+  // `values` may have been upgraded from a blob of an older `blob_version`.
+  Contents(const sdl::Record& values, std::uint32_t blob_version);
+
+  // A digest of each variable that is set, by path.
+  std::map<std::string, std::string> digests;
+  std::uint32_t version = 0;
+};
+
+// A save by the caller.
+struct Save {
+  const sdl::Record& values;
+  Contents contents;
+  std::string revision;
+};
+
+// The part of a save that its client changed. The rest is what it was last sent, and may be stale.
+sdl::Record changed_in(const Step& step, std::uint32_t node, const Contents& stored,
+                       const Save& save);
+
+// Owes the node's holders a notice, which waits until their own saves have had time to arrive.
+// `save` is set if the caller's save is the cause.
+void tell_replicas(Step& step, std::uint32_t node, const Contents& before, const Contents& after,
+                   const Save* save = nullptr);
+
+// The player changed the age's state through the game, and may have changed the node with it.
+void note_play(Step& step, std::uint32_t player, std::uint32_t node, std::uint32_t version);
+// The caller is being sent the node.
+void note_fetch(Step& step, std::uint32_t node, std::uint32_t version);
+// The caller is between two ages, where a fetch does no harm.
+void note_link(Step& step);
+
+void send_due_notices(Step& step);
+
+}  // namespace lattice::vault
