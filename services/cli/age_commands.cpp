@@ -23,6 +23,7 @@ struct AgeOptions {
   std::uint64_t from = 0;
   std::uint64_t to = kNotGiven;
   bool all = false;
+  bool overrides = false;
   bool instance = false;
   bool children = false;
   bool chat = false;
@@ -49,6 +50,22 @@ void list_instances(const Globals& globals, const AgeOptions& options) {
 }
 
 // With no assignments, it only shows the values.
+void tell_of_hiding(const pb::Values& values, std::FILE* out) {
+  if (values.overridden() > 0) {
+    fmt::print(out, "Instances that gave up their own values: {}\n", values.overridden());
+  }
+  if (values.hiding() == 0) return;
+  fmt::print(out, "Instances that hide this change with their own values: {}\n", values.hiding());
+  for (const pb::Values::Hiding& one : values.hidden_in()) {
+    fmt::print(out, "  {} {}: {}\n", one.instance(), printable(one.name()),
+               printable(fmt::format("{}", fmt::join(one.variables(), ", "))));
+  }
+  if (const auto more = values.hiding() - values.hidden_in_size(); more > 0) {
+    fmt::print(out, "  and {} more\n", more);
+  }
+  fmt::print(out, "To have them follow the shard, repeat the command with --override.\n");
+}
+
 void sdl_values(const Globals& globals, const AgeOptions& options) {
   const bool of_instance = options.instance || Uuid::parse(options.name);
   const auto aim = [&](auto& request) {
@@ -59,6 +76,7 @@ void sdl_values(const Globals& globals, const AgeOptions& options) {
   pb::ValuesChange change;
   aim(query);
   aim(change);
+  change.set_override(options.overrides);
   for (const std::string& text : options.assignments) {
     pb::NamedValue& variable = *change.add_variables();
     const std::size_t equals = checked_text(text).find('=');
@@ -73,11 +91,15 @@ void sdl_values(const Globals& globals, const AgeOptions& options) {
   if (!options.all) {
     variables.erase(std::remove_if(variables.begin(), variables.end(), is_unset), variables.end());
   }
-  if (options.json) return fmt::print("{}\n", admin_json::field_json(values, "variables"));
+  if (options.json) {
+    fmt::print("{}\n", admin_json::field_json(values, "variables"));
+    return tell_of_hiding(values, stderr);
+  }
   std::vector<std::vector<std::string>> rows = {{"VARIABLE", "VALUE", "TYPE", "FROM"}};
   for (const auto& row : variables)
     rows.push_back({row.name(), row.value(), row.type(), row.source()});
   print_table(rows);
+  tell_of_hiding(values, stdout);
 }
 
 void print_outcome(const pb::RolledBack& outcome) {
@@ -240,9 +262,9 @@ void add_sdl(Command sdl, const Globals& globals, AgeOptions& options) {
     command.flag("--all", options.all, "Also show those at their default");
     command.json(options.json);
   }
-  set.option("variables", options.assignments,
-             "NAME=VALUE, or NAME alone to unset a shard-wide one")
-      .required();
+  set.option("variables", options.assignments, "NAME=VALUE, or NAME alone to unset one").required();
+  set.flag("--override", options.overrides,
+           "The age's instances give up their own values of these variables");
   set.examples({"lattice sdl set Courtyard gateOpen=true lanterns=1,0,0,1",
                 "lattice sdl set --instance 7e0f 'notice=Back soon'"});
 }

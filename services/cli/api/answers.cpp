@@ -9,7 +9,9 @@
 #include "content/check.h"
 #include "inspect/changes.h"
 #include "inspect/refusal.h"
+#include "vault/host/configuration.h"
 #include "vault/inspect/browse.h"
+#include "vault/rules/public_ages.h"
 #include "vault/rules/tables.h"
 
 namespace lattice::cli::answer {
@@ -44,6 +46,25 @@ pb::Values instance_values(Backend& shard, const std::string& name) {
       return vault::list_values(*rows, instance.age(), state.values());
     }
     std::this_thread::sleep_for(10ms);
+  }
+}
+
+// Names the instances whose own values hide a shard-wide change, or has them give those up. That
+// takes a request each, so that players' requests go on in between.
+void deal_with_hiding(Backend& shard, const pb::ValuesChange& change, pb::Values& shown) {
+  constexpr int kMaxNamed = 100;
+  for (pb::Values::Hiding& hiding : vault::hiding_instances(*shard.view("vault"), change)) {
+    if (!change.override()) {
+      shown.set_hiding(shown.hiding() + 1);
+      if (shown.hidden_in_size() < kMaxNamed) *shown.add_hidden_in() = std::move(hiding);
+      continue;
+    }
+    pb::AdminRequest request;
+    auto& unsetting = *request.mutable_set_instance_values();
+    unsetting.set_instance(Uuid::parse(hiding.instance()).value().bytes());
+    for (const std::string& name : hiding.variables()) unsetting.add_variables()->set_name(name);
+    from_rules(shard, request);
+    shown.set_overridden(shown.overridden() + 1);
   }
 }
 
@@ -102,6 +123,9 @@ pb::Values values(Backend& shard, const pb::ValuesQuery& query) {
 
 pb::Values change_values(Backend& shard, const pb::ValuesChange& change) {
   require_one(change.age(), change.instance());
+  if (change.override() && change.age().empty()) {
+    throw Refusal::invalid("only a change for a whole age can override its instances");
+  }
   pb::AdminRequest request;
   pb::ValuesQuery query;
   if (change.age().empty()) {
@@ -115,7 +139,9 @@ pb::Values change_values(Backend& shard, const pb::ValuesChange& change) {
     query.set_age(change.age());
   }
   from_rules(shard, request);
-  return values(shard, query);
+  pb::Values shown = values(shard, query);
+  if (!change.age().empty()) deal_with_hiding(shard, change, shown);
+  return shown;
 }
 
 pb::Reloaded reload_content(Backend& shard, const pb::AdminRequest::ReloadContent& request) {
@@ -145,6 +171,11 @@ pb::Reloaded reload_content(Backend& shard, const pb::AdminRequest::ReloadConten
   pb::AdminRequest action;
   *action.mutable_reload_content() = request;
   shard.reload(content, action);
+  const auto reloaded = shard.view("vault");
+  for (const pb::PublicAge& wanted : vault::listed_public_ages(content)) {
+    const std::string problem = vault::public_age_problem(*reloaded, wanted);
+    if (!problem.empty()) outcome.add_problems(inspect::utf8(problem));
+  }
   return outcome;
 }
 

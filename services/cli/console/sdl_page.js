@@ -24,7 +24,13 @@ import {
 const unset = ({ scope, name }) =>
   ask({
     title: ["Unset ", named(name), "?"],
-    body: h("p", {}, "Instances that have no value of their own go back to the default."),
+    body: h(
+      "p",
+      {},
+      "age" in scope
+        ? "Instances that have no value of their own go back to the default."
+        : "This instance goes back to the shard's value, or else to the default.",
+    ),
     verb: "Unset",
     action: () => post("sdl", { ...scope, variables: [{ name }] }),
   });
@@ -51,7 +57,7 @@ export function sdlPage(route) {
     [
       "Actions",
       (row) => [
-        !instance && isSet(row) && rowButton("Unset", row.name, () => unset(row).then(reload)),
+        isSet(row) && rowButton("Unset", row.name, () => unset(row).then(reload)),
         rowButton("Set", row.name, () => editVariable(row.scope, row).then(reload)),
       ],
       "actions",

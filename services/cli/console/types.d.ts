@@ -175,7 +175,7 @@ declare namespace Api {
     "players/rename": unknown;
     "instances/rollback": RolledBack;
     "instances/reset": RolledBack;
-    sdl: unknown;
+    sdl: { hiding: number };
     "vault/node/restore": unknown;
     "workers/state": unknown;
   }

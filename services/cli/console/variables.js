@@ -4,7 +4,7 @@ import { post } from "./api.js";
 import { ask } from "./dialog.js";
 import { h } from "./dom.js";
 import { code, named } from "./format.js";
-import { field, input, toast } from "./widgets.js";
+import { checkbox, field, input, toast } from "./widgets.js";
 
 /** @param {Api.Variable} variable */
 function editorOf({ type, value }) {
@@ -25,16 +25,20 @@ export function editVariable(scope, variable) {
     "age" in scope
       ? "It holds at once in every instance of the age that has no value of its own."
       : "This changes the instance as it is now, and its players get it at once.";
+  const override = checkbox("Instances give up their own value", false);
   return ask({
     title: ["Set ", named(name)],
     body: [
       field("Value", editor, [code(type), hasParts && ", with commas between the parts"]),
       h("p", {}, effect),
+      "age" in scope && override.element,
     ],
     verb: "Set",
     action: async () => {
-      await post("sdl", { ...scope, variables: [{ name, value: editor.value }] });
-      toast(["Set ", named(name), "."]);
+      const variables = [{ name, value: editor.value }];
+      const { hiding } = await post("sdl", { ...scope, variables, override: override.box.checked });
+      const hidden = hiding > 0 && ` Instances that hide it with their own value: ${hiding}.`;
+      toast(["Set ", named(name), ".", hidden]);
     },
   });
 }

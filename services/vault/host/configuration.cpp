@@ -4,6 +4,18 @@
 
 namespace lattice::vault {
 
+std::vector<pb::PublicAge> listed_public_ages(const content::Content& content) {
+  std::vector<pb::PublicAge> all;
+  for (const content::PublicAge& age : content.public_ages) {
+    pb::PublicAge& listed = all.emplace_back();
+    listed.set_age(age.file);
+    listed.set_display_name(age.instance_name);
+    listed.set_user_name(age.user_name);
+    if (!age.instance.nil()) listed.set_instance(age.instance.bytes());
+  }
+  return all;
+}
+
 pb::VaultEvent::Configured configuration(const settings::Settings& settings,
                                          const content::Content& content) {
   pb::VaultEvent::Configured configured;
@@ -20,13 +32,10 @@ pb::VaultEvent::Configured configuration(const settings::Settings& settings,
   if (settings.limits.enabled) rules.set_megabytes_per_day(settings.limits.vault_megabytes_per_day);
   rules.set_build_id(settings.shard.build_id);
 
-  for (const content::PublicAge& age : content.public_ages) {
-    pb::PublicAge& listed = *configured.add_public_ages();
-    listed.set_age(age.file);
-    listed.set_display_name(age.instance_name);
-    listed.set_user_name(age.user_name);
-    if (!age.instance.nil()) listed.set_instance(age.instance.bytes());
+  for (pb::PublicAge& age : listed_public_ages(content)) {
+    *configured.add_public_ages() = std::move(age);
   }
+  configured.set_has_standard_ages(content.public_ages == content::standard_public_ages());
   configured.set_catalog(content.catalog->text());
   configured.set_is_sample(settings.shard.content.empty());
   return configured;

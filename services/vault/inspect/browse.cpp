@@ -204,6 +204,37 @@ pb::Values list_values(const journal::Rows& rows, const std::string& age, const 
   return values;
 }
 
+std::vector<pb::Values::Hiding> hiding_instances(const journal::Rows& rows,
+                                                 const pb::ValuesChange& change) {
+  const auto catalog = sdl::Catalog::parse(table::kCatalog.get(rows)).or_throw();
+  std::vector<pb::InstanceRow> instances;
+  table::kInstances.scan(rows, [&](std::string_view, const pb::InstanceRow& instance) {
+    if (instance.sdl_node() != 0 && fold_case(instance.age()) == fold_case(change.age())) {
+      instances.push_back(instance);
+    }
+    return true;
+  });
+  std::vector<pb::Values::Hiding> found;
+  for (const pb::InstanceRow& instance : instances) {
+    const auto own = read_values(*catalog, instance.age(),
+                                 table::kNodes.get(rows, instance.sdl_node()).blob_1());
+    if (!own.ok()) continue;
+    pb::Values::Hiding hiding;
+    for (const pb::NamedValue& variable : change.variables()) {
+      sdl::Record without = *own;
+      if (sdl::unset(without, variable.name()).ok() && without != *own) {
+        hiding.add_variables(variable.name());
+      }
+    }
+    if (hiding.variables().empty()) continue;
+    const pb::AdminReply::Instance shown = shown_instance(rows, instance);
+    hiding.set_instance(shown.instance());
+    hiding.set_name(shown.name());
+    found.push_back(std::move(hiding));
+  }
+  return found;
+}
+
 bool node_holds(const journal::Rows& rows, const pb::InstanceRow& instance,
                 const std::string& own) {
   if (instance.sdl_node() == 0) return true;

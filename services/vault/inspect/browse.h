@@ -28,6 +28,10 @@ pb::InstanceRow find_instance(const journal::Rows& rows, const std::string& name
 // Every variable of an age. `own` is the blob of an instance's values, if one is meant.
 pb::Values list_values(const journal::Rows& rows, const std::string& age, const std::string& own);
 
+// The instances of the change's age that have their own value of one of its variables.
+std::vector<pb::Values::Hiding> hiding_instances(const journal::Rows& rows,
+                                                 const pb::ValuesChange& change);
+
 // Whether the instance's SDL node has just these values, or could not have them.
 bool node_holds(const journal::Rows& rows, const pb::InstanceRow& instance, const std::string& own);
 

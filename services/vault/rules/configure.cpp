@@ -1,9 +1,8 @@
 // What the settings and the content bring about.
 
-#include "base/text.h"
 #include "vault/rules/admin.h"
-#include "vault/rules/ages.h"
 #include "vault/rules/graph.h"
+#include "vault/rules/public_ages.h"
 
 namespace lattice::vault {
 namespace {
@@ -18,23 +17,6 @@ void build_shard_nodes(Step& step, pb::ShardRow& shard) {
   all_players.set_creator_account(Uuid().bytes());
   all_players.set_creator_id(0);
   shard.set_all_players_node(insert_node(step, all_players, tree.root(), 0));
-}
-
-// Returns its id.
-std::string provide_public_age(Step& step, const pb::PublicAge& wanted) {
-  const std::string age = fold_case(wanted.age());
-  const bool named = !Uuid::from_bytes(wanted.instance()).nil();
-  pb::auth::InitAgeRequest plan;
-  plan.set_instance(named ? wanted.instance() : table::kShardInstances.get(step.rows, age));
-  if (table::kInstances.get(step.rows, plan.instance()).age_node() != 0) return plan.instance();
-
-  plan.set_file_name(wanted.age());
-  plan.set_instance_name(wanted.display_name());
-  plan.set_user_name(wanted.user_name());
-  plan.set_language(-1);
-  const pb::InstanceRow instance = build_instance(step, plan, pb::InstanceRow::SHARD);
-  table::kShardInstances.put(step.rows, age, instance.id());
-  return instance.id();
 }
 
 void take_catalog(Step& step, const pb::VaultEvent::Configured& configured) {
@@ -74,18 +56,7 @@ void configure(Step& step, const pb::VaultEvent::Configured& configured) {
   *shard.mutable_settings() = configured.settings();
   if (shard.system_node() == 0) build_shard_nodes(step, shard);
   step.put_shard(shard);
-
-  for (const pb::PublicAge& wanted : configured.public_ages()) {
-    const std::string id = provide_public_age(step, wanted);
-    if (equals_ignoring_ascii_case(wanted.age(), kCity)) shard.set_city(id);
-  }
-  // Relto's script needs every player to have a link to a city.
-  if (shard.city().empty()) {
-    pb::PublicAge city;
-    city.set_age(std::string(kCity));
-    shard.set_city(provide_public_age(step, city));
-  }
-  step.put_shard(shard);
+  provide_public_ages(step, configured);
 }
 
 }  // namespace lattice::vault
