@@ -68,6 +68,7 @@ struct Settings {
 
   struct Games {
     bool blue_spiral = true;
+    bool announce_blue_spiral = true;
     bool marker = true;
     bool heek = true;
     bool var_sync = true;
@@ -113,7 +114,10 @@ void apply_overrides(const std::vector<Override>& overrides, Settings& settings)
 
 // A lattice.toml that explains each setting, and sets those that differ from their defaults.
 std::string to_toml(Settings settings);
-inline std::string commented_defaults() { return to_toml({}); }
+// A shard's first lattice.toml. Older shards have none of what it sets, and stay as they were.
+inline std::string commented_defaults() {
+  return to_toml({.games = {.announce_blue_spiral = false}});
+}
 
 // Where the vault answers HTTP. 0 is any free port.
 std::uint16_t http_port(const Settings& settings);

@@ -67,6 +67,8 @@ std::vector<Entry> table(Settings& settings) {
        1024},
 
       {"games.blue_spiral", &games.blue_spiral, "Host the garden ages' door puzzle."},
+      {"games.announce_blue_spiral", &games.announce_blue_spiral,
+       "Have H'uru clients use it. Their 64-bit builds then crash in Eder Delin and Eder Tsogal."},
       {"games.marker", &games.marker,
        "Host marker games. If false, H'uru clients keep theirs in the vault, as on DIRTSAND."},
       {"games.heek", &games.heek, "Host Ayoheek."},

@@ -36,6 +36,9 @@ void take_dirtsand_defaults(const fs::path& file, settings::Settings& settings) 
   }
   // Without a host for them, H'uru clients have kept their progress in marker games in the vault.
   if (is_open("games.marker", "LATTICE_GAMES_MARKER")) settings.games.marker = false;
+  if (is_open("games.announce_blue_spiral", "LATTICE_GAMES_ANNOUNCE_BLUE_SPIRAL")) {
+    settings.games.announce_blue_spiral = false;
+  }
 }
 
 // The folder of ages is often the game's own, with gigabytes of other files.

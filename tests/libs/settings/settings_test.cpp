@@ -84,8 +84,15 @@ TEST_F(SettingsFile, IsReadAsWindowsSavesIt) {
   expect_refusal("\nPK\x03\x04", "lattice.toml: it is not text: line 2");
 }
 
+TEST_F(SettingsFile, OfANewShardHostsBlueSpiralWithoutAnnouncingIt) {
+  const Settings::Games games = read(commented_defaults()).games;
+  EXPECT_TRUE(games.blue_spiral);
+  EXPECT_FALSE(games.announce_blue_spiral);
+  EXPECT_EQ(read_toml(folder.path() / "lattice.toml").size(), 1U);
+}
+
 TEST_F(SettingsFile, StartsWithEveryDefaultReadyToBeUncommented) {
-  std::string text = commented_defaults();
+  std::string text = to_toml({});
   EXPECT_TRUE(read_toml(folder.write("as written", text)).empty());
   text.erase(0, text.find("\n["));
   for (std::size_t at = 0; (at = text.find("\n# ", at)) != std::string::npos;) {
