@@ -8,6 +8,7 @@
 #include "end_to_end/play.h"
 #include "end_to_end/shard.h"
 #include "sdl/text.h"
+#include "vault/host/vault_log.h"
 #include "vault/rules/tables.h"
 
 namespace lattice::testing {
@@ -174,9 +175,7 @@ TEST_F(History, RollbackAndResetReachPlayersAndTheVaultAndCanBeUndone) {
     return json::parse(shard_.must(words));
   };
   const auto in_vault = [&] {
-    return json::parse(shard_.must({"vault", "show", sdl_node(), "--json"}))
-        .at("sdl")
-        .at("bellRings");
+    return json::parse(shard_.must({"vault", "show", sdl_node(), "--json"})).at("sdl");
   };
 
   EXPECT_EQ(go({"age", "rollback", "--to", early, "--dry-run"}).at("changes").size(), 2U);
@@ -191,18 +190,18 @@ TEST_F(History, RollbackAndResetReachPlayersAndTheVaultAndCanBeUndone) {
   const json back = go({"age", "rollback", "--to", early});
   EXPECT_EQ(next_value(ada_, crate(), "position"), "1,1,1");
   EXPECT_EQ(next_value(ada_, courtyard(), "bellRings"), "1");
-  EXPECT_EQ(in_vault(), 1);
+  EXPECT_EQ(in_vault(), json({{"bellRings", 1}}));
 
   EXPECT_EQ(go({"age", "reset"}).at("on_next_visit"), json::array({"Crate"}));
   EXPECT_EQ(next_value(ada_, courtyard(), "bellRings"), "0");
-  EXPECT_EQ(in_vault(), 0);
+  EXPECT_EQ(in_vault(), json::object());
   const client::Arrival arrival = bram_.link(age_);
   EXPECT_EQ(seen(arrival, crate(), "position"), "none");
   EXPECT_EQ(arrival.clones.size(), 1U);
 
   go({"age", "rollback", "--to", offset_of(back, -1)});
   EXPECT_EQ(next_value(ada_, crate(), "position"), "2,2,2");
-  EXPECT_EQ(in_vault(), 2);
+  EXPECT_EQ(in_vault(), json({{"bellRings", 2}}));
   EXPECT_THAT(rows_of(events(shard_, {"vault", "--class", "rollback"}).dump(), {"player_name"}),
               ElementsAre("operator", "operator", "operator"));
 
@@ -311,7 +310,8 @@ TEST_F(History, VerifyFailsOnWhatWasTamperedWith) {
   const auto tamper = [&](const std::string& store, const std::string& fault,
                           const std::function<journal::Batch(const journal::Rows&)>& change) {
     const auto open = [&] {
-      return journal::open_store(shard_.store(store), {store == "vault" ? "vault" : "worker", 1});
+      return journal::open_store(shard_.store(store),
+                                 store == "vault" ? vault::kVaultFormat : age::kWorkerFormat);
     };
     journal::Batch original;
     {

@@ -4,6 +4,7 @@
 
 #include "base/files.h"
 #include "plasma/server_messages.h"
+#include "sdl/paths.h"
 #include "sdl/text.h"
 #include "support/files.h"
 
@@ -56,6 +57,10 @@ std::string seen(const client::Arrival& arrival, const plasma::Uoid& object,
   if (state == nullptr) return "none";
   const auto record = sdl::decode(plasma::unpack(state->stream).or_throw(), catalog()).or_throw();
   return sdl::get(record, variable).or_throw();
+}
+
+std::string values_in(const std::string& blob) {
+  return sdl::values_json(sdl::decode(blob, catalog()).or_throw());
 }
 
 std::string next_value(client::Explorer& explorer, const plasma::Uoid& object,

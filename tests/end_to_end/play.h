@@ -18,6 +18,8 @@ void set_in_age(client::Explorer& explorer, const std::string& variable, const s
 // As a player saw it on linking in, or "none" if no state came for the object.
 std::string seen(const client::Arrival& arrival, const plasma::Uoid& object,
                  const std::string& variable);
+// The variables that an SDL blob holds, as JSON.
+std::string values_in(const std::string& blob);
 // From the next state that comes for the object.
 std::string next_value(client::Explorer& explorer, const plasma::Uoid& object,
                        const std::string& variable);

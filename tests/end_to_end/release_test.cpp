@@ -88,6 +88,28 @@ TEST_P(Release, ItsBackupIsRestored) {
   EXPECT_THAT(look(), ElementsAre("first", "5", "1,2,3"));
 }
 
+TEST_P(Release, ItsInstanceRollsBackToAPointThatItLogged) {
+  const std::string id = kSampleInstance.text();
+  const std::string moves = shard_.must({"log", id, "--object", "Crate", "--json"});
+  const Words first = rows_of("[" + moves.substr(0, moves.find('\n')) + "]", {"offset"});
+  Program& up = shard_.up(kKeepingAllHistory);
+  shard_.must({"age", "rollback", id, "--to", first.at(0), "--yes"});
+  stop(up);
+  EXPECT_THAT(look(), ElementsAre("second", "5", "1,2,3"));
+}
+
+// Scripts decorate a neighborhood only where its node has no value.
+TEST_P(Release, ItsSdlNodeShowsOnlyWhatWasSet) {
+  shard_.up(kKeepingAllHistory);
+  client::Explorer ada = shard_.returning("Ada");
+  const client::Arrival arrival = ada.link(ada.auth().init_age("Courtyard", kSampleInstance));
+  std::string blob;
+  for (const auto& [id, node] : ada.auth().fetch_tree(NodeId(arrival.age.age_node())).nodes) {
+    if (node.string64_1() == "Courtyard" && node.has_blob_1()) blob = node.blob_1();
+  }
+  EXPECT_EQ(values_in(blob), R"({"bellRings":5})");
+}
+
 TEST_P(Release, ItsHistoryFileIsRead) {
   const std::string file = shard_.scratch().path() / "history";
   EXPECT_THAT(shard_.must({"replay", file, "--verify"}), HasSubstr("lead to what is stored"));
