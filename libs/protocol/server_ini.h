@@ -20,7 +20,7 @@ struct ServerIni {
   // Of every game connection, and of each host that does not end in ":port".
   std::uint16_t port = kDefaultPort;
   std::string gate_host;
-  // The client asks the gatekeeper for each of these that is empty.
+  // H'uru's client asks the gatekeeper for each of these that is empty. MoulKI needs the first.
   std::string auth_host;
   std::string file_host;
   crypto::PublicKey auth_key{crypto::kAuthGenerator};

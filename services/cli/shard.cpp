@@ -137,6 +137,8 @@ std::string server_ini(const settings::Settings& settings, const settings::Secre
        .display_name = settings.shard.name,
        .port = settings.gateway.port,
        .gate_host = host,
+       // MoulKI and older clients ask no gatekeeper, which would only name this host again.
+       .auth_host = host,
        .auth_key = secrets.auth.public_key,
        .game_key = secrets.game.public_key,
        .gate_key = secrets.gatekeeper.public_key});

@@ -4,6 +4,7 @@
 
 #include <csignal>
 
+#include "client/launcher.h"
 #include "end_to_end/play.h"
 #include "end_to_end/shard.h"
 #include "settings/secrets.h"
@@ -18,6 +19,19 @@ using ::testing::HasSubstr;
 using ::testing::IsEmpty;
 using ::testing::Not;
 using ::testing::StartsWith;
+
+TEST(Running, ServerIniNamesTheAuthHostAlsoInAnOlderFolder) {
+  Shard shard;
+  shard.scratch().write(shard.data() / "server.ini", "Server.Gate.Host \"127.0.0.1\"\n");
+  shard.up({"--gateways", "2", "--set", "gateway.public_host=localhost"});
+  // MoulKI knows no gatekeeper, and takes the whole value for a host's name.
+  protocol::ServerIni ini = shard.ini();
+  EXPECT_EQ(ini.auth_host, "localhost");
+  EXPECT_EQ(client::GatekeeperConnection(ini, kPatiently).auth_host(), ini.auth_host);
+  ini.gate_host.clear();
+  EXPECT_NO_THROW(shard.newcomer("Ada", ini));
+  EXPECT_THAT(shard.must({"server-ini"}), HasSubstr("\nServer.Auth.Host \"127.0.0.1\"\n"));
+}
 
 TEST(Running, UpMakesAShardFromNothingAndCtrlCStopsIt) {
   // Longer than the path of a socket may be.
