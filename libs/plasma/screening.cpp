@@ -2,12 +2,12 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
 #include <utility>
 
 #include "plasma/avatar_messages.h"
 #include "plasma/brains.h"
 #include "plasma/class_table.h"
+#include "plasma/console_commands.h"
 #include "plasma/link_messages.h"
 #include "plasma/notify_message.h"
 #include "plasma/world_messages.h"
@@ -42,12 +42,6 @@ bool is_ordinary(const Creatable& message) {
 
 bool carries_messages(const GenericBrain& brain) {
   return (brain.start_message && *brain.start_message) || (brain.end_message && *brain.end_message);
-}
-
-bool has_null_event(const NotifyMessage& notify) {
-  return std::ranges::any_of(notify.events, [](const NotifyEvent& candidate) {
-    return std::holds_alternative<event::ClickDrag>(candidate);
-  });
 }
 
 bool starts_without_coordinator(const CoopMessage& coop) {
@@ -108,15 +102,16 @@ class Screener {
   const char* find_fault(const Creatable& object, Role role, Place place) const {
     const bool outermost = place == Place::kOutermost;
     if (role != Role::kMessage && outermost) return "is not a message";
-    if (role == Role::kMessage && !is_allowed(object, place)) return "is not allowed from players";
+    if (role == Role::kMessage && !is_allowed(object, place)) {
+      const auto* control = object.get<ControlEventMessage>();
+      if (control == nullptr || !outermost) return "is not allowed from players";
+      if (!is_harmless_console_command(*control)) return "is not a harmless console command";
+    }
     if (object.load_clone() && !(outermost && clones_ == Clones::kAccepted)) {
       return "is only allowed as the payload of plNetMsgLoadClone";
     }
     if (const auto* ki = object.get<KiMessage>(); ki && ki->command != KiMessage::kChatCommand) {
       return "is a command, not chat";
-    }
-    if (const auto* notify = object.get<NotifyMessage>(); notify && has_null_event(*notify)) {
-      return "has an event that the client cannot represent";
     }
     if (const auto* coop = object.get<CoopMessage>(); coop && starts_without_coordinator(*coop)) {
       return "starts without a coordinator";
@@ -161,7 +156,31 @@ class Screener {
 
 Verdict screen(Creatable& message, const Sender& sender,
                const std::set<std::uint16_t>& also_allowed, Clones clones) {
-  return Screener(sender, also_allowed, clones).judge(message, Place::kOutermost);
+  Verdict verdict = Screener(sender, also_allowed, clones).judge(message, Place::kOutermost);
+  if (verdict.action != Verdict::Action::kDrop && remove_unreadable_events(message)) {
+    verdict.action = Verdict::Action::kPassChanged;
+  }
+  return verdict;
+}
+
+bool remove_unreadable_events(Creatable& message) {
+  if (auto* notify = message.get<NotifyMessage>()) {
+    return std::erase_if(notify->events, [](const NotifyEvent& candidate) {
+             return std::holds_alternative<event::ClickDrag>(candidate);
+           }) != 0;
+  }
+  const ClassEntry* known = find_class(message.class_index());
+  if (known == nullptr) return false;
+  bool removed = false;
+  for (Creatable* child : known->children(message)) removed |= remove_unreadable_events(*child);
+  return removed;
+}
+
+const Uoid* warped_object(const Creatable& message) {
+  constexpr std::uint32_t kToAllOfAType = 0x9;
+  const auto* warp = message.get<WarpMessage>();
+  if (warp == nullptr || (warp->broadcast_flags & kToAllOfAType) != 0) return nullptr;
+  return warp->receivers.size() == 1 && warp->receivers[0] ? &*warp->receivers[0] : nullptr;
 }
 
 }  // namespace lattice::plasma

@@ -30,4 +30,11 @@ struct Verdict {
 Verdict screen(Creatable& message, const Sender& sender,
                const std::set<std::uint16_t>& also_allowed, Clones clones);
 
+// Takes the ClickDrag events out of every notify in the message, as `screen` does too. A lever
+// sends one at the end of its travel, and receivers crash on it. Returns whether there were any.
+bool remove_unreadable_events(Creatable& message);
+
+// The object that the message warps. Null unless it is a warp that reaches exactly one.
+const Uoid* warped_object(const Creatable& message);
+
 }  // namespace lattice::plasma

@@ -8,8 +8,8 @@
 #include "age/rules/instance.h"
 #include "age/rules/objects.h"
 #include "plasma/message.h"
+#include "plasma/screening.h"
 #include "plasma/server_messages.h"
-#include "plasma/world_messages.h"
 
 namespace lattice::age {
 namespace {
@@ -62,11 +62,9 @@ bool Instance::is_anothers_avatar(const Member& sender, const plasma::Uoid& obje
 
 // Warps are unsafe, but this is how the game puts a respawned quab back in its place.
 bool Instance::is_npc_warp(const plasma::Creatable& message) const {
-  constexpr std::uint32_t kToAllOfAType = 0x9;
-  const auto* warp = message.get<plasma::WarpMessage>();
-  if (warp == nullptr || (warp->broadcast_flags & kToAllOfAType) != 0) return false;
-  if (warp->receivers.size() != 1 || !is_scene_object_clone(warp->receivers[0])) return false;
-  const Clone* clone = clone_with(*warp->receivers[0]);
+  const plasma::Uoid* object = plasma::warped_object(message);
+  if (object == nullptr || !is_scene_object_clone(*object)) return false;
+  const Clone* clone = clone_with(*object);
   return clone != nullptr && !clone->stored.is_player();
 }
 

@@ -54,6 +54,16 @@ KiMessage chat(std::uint32_t player, std::string name, std::uint32_t flags) {
   return message;
 }
 
+// As PtConsoleNet sends it.
+ControlEventMessage console(std::string line) {
+  ControlEventMessage message;
+  message.broadcast_flags = Message::kBroadcastByType | Message::kNetPropagate;
+  message.control_code = 40;
+  message.activated = 1;
+  message.command = std::move(line);
+  return message;
+}
+
 TEST(Screening, OrdinaryMessagesPassUntouched) {
   for (const char* name : {"pfKIMsg", "plNotifyMsg", "plAvSeekMsg", "plAvCoopMsg",
                            "plEventCallbackMsg", "plDynamicTextMsg", "plClimbEventMsg"}) {
@@ -157,9 +167,77 @@ TEST(Screening, AReceiverIsNotMadeToSendNestedChatOrToReachTheShard) {
 TEST(Screening, WhatAClientMightReadDifferentlyIsDropped) {
   EXPECT_EQ(refusal(as_callback(decoded_sample("plAvSeekMsg"))),
             "plAvSeekMsg names a seek point, inside plAnimCmdMsg");
-  NotifyMessage notify;
-  notify.events = {event::ClickDrag{}};
-  EXPECT_EQ(refusal(notify), "plNotifyMsg has an event that the client cannot represent");
+}
+
+TEST(Screening, ALeversNotifyLosesOnlyItsClickDragEventsAtAnyDepth) {
+  NotifyMessage sent;
+  sent.events = {event::ClickDrag{}, event::Callback{5}, event::Activate{true, true},
+                 event::ClickDrag{}};
+  NotifyMessage readable;
+  readable.events = {event::Callback{5}, event::Activate{true, true}};
+  for (const auto wrap :
+       {+[](Creatable alone) { return alone; }, as_callback, as_trigger, as_accept_message}) {
+    Creatable message = wrap(sent);
+    EXPECT_EQ(screen(message, kSender, {}, Clones::kAccepted).action, Action::kPassChanged);
+    EXPECT_EQ(encode(message), encode(wrap(readable)));
+    EXPECT_EQ(screen(message, kSender, {}, Clones::kAccepted).action, Action::kPass);
+  }
+}
+
+TEST(Screening, TheConsoleCommandsThatAClientTakesPassUntouched) {
+  for (const std::string& line : std::vector<std::string>{
+           "Avatar.Spawn.DontPanic", "Graphics.Renderer.Fog.SetDefColor 0.2 .3 0.4",
+           "Graphics.Renderer.Fog.SetDefExp 1000 1e-2", "Graphics.Renderer.Fog.SetDefExp2 1000 1",
+           "Graphics.Renderer.Fog.SetDefLinear -10 900 2", "graphics.renderer.SETCLEARCOLOR 0 0 0",
+           "Graphics.Renderer.SetYon 10000", "Graphics.SetDebugFlag noFog",
+           "Nav.PageInNode Great_Stair", "Nav.PageOutNode " + std::string(112, 'x')}) {
+    Creatable message = console(line);
+    EXPECT_EQ(screen(message, kSender, {}, Clones::kRefused).action, Action::kPass) << line;
+  }
+}
+
+TEST(Screening, NothingRidesAlongWithAConsoleCommand) {
+  using namespace std::string_literals;
+  const std::string refused = "plControlEventMsg is not a harmless console command";
+  for (const std::string& line : std::vector<std::string>{
+           "", "App.Quit", "App.Quit Nav.PageInNode", "Graphics.Renderer.GrabCubeMap a b",
+           "Graphics.Renderer", "Nav.PageInNodeList x", " Nav.PageInNode x", "Nav_PageInNode x",
+           "Nav PageInNode x", "Nav.PageInNode\tx", "Nav.PageInNode x\nApp.Quit",
+           "Nav.PageInNode x;App.Quit", "Nav.PageInNode x\0App.Quit"s, "Nav.PageInNode \"x\"",
+           "Nav.PageInNode $x", "Nav.PageInNode ../x", "Nav.PageInNode é",
+           "Nav.PageOutNode " + std::string(113, 'x')}) {
+    EXPECT_EQ(refusal(console(line)), refused) << line;
+  }
+
+  const ControlEventMessage harmless = console("Graphics.Renderer.SetYon 100");
+  std::vector<ControlEventMessage> variants(4, harmless);
+  variants[0].control_code = 3;  // Walk forward.
+  variants[1].activated = 0;
+  variants[2].receivers = {Uoid{.name = "Male"}};
+  variants[3].broadcast_flags |= 0x20;
+  for (const ControlEventMessage& variant : variants) EXPECT_EQ(refusal(variant), refused);
+  for (const auto wrap : {as_callback, as_trigger, as_accept_message}) {
+    EXPECT_NE(refusal(wrap(harmless), {}, Clones::kAccepted), "");
+  }
+  EXPECT_EQ(refusal(console("App.Quit"), {ControlEventMessage::kClass.index}), "");
+}
+
+TEST(Screening, AWarpHasAnObjectOnlyIfItReachesNoOther) {
+  const Uoid avatar{.name = "Male"};
+  const auto object_of = [](std::vector<Key> receivers, std::uint32_t flags) -> Key {
+    WarpMessage warp;
+    warp.receivers = std::move(receivers);
+    warp.broadcast_flags = flags;
+    const Creatable message = warp;
+    const Uoid* object = warped_object(message);
+    return object != nullptr ? Key(*object) : Key();
+  };
+  EXPECT_EQ(object_of({avatar}, Message::kNetPropagate), avatar);
+  EXPECT_EQ(object_of({avatar}, 0x1), Key());
+  EXPECT_EQ(object_of({avatar}, 0x8), Key());
+  EXPECT_EQ(object_of({avatar, Uoid{.name = "Female"}}, 0), Key());
+  EXPECT_EQ(object_of({Key()}, 0), Key());
+  EXPECT_EQ(object_of({}, 0), Key());
 }
 
 }  // namespace
