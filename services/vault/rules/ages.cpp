@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "base/text.h"
+#include "crypto/hash.h"
 #include "vault/rules/age_state.h"
 #include "vault/rules/graph.h"
 #include "vault/rules/import_tables.h"
@@ -35,6 +36,13 @@ pb::InstanceRow new_instance(Step& step, const std::string& id, const std::strin
   instance.set_age(age);
   table::kInstanceByMcp.put(step.rows, instance.mcp(), instance.id());
   return instance;
+}
+
+pb::auth::InitAgeRequest with_texts_cut(pb::auth::InitAgeRequest plan) {
+  plan.set_instance_name(truncate_utf16(plan.instance_name(), kMaxTitleUnits));
+  plan.set_user_name(truncate_utf16(plan.user_name(), kMaxTitleUnits));
+  plan.set_description(truncate_utf16(plan.description(), kMaxDescriptionUnits));
+  return plan;
 }
 
 pb::Node age_info_node(Step& step, const pb::auth::InitAgeRequest& plan,
@@ -142,7 +150,7 @@ pb::NetError init_age(Step& step, const pb::auth::InitAgeRequest& request,
   auto instance = table::kInstances.find(step.rows, id);
   if (instance && fold_case(instance->age()) != age) return pb::NET_INVALID_PARAMETER;
   if (!instance || instance->age_node() == 0) {
-    instance = build_instance(step, request, pb::InstanceRow::ORDINARY);
+    instance = build_instance(step, with_texts_cut(request), pb::InstanceRow::ORDINARY);
     if (is_child) table::kChildInstances.put(step.rows, instance->parent(), age, instance->id());
   }
   reply.set_age_node(instance->age_node());
@@ -150,14 +158,25 @@ pb::NetError init_age(Step& step, const pb::auth::InitAgeRequest& request,
   return pb::NET_SUCCESS;
 }
 
+std::string requested_instance(const Step& step, const pb::auth::AgeRequest& request) {
+  const std::string age = fold_case(request.file_name());
+  const auto is_another_age = [&](const std::string& id) {
+    const auto known = table::kInstances.find(step.rows, id);
+    return known && fold_case(known->age()) != age;
+  };
+  if (!is_another_age(request.instance())) return request.instance();
+  const std::string digest = crypto::sha256(request.instance() + age);
+  const Uuid stand_in = Uuid::from_random(digest.substr(0, Uuid::kSize));
+  // Anyone can work that UUID out and take it first. The nil UUID gets a new instance.
+  return (is_another_age(stand_in.bytes()) ? Uuid() : stand_in).bytes();
+}
+
 pb::NetError request_age(Step& step, const pb::auth::AgeRequest& request,
                          pb::InstanceRow& instance) {
   Session session = step.session();
-  const auto known = table::kInstances.find(step.rows, request.instance());
-  if (known ? fold_case(known->age()) != fold_case(request.file_name())
-            : !is_age_name(request.file_name())) {
-    return pb::NET_AGE_NOT_FOUND;
-  }
+  const std::string id = requested_instance(step, request);
+  const auto known = table::kInstances.find(step.rows, id);
+  if (!known && !is_age_name(request.file_name())) return pb::NET_AGE_NOT_FOUND;
   if (!known && session.invented_instances() >= kMaxInventedInstances) {
     step.note(
         fmt::format("player {} cannot link: a login makes at most {} instances without a tree",
@@ -177,7 +196,7 @@ pb::NetError request_age(Step& step, const pb::auth::AgeRequest& request,
           fmt::format("player {} cannot link: there is no age worker; start one", step.player()));
       return pb::NET_SERVER_BUSY;
     }
-    instance = known ? *known : new_instance(step, request.instance(), request.file_name());
+    instance = known ? *known : new_instance(step, id, request.file_name());
     if (!known) session.set_invented_instances(session.invented_instances() + 1);
     place(step, instance);
   }

@@ -16,6 +16,10 @@ void reopen_neighborhood(Step& step, std::uint32_t list);
 
 pb::NetError init_age(Step& step, const pb::auth::InitAgeRequest& request,
                       pb::auth::InitAgeReply& reply);
+// The UUID of the instance that the request leads to, which need not exist yet. After a cancelled
+// offer of the pellet cave, the client sends the cave's UUID with the next book that it offers. An
+// error would end the guest's game, so each such pair of UUID and age has an instance of its own.
+std::string requested_instance(const Step& step, const pb::auth::AgeRequest& request);
 // Makes it the caller's current age.
 pb::NetError request_age(Step& step, const pb::auth::AgeRequest& request,
                          pb::InstanceRow& instance);

@@ -12,9 +12,7 @@ namespace {
 
 // Ahnonay's spheres lie two levels below the age that a player owns.
 constexpr int kMaxParentAges = 4;
-// Other players download these texts unasked. The game's own are far shorter.
-constexpr std::size_t kMaxTitleUnits = 259;
-constexpr std::size_t kMaxDescriptionUnits = 16'384;
+constexpr std::string_view kNexus = "Nexus";
 
 bool is_built_folder(const pb::StandingRow& node) {
   using namespace node_type;
@@ -51,12 +49,27 @@ bool may_write(const Step& step, const pb::StandingRow& node) {
   return instance && may_use(step, *instance);
 }
 
-// The client registers whoever founds an age or joins a neighborhood. Child ages and sub-ages have
-// no owners of their own.
+bool owns_a_nexus(const Step& step) {
+  bool found = false;
+  std::size_t seen = 0;
+  const auto visit = [&](std::string_view key, const Mark&) {
+    const std::uint32_t list = id_in(key);
+    const auto instance = instance_at(step, table::kStandings.get(step.rows, list).home());
+    found = instance && instance->owners_node() == list && is_instance_of(*instance, kNexus);
+    return !found && ++seen < kMaxTreeRefs;
+  };
+  table::kParents.scan(step.rows, visit, own_info_node(step));
+  return found;
+}
+
+// The client registers whoever founds an age, joins a neighborhood, or is offered a Nexus book
+// before having one. Child ages and sub-ages have no owners of their own.
 bool may_become_owner(const Step& step, const pb::InstanceRow& instance) {
   if (instance.kind() == pb::InstanceRow::SHARD) return false;
-  return is_instance_of(instance, kNeighborhood) ||
-         (instance.parent().empty() && children_of(step.rows, instance.owners_node(), 1).empty());
+  if (is_instance_of(instance, kNeighborhood)) return true;
+  if (!instance.parent().empty()) return false;
+  return children_of(step.rows, instance.owners_node(), 1).empty() ||
+         (is_instance_of(instance, kNexus) && !owns_a_nexus(step));
 }
 
 bool may_become_visitor(const Step& step, const pb::InstanceRow& instance) {

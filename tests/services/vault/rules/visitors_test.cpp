@@ -1,4 +1,5 @@
 #include "content/content.h"
+#include "crypto/hash.h"
 #include "fixture.h"
 #include "sdl/merge.h"
 #include "vault/rules/shape.h"
@@ -28,6 +29,57 @@ TEST_F(Visitors, DoNotBecomeOwnersByWalkingIn) {
     enter(bob_, visited);
     EXPECT_EQ(add(bob_, child(bob_, visited.info, 30, 19), bob_.info), kNotAllowed) << visited.name;
   }
+}
+
+TEST_F(Visitors, OwnASharedNexusUnlessTheyHaveOne) {
+  const Age anns = init_age(ann_, "Nexus");
+  own(ann_, anns);
+  const std::uint32_t owners = child(bob_, anns.info, 30, 19);
+  Client& cyd = explorer("Cyd");
+  EXPECT_EQ(add(bob_, owners, cyd.info), kNotAllowed);
+  own(bob_, anns);
+  EXPECT_THAT(children(bob_, owners), ElementsAre(ann_.info, bob_.info));
+  EXPECT_EQ(remove(bob_, owners, ann_.info), kNotAllowed);
+
+  const Age cyds = init_age(cyd, "Nexus");
+  own(cyd, cyds);
+  EXPECT_EQ(add(cyd, owners, cyd.info), kNotAllowed);
+  EXPECT_EQ(remove(cyd, child(cyd, cyds.info, 30, 19), cyd.info), NET_SUCCESS);
+  EXPECT_EQ(add(cyd, owners, cyd.info), NET_SUCCESS);
+}
+
+TEST_F(Visitors, DoNotOwnANexusThatIsAChildAge) {
+  const Age relto = owned(ann_, "Personal");
+  const Age nexus = init_age(ann_, "Nexus", "parent_instance: " + literal(relto.id));
+  EXPECT_EQ(add(bob_, child(bob_, nexus.info, 30, 19), bob_.info), kNotAllowed);
+}
+
+TEST_F(Visitors, WhoAreSentWithAnotherAgesUuidMeetInAnInstanceOfTheRightAge) {
+  const Age cave = init_age(ann_, "Cave");
+  own(ann_, cave);
+  const auth::AgeReply reply = request_age(bob_, {"Garden", cave.id});
+  ASSERT_EQ(reply.result(), NET_SUCCESS);
+  EXPECT_NE(reply.instance(), cave.id);
+  EXPECT_EQ(reply.age_node(), 0U);
+  ASSERT_EQ(effects_.news.size(), 1U);
+  EXPECT_EQ(effects_.news[0].news.opened().age(), "Garden");
+  EXPECT_EQ(join(bob_, reply.mcp_id()).ticket.instance(), reply.instance());
+  EXPECT_EQ(add(bob_, cave.info, create(bob_, "type: 22")), kNotAllowed);
+
+  EXPECT_EQ(request_age(ann_, {"garden", cave.id}).instance(), reply.instance());
+  EXPECT_NE(request_age(ann_, {"Cleft", cave.id}).instance(), reply.instance());
+  EXPECT_EQ(request_age(ann_, cave).age_node(), cave.node);
+  EXPECT_EQ(request_age(bob_, {"../x", cave.id}).result(), NET_AGE_NOT_FOUND);
+}
+
+TEST_F(Visitors, ReachTheRightAgeThoughItsStandInsUuidIsTaken) {
+  const Age cave = init_age(ann_, "Cave");
+  const std::string taken =
+      Uuid::from_random(crypto::sha256(cave.id + "garden").substr(0, Uuid::kSize)).bytes();
+  init_age(ann_, "Cleft", "instance: " + literal(taken));
+  const auth::AgeReply reply = request_age(bob_, {"Garden", cave.id});
+  EXPECT_EQ(reply.result(), NET_SUCCESS);
+  EXPECT_THAT(reply.instance(), ::testing::Not(::testing::AnyOf(taken, cave.id)));
 }
 
 TEST_F(Visitors, TakeTheBookOfAShardAgeWithoutOffenceOrTrace) {
@@ -85,6 +137,13 @@ TEST_F(Visitors, SeeOnlyShortTextsOfOtherPlayersAndAges) {
   EXPECT_EQ(fetch(ann_, bob_.info).string64_1().size(), 259U);
   EXPECT_EQ(fetch(ann_, hood.info).string64_3().size(), 259U);
   EXPECT_EQ(fetch(ann_, hood.info).text_1().size(), 16'384U);
+
+  const std::string texts =
+      fmt::format("instance_name: '{0}' user_name: '{0}' description: '{0}'", text);
+  const Node made = fetch(ann_, init_age(bob_, "Garden", texts).info);
+  EXPECT_EQ(made.string64_3().size(), 259U);
+  EXPECT_EQ(made.string64_4().size(), 259U);
+  EXPECT_EQ(made.text_1().size(), 16'384U);
 }
 
 TEST_F(Visitors, CannotGrowMailThatAnotherHasSent) {
