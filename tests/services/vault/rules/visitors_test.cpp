@@ -226,7 +226,7 @@ TEST_F(ReferenceVault, EveryAgeOfTheGameOpensAndTakesItsWholeStateBack) {
     ASSERT_EQ(blob.empty(), descriptor == nullptr);
     if (descriptor == nullptr) continue;
     ++with_state;
-    EXPECT_EQ(blob, sdl::encode(sdl::defaults(*descriptor)));
+    EXPECT_EQ(blob, sdl::encode(sdl::Record(*descriptor)));
     // A vault may hold any earlier version.
     for (int version = 0; version <= descriptor->version; ++version) {
       const sdl::Descriptor* old = content.catalog->find(described.name, version);
