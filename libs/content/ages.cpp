@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <limits>
+#include <map>
 #include <span>
 
 #include "base/text.h"
@@ -17,6 +18,8 @@ namespace {
 constexpr int kMinPrefix = -254;
 constexpr int kMaxPrefix = 0xFEFF;
 constexpr int kMaxSetting = std::numeric_limits<int>::max();
+// What the list of public ages carries of each name, in UTF-16 units.
+constexpr std::size_t kMaxListedNameUnits = 63;
 
 struct Setting {
   // In lower case.
@@ -41,37 +44,83 @@ std::vector<Line> setting_lines(std::string_view text) {
   return lines;
 }
 
+std::string_view page_name(const Setting& page) {
+  return trim(page.value.substr(0, page.value.find(',')));
+}
+
+bool is_too_long(std::string_view name) { return utf8_to_utf16(name).size() > kMaxListedNameUnits; }
+
+void read_names(std::span<const Line> lines, PublicAge& age, const std::string& file,
+                std::vector<Problem>& problems) {
+  const std::map<std::string, std::string*> names = {
+      {"filename", &age.file}, {"instance", &age.instance_name}, {"username", &age.user_name}};
+  std::map<std::string, int> first_lines;
+  for (const Line& line : lines) {
+    const std::optional<Setting> setting = read_setting(line, file, problems);
+    if (!setting) continue;
+    const auto report = [&](std::string cause) {
+      problems.push_back({file, line.number, std::move(cause)});
+    };
+    const std::string key = printable(trim(line.text.substr(0, line.text.find('='))));
+    const auto name = names.find(setting->key);
+    if (name == names.end()) {
+      report(fmt::format("expected Filename, Instance or UserName, found '{}'", key));
+      continue;
+    }
+    *name->second = setting->value;
+    if (const auto [first, added] = first_lines.emplace(setting->key, line.number); !added) {
+      report(fmt::format("this replaces the {} of line {}; each instance needs its own heading",
+                         key, first->second));
+    } else if (setting->value.starts_with('"') && std::ranges::count(setting->value, '"') == 1) {
+      report("the closing quote is missing; a # starts a comment even in quotes");
+    } else if (name->second != &age.file && is_too_long(setting->value)) {
+      report(fmt::format("players see only the first {} characters of this {}", kMaxListedNameUnits,
+                         key));
+    }
+  }
+}
+
 // `lines` start with the section's heading.
 std::optional<PublicAge> parse_section(std::span<const Line> lines, const std::string& file,
                                        std::vector<Problem>& problems) {
   const Line& heading = lines.front();
+  const auto refuse = [&](std::string cause) {
+    problems.push_back({file, heading.number, std::move(cause)});
+    return std::nullopt;
+  };
   const bool bracketed = heading.text.starts_with('[') && heading.text.ends_with(']');
   const std::string id =
       bracketed ? ascii_lower(trim(heading.text.substr(1, heading.text.size() - 2))) : "";
   const std::optional<Uuid> instance = id == "auto" ? Uuid() : Uuid::parse(id);
   if (!instance) {
-    problems.push_back({file, heading.number, "expected [auto] or a UUID in square brackets"});
-    return std::nullopt;
+    return refuse(fmt::format(
+        "expected [auto] or a UUID in square brackets, found '{}'; this section is left out",
+        printable(heading.text)));
   }
   PublicAge age{.instance = *instance};
-  for (const Line& line : lines.subspan(1)) {
-    const std::optional<Setting> setting = read_setting(line, file, problems);
-    if (!setting) continue;
-    if (setting->key == "filename") {
-      age.file = setting->value;
-    } else if (setting->key == "instance") {
-      age.instance_name = setting->value;
-    } else if (setting->key == "username") {
-      age.user_name = setting->value;
-    } else {
-      problems.push_back({file, line.number, "expected Filename, Instance or UserName"});
-    }
-  }
-  if (age.file.empty()) {
-    problems.push_back({file, heading.number, "this section needs a Filename"});
-    return std::nullopt;
+  read_names(lines.subspan(1), age, file, problems);
+  if (age.file.empty()) return refuse("this section needs a Filename, and is left out");
+  if (is_too_long(age.file) || age.file.find_first_of("/\\:") != std::string::npos) {
+    return refuse(fmt::format(
+        "'{}' is not an age's name, of up to {} characters and with no folder; this section is "
+        "left out",
+        printable(age.file), kMaxListedNameUnits));
   }
   return age;
+}
+
+// Empty if `age` adds an instance to the earlier ones.
+std::string repetition(const PublicAge& age, std::span<const ListedAge> earlier) {
+  for (const auto& [line, other] : earlier) {
+    if (!age.instance.nil() && age.instance == other.instance) {
+      return fmt::format("an earlier section has this UUID, at line {}", line);
+    }
+    if (covers(other, age)) {
+      return fmt::format("line {} lists {} already, and a second instance needs a UUID", line,
+                         printable(other.file));
+    }
+  }
+  return "";
 }
 
 }  // namespace
@@ -101,6 +150,8 @@ std::optional<Age> parse_age(std::string name, std::string_view text, const std:
     } else if (setting->key == "maxcapacity") {
       // Checked, but not enforced.
       number(-1, kMaxSetting);
+    } else if (setting->key == "page" && page_name(*setting).empty()) {
+      problems.push_back({file, line.number, "expected Page=name,number"});
     }
   }
   if (!prefix) {
@@ -120,21 +171,44 @@ int sequence_prefix_line(std::string_view text) {
   return found;
 }
 
-std::vector<PublicAge> parse_public_ages(std::string_view text, const std::string& file,
-                                         std::vector<Problem>& problems) {
+std::vector<std::string> listed_pages(std::string_view text) {
+  std::vector<std::string> pages;
+  std::vector<Problem> unused;
+  for (const Line& line : setting_lines(text)) {
+    const std::optional<Setting> setting = read_setting(line, "", unused);
+    if (setting && setting->key == "page") pages.emplace_back(page_name(*setting));
+  }
+  return pages;
+}
+
+bool covers(const PublicAge& listed, const PublicAge& wanted) {
+  return fold_case(listed.file) == fold_case(wanted.file) &&
+         (wanted.instance.nil() || wanted.instance == listed.instance);
+}
+
+std::vector<ListedAge> scan_public_ages(std::string_view text, const std::string& file,
+                                        std::vector<Problem>& problems) {
   const std::vector<Line> lines = setting_lines(text);
-  std::vector<PublicAge> ages;
+  std::vector<ListedAge> ages;
   for (auto start = lines.begin(), end = start; start != lines.end(); start = end) {
     end = std::find_if(start + 1, lines.end(),
                        [](const Line& line) { return line.text.starts_with('['); });
     std::optional<PublicAge> age = parse_section({start, end}, file, problems);
     if (!age) continue;
-    if (!age->instance.nil() &&
-        std::ranges::find(ages, age->instance, &PublicAge::instance) != ages.end()) {
-      problems.push_back({file, start->number, "an earlier section has this UUID"});
+    if (const std::string cause = repetition(*age, ages); !cause.empty()) {
+      problems.push_back({file, start->number, cause + "; this section is left out"});
     } else {
-      ages.push_back(std::move(*age));
+      ages.push_back({start->number, std::move(*age)});
     }
+  }
+  return ages;
+}
+
+std::vector<PublicAge> parse_public_ages(std::string_view text, const std::string& file,
+                                         std::vector<Problem>& problems) {
+  std::vector<PublicAge> ages;
+  for (ListedAge& listed : scan_public_ages(text, file, problems)) {
+    ages.push_back(std::move(listed.age));
   }
   return ages;
 }

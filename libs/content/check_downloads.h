@@ -15,6 +15,8 @@ struct DownloadReport {
 };
 
 // Reads every list and download as a client would get it. Either folder may be empty, for none.
-DownloadReport check_downloads(const DownloadFolders& folders, const std::vector<Age>& ages);
+// `key` is the shard's, if that is known.
+DownloadReport check_downloads(const DownloadFolders& folders, const std::vector<Age>& ages,
+                               const std::optional<DroidKey>& key);
 
 }  // namespace lattice::content

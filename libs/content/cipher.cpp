@@ -18,13 +18,23 @@ constexpr DroidKey kFixedKey = {0x6C0A5452, 0x03827D0F, 0x3A170B92, 0x16DB7FC2};
 constexpr std::uint32_t kDelta = 0x9E3779B9;
 constexpr std::uint32_t kRounds = 32;
 
+std::uint32_t xtea_mix(std::uint32_t word) { return ((word << 4) ^ (word >> 5)) + word; }
+
+void xtea_encrypt(Block& block, const DroidKey& key) {
+  for (std::uint32_t round = 1; round <= kRounds; ++round) {
+    const std::uint32_t sum = round * kDelta;
+    const std::uint32_t earlier = sum - kDelta;
+    block[0] += xtea_mix(block[1]) ^ (earlier + key[earlier & 3]);
+    block[1] += xtea_mix(block[0]) ^ (sum + key[(sum >> 11) & 3]);
+  }
+}
+
 void xtea_decrypt(Block& block, const DroidKey& key) {
-  const auto spread = [](std::uint32_t word) { return ((word << 4) ^ (word >> 5)) + word; };
   for (std::uint32_t round = kRounds; round > 0; --round) {
     const std::uint32_t sum = round * kDelta;
     const std::uint32_t earlier = sum - kDelta;
-    block[1] -= spread(block[0]) ^ (sum + key[(sum >> 11) & 3]);
-    block[0] -= spread(block[1]) ^ (earlier + key[earlier & 3]);
+    block[1] -= xtea_mix(block[0]) ^ (sum + key[(sum >> 11) & 3]);
+    block[0] -= xtea_mix(block[1]) ^ (earlier + key[earlier & 3]);
   }
 }
 
@@ -98,6 +108,11 @@ Result<std::string> decrypt(std::string_view file, const std::optional<DroidKey>
                             : each_block(blocks, kFixedKey, xtea_decrypt);
   plain.resize(size);
   return plain;
+}
+
+std::string encrypt_with_fixed_key(std::string_view plain) {
+  return std::string(kFixedKeyMagics[0]) + wire::encode(static_cast<std::uint32_t>(plain.size())) +
+         each_block(plain, kFixedKey, xtea_encrypt);
 }
 
 std::string droid_header(std::uint32_t plain_size) {

@@ -26,6 +26,9 @@ bool is_droid_encrypted(std::string_view start);
 // Bytes that are not encrypted come back as they are. A wrong key gives noise.
 Result<std::string> decrypt(std::string_view file, const std::optional<DroidKey>& droid_key);
 
+// As "whatdoyousee", whose key every client has. `plain` must be below 4 GiB.
+std::string encrypt_with_fixed_key(std::string_view plain);
+
 // A "notthedroids" file is droid_header(), then droid_blocks() of each piece in turn. Each piece
 // but the last must be a multiple of kCipherBlockSize; the last is padded.
 std::string droid_header(std::uint32_t plain_size);

@@ -4,7 +4,9 @@
 
 #include <algorithm>
 
+#include "base/files.h"
 #include "base/text.h"
+#include "content/paths.h"
 #include "sdl/tokens.h"
 
 namespace lattice::content {
@@ -85,5 +87,34 @@ std::optional<std::string> age_for_client(const TextFile& file) {
   }
   return as_read == wanted ? std::nullopt : std::optional(wanted);
 }
+
+Result<std::string> age_data_for_client(const std::filesystem::path& file,
+                                        const std::optional<DroidKey>& droid_key) {
+  Result<std::string> bytes = read_file(file, kMaxTextFileSize);
+  if (!bytes.ok()) return bytes;
+  const bool is_age = has_extension(file, ".age");
+  const Result<TextFile> read = read_text_file(file, droid_key);
+  if (!read.ok()) {
+    if (is_age || is_encrypted(*bytes)) return read.status();
+    // We do not read the other two kinds, so odd bytes in them are for the client to judge.
+    return encrypt_with_fixed_key(*bytes);
+  }
+  std::optional<std::string> tidy;
+  if (is_age) {
+    tidy = age_for_client(*read);
+  } else if (is_marked_or_wide(read->plain)) {
+    tidy = read->text;
+  }
+  // Tools pad the last block in different ways, and other bytes would be downloaded again.
+  if (!tidy && is_encrypted(*bytes) && !is_droid_encrypted(*bytes)) return bytes;
+  const std::string plain = tidy.value_or(read->plain);
+  return is_age || needs_encryption(read->text) ? encrypt_with_fixed_key(plain) : plain;
+}
+
+bool is_age_data(const std::filesystem::path& path) {
+  return has_extension(path, ".age") || has_extension(path, ".fni") || has_extension(path, ".csv");
+}
+
+bool needs_encryption(std::string_view plain) { return !significant_lines(plain).empty(); }
 
 }  // namespace lattice::content

@@ -22,4 +22,15 @@ std::string sdl_for_client(std::string_view plain, std::string_view text,
 // None if the file will do as it is.
 std::optional<std::string> age_for_client(const TextFile& file);
 
+// The download for an .age, .fni or .csv file, which OpenUru's released client opens only if it has
+// the fixed-key encryption.
+Result<std::string> age_data_for_client(const std::filesystem::path& file,
+                                        const std::optional<DroidKey>& droid_key);
+
+// Whether a path names such a file.
+bool is_age_data(const std::filesystem::path& path);
+
+// Whether that client loses something by not opening such a file: not if it holds only comments.
+bool needs_encryption(std::string_view plain);
+
 }  // namespace lattice::content

@@ -29,7 +29,7 @@ class Loader {
   Loader(fs::path folder, const std::optional<DroidKey>& droid_key)
       : folder_(std::move(folder)), droid_key_(droid_key) {}
 
-  Content load() && {
+  Content load(const fs::path& static_ages) && {
     std::error_code error;
     if (!fs::is_directory(folder_, error)) {
       throw Failure(fmt::format(
@@ -47,7 +47,7 @@ class Loader {
     }
     if (descriptors) load_descriptors(*descriptors);
     if (ages) load_ages(*ages);
-    load_public_ages();
+    load_public_ages(static_ages);
     return std::move(content_);
   }
 
@@ -66,10 +66,14 @@ class Loader {
       report(path, contents.ok() ? "the file is empty" : contents.status().message());
       return std::nullopt;
     }
-    if (const std::optional<Line> line = guessed_line(*contents)) {
-      content_.warnings.push_back({label(path), line->number, describe_guess(*line)});
-    }
+    warn_of_guess(*contents, label(path));
     return LoadedFile{path, label(path), std::move(*contents)};
+  }
+
+  void warn_of_guess(const TextFile& contents, const std::string& name) {
+    if (const std::optional<Line> line = guessed_line(contents)) {
+      content_.warnings.push_back({name, line->number, describe_guess(*line)});
+    }
   }
 
   std::vector<LoadedFile> read_all(const fs::path& folder, std::string_view extension) {
@@ -126,12 +130,59 @@ class Loader {
     }
   }
 
-  void load_public_ages() {
-    const std::optional<fs::path> path = find_entry(folder_, "static_ages.ini");
-    if (!path) {
+  void load_public_ages(const fs::path& replacement) {
+    const std::optional<fs::path> own = find_entry(folder_, "static_ages.ini");
+    if (!replacement.empty()) {
+      const Result<TextFile> contents = read_text_file(replacement, droid_key_);
+      contents.status().within(replacement.string()).or_throw();
+      warn_of_guess(*contents, replacement.string());
+      if (contents->text.empty()) {
+        content_.warnings.push_back({replacement.string(), 0, "the file is empty"});
+      }
+      take_public_ages(contents->text, replacement.string());
+      if (own) report_hidden_ages(*own, replacement);
+    } else if (!own) {
       content_.public_ages = standard_public_ages();
-    } else if (const std::optional<LoadedFile> file = read(*path)) {
-      content_.public_ages = parse_public_ages(file->contents.text, file->label, content_.problems);
+    } else if (const std::optional<LoadedFile> file = read(*own)) {
+      take_public_ages(file->contents.text, file->label);
+    }
+  }
+
+  void take_public_ages(std::string_view text, const std::string& file) {
+    const std::vector<PublicAge> standard = standard_public_ages();
+    for (auto& [line, listed] : scan_public_ages(text, file, content_.problems)) {
+      const std::string name = printable(listed.file);
+      if (const Age* age = content_.find_age(listed.file); age == nullptr) {
+        // DIRTSAND's own file lists the standard ages, whether a shard has them or not.
+        const bool usual = std::ranges::count(standard, listed.file, &PublicAge::file) != 0;
+        const std::string cause =
+            has_extension(listed.file, ".age")
+                ? fmt::format("there is no age '{}'; write the Filename without .age", name)
+                : fmt::format(
+                      "no dat/{}.age is loaded, so players may find this instance and not "
+                      "get in; add that file, or mend the Filename",
+                      name);
+        (usual ? content_.warnings : content_.problems).push_back({file, line, cause});
+      } else if (age->sequence_prefix < 0) {
+        content_.problems.push_back(
+            {file, line, name + " has a negative sequence prefix, so nobody can link to it"});
+      }
+      content_.public_ages.push_back(std::move(listed));
+    }
+  }
+
+  void report_hidden_ages(const fs::path& own, const fs::path& replacement) {
+    const Result<TextFile> contents = read_text_file(own, droid_key_);
+    if (!contents.ok()) return;
+    std::vector<Problem> unused;
+    for (const ListedAge& hidden : scan_public_ages(contents->text, "", unused)) {
+      const auto stands_in = [&](const PublicAge& listed) { return covers(listed, hidden.age); };
+      if (std::ranges::any_of(content_.public_ages, stands_in)) continue;
+      content_.problems.push_back(
+          {label(own), hidden.line,
+           fmt::format("this instance of {} is not made, since {} takes the place of this file; "
+                       "move the section there, or remove it",
+                       printable(hidden.age.file), replacement.string())});
     }
   }
 
@@ -148,8 +199,9 @@ const Age* Content::find_age(std::string_view name) const {
   return found != ages.end() ? &*found : nullptr;
 }
 
-Content load_content(const fs::path& folder, const std::optional<DroidKey>& droid_key) {
-  return Loader(folder, droid_key).load();
+Content load_content(const fs::path& folder, const std::optional<DroidKey>& droid_key,
+                     const fs::path& static_ages) {
+  return Loader(folder, droid_key).load(static_ages);
 }
 
 }  // namespace lattice::content

@@ -69,9 +69,11 @@ struct Content {
 };
 
 // Reads SDL/*.sdl, dat/*.age and static_ages.ini, with names in any letter case. Throws Failure
-// if the folder is missing or has neither SDL/ nor dat/.
+// if the folder is missing or has neither SDL/ nor dat/. `static_ages` may name a file that takes
+// the place of the folder's, and must then be readable.
 Content load_content(const std::filesystem::path& folder,
-                     const std::optional<DroidKey>& droid_key = std::nullopt);
+                     const std::optional<DroidKey>& droid_key = std::nullopt,
+                     const std::filesystem::path& static_ages = {});
 
 // The instances that the client's scripts look for; used if there is no static_ages.ini.
 std::vector<PublicAge> standard_public_ages();

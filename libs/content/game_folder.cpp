@@ -1,14 +1,19 @@
 #include "content/game_folder.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
+#include <cstring>
+#include <set>
 
+#include "base/files.h"
 #include "base/text.h"
+#include "content/ages.h"
 #include "content/manifest.h"
 #include "content/page.h"
 #include "content/paths.h"
+#include "content/text_file.h"
 
 namespace lattice::content {
 namespace {
@@ -27,6 +32,9 @@ struct Edition {
 constexpr std::array<Edition, 2> kEditions = {
     {{"External", "UruLauncher", {"UruExplorer", "UruCrashHandler"}},
      {"Internal", "plUruLauncher", {"plClient", "plCrashHandler"}}}};
+
+// What the game reads from its own folder, spelled as it does.
+constexpr std::array<const char*, 3> kTopFiles = {"resource.dat", "TOS.txt", "ReleaseNotes.txt"};
 
 bool has_any_extension(const fs::path& path, Words extensions) {
   return std::ranges::any_of(extensions, [&](auto wanted) { return has_extension(path, wanted); });
@@ -65,14 +73,18 @@ class Survey {
       } else if (name == "sfx") {
         take_folder(entry, "sfx", {".ogg", ".wav", ".sub"}, game_.files);
       } else if (name == "avi") {
-        take_folder(entry, "avi", {".webm", ".bik"}, game_.files);
+        take_movies(entry, "avi");
       } else if (name == "python") {
         take_folder(entry, "Python", {".pak"}, game_.code);
+        read_code_key(entry);
       } else if (name != "sdl" && !take_program(entry)) {
         leave_out(entry);
       }
     }
     sort_into_ages();
+    for (const auto& [name, paths] : age_manifests_) {
+      game_.manifests[name].assign(paths.begin(), paths.end());
+    }
     add_launcher_manifests();
     return std::move(game_);
   }
@@ -88,15 +100,19 @@ class Survey {
     game_.warnings.push_back({path.lexically_relative(folder_).string(), 0, std::move(cause)});
   }
 
+  static void check_name(const fs::path& path, const std::string& client_path) {
+    if (!fits_windows(path.filename().string()) ||
+        utf8_to_utf16(client_path).size() > kMaxClientPath) {
+      throw Failure(path.string() + " has a name that Windows cannot take; rename it");
+    }
+  }
+
   void take(const fs::path& path, const std::string& client_path,
             std::map<std::string, GameFile>& into) {
     if (std::error_code error; !fs::is_regular_file(path, error)) {
       throw Failure(path.string() + " is not a regular file; replace or remove it");
     }
-    if (!fits_windows(path.filename().string()) ||
-        utf8_to_utf16(client_path).size() > kMaxClientPath) {
-      throw Failure(path.string() + " has a name that Windows cannot take; rename it");
-    }
+    check_name(path, client_path);
     if (const auto [other, added] = spellings_.emplace(fold_case(client_path), client_path);
         !added) {
       throw Failure(fmt::format("only letter case tells {} from {}; remove one of them",
@@ -114,6 +130,30 @@ class Survey {
         leave_out(path);
       }
     }
+  }
+
+  // Scripts and pages name a movie by its whole path, so it may be in a folder of its own.
+  void take_movies(const fs::path& folder, const std::string& name) {
+    for (const fs::path& path : list_folder(folder).or_throw()) {
+      const std::string client_path = name + "\\" + path.filename().string();
+      if (has_any_extension(path, {".webm", ".bik", ".avi"})) {
+        take(path, client_path, game_.files);
+      } else if (fs::is_directory(fs::symlink_status(path)) &&
+                 !path.filename().string().starts_with('.')) {
+        check_name(path, client_path);
+        take_movies(path, client_path);
+      } else {
+        leave_out(path);
+      }
+    }
+  }
+
+  void read_code_key(const fs::path& folder) {
+    const std::optional<fs::path> file = find_entry(folder, "encryption.key");
+    if (!file || !fs::is_regular_file(*file)) return;
+    const Result<std::string> bytes = read_file(*file, sizeof(DroidKey));
+    if (!bytes.ok() || bytes->size() != sizeof(DroidKey)) return;
+    std::memcpy(game_.code_key.emplace().data(), bytes->data(), sizeof(DroidKey));
   }
 
   bool take_program(const fs::path& path) {
@@ -137,7 +177,9 @@ class Survey {
       }
     }
     if (has_extension(path, ".dll")) return take_as(name, libraries_);
-    if (equals_ignoring_ascii_case(name, "resource.dat")) return take_as("resource.dat", shared_);
+    for (const char* known : kTopFiles) {
+      if (equals_ignoring_ascii_case(name, known)) return take_as(known, shared_);
+    }
     if (!is_installer(path)) return false;
     take_as(name, installers_);
     game_.files.at(name).flags = ManifestEntry::kInstaller;
@@ -147,7 +189,7 @@ class Survey {
   // Null if there is no such age.
   Names* manifest_of(std::string_view age) {
     const auto found = ages_.find(fold_case(age));
-    return found == ages_.end() ? nullptr : &game_.manifests[found->second];
+    return found == ages_.end() ? nullptr : &age_manifests_[found->second];
   }
 
   void sort_into_ages() {
@@ -155,7 +197,8 @@ class Survey {
       if (!has_extension(file.path, ".age")) continue;
       const std::string age = file.path.stem().string();
       ages_[fold_case(age)] = age;
-      game_.manifests[age].insert(client_path);
+      age_manifests_[age].insert(client_path);
+      check_pages(client_path, file.path);
       // The game reads every .age file at its start.
       shared_.insert(client_path);
     }
@@ -173,8 +216,25 @@ class Survey {
       }
     }
     for (const std::string_view name : kEssentialManifests) {
-      if (manifest_of(name) == nullptr) game_.manifests[std::string(name)];
+      if (manifest_of(name) == nullptr) age_manifests_[std::string(name)];
     }
+  }
+
+  void check_pages(const std::string& client_path, const fs::path& age) {
+    const Result<TextFile> file = read_text_file(age);
+    if (!file.ok()) return;
+    std::vector<std::string> missing = listed_pages(file->text);
+    std::erase_if(missing, [&](const std::string& page) {
+      return spelling_of(fmt::format("dat\\{}_District_{}.prp", age.stem().string(), page));
+    });
+    if (missing.empty()) return;
+    warn(client_path, fmt::format("it lists pages that are missing: {}", fmt::join(missing, ", ")));
+  }
+
+  // Null if there is no such file.
+  const std::string* spelling_of(const std::string& client_path) const {
+    const auto found = spellings_.find(fold_case(client_path));
+    return found == spellings_.end() ? nullptr : &found->second;
   }
 
   void claim(const std::string& client_path, Names& manifest) {
@@ -199,12 +259,15 @@ class Survey {
     Names missing;
     for (const Sound& sound : page->sounds) {
       const std::string name = as_utf8(sound.name);
-      const auto found = spellings_.find(fold_case("sfx\\" + name));
-      if (found != spellings_.end()) {
+      if (const std::string* subtitles =
+              spelling_of("sfx\\" + name.substr(0, name.rfind('.')) + ".sub")) {
+        claim(*subtitles, *manifest);
+      }
+      if (const std::string* found = spelling_of("sfx\\" + name)) {
         // A sound is fetched once, so it must be unpacked for every age that plays it.
-        game_.files.at(found->second).flags |= sound.flags;
-        claim(found->second, *manifest);
-      } else if (missing.insert(name).second) {
+        game_.files.at(*found).flags |= sound.flags;
+        claim(*found, *manifest);
+      } else if (!sound.embedded && missing.insert(name).second) {
         warn(client_path, fmt::format("it plays sfx/{}, which is missing", name));
       }
     }
@@ -217,17 +280,31 @@ class Survey {
                       "rename the age",
                       name));
     }
-    Names& manifest = game_.manifests[name];
-    for (const Names* group : groups) manifest.insert(group->begin(), group->end());
+    std::vector<std::string>& manifest = game_.manifests[name];
+    Names listed;
+    for (const Names* group : groups) {
+      for (const std::string& client_path : *group) {
+        if (listed.insert(client_path).second) manifest.push_back(client_path);
+      }
+    }
   }
 
   void add_launcher_manifests() {
+    add_manifest("DependencyPatcher", {&installers_});
     for (const Edition& edition : kEditions) {
       const std::string name(edition.name);
+      const Names* launcher = &launchers_[edition.name];
       const Names* programs = &programs_[edition.name];
-      add_manifest(name + "Patcher", {&launchers_[edition.name], &installers_});
-      add_manifest("Thin" + name, {programs, &libraries_, &shared_});
-      add_manifest(name, {programs, &libraries_, &shared_, &claimed_});
+      if (launcher->empty() && !programs->empty()) {
+        warn(*programs->begin(),
+             fmt::format("there is no {}.exe beside it, and OpenUru's launcher fails unless it "
+                         "finds itself in the manifest",
+                         edition.launcher));
+      }
+      // OpenUru's launcher replaces itself with the first entry, whatever its name.
+      add_manifest(name + "Patcher", {launcher, &installers_});
+      add_manifest("Thin" + name, {launcher, programs, &libraries_, &shared_});
+      add_manifest(name, {launcher, programs, &libraries_, &shared_, &claimed_});
       add_manifest("macThin" + name, {&shared_});
       add_manifest("mac" + name, {&shared_, &claimed_});
     }
@@ -238,6 +315,7 @@ class Survey {
   // Both by folded name: client paths, and ages.
   std::map<std::string, std::string> spellings_;
   std::map<std::string, std::string> ages_;
+  std::map<std::string, Names> age_manifests_;
   // By edition.
   std::map<std::string_view, Names> launchers_;
   std::map<std::string_view, Names> programs_;

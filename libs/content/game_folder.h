@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <map>
-#include <set>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -21,10 +21,12 @@ struct GameFile {
 struct GameFolder {
   // By the path that the client keeps them under, with backslashes.
   std::map<std::string, GameFile> files;
-  // The client paths in each manifest. All that a launcher or a game asks for are there.
-  std::map<std::string, std::set<std::string>> manifests;
+  // The client paths in each manifest, in order. All that a launcher or a game asks for are there.
+  std::map<std::string, std::vector<std::string>> manifests;
   // Python/*.pak, which is in no manifest.
   std::map<std::string, GameFile> code;
+  // From Python/encryption.key, with which the client opens code that is on its disk.
+  std::optional<DroidKey> code_key;
   // Entries that are no part of the game as far as we know, such as logs, keys and settings.
   std::vector<std::string> left_out;
   std::vector<Problem> warnings;

@@ -106,7 +106,8 @@ std::vector<Numbered<Entry>> scan(std::string_view text, const std::string& file
     const std::size_t end = std::min(text.find('\n'), text.size());
     const std::vector<std::string_view> row = split_row(text.substr(0, end), count);
     text.remove_prefix(std::min(end + 1, text.size()));
-    if (row.empty()) continue;
+    // Spreadsheets may name their separator in the first line.
+    if (row.empty() || (line == 1 && row.size() == 1 && row[0].starts_with("sep="))) continue;
     if (row.size() != count) {
       problems.push_back({file, line, fmt::format("expected {}, separated by commas", layout)});
       continue;

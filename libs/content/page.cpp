@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include "content/manifest.h"
-#include "content/paths.h"
 #include "content/streams.h"
 #include "plasma/types.h"
 
@@ -62,9 +61,8 @@ struct SoundBuffer {
   }
 
   std::uint32_t manifest_flags() const {
-    if (has_extension(file, ".wav")) return 0;
-    if (flags & kOneChannel) return ManifestEntry::kSplitSound;
-    return flags & kStreamed ? ManifestEntry::kStreamedSound : ManifestEntry::kStereoSound;
+    if (flags & kStreamed) return ManifestEntry::kStreamedSound;
+    return flags & kOneChannel ? ManifestEntry::kSplitSound : ManifestEntry::kStereoSound;
   }
 };
 
@@ -117,9 +115,9 @@ Result<Page> read_page(const fs::path& file) {
   for (const std::uint32_t offset : *offsets) {
     const Result<SoundBuffer> sound = read_record<SoundBuffer>(file, offset, "sound");
     if (!sound.ok()) return sound.status();
-    if (sound->flags & SoundBuffer::kExternal && !sound->file.empty()) {
-      page.sounds.push_back({sound->file, sound->manifest_flags()});
-    }
+    if (sound->file.empty()) continue;
+    page.sounds.push_back(
+        {sound->file, sound->manifest_flags(), (sound->flags & SoundBuffer::kExternal) == 0});
   }
   return page;
 }

@@ -14,6 +14,8 @@ struct Sound {
   std::string name;
   // As in a ManifestEntry.
   std::uint32_t flags = 0;
+  // The page holds the samples too, so the file may be missing.
+  bool embedded = false;
 };
 
 // What a manifest must know of a .prp file.

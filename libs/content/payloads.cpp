@@ -39,6 +39,7 @@ Stamp stamp_of(const fs::path& file) {
           facts.st_ctim.tv_sec + kSettleSeconds < std::time(nullptr)};
 }
 
+// Earlier releases wrote ".raw" files too.
 bool is_payload(const fs::path& file) {
   return is_md5(file.stem().string()) && (file.extension() == ".gz" || file.extension() == ".raw");
 }
@@ -80,14 +81,15 @@ Digest Payloads::digest_source(const fs::path& file) {
   return digests->plain;
 }
 
-ManifestEntry Payloads::store(const fs::path& file, const Digest& digest, bool gzip) {
-  // The client unpacks whatever ends in ".gz".
-  const std::string name = digest.md5 + (gzip ? ".gz" : ".raw");
+ManifestEntry Payloads::add_file(const fs::path& file) {
+  const Digest digest = digest_source(file);
+  // H'uru's client unpacks whatever ends in ".gz".
+  const std::string name = digest.md5 + ".gz";
   const fs::path payload = folder_ / name;
   const auto found = known_.find(stamp_of(payload).text);
-  Result<Digests> digests = found != known_.end() ? found->second : measure(payload, gzip);
+  Result<Digests> digests = found != known_.end() ? found->second : measure(payload, true);
   if (!digests.ok() || digests->plain != digest) {
-    digests = pack(file, folder_ / kDraft, gzip);
+    digests = pack(file, folder_ / kDraft);
     if (digests.ok() && digests->plain != digest) {
       digests = Status::error("it changed while it was being read; build again");
     }
@@ -104,17 +106,13 @@ ManifestEntry Payloads::store(const fs::path& file, const Digest& digest, bool g
           .download_md5 = digests->packed.md5,
           .size = digest.size,
           .download_size = digests->packed.size,
-          .flags = gzip ? ManifestEntry::kGzipped : 0};
-}
-
-ManifestEntry Payloads::add_file(const fs::path& file, bool gzip) {
-  return store(file, digest_source(file), gzip);
+          .flags = ManifestEntry::kGzipped};
 }
 
 ManifestEntry Payloads::add_bytes(std::string_view bytes) {
   const fs::path file = folder_ / kScratch;
   write_file(file, bytes).or_throw();
-  ManifestEntry entry = add_file(file, true);
+  ManifestEntry entry = add_file(file);
   fs::remove(file);
   return entry;
 }

@@ -11,14 +11,15 @@
 namespace lattice::content {
 
 // The downloads in ROOT/payloads. Each is named after its contents and never changes, so a player
-// who holds an older manifest still gets what it promised. Every method throws Failure.
+// who holds an older manifest still gets what it promised. All are gzipped, since OpenUru's client
+// unpacks whatever it fetches. Every method throws Failure.
 class Payloads {
  public:
   // Creates the folder, and keeps other builds out of it.
   explicit Payloads(const std::filesystem::path& root);
 
   // Both store the download unless it is there and sound. The entry lacks its client path.
-  ManifestEntry add_file(const std::filesystem::path& file, bool gzip);
+  ManifestEntry add_file(const std::filesystem::path& file);
   ManifestEntry add_bytes(std::string_view bytes);
 
   // Makes what was added durable, so that manifests may name it.
@@ -31,7 +32,6 @@ class Payloads {
 
  private:
   Digest digest_source(const std::filesystem::path& file);
-  ManifestEntry store(const std::filesystem::path& file, const Digest& digest, bool gzip);
   void read_index();
 
   const std::filesystem::path folder_;

@@ -2,9 +2,10 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
+#include <utility>
 
 #include "content/client_forms.h"
+#include "content/game_code.h"
 #include "content/paths.h"
 #include "content/payloads.h"
 
@@ -16,7 +17,6 @@ namespace fs = std::filesystem;
 // The first line of each list that a later build may replace or remove.
 constexpr std::string_view kMark = "# Written by lattice content manifest.\n";
 constexpr std::string_view kCodeList = "python_pak.list";
-constexpr std::size_t kMaxCodeBytes = std::size_t{256} << 20;
 
 // None if somebody else wrote it.
 std::optional<std::string> own_text(const fs::path& file) {
@@ -38,31 +38,37 @@ void write_if_changed(const fs::path& file, std::string_view bytes) {
   if (!old.ok() || *old != bytes) write_file(file, bytes).or_throw();
 }
 
-ManifestEntry add_download(const GameFile& file, Payloads& payloads) {
-  if (has_extension(file.path, ".age")) {
-    const Result<TextFile> text = read_text_file(file.path);
-    text.status().within(file.path.string()).or_throw();
-    if (const auto tidy = age_for_client(*text)) return payloads.add_bytes(*tidy);
+ManifestEntry add_download(const GameFile& file, const std::optional<DroidKey>& key,
+                           Payloads& payloads) {
+  if (!is_age_data(file.path)) return payloads.add_file(file.path);
+  const Result<std::string> bytes = age_data_for_client(file.path, key);
+  bytes.status().within(file.path.string()).or_throw();
+  return payloads.add_bytes(*bytes);
+}
+
+// Plain if we can open it, since a gateway then encrypts it with whatever key the shard has.
+std::string read_code(const fs::path& file, const std::optional<DroidKey>& own_key,
+                      const std::optional<DroidKey>& shard_key, std::vector<Problem>& warnings) {
+  std::string bytes = read_file(file, kMaxCodeBytes).or_throw();
+  if (!is_droid_encrypted(bytes) || (own_key && is_code_under_key(file, bytes, *own_key))) {
+    Result<std::string> plain = decrypt(bytes, own_key);
+    plain.status().within(file.string()).or_throw();
+    return std::move(*plain);
   }
-  const bool compressed = std::ranges::any_of(std::array{".ogg", ".webm", ".bik"}, [&](auto kind) {
-    return has_extension(file.path, kind);
-  });
-  return payloads.add_file(file.path, !compressed);
+  if (const Status status = check_code_key(file, bytes, shard_key); !status.ok()) {
+    warnings.push_back({file.string(), 0, status.message()});
+  }
+  return bytes;
 }
 
 // There is no SecurePreloader manifest. Without one the client asks the auth server, which sends
 // this code, and the descriptors that the shard really runs.
-void publish_code(const GameFolder& game, const fs::path& folder) {
+void publish_code(const GameFolder& game, const fs::path& folder,
+                  const std::optional<DroidKey>& key, std::vector<Problem>& warnings) {
   std::string list(kMark);
   fs::create_directories(game.code.empty() ? folder : folder / "Python");
   for (const auto& [client_path, file] : game.code) {
-    std::string bytes = read_file(file.path, kMaxCodeBytes).or_throw();
-    // In a download, the client cannot read the encryption that files on its disk have.
-    if (!is_droid_encrypted(bytes)) {
-      Result<std::string> plain = decrypt(bytes, std::nullopt);
-      plain.status().within(file.path.string()).or_throw();
-      bytes = std::move(*plain);
-    }
+    const std::string bytes = read_code(file.path, game.code_key, key, warnings);
     write_if_changed(folder / "Python" / file.path.filename(), bytes);
     const std::uint64_t size =
         is_droid_encrypted(bytes) ? bytes.size() : encrypted_size(bytes.size());
@@ -90,6 +96,7 @@ void replace_manifests(const std::map<std::string, std::string>& texts, const fs
 }  // namespace
 
 Published publish(const GameFolder& game, const DownloadFolders& folders,
+                  const std::optional<DroidKey>& key,
                   const std::function<void(const std::string&)>& on_written) {
   for (const auto& [name, paths] : game.manifests) refuse_to_replace(folders.root, name + ".mfs");
   refuse_to_replace(folders.secure_root, kCodeList);
@@ -104,7 +111,7 @@ Published publish(const GameFolder& game, const DownloadFolders& folders,
   Published published;
   std::map<std::string, std::string> lines;
   for (const auto& [client_path, file] : game.files) {
-    ManifestEntry entry = add_download(file, payloads);
+    ManifestEntry entry = add_download(file, key, payloads);
     entry.client_path = client_path;
     entry.flags |= file.flags;
     lines[client_path] = format_line(entry);
@@ -114,7 +121,7 @@ Published publish(const GameFolder& game, const DownloadFolders& folders,
     }
   }
   payloads.commit();
-  publish_code(game, folders.secure_root);
+  publish_code(game, folders.secure_root, key, published.warnings);
 
   std::map<std::string, std::string> texts;
   for (const auto& [name, paths] : game.manifests) {

@@ -20,12 +20,14 @@ struct Published {
   int written = 0;
   int removed = 0;
   std::uint64_t download_bytes = 0;
+  std::vector<Problem> warnings;
 };
 
 // Writes a game's downloads, and then its manifests, each in one step, so a shard may serve the
 // folders meanwhile. `on_written` gets the client path of each new download. Throws Failure, and
-// replaces no list that it did not write itself.
+// replaces no list that it did not write itself. `key` is the shard's, if that is known.
 Published publish(const GameFolder& game, const DownloadFolders& folders,
+                  const std::optional<DroidKey>& key,
                   const std::function<void(const std::string&)>& on_written);
 
 }  // namespace lattice::content

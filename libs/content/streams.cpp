@@ -120,7 +120,7 @@ Result<Digests> measure(const fs::path& file, bool gzipped) {
   return Digests{whole, gzipped ? plain.finish() : whole};
 }
 
-Result<Digests> pack(const fs::path& from, const fs::path& to, bool gzip) {
+Result<Digests> pack(const fs::path& from, const fs::path& to) {
   const Descriptor file(open(to.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0644));
   if (!file.valid()) return system_error("cannot write " + to.string());
   Md5 packed;
@@ -137,11 +137,27 @@ Result<Digests> pack(const fs::path& from, const fs::path& to, bool gzip) {
   const Status status = read_pieces(from, [&](std::string_view piece) {
     const Status added = plain.add(piece);
     if (!added.ok()) return added;
-    return gzip ? packer.add(piece, store) : store(piece);
+    return packer.add(piece, store);
   });
   if (!status.ok()) return status;
   if (fsync(file.get()) != 0) return system_error("cannot write " + to.string());
   return Digests{packed.finish(), plain.finish()};
+}
+
+Result<std::string> read_download(const fs::path& file, bool gzipped, std::size_t max_bytes) {
+  std::string bytes;
+  Gzip gzip(Gzip::kUnpack);
+  const Sink keep = [&](std::string_view piece) {
+    if (piece.size() > max_bytes - bytes.size()) {
+      return Status::error("it has more than " + std::to_string(max_bytes) + " bytes");
+    }
+    bytes += piece;
+    return Status();
+  };
+  const Status status = read_pieces(
+      file, [&](std::string_view piece) { return gzipped ? gzip.add(piece, keep) : keep(piece); });
+  if (!status.ok()) return status;
+  return bytes;
 }
 
 Result<std::string> read_part(const fs::path& path, std::uint64_t offset, std::size_t size) {

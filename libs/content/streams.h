@@ -25,8 +25,12 @@ struct Digests {
 
 // Both fail at 4 GiB, which the protocol cannot carry.
 Result<Digests> measure(const std::filesystem::path& file, bool gzipped);
-// Writes `to` and syncs it. Equal files give equal bytes.
-Result<Digests> pack(const std::filesystem::path& from, const std::filesystem::path& to, bool gzip);
+// Gzips `from` into `to`, and syncs that. Equal files give equal bytes.
+Result<Digests> pack(const std::filesystem::path& from, const std::filesystem::path& to);
+
+// A download as the client keeps it. Fails if that is more than `max_bytes`.
+Result<std::string> read_download(const std::filesystem::path& file, bool gzipped,
+                                  std::size_t max_bytes);
 
 // Fewer bytes than `size` where the file ends.
 Result<std::string> read_part(const std::filesystem::path& file, std::uint64_t offset,

@@ -123,6 +123,10 @@ Result<std::string> decode_text(std::string_view bytes) {
   return text;
 }
 
+bool is_marked_or_wide(std::string_view bytes) {
+  return bytes.starts_with(kUtf8Mark) || wide_encoding(bytes) != nullptr;
+}
+
 Result<TextFile> read_text_file(const std::filesystem::path& path,
                                 const std::optional<DroidKey>& droid_key) {
   // Opening a pipe would wait for ever.

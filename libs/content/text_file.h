@@ -18,6 +18,9 @@ inline constexpr std::size_t kMaxTextFileSize = std::size_t{16} << 20;
 // to UTF-8 in which every line ends with one '\n'. Fails for what is not text.
 Result<std::string> decode_text(std::string_view bytes);
 
+// Whether the text has a byte-order mark, or more than one byte to a unit.
+bool is_marked_or_wide(std::string_view bytes);
+
 struct TextFile {
   // The file's bytes, decrypted.
   std::string plain;

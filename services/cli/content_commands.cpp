@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <span>
@@ -65,6 +66,12 @@ std::shared_ptr<const sdl::Catalog> published_descriptors(const Globals& globals
   return sdl::Catalog::parse(reply.descriptors()).or_throw();
 }
 
+// Whoever builds the downloads need not be allowed to read the shard's secrets.
+std::optional<content::DroidKey> file_key(const Shard& shard) {
+  if (access(shard.keys_file().c_str(), R_OK) != 0) return std::nullopt;
+  return shard.secrets().file_key;
+}
+
 Findings examine(const Globals& globals, const CheckOptions& options) {
   const Shard shard(globals);
   const settings::Settings settings = shard.settings();
@@ -93,7 +100,7 @@ Findings examine(const Globals& globals, const CheckOptions& options) {
     }
   }
   found.downloads = content::check_downloads({settings.files.root, settings.files.secure_root},
-                                             found.content.ages);
+                                             found.content.ages, file_key(shard));
   append(found.problems, found.downloads.problems);
   append(found.warnings, found.downloads.warnings);
   return found;
@@ -178,14 +185,19 @@ void print_omissions(const content::GameFolder& game) {
       lacking.push_back(fmt::format("dat/{}.age", name));
     }
   }
-  if (game.code.empty()) lacking.emplace_back("Python/python.pak");
+  if (game.code.empty()) {
+    fmt::print(stderr,
+               "warning: there is no Python/*.pak, and a released client runs no other code; pack "
+               "the game's scripts with the client's plPythonPack\n");
+  }
   if (lacking.empty()) return;
   fmt::print(stderr, "not in the folder, so players must have their own: {}\n",
              fmt::join(lacking, ", "));
 }
 
 void build_manifests(const Globals& globals, const ManifestOptions& options) {
-  const settings::Settings::Files served = Shard(globals).settings().files;
+  const Shard shard(globals);
+  const settings::Settings::Files served = shard.settings().files;
   content::DownloadFolders folders{options.out.empty() ? served.root : options.out,
                                    options.secure_out};
   if (folders.root.empty()) folders.root = fs::path(globals.data) / "files";
@@ -193,10 +205,11 @@ void build_manifests(const Globals& globals, const ManifestOptions& options) {
   if (folders.secure_root.empty()) folders.secure_root = folders.root;
 
   const content::GameFolder game = content::survey_game(options.game);
-  const content::Published published = content::publish(game, folders, [](const std::string& path) {
-    fmt::print(stderr, "packed {}\n", printable(path));
-  });
+  const content::Published published = content::publish(
+      game, folders, file_key(shard),
+      [](const std::string& path) { fmt::print(stderr, "packed {}\n", printable(path)); });
   print_omissions(game);
+  print_warnings(stderr, published.warnings);
   fmt::print("{} has {} of {} ({:.1f} MB to download): {} packed, {} removed\n",
              printable(folders.root.string()), counted(game.manifests.size(), "manifest"),
              counted(game.files.size(), "file"),

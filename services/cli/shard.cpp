@@ -9,9 +9,7 @@
 #include "base/random.h"
 #include "base/text.h"
 #include "bus/zmq_network.h"
-#include "content/ages.h"
 #include "content/paths.h"
-#include "content/text_file.h"
 #include "crypto/seal.h"
 #include "journal/rocks_store.h"
 #include "protocol/server_ini.h"
@@ -114,13 +112,8 @@ content::Content load_content(const settings::Settings& settings,
       settings.shard.content.empty()
           ? fs::read_symlink("/proc/self/exe").parent_path() / LATTICE_SAMPLE_DIR
           : fs::path(settings.shard.content);
-  content::Content content = content::load_content(folder.lexically_normal(), secrets.file_key);
-  if (const std::string& file = settings.shard.static_ages; !file.empty()) {
-    const auto read = content::read_text_file(file);
-    read.status().within(file).or_throw();
-    content.public_ages = content::parse_public_ages(read->text, file, content.problems);
-  }
-  return content;
+  return content::load_content(folder.lexically_normal(), secrets.file_key,
+                               settings.shard.static_ages);
 }
 
 void report_problems(const content::Content& content) {

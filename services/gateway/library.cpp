@@ -20,11 +20,11 @@ static_assert(kPieceBytes % content::kCipherBlockSize == 0);
 
 // The launcher and the game ask for these by name, and give up if one is missing.
 constexpr std::array kStandardManifests = {
-    "ExternalPatcher",  "ThinExternal",   "External",        "InternalPatcher",
-    "ThinInternal",     "Internal",       "macThinExternal", "macExternal",
-    "macThinInternal",  "macInternal",    "CustomAvatars",   "GlobalAvatars",
-    "GlobalAnimations", "GlobalClothing", "GlobalMarkers",   "GUI",
-    "StartUp"};
+    "ExternalPatcher",  "ThinExternal",     "External",        "InternalPatcher",
+    "ThinInternal",     "Internal",         "macThinExternal", "macExternal",
+    "macThinInternal",  "macInternal",      "CustomAvatars",   "GlobalAvatars",
+    "GlobalAnimations", "GlobalClothing",   "GlobalMarkers",   "GUI",
+    "StartUp",          "DependencyPatcher"};
 
 void require_folder(const std::filesystem::path& folder, std::string_view setting) {
   std::error_code unreadable;

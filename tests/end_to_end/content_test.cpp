@@ -1,5 +1,7 @@
 #include <zlib.h>
 
+#include <csignal>
+
 #include "base/text.h"
 #include "client/launcher.h"
 #include "content/cipher.h"
@@ -73,13 +75,44 @@ TEST(Content, TheCheckKnowsWhatARunningOrStoppedShardHasPublished) {
   EXPECT_THAT(shard.run(check), Prints(0, "no problems"));
 }
 
+TEST(Content, APublicAgeWithNoFileIsNamedByTheCheckAtAStartAndAtAReload) {
+  Shard shard;
+  const fs::path game = shard.scratch().path() / "game";
+  shard.scratch().write("game/dat/Cave.age", "SequencePrefix=7\n");
+  shard.scratch().write("game/static_ages.ini", "[auto]\nFilename = Cvae\n");
+  const std::string cause = "static_ages.ini:1: no dat/Cvae.age";
+  EXPECT_THAT(shard.run({"content", "check", "--content", game}), Prints(1, cause));
+  Program& up = shard.up({"--content", game});
+  EXPECT_THAT(shard.run({"content", "reload"}), FieldsAre(0, _, HasSubstr(cause)));
+  kill(up.pid(), SIGTERM);
+  EXPECT_THAT(up.finish(), FieldsAre(0, _, HasSubstr(cause)));
+}
+
+TEST(Content, TheCheckHoldsEncryptedCodeAgainstTheShardsKey) {
+  Shard shard;
+  const fs::path game = shard.scratch().path() / "game";
+  shard.scratch().write("game/dat/Cave.age", "SequencePrefix=7\n");
+  shard.scratch().write("game/Python_pak.list", "Python\\Python.pak,24\n");
+  const auto check_under = [&](const content::DroidKey& key) {
+    // A pack of no scripts.
+    shard.scratch().write(
+        "game/Python/Python.pak",
+        content::droid_header(4) + content::droid_blocks(std::string(4, '\0'), key));
+    return shard.run({"content", "check", "--content", game, "--secure-files", game});
+  };
+  EXPECT_THAT(check_under(settings::read_secrets(shard.data() / "keys.toml").file_key),
+              Prints(0, "no problems"));
+  EXPECT_THAT(check_under({1, 2, 3, 4}), Prints(1, "another key than the shard's"));
+}
+
 TEST(Content, AClientFetchesTheWholeGameFromWhatTheManifestCommandBuilt) {
   Shard shard;
   const fs::path game = shard.scratch().path() / "my game";
   std::map<std::string, std::string> files = {{"UruLauncher.exe", "launcher"},
                                               {"UruExplorer.exe", "game"},
                                               {"dat/Cave.age", "SequencePrefix=7\r\n"},
-                                              {"dat/Cave.fni", ""},
+                                              {"dat/Cave.fni", "Graphics.Renderer.SetYon 1000"},
+                                              {"avi/empty.webm", ""},
                                               {"sfx/Süd, #2.ogg", "music"}};
   for (int line = 0; line < 100'000; ++line) files["dat/Cave.csv"] += std::to_string(line * 7919L);
   for (const auto& [name, bytes] : files) shard.scratch().write(game / name, bytes);
@@ -101,9 +134,10 @@ TEST(Content, AClientFetchesTheWholeGameFromWhatTheManifestCommandBuilt) {
         EXPECT_EQ(bytes.size(), entry.download_size());
         std::string path = entry.client_path();
         std::ranges::replace(path, '\\', '/');
-        fetched[path] = entry.flags() & 8 ? gunzip(bytes, entry.file_size()) : bytes;
-        EXPECT_EQ(Program({"/usr/bin/md5sum"}, fetched[path]).finish().out.substr(0, 32),
-                  entry.file_md5());
+        const std::string kept = gunzip(bytes, entry.file_size());
+        EXPECT_EQ(Program({"/usr/bin/md5sum"}, kept).finish().out.substr(0, 32), entry.file_md5());
+        EXPECT_EQ(content::is_encrypted(kept), path.starts_with("dat/")) << path;
+        fetched[path] = content::decrypt(kept, std::nullopt).or_throw();
       }
     }
     return fetched;

@@ -5,6 +5,7 @@
 #include "base/text.h"
 #include "content/ages.h"
 #include "content/client_forms.h"
+#include "content/game_code.h"
 #include "content/manifest.h"
 #include "content/page.h"
 #include "dirtsand/dump.h"
@@ -29,6 +30,11 @@ std::string encrypted(const std::string& plain) {
 bool run_text_file(std::string_view input) {
   check(content::decrypt(encrypted(std::string(input)), kKey).or_throw() == input,
         "encryption loses nothing");
+  check(content::decrypt(content::encrypt_with_fixed_key(input), std::nullopt).or_throw() == input,
+        "the fixed key loses nothing");
+  for (const char* name : {"a.pak", "a.sdl"}) {
+    content::is_code_under_key(name, encrypted(std::string(input)), kKey);
+  }
   const auto file = content::read_text_file(scratch_file("text", input), kKey);
   if (!file.ok()) return false;
   check(is_utf8(file->text) && file->text.find('\r') == std::string::npos,

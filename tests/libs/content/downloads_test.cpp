@@ -28,6 +28,18 @@ using Texts = std::vector<std::string>;
 const std::string kEncrypted =
     "whatdoyousee" + *from_hex("110000002ecda83a927e6a34c4c2e2cd6411031a3c2a2d3349d994cc");
 
+const DroidKey kShardKey = {5, 6, 7, 8};
+const DroidKey kOtherKey = {1, 2, 3, 4};
+
+// One script.
+const std::string kPack = wire::encode(std::uint32_t{1}) +
+                          wire::encode(std::string("Cave.py"), plasma::SafeString{}) +
+                          wire::encode(std::uint32_t{17}) + wire::encode(std::uint32_t{4}) + "code";
+
+std::string under(const DroidKey& key, const std::string& plain) {
+  return droid_header(static_cast<std::uint32_t>(plain.size())) + droid_blocks(plain, key);
+}
+
 // A page with one scene node, and a sound buffer for each file name with the buffer's flags.
 std::string page_bytes(const std::string& age, const std::vector<Sound>& buffers) {
   const auto u16 = [](std::size_t value) {
@@ -73,10 +85,10 @@ class Downloads : public ::testing::Test {
     put("DAT/GUI.age", "\xFF\xFE" + utf8_to_utf16le("SequencePrefix = -2\r\n"));
     put("DAT/GUI_District_Hall.prp", page_bytes("GUI", {{"drip.ogg", 0x1}}));
     for (const char* name :
-         {"DAT/CaveEnglish.loc", "SFX/drip.ogg", "SFX/song, #2.ogg", "SFX/click.wav", "avi/a.webm",
-          "urulauncher.exe", "UruExplorer.exe", "plClient.exe", "vcredist_x86.exe", "OpenAL32.dll",
-          "resource.dat", "server.ini", "Python/encryption.key", "SFX/temp/drip.tmp",
-          "SDL/a.sdl"}) {
+         {"DAT/CaveEnglish.loc", "SFX/drip.ogg", "SFX/Drip.sub", "avi/old/b.avi", "tos.txt",
+          "plUruLauncher.exe", "SFX/song, #2.ogg", "SFX/click.wav", "avi/a.webm", "urulauncher.exe",
+          "UruExplorer.exe", "plClient.exe", "vcredist_x86.exe", "OpenAL32.dll", "resource.dat",
+          "server.ini", "Python/encryption.key", "SFX/temp/drip.tmp", "SDL/a.sdl"}) {
       put(name, name);
     }
     put("Python/python.pak", kEncrypted);
@@ -87,7 +99,7 @@ class Downloads : public ::testing::Test {
   }
   Published build() {
     packed.clear();
-    return publish(survey_game(game), {out, out},
+    return publish(survey_game(game), {out, out}, shard_key,
                    [&](const auto& path) { packed.push_back(path); });
   }
   std::vector<ManifestEntry> manifest(const std::string& name) const {
@@ -104,46 +116,176 @@ class Downloads : public ::testing::Test {
     return resolve_file(out, entry.download_path).or_throw();
   }
   Texts problems(const std::vector<Age>& ages = {{"Cave", 7}}) const {
-    return problem_texts(check_downloads({out, out}, ages).problems);
+    return problem_texts(check_downloads({out, out}, ages, shard_key).problems);
+  }
+  Texts warnings() const {
+    return problem_texts(check_downloads({out, out}, {}, shard_key).warnings);
+  }
+  std::string fetch(const std::string& name, const std::string& client_path) const {
+    for (const ManifestEntry& entry : manifest(name)) {
+      if (entry.client_path == client_path)
+        return read_download(payload(entry), true, 999).or_throw();
+    }
+    throw Failure(client_path + " is not in " + name);
+  }
+  // A line as another tool would write it, for a download that it also stores.
+  std::string line_by_hand(const std::string& client_path, const std::string& bytes) const {
+    const fs::path plain = folder.write("plain", bytes);
+    const std::string name = measure(plain, false).or_throw().plain.md5 + ".gz";
+    const Digests sums = pack(plain, out / name).or_throw();
+    return format_line({client_path, name, sums.plain.md5, sums.packed.md5, sums.plain.size,
+                        sums.packed.size, ManifestEntry::kGzipped});
   }
 
   testing::TempFolder folder;
   const fs::path game = folder.path() / "My Game";
   const fs::path out = folder.path() / "out";
+  std::optional<DroidKey> shard_key = kShardKey;
   Texts packed;
 };
 
 TEST_F(Downloads, EachManifestHoldsWhatTheClientNeedsAtThatPoint) {
   build();
-  EXPECT_THAT(
-      listing("Cave"),
-      UnorderedElementsAre("dat\\Cave.age 8", "dat\\cave.fni 8", "dat\\Cave_District_Hall.prp 8",
-                           "sfx\\drip.ogg 5", "sfx\\song, #2.ogg 2", "sfx\\click.wav 8"));
+  EXPECT_THAT(listing("Cave"),
+              UnorderedElementsAre("dat\\Cave.age 8", "dat\\cave.fni 8",
+                                   "dat\\Cave_District_Hall.prp 8", "sfx\\drip.ogg 13",
+                                   "sfx\\Drip.sub 8", "sfx\\song, #2.ogg 10", "sfx\\click.wav 12"));
   EXPECT_THAT(listing("ExternalPatcher"), ElementsAre("UruLauncher.exe 8", "vcredist_x86.exe 24"));
+  EXPECT_THAT(listing("DependencyPatcher"), ElementsAre("vcredist_x86.exe 24"));
   EXPECT_THAT(listing("macThinExternal"),
-              ElementsAre("avi\\a.webm 0", "dat\\Cave.age 8", "dat\\CaveEnglish.loc 8",
-                          "dat\\GUI.age 8", "resource.dat 8"));
+              ElementsAre("TOS.txt 8", "avi\\a.webm 8", "avi\\old\\b.avi 8", "dat\\Cave.age 8",
+                          "dat\\CaveEnglish.loc 8", "dat\\GUI.age 8", "resource.dat 8"));
   Texts thin = listing("macThinExternal");
-  thin.insert(thin.begin(), {"OpenAL32.dll 8", "UruExplorer.exe 8"});
+  thin.insert(thin.begin(), {"UruLauncher.exe 8", "UruExplorer.exe 8", "OpenAL32.dll 8"});
   EXPECT_EQ(listing("ThinExternal"), thin);
   EXPECT_THAT(listing("ThinInternal"), Contains("plClient.exe 8"));
-  EXPECT_EQ(listing("External").size(), thin.size() + 6);
+  EXPECT_EQ(listing("External").size(), thin.size() + 7);
   EXPECT_THAT(listing("StartUp"), IsEmpty());
   EXPECT_FALSE(fs::exists(out / "SecurePreloader.mfs"));
   EXPECT_THAT(survey_game(game).left_out,
               UnorderedElementsAre("server.ini", "Python/encryption.key", "SFX/temp"));
   EXPECT_THAT(problem_texts(survey_game(game).warnings), IsEmpty());
   EXPECT_THAT(problems(), IsEmpty());
+  EXPECT_THAT(warnings(), IsEmpty());
+}
+
+TEST_F(Downloads, TheLauncherLeadsItsManifestOrIsMissed) {
+  put("PhysX_Setup.exe", "MZ");
+  build();
+  EXPECT_THAT(listing("ExternalPatcher"),
+              ElementsAre("UruLauncher.exe 8", "PhysX_Setup.exe 24", "vcredist_x86.exe 24"));
+  folder.write("out/ExternalPatcher.mfs",
+               line_by_hand("oalinst.exe", "MZ") + line_by_hand("UruLauncher.exe", "MZ"));
+  EXPECT_THAT(warnings(), ElementsAre(HasSubstr("ExternalPatcher.mfs:1: OpenUru's launcher")));
+  fs::remove(game / "urulauncher.exe");
+  EXPECT_THAT(problem_texts(survey_game(game).warnings),
+              ElementsAre(HasSubstr("UruExplorer.exe: there is no UruLauncher.exe")));
+}
+
+TEST_F(Downloads, AStreamedSoundIsNotUnpackedEvenForOneChannel) {
+  put("DAT/Cave_District_Hall.prp", page_bytes("Cave", {{"song, #2.ogg", 0x15}}));
+  build();
+  EXPECT_THAT(listing("Cave"), Contains("sfx\\song, #2.ogg 10"));
 }
 
 TEST_F(Downloads, AgeFilesAndCodeComeInAFormThatTheClientReads) {
   build();
-  EXPECT_EQ(manifest("Cave").at(0).size, kEncrypted.size());
-  // From md5sum, of "SequencePrefix=-2\n".
-  EXPECT_EQ(manifest("GUI").at(0).md5, "703c31fc373ff48166909e13970864fa");
+  EXPECT_EQ(fetch("Cave", "dat\\Cave.age"), kEncrypted);
+  EXPECT_EQ(fetch("GUI", "dat\\GUI.age"), encrypt_with_fixed_key("SequencePrefix=-2\n"));
   EXPECT_EQ(read_file(out / "Python/python.pak").or_throw(), "SequencePrefix=7\n");
   EXPECT_THAT(parse_file_list(read_file(out / "python_pak.list").or_throw()).or_throw(),
               ElementsAre(ListEntry{"Python\\python.pak", 40}));
+}
+
+TEST_F(Downloads, AnAgesScriptAndTableAreEncryptedHoweverTheyWereSaved) {
+  const std::string fog = encrypt_with_fixed_key("fog\n");
+  for (const auto& [saved, sent] :
+       std::vector<std::array<std::string, 2>>{{"fog\n", fog},
+                                               {fog, fog},
+                                               {under(kShardKey, "fog\n"), fog},
+                                               {"\xEF\xBB\xBF"
+                                                "fog\r\n",
+                                                fog},
+                                               {"\xFF\xFE" + utf8_to_utf16le("fog\r\n"), fog},
+                                               {"S\xFC\r\n", encrypt_with_fixed_key("S\xFC\r\n")},
+                                               {"\x01", encrypt_with_fixed_key("\x01")},
+                                               {"# no fog\n", "# no fog\n"}}) {
+    put("DAT/cave.fni", saved);
+    put("DAT/Cave.CSV", saved);
+    build();
+    EXPECT_EQ(fetch("Cave", "dat\\cave.fni"), sent) << printable(saved);
+    EXPECT_EQ(fetch("Cave", "dat\\Cave.CSV"), sent) << printable(saved);
+    EXPECT_THAT(warnings(), IsEmpty());
+  }
+  put("DAT/cave.fni", under(kShardKey, "fog\n"));
+  shard_key.reset();
+  EXPECT_THAT([&] { build(); }, ThrowsMessage<Failure>(HasSubstr("cave.fni: it is encrypted as")));
+}
+
+TEST_F(Downloads, CodeUnderAnotherKeyIsOpenedWithItsKeyFileOrNamed) {
+  put("Python/python.pak", under(kShardKey, kPack));
+  EXPECT_THAT(build().warnings, IsEmpty());
+  EXPECT_THAT(problems(), IsEmpty());
+
+  put("Python/python.pak", under(kOtherKey, kPack));
+  EXPECT_THAT(problem_texts(build().warnings), ElementsAre(HasSubstr("has another key")));
+  EXPECT_THAT(problems(),
+              ElementsAre(HasSubstr(".list:2: 'Python\\python.pak': it is damaged or")));
+
+  put("Python/python.pak", under(*parse_droid_key("31415926535897932384626433832795"), kPack));
+  build();
+  EXPECT_THAT(problems(), ElementsAre(HasSubstr("UruManifest's default key")));
+  shard_key.reset();
+  EXPECT_THAT(problems(), IsEmpty());
+  EXPECT_THAT(warnings(), ElementsAre(HasSubstr("no shard to compare its key with")));
+
+  put("Python/python.pak", under(kOtherKey, kPack));
+  put("Python/encryption.key", *from_hex("01000000020000000300000004000000"));
+  EXPECT_THAT(build().warnings, IsEmpty());
+  EXPECT_EQ(read_file(out / "Python/python.pak").or_throw(), kPack);
+}
+
+TEST_F(Downloads, TheCheckOpensTheCodeOfAPreloader) {
+  build();
+  const std::string descriptor = "# Ours\nSTATEDESC a { VERSION 1 }\n";
+  const auto preload = [&](const std::string& code, const std::string& descriptors) {
+    folder.write("out/SecurePreloader.mfs",
+                 line_by_hand("Python\\a.pak", code) + line_by_hand("SDL\\a.sdl", descriptors));
+    return problems();
+  };
+  EXPECT_THAT(preload(under(kShardKey, kPack), under(kShardKey, descriptor)), IsEmpty());
+  EXPECT_THAT(preload(kPack, descriptor), IsEmpty());
+  EXPECT_THAT(preload(under(kOtherKey, kPack), under(kOtherKey, descriptor)),
+              ElementsAre(HasSubstr(".mfs:1: 'Python\\a.pak': it is damaged or has another key"),
+                          HasSubstr(".mfs:2: 'SDL\\a.sdl': it is damaged or has another key")));
+  EXPECT_THAT(preload(encrypt_with_fixed_key(kPack), descriptor),
+              ElementsAre(HasSubstr("fixed-key")));
+  fs::remove(out / "python_pak.list");
+  EXPECT_THAT(warnings(), Contains(HasSubstr("OpenUru's client gets no code")));
+}
+
+TEST_F(Downloads, AGameWithoutPackedCodeIsWarnedOf) {
+  const auto no_code = Contains(HasSubstr("no Python/*.pak is offered"));
+  fs::remove(game / "Python/python.pak");
+  build();
+  EXPECT_THAT(problems(), IsEmpty());
+  EXPECT_THAT(warnings(), no_code);
+  EXPECT_THAT(problem_texts(check_downloads({out, ""}, {}, shard_key).warnings), no_code);
+  folder.write("out/SecurePreloader.mfs", line_by_hand("SDL\\a.sdl", "#"));
+  EXPECT_THAT(warnings(), no_code);
+  EXPECT_THAT(check_downloads({}, {}, shard_key).warnings, IsEmpty());
+}
+
+TEST_F(Downloads, TheCheckWarnsOnceOfWhatOnlyOneClientFamilyReads) {
+  build();
+  const Digest fog = measure(folder.write("out/fog", "fog"), false).or_throw().plain;
+  const std::string raw = format_line({"sfx\\a.ogg", "fog", fog.md5, fog.md5, 3, 3, 0});
+  folder.write("out/Cave.mfs", raw + raw + line_by_hand("dat\\a.fni", "sun") +
+                                   line_by_hand("dat\\a.age", "SequencePrefix=1") +
+                                   line_by_hand("dat\\a.csv", under(kShardKey, "a,b")));
+  EXPECT_THAT(warnings(), ElementsAre(HasSubstr("Cave.mfs:1: OpenUru's client cannot use"),
+                                      HasSubstr("Cave.mfs:3: OpenUru's released client cannot")));
+  EXPECT_THAT(problems(), ElementsAre(HasSubstr("Cave.mfs:5: 'dat\\a.csv' is encrypted as")));
 }
 
 TEST_F(Downloads, ASecondBuildPacksOnlyWhatChangedAndKeepsOldDownloadsForADay) {
@@ -200,7 +342,11 @@ TEST_F(Downloads, AFailedBuildChangesNoManifest) {
     const Payloads another(out);
     EXPECT_THAT(building, refusal("another build is writing"));
   }
-  EXPECT_THAT([&] { publish(survey_game(game), {game, game}, nullptr); }, refusal("own Python/"));
+  EXPECT_THAT(
+      [&] {
+        publish(survey_game(game), {game, game}, shard_key, nullptr);
+      },
+      refusal("own Python/"));
   EXPECT_THAT([&] { survey_game(out); }, refusal("has no dat/"));
   folder.write("out/GUI.mfs", "# by hand\n");
   EXPECT_THAT(building, refusal("GUI.mfs was not written by this command"));
@@ -212,8 +358,10 @@ TEST_F(Downloads, OddPagesAreNamedAndStillDelivered) {
   put("DAT/Cave_District_Cut.prp", page_bytes("Cave", {}) + "x");
   put("DAT/Cave_District_Loud.prp", page_bytes("Cave", {{"gone.ogg", 1}, {"gone.ogg", 1}}));
   put("DAT/Lost_District_Hall.prp", page_bytes("Lost", {}));
+  put("DAT/Cave.age", "SequencePrefix=7\nPage=hall,1\nPage=Attic,2,1\n");
   EXPECT_THAT(problem_texts(survey_game(game).warnings),
-              ElementsAre(HasSubstr("Cut.prp: it does not read as a page"),
+              ElementsAre("DAT/Cave.age: it lists pages that are missing: Attic",
+                          HasSubstr("Cut.prp: it does not read as a page"),
                           "DAT/Cave_District_Loud.prp: it plays sfx/gone.ogg, which is missing",
                           HasSubstr("there is no dat/Lost.age")));
   build();
@@ -248,10 +396,10 @@ TEST_F(Downloads, TheCheckNamesEachWrongLine) {
   };
   const std::string zeroes(32, '0');
   folder.write("out/cut.gz", read_file(payload(good)).or_throw().substr(0, 15));
-  folder.write("out/fog", "fog");
+  const Digest fog = measure(folder.write("out/fog", "fog"), false).or_throw().plain;
   EXPECT_THAT(problems_with([&](auto& e) { e.md5 = zeroes; }), one("unpacked, has the MD5"));
   EXPECT_THAT(problems_with([&](auto& e) { e.download_md5 = zeroes; }), one(".gz' has the MD5"));
-  EXPECT_THAT(problems_with([](auto& e) { e.size = 4; }), one("has 3 bytes, not 4"));
+  EXPECT_THAT(problems_with([](auto& e) { e.size = 4; }), one("has 24 bytes, not 4"));
   EXPECT_THAT(problems_with([](auto& e) { e.download_size = 4; }), one("bytes, not 4"));
   EXPECT_THAT(problems_with([](auto& e) { e.download_path = "gone"; }),
               one("'gone' was not found"));
@@ -260,7 +408,7 @@ TEST_F(Downloads, TheCheckNamesEachWrongLine) {
   EXPECT_THAT(problems_with([](auto& e) { e.client_path = "..\\a"; }), one("outside the game's"));
   EXPECT_THAT(problems_with([](auto& e) { e.md5 = "x"; }), one("is not an MD5"));
   EXPECT_THAT(problems_with([](auto& e) { e.flags = 0; }), IsEmpty());
-  EXPECT_THAT(problems_with([&](auto& e) { e = {"fog", "fog", good.md5, zeroes, 3, 0, 0}; }),
+  EXPECT_THAT(problems_with([&](auto& e) { e = {"fog", "fog", fog.md5, zeroes, 3, 0, 0}; }),
               IsEmpty());
 
   folder.write("out/old.pak", kEncrypted);
@@ -268,7 +416,7 @@ TEST_F(Downloads, TheCheckNamesEachWrongLine) {
   EXPECT_THAT(problems(), ElementsAre(HasSubstr(".list:3: 'fog' has 3 bytes, not 4"),
                                       HasSubstr(".list:4: 'gone' was not found"),
                                       HasSubstr(".list:5: 'old.pak' has the fixed-key")));
-  EXPECT_THAT(problem_texts(check_downloads({out, ""}, {}).problems),
+  EXPECT_THAT(problem_texts(check_downloads({out, ""}, {}, shard_key).problems),
               ElementsAre(HasSubstr("set files.secure_root")));
 }
 
@@ -281,11 +429,13 @@ TEST(Streams, AgreeWithMd5sumAndSurviveManyPieces) {
   for (char& byte : noise) byte = static_cast<char>(random());
   for (const std::string& bytes : {std::string(), noise + std::string(1 << 20, 'a')}) {
     const fs::path file = folder.write("plain", bytes);
-    const Digests written = pack(file, folder.path() / "packed", true).or_throw();
+    const Digests written = pack(file, folder.path() / "packed").or_throw();
     const Digests read = measure(folder.path() / "packed", true).or_throw();
     EXPECT_EQ(read.packed, written.packed);
     EXPECT_EQ(read.plain, written.plain);
     EXPECT_EQ(read.plain, measure(file, false).or_throw().plain);
+    EXPECT_TRUE(read_download(folder.path() / "packed", true, bytes.size()).or_throw() == bytes);
+    EXPECT_EQ(read_download(folder.path() / "packed", true, 99).ok(), bytes.empty());
   }
 }
 

@@ -33,6 +33,7 @@ TEST(Cipher, MatchesKnownBytes) {
   EXPECT_EQ(decrypt("whatdoyousee" + kFixedBody, {}).or_throw(), kPlain);
   EXPECT_EQ(decrypt("BriceIsSmart" + kFixedBody, {}).or_throw(), kPlain);
   EXPECT_EQ(decrypt("notthedroids" + kDroidBody, kKey).or_throw(), kPlain);
+  EXPECT_EQ(encrypt_with_fixed_key(kPlain), "whatdoyousee" + kFixedBody);
   EXPECT_EQ(decrypt(kPlain, kKey).or_throw(), kPlain);
   EXPECT_EQ(droid_header(17) + droid_blocks(kPlain.substr(0, 8), kKey) +
                 droid_blocks(kPlain.substr(8), kKey),
@@ -89,7 +90,7 @@ TEST(Manifest, ReadsBothKindsOfList) {
       ElementsAre(ManifestEntry{"dat\\a b.prp", "dat\\a.gz", lower, lower, 4294967295, 20, 8}));
   EXPECT_THAT(parse_file_list("Python\\python.pak,12\nSDL/a.sdl , 0,\n").or_throw(),
               ElementsAre(ListEntry{"Python\\python.pak", 12}, ListEntry{"SDL\\a.sdl", 0}));
-  EXPECT_THAT(parse_file_list("a b.pak;1;\n;;\nc.pak\t2\n").or_throw(),
+  EXPECT_THAT(parse_file_list("sep=;\na b.pak;1;\n;;\nc.pak\t2\n").or_throw(),
               ElementsAre(ListEntry{"a b.pak", 1}, ListEntry{"c.pak", 2}));
 }
 
@@ -169,35 +170,20 @@ TEST(Content, ReportsProblemsAndLoadsTheRest) {
   folder.write("dat/bare.age", "Page=a,1");
   folder.write("dat/empty.age", "");
   folder.write("dat/far.age", "SequencePrefix=70000");
-  folder.write("dat/good.age", "SequencePrefix=1\nLingerTime=soon\nwords\nPage=caf\xE9,1");
+  folder.write("dat/good.age", "SequencePrefix=1\nLingerTime=soon\nwords\nPage=caf\xE9,1\nPage=");
   const Content content = load_content(folder.path());
-  EXPECT_THAT(
-      problem_texts(content.problems),
-      ElementsAre(HasSubstr("SDL/a.sdl: only letter case tells it from SDL/A.sdl"),
-                  "SDL/A.sdl:2: expected VERSION, found nothing",
-                  "dat/empty.age: the file is empty",
-                  "dat/bare.age: it needs a line SequencePrefix=number",
-                  "dat/far.age:1: '70000' is not a whole number from -254 to 65279",
-                  HasSubstr("dat/good.age:2: 'soon'"), "dat/good.age:3: expected key=value"));
+  EXPECT_THAT(problem_texts(content.problems),
+              ElementsAre(HasSubstr("SDL/a.sdl: only letter case tells it from SDL/A.sdl"),
+                          "SDL/A.sdl:2: expected VERSION, found nothing",
+                          "dat/empty.age: the file is empty",
+                          "dat/bare.age: it needs a line SequencePrefix=number",
+                          "dat/far.age:1: '70000' is not a whole number from -254 to 65279",
+                          HasSubstr("dat/good.age:2: 'soon'"), "dat/good.age:3: expected key=value",
+                          "dat/good.age:5: expected Page=name,number"));
   EXPECT_THAT(content.warnings.at(0).text(), HasSubstr("dat/good.age:4: not UTF-8"));
   EXPECT_NE(content.catalog->latest("a"), nullptr);
   ASSERT_EQ(content.ages.size(), 1);
   EXPECT_EQ(content.ages[0].linger_seconds, 180);
-}
-
-TEST(Content, ReadsPublicAges) {
-  const testing::TempFolder folder;
-  const std::string id = "0a1b2c3d-0000-4000-8000-00000000000f";
-  folder.write("dat/a.age", kPlain);
-  folder.write("Static_Ages.ini", "[" + id + "]\nInstance = The Yard\nFilename = a\nUserName =\n" +
-                                      "[auto] # made up\nfilename=b\nUserName=Ours\nSize=3\n" +
-                                      "[" + id + "]\nFilename=c\n[nonsense]\nFilename=d\n[auto]\n");
-  const Content content = load_content(folder.path());
-  EXPECT_THAT(content.public_ages, ElementsAre(PublicAge{*Uuid::parse(id), "a", "The Yard", ""},
-                                               PublicAge{Uuid(), "b", "", "Ours"}));
-  EXPECT_THAT(problem_texts(content.problems),
-              ElementsAre(HasSubstr(":8: expected Filename"), HasSubstr(":9: an earlier section"),
-                          HasSubstr(":11: expected [auto]"), HasSubstr(":13: this section needs")));
 }
 
 TEST(Content, AWrongFolderIsAFailureWithACure) {

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string_view>
+
+#include "content/cipher.h"
+
+// Packed scripts and descriptors, which a client decrypts with the key that it gets at its login.
+// Their files do not name their key, so only what comes out tells whether one fits.
+namespace lattice::content {
+
+inline constexpr std::size_t kMaxCodeBytes = std::size_t{256} << 20;
+
+// Whether it names a .pak or an .sdl file.
+bool is_code(const std::filesystem::path& name);
+
+// Whether `key` makes of `bytes` the kind of file that `name` says.
+bool is_code_under_key(const std::filesystem::path& name, std::string_view bytes,
+                       const DroidKey& key);
+
+// Fails unless the players of a shard with `key` can read a download with these bytes. Without a
+// key, every encrypted file fails.
+Status check_code_key(const std::filesystem::path& name, std::string_view bytes,
+                      const std::optional<DroidKey>& key);
+
+}  // namespace lattice::content
