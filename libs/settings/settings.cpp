@@ -121,6 +121,10 @@ std::string toml_value(const Entry& entry) {
 
 }  // namespace
 
+std::filesystem::path static_ages_beside(const std::filesystem::path& file) {
+  return content::find_entry(file.parent_path(), "static_ages.ini").value_or("");
+}
+
 Settings load(const std::filesystem::path& file, const std::vector<Override>& overrides) {
   Settings settings;
   const std::vector<Entry> entries = table(settings);
@@ -139,8 +143,7 @@ Settings load(const std::filesystem::path& file, const std::vector<Override>& ov
     if (const char* text = std::getenv(name.c_str())) assign(entry, parse(entry, text), name);
   }
   apply_overrides(overrides, settings);
-  settings.shard.static_ages =
-      content::find_entry(file.parent_path(), "static_ages.ini").value_or("");
+  settings.shard.static_ages = static_ages_beside(file);
   return settings;
 }
 

@@ -112,12 +112,13 @@ Settings load(const std::filesystem::path& file, const std::vector<Override>& ov
 
 void apply_overrides(const std::vector<Override>& overrides, Settings& settings);
 
+// The static_ages.ini in the folder of a settings file. Empty if there is none.
+std::filesystem::path static_ages_beside(const std::filesystem::path& file);
+
 // A lattice.toml that explains each setting, and sets those that differ from their defaults.
 std::string to_toml(Settings settings);
 // A shard's first lattice.toml. Older shards have none of what it sets, and stay as they were.
-inline std::string commented_defaults() {
-  return to_toml({.games = {.announce_blue_spiral = false}});
-}
+inline std::string new_shard_toml() { return to_toml({.games = {.announce_blue_spiral = false}}); }
 
 // Where the vault answers HTTP. 0 is any free port.
 std::uint16_t http_port(const Settings& settings);

@@ -58,6 +58,15 @@ std::unique_ptr<journal::Store> Process::open_store(const journal::Format& forma
       journal::open_store(shard.folder().store(name_), format, [this] { loop.post([] {}); }));
 }
 
+std::function<content::Content()> Process::content_loader() const {
+  return [this] {
+    // The file may have come or gone since the start.
+    settings::Settings now = settings;
+    now.shard.static_ages = settings::static_ages_beside(shard.settings_file());
+    return load_content(now, secrets);
+  };
+}
+
 void Process::run(Service& service, const loop::Task& on_stopping) {
   bool stopping = false;
   const auto stop = [&](bool patiently) {

@@ -20,9 +20,7 @@ class Process {
   Process(const Globals& globals, const ServiceOptions& options, const std::string& name);
 
   std::unique_ptr<journal::Store> open_store(const journal::Format& format);
-  std::function<content::Content()> content_loader() const {
-    return [this] { return load_content(settings, secrets); };
-  }
+  std::function<content::Content()> content_loader() const;
   bool supervised() const { return options_.ready_descriptor >= 0; }
 
   // Returns once the service has stopped. `on_stopping` is called when it is first told to.

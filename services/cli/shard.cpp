@@ -53,7 +53,7 @@ void Shard::create_missing() const {
   if (fs::exists(settings_file_) && fs::exists(keys_file_)) return;
   const Descriptor lock = claim("tool");
   if (!fs::exists(settings_file_)) {
-    write_file(settings_file_, settings::commented_defaults()).or_throw();
+    write_file(settings_file_, settings::new_shard_toml()).or_throw();
   }
   if (fs::exists(keys_file_)) return;
   if (!fs::is_empty(folder_.stores())) {

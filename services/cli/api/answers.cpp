@@ -161,6 +161,7 @@ pb::Reloaded reload_content(Backend& shard, const pb::AdminRequest::ReloadConten
         fmt::join(outcome.problems(), "; ")));
   }
   for (const auto& problem : content.problems) outcome.add_problems(inspect::utf8(problem.text()));
+  for (const auto& warning : content.warnings) outcome.add_problems(inspect::utf8(warning.text()));
   for (const auto& descriptor : content.catalog->descriptors()) {
     if (loaded->find(descriptor->name, descriptor->version) != nullptr) continue;
     outcome.add_added(

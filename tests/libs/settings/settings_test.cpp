@@ -85,7 +85,7 @@ TEST_F(SettingsFile, IsReadAsWindowsSavesIt) {
 }
 
 TEST_F(SettingsFile, OfANewShardHostsBlueSpiralWithoutAnnouncingIt) {
-  const Settings::Games games = read(commented_defaults()).games;
+  const Settings::Games games = read(new_shard_toml()).games;
   EXPECT_TRUE(games.blue_spiral);
   EXPECT_FALSE(games.announce_blue_spiral);
   EXPECT_EQ(read_toml(folder.path() / "lattice.toml").size(), 1U);

@@ -3,8 +3,8 @@
 
 #include <sstream>
 
+#include "recorded_stage.h"
 #include "samples.h"
-#include "stage.h"
 
 namespace lattice::age {
 namespace {
@@ -109,7 +109,7 @@ TEST(AgeProperty, NoInputBreaksAnInstance) {
   int refused = 0;
   int answered = 0;
   const auto property = [&] {
-    Stage stage;
+    RecordedStage stage;
     stage.link_in("ann");
     stage.link_in("bob");
     stage.link_in("dee", "admin");

@@ -7,7 +7,7 @@
 #include <fstream>
 #include <sstream>
 
-#include "stage.h"
+#include "recorded_stage.h"
 #include "support/files.h"
 
 namespace lattice::age {
@@ -50,7 +50,7 @@ std::vector<Step> read_steps(const std::string& name) {
   return steps;
 }
 
-Lines perform(const std::string& text, std::optional<Stage>& stage) {
+Lines perform(const std::string& text, std::optional<RecordedStage>& stage) {
   std::istringstream words(text);
   std::string first;
   words >> first;
@@ -73,7 +73,7 @@ class Scenarios : public ::testing::TestWithParam<std::string> {};
 TEST_P(Scenarios, MatchTheirScriptWithAndWithoutRestarts) {
   const std::vector<Step> steps = read_steps(GetParam());
   ASSERT_FALSE(steps.empty());
-  std::optional<Stage> stage;
+  std::optional<RecordedStage> stage;
   for (const Step& step : steps) {
     SCOPED_TRACE(GetParam() + ".txt:" + std::to_string(step.number) + ": " + step.text);
     Lines effects;
@@ -93,7 +93,7 @@ void repeat(Stage& stage, std::size_t times, const std::string& line) {
 }
 
 TEST(AgeLimits, AFullInstanceTurnsAwayNewcomersButNotAMemberWhoReconnects) {
-  Stage stage;
+  RecordedStage stage;
   repeat(stage, 1024, "* join");
   EXPECT_THAT(stage.play("ann join"),
               ElementsAre("ann: refused", "ann: closed, an instance holds at most 1024 players"));
@@ -101,7 +101,7 @@ TEST(AgeLimits, AFullInstanceTurnsAwayNewcomersButNotAMemberWhoReconnects) {
 }
 
 TEST(AgeLimits, ClonesCannotCrowdOutAvatars) {
-  Stage stage;
+  RecordedStage stage;
   stage.link_in("ann");
   repeat(stage, 2048, "ann load ann/* plain");
   EXPECT_THAT(stage.play("ann load ann/quab npc"),
@@ -113,7 +113,7 @@ TEST(AgeLimits, ClonesCannotCrowdOutAvatars) {
 }
 
 TEST(AgeLimits, LocksAreCountedForEachPlayer) {
-  Stage stage;
+  RecordedStage stage;
   stage.link_in("ann");
   stage.link_in("bob");
   repeat(stage, 256, "ann lock lever*");
@@ -122,7 +122,7 @@ TEST(AgeLimits, LocksAreCountedForEachPlayer) {
 }
 
 TEST(AgeLimits, ManyStatesLeaveRoomForChangesAndAvatars) {
-  Stage stage;
+  RecordedStage stage;
   stage.link_in("ann");
   repeat(stage, 16'000, "ann set door* Door.1:open=1 quietly");
   EXPECT_THAT(stage.play("ann set cellar Door.1:open=1"),
@@ -135,7 +135,7 @@ TEST(AgeLimits, LargeStatesLeaveRoomForChangesAndAvatars) {
   const std::string long_name(4000, 'n');
   std::string marks = "Door.1:marks=0";
   for (int more = 0; more < 8000; ++more) marks += "+0";
-  Stage stage;
+  RecordedStage stage;
   stage.link_in("ann");
   stage.given("ann set door Door.1:open=1");
   // Each takes a little over 4 KB, so that these stop just short of 6 MiB.

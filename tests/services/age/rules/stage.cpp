@@ -1,7 +1,5 @@
 #include "stage.h"
 
-#include "corpus/recording/recording.h"
-
 namespace lattice::age {
 namespace {
 
@@ -25,8 +23,6 @@ Stage::Stage() {
   given("vault open");
   given("host setup old");
 }
-
-Stage::~Stage() { corpus::record_instance(catalog_named, log_); }
 
 Lines Stage::play(const Result<pb::AgeEvent>& event) {
   if (!event.ok()) return {"gateway refuses " + event.status().message()};

@@ -11,7 +11,6 @@ using Lines = std::vector<std::string>;
 class Stage {
  public:
   Stage();
-  ~Stage();
 
   // Applies the event both to the instance and to one rebuilt from its snapshot. Throws if the
   // two differ in effects or state, or if a refusal changes or sends anything.
@@ -23,6 +22,9 @@ class Stage {
   void given(const std::string& line);
   // Joins and does what a client does next.
   void link_in(const std::string& player, const std::string& options = "");
+
+  // The events that were accepted.
+  const std::vector<pb::AgeEvent>& log() const { return log_; }
 
  private:
   Instance instance_{catalog_named};
