@@ -21,11 +21,11 @@ constexpr std::uint64_t kSaveDelayUs = 275 * kMicrosPerMilli;
 constexpr std::uint64_t kCrossingUs = 400 * kMicrosPerMilli;
 // After a change of the client's own, a notice waits for two of its rounds of saving.
 constexpr std::uint64_t kHoldUs = 500 * kMicrosPerMilli;
-// After a run of saves it waits for a pause, since even an echo causes a fetch if it crosses the
-// next save. Saves that are further apart than this are not caught by such a fetch.
-constexpr std::uint64_t kPauseUs = 1000 * kMicrosPerMilli;
-// Saves that are closer than this are a run.
-constexpr std::uint64_t kRunGapUs = 2 * kPauseUs;
+// An echo waits longer, since it causes a fetch if it crosses the next save.
+constexpr std::uint64_t kEchoHoldUs = 1000 * kMicrosPerMilli;
+// Saves that are closer than this are a run. Its notice waits until the next is this much overdue.
+constexpr std::uint64_t kRunGapUs = 2000 * kMicrosPerMilli;
+constexpr std::uint64_t kOverdueUs = 750 * kMicrosPerMilli;
 // Only a client's own saves put its notice off for longer than this, so that scripts see the
 // values.
 constexpr std::uint64_t kMaxPutOffUs = 1000 * kMicrosPerMilli;
@@ -97,16 +97,21 @@ bool is_stale(const Replica& replica) {
   });
 }
 
+std::uint64_t hold_after_save_us(const Replica& replica) {
+  const std::uint64_t gap_us = replica.saved_us() - replica.saved_before_us();
+  if (gap_us < kRunGapUs) return std::max(kEchoHoldUs, gap_us + kOverdueUs);
+  return is_stale(replica) ? kHoldUs : kEchoHoldUs;
+}
+
 std::uint64_t due_us(const Replica& replica) {
   const std::uint64_t active_us = std::max(replica.played_us(), replica.saved_us());
   if (replica.linked_us() > std::max(active_us, replica.changed_us())) {
     return active_us + kSaveDelayUs;
   }
   const std::uint64_t latest_us = replica.owed_us() + kMaxPutOffUs;
-  const bool in_run = replica.saved_us() < replica.saved_before_us() + kRunGapUs;
   return std::max({std::min(replica.changed_us(), latest_us) + kSaveDelayUs,
                    std::min(replica.played_us(), latest_us) + kHoldUs,
-                   replica.saved_us() + (is_stale(replica) && !in_run ? kHoldUs : kPauseUs)});
+                   replica.saved_us() + hold_after_save_us(replica)});
 }
 
 void store_replica(Step& step, SessionId session, std::uint32_t node, Replica replica) {
@@ -237,8 +242,8 @@ void note_play(Step& step, std::uint32_t player, std::uint32_t node, std::uint32
 void note_fetch(Step& step, std::uint32_t node, std::uint32_t version) {
   const std::uint64_t now_us = step.event.time_us();
   Replica replica = load_replica(step, step.session().id(), node, version);
-  const bool echo_was_crossed =
-      replica.told_us() < replica.saved_us() && now_us < replica.told_us() + kCrossingUs;
+  const bool answers_notice = now_us < replica.told_us() + kCrossingUs;
+  const bool echo_was_crossed = answers_notice && replica.told_us() < replica.saved_us();
   // Most fetches end here, and so change no row and are not logged.
   if (!is_stale(replica) && !echo_was_crossed) return;
   for (Copy& copy : *replica.mutable_copies()) {
@@ -246,6 +251,11 @@ void note_fetch(Step& step, std::uint32_t node, std::uint32_t version) {
   }
   replica.add_copies()->set_version(version);
   replica.clear_told_us();
+  // This fetch brings what has happened since that notice, and another could wipe a change.
+  if (answers_notice) {
+    replica.clear_owed_us();
+    replica.clear_revision();
+  }
   auto& copies = *replica.mutable_copies();
   if (copies.size() > kMaxCopies) copies.erase(copies.begin());
   store_replica(step, step.session().id(), node, std::move(replica));

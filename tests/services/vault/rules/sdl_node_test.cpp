@@ -144,10 +144,22 @@ TEST_F(SdlNode, ARunOfSavesGetsOneEchoAfterIt) {
     play({}, {{"door", "1"}, {"lamp", value}});
     pass_ms(750);
   }
+  pass_ms(700);
   EXPECT_THAT(notices(*ann_), IsEmpty());
-  pass_ms(250);
+  pass_ms(50);
   EXPECT_THAT(notices(*ann_), ElementsAre("echo"));
   EXPECT_EQ(fetch(*bob_, node_).blob_1(), sdl::encode(record({{"door", "1"}, {"lamp", "3"}})));
+}
+
+TEST_F(SdlNode, AFetchThatACrossedEchoCausesIsTheLast) {
+  save_all(*ann_, {{"lamp", "1"}});
+  pass_ms(1000);
+  EXPECT_THAT(notices(*ann_), ElementsAre("echo"));
+  pass_ms(50);
+  save_all(*ann_, {{"lamp", "2"}});
+  fetched(*ann_);
+  pass_ms(5000);
+  EXPECT_THAT(notices(*ann_), IsEmpty());
 }
 
 TEST_F(SdlNode, AStaleValueIsNoChangeHoweverOftenItIsSaved) {
