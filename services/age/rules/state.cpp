@@ -15,6 +15,29 @@ namespace {
 // A round trip of 300 ms, and some frames.
 constexpr std::uint64_t kCrossingUs = 400'000;
 
+// Whether something that was sent to the member may have crossed its change on the line, and so
+// have put an old value back in its game. What is then sent back can cross the next change too.
+bool must_send_back(Member& sender, const sdl::Record& change, std::uint64_t now_us) {
+  const auto is_recent = [&](std::uint64_t sent_us) {
+    return sent_us != 0 && now_us < sent_us + kCrossingUs;
+  };
+  if (!is_recent(sender.sent_back_us())) sender.clear_sent_back();
+  const std::set<std::uint32_t> earlier(sender.sent_back().begin(), sender.sent_back().end());
+  std::set<std::uint32_t> variables;
+  for (const sdl::Value& value : change.values) variables.insert(value.index);
+  for (const sdl::Nested& nested : change.nested) {
+    variables.insert(static_cast<std::uint32_t>(change.descriptor->simple.size() + nested.index));
+  }
+  const auto was_sent_back = [&](std::uint32_t variable) { return earlier.contains(variable); };
+  if (!is_recent(sender.age_state_sent_us()) && std::ranges::none_of(variables, was_sent_back)) {
+    return false;
+  }
+  variables.insert(earlier.begin(), earlier.end());
+  sender.mutable_sent_back()->Assign(variables.begin(), variables.end());
+  sender.set_sent_back_us(now_us);
+  return true;
+}
+
 }  // namespace
 
 Status Instance::set_state(Member& sender, const pb::AgeInput& input, Courier& out) {
@@ -75,13 +98,10 @@ Status Instance::set_age_state(Member& sender, const pb::AgeInput& input, const 
     header.set_flags(header.flags() & ~plasma::NetHeader::kUseRelevanceRegions);
   }
 
-  // A record that crossed this change on the line has put the old values back in the sender's game.
-  // It gets only these variables again, since more of its changes may be under way.
-  sdl::Record repeated(*age);
-  if (sender.age_state_sent_us() != 0 && out.time_us() < sender.age_state_sent_us() + kCrossingUs &&
-      sdl::merge(repeated, change, out.now()).ok()) {
-    sender.set_age_state_sent_us(out.time_us());
-    out.send(sender, plasma::net::SdlStateBroadcast{state_message(hook, sdl::encode(repeated))});
+  // Only these variables, since more of the sender's changes may be under way.
+  if (sdl::Record own(*age);
+      sdl::merge(own, change, out.now()).ok() && must_send_back(sender, own, out.time_us())) {
+    out.send(sender, plasma::net::SdlStateBroadcast{state_message(hook, sdl::encode(own))});
   }
 
   if (!input.state().broadcast()) return {};

@@ -15,6 +15,8 @@ namespace {
 
 // A worker silent for so long gets no new instances.
 constexpr std::uint64_t kWorkerDownTicks = 3 * kTicksPerSecond;
+// More than the rules ever hold a notice back.
+constexpr std::chrono::seconds kLongestNoticeWait{3};
 
 pb::Envelope datagram(const google::protobuf::MessageLite& message) {
   pb::Envelope envelope;
@@ -292,13 +294,16 @@ void VaultHost::tick() {
 std::optional<Duration> VaultHost::next_deadline() const {
   const auto due_us = ledger_.rules().next_notice_us();
   if (!due_us || stopped_) return std::nullopt;
-  return Duration(*due_us - std::min(*due_us, clock_()));
+  const Duration left(*due_us - std::min(*due_us, clock_()));
+  // Only a clock that was set back leaves so long, and clients must not stay stale until it is
+  // here.
+  return left > kLongestNoticeWait ? Duration() : left;
 }
 
 void VaultHost::end_turn() {
   if (next_deadline() == Duration()) {
     pb::VaultEvent event = ledger_.new_event();
-    event.mutable_notices_due();
+    event.mutable_notices_due()->set_until_us(ledger_.rules().next_notice_us().value());
     ledger_.apply(event);
   }
   if (std::exchange(moves_changed_, false)) {

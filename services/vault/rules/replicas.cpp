@@ -277,7 +277,9 @@ void note_link(Step& step) {
 void send_due_notices(Step& step) {
   std::map<std::uint32_t, std::set<SessionId>> to_fetch;
   auto& due = step.memory.notices_due;
-  while (!due.empty() && std::get<0>(*due.begin()) <= step.event.time_us()) {
+  const std::uint64_t until_us =
+      std::max(step.event.time_us(), step.event.notices_due().until_us());
+  while (!due.empty() && std::get<0>(*due.begin()) <= until_us) {
     const auto [time_us, session, node] = due.extract(due.begin()).value();
     Replica replica = table::kReplicas.get(step.rows, session, node);
     if (replica.due_us() != time_us) continue;

@@ -52,7 +52,7 @@ Lines Stage::play(const Result<pb::AgeEvent>& event) {
 }
 
 Lines Stage::play(const std::string& line) {
-  if (Line(line).has("soon")) time_us_ -= 1'000'000;
+  if (Line(line).has("soon")) time_us_ -= 700'000;
   return play(event_of(Line(line)));
 }
 

@@ -15,7 +15,7 @@ class Stage {
   // Applies the event both to the instance and to one rebuilt from its snapshot. Throws if the
   // two differ in effects or state, or if a refusal changes or sends anything.
   Lines play(const Result<pb::AgeEvent>& event);
-  // Events are a second apart, unless the line says "soon".
+  // Events are a second apart, or 300 ms if the line says "soon".
   Lines play(const std::string& line);
 
   // Applies a line once and unchecked, which is much faster. Throws if it is refused.
