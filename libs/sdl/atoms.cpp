@@ -3,6 +3,8 @@
 #include <cmath>
 #include <limits>
 
+#include "base/text.h"
+
 namespace lattice::sdl {
 namespace {
 
@@ -20,6 +22,18 @@ std::int32_t rounded(double number) {
   if (number != std::trunc(number)) number += 0.5;
   return static_cast<std::int32_t>(
       std::clamp<double>(finite<double>(number), Limits::min(), Limits::max()));
+}
+
+// Scripts cannot read a string that ends in part of a character. Older clients write Latin-1.
+std::string_view cut_to_fit(std::string_view text) {
+  constexpr std::size_t kLongestCharacter = 4;
+  if (text.size() < kStringSize) return text;
+  for (std::size_t dropped = 1; dropped <= kLongestCharacter; ++dropped) {
+    const std::string_view start = text.substr(0, kStringSize - dropped);
+    if (is_utf8(start)) return start;
+    if ((text[start.size()] & 0xC0) != 0x80) break;
+  }
+  return text.substr(0, kStringSize - 1);
 }
 
 }  // namespace
@@ -73,6 +87,17 @@ void skip_atom(wire::Reader& in, const Type& type) {
   } else {
     in.take(type.atom_size);
   }
+}
+
+bool copy_mended(wire::Reader& in, const Type& type, std::string& out) {
+  const std::string_view bytes = in.take(type.atom_size);
+  if (!in.ok()) return false;
+  if (type.atom == Atom::kString && read_string(bytes).size() == kStringSize) {
+    append_string(cut_to_fit(bytes), out);
+  } else {
+    out += bytes;
+  }
+  return !is_real(type.atom) || std::isfinite(read_number(type.atom, bytes));
 }
 
 std::vector<std::string_view> split_atoms(std::string_view data, const Type& type) {

@@ -33,6 +33,9 @@ plasma::Uoid nil_key();
 
 // Moves past one component, and fails if it would harm a client.
 void skip_atom(wire::Reader& in, const Type& type);
+// For a string or a real: copies one component, and cuts a string that has no end. False if it is
+// a number that is not finite.
+bool copy_mended(wire::Reader& in, const Type& type, std::string& out);
 // The components of valid `data`; none for the time of day, which takes no bytes.
 std::vector<std::string_view> split_atoms(std::string_view data, const Type& type);
 

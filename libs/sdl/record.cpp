@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <set>
+
 #include "base/text.h"
 #include "sdl/atoms.h"
 
@@ -38,9 +40,13 @@ bool is_wide(const Descriptor& descriptor) {
 
 class Decoder {
  public:
-  explicit Decoder(std::string_view blob) : blob_(blob), in_(blob) {}
+  Decoder(std::string_view blob, bool mends) : blob_(blob), in_(blob), mends_(mends) {}
 
   Result<Record> blob(const Catalog& catalog) {
+    if (blob_.size() > kMaxFootprint) {
+      return Status::error(
+          fmt::format("a state of {} bytes is over the limit of {}", blob_.size(), kMaxFootprint));
+    }
     const Header header(in_);
     if (!in_.ok()) return in_.status().within("state header");
     const Descriptor* descriptor = catalog.find(header.name, header.version);
@@ -101,10 +107,14 @@ class Decoder {
       in_.fail(fmt::format("record format {} is not {}", format, kFormatVersion));
     }
     const bool wide = is_wide(descriptor);
+    std::set<std::uint16_t> unusable;
     some_of(descriptor.simple.size(), wide, record.values, [&](std::uint16_t index) {
       const Variable& variable = descriptor.simple[index];
-      in_.field(variable.name, [&] { value(record.values.emplace_back(Value{index}), variable); });
+      in_.field(variable.name, [&] {
+        if (!value(record.values.emplace_back(Value{index}), variable)) unusable.insert(index);
+      });
     });
+    std::erase_if(record.values, [&](const Value& read) { return unusable.contains(read.index); });
     some_of(descriptor.nested.size(), wide, record.nested, [&](std::uint16_t index) {
       const Variable& variable = descriptor.nested[index];
       in_.field(variable.name,
@@ -126,18 +136,25 @@ class Decoder {
                                                          : variable.count);
   }
 
-  void value(Value& value, const Variable& variable) {
+  // Returns whether the value is of any use.
+  bool value(Value& value, const Variable& variable) {
     value.notification = notification();
     value.flags = in_.number<std::uint8_t>();
     if (value.flags & Value::kHasTimestamp) in_("timestamp", value.timestamp);
-    if (value.flags & Value::kSameAsDefault) return;
+    if (value.flags & Value::kSameAsDefault) return true;
     value.count = length(variable, kMaxValues);
-    if (variable.type->atom == Atom::kTimeOfDay) return;
-    const std::size_t start = in_.position();
-    for (std::size_t left = value.count * variable.type->components; left > 0 && in_.ok(); --left) {
-      skip_atom(in_, *variable.type);
+    const Type& type = *variable.type;
+    if (type.atom == Atom::kTimeOfDay) return true;
+    std::size_t left = value.count * type.components;
+    if (mends_ && (type.atom == Atom::kString || is_real(type.atom))) {
+      bool usable = true;
+      for (; left > 0 && in_.ok(); --left) usable &= copy_mended(in_, type, value.data);
+      return usable;
     }
+    const std::size_t start = in_.position();
+    for (; left > 0 && in_.ok(); --left) skip_atom(in_, type);
     value.data = since(start);
+    return true;
   }
 
   void nested(Nested& nested, const Variable& variable) {
@@ -151,6 +168,7 @@ class Decoder {
 
   std::string_view blob_;
   wire::Reader in_;
+  const bool mends_;
 };
 
 class Encoder {
@@ -214,11 +232,16 @@ plasma::Key Record::object() const {
 }
 
 Result<Record> decode(std::string_view blob, const Catalog& catalog) {
-  if (blob.size() > kMaxFootprint) {
-    return Status::error(
-        fmt::format("a state of {} bytes is over the limit of {}", blob.size(), kMaxFootprint));
-  }
-  return Decoder(blob).blob(catalog);
+  return Decoder(blob, false).blob(catalog);
+}
+
+Result<Record> decode_mended(std::string_view blob, const Catalog& catalog) {
+  return Decoder(blob, true).blob(catalog);
+}
+
+std::string mended(const std::string& blob, const Catalog& catalog) {
+  const auto record = decode_mended(blob, catalog);
+  return record.ok() ? encode(*record) : blob;
 }
 
 std::string encode(const Record& record) {

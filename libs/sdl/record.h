@@ -85,6 +85,11 @@ inline Record::Record(const Descriptor& of) : descriptor(&of) {}
 // Reads a whole blob, from its stream header on. Refuses what would harm a client that read it,
 // except inside creatables, which the caller screens with for_each_creatable().
 Result<Record> decode(std::string_view blob, const Catalog& catalog);
+// The same for a blob that a client wrote, where one value must not cost the others. A string that
+// fills its 32 bytes is cut, and a variable that holds a number that is not finite is left out.
+Result<Record> decode_mended(std::string_view blob, const Catalog& catalog);
+// Such a blob as decode() takes it, or unchanged if it cannot be read at all.
+std::string mended(const std::string& blob, const Catalog& catalog);
 
 // Gives a decoded record's blob back byte for byte.
 std::string encode(const Record& record);

@@ -148,6 +148,30 @@ TEST(Record, RefusesWhatWouldHarmAClient) {
               HasSubstr("early"));
 }
 
+TEST(Record, AClientsStringWithoutAnEndIsCutBetweenCharacters) {
+  const auto catalog = catalog_of("VAR STRING32 song[1] VAR BYTE page[1]");
+  const auto kept = [&](const std::string& text) {
+    const std::string blob = bytes(kStart + "02 0010") + text.substr(0, 32) + bytes("0010 07 00");
+    const Record record = decode(mended(blob, *catalog), *catalog).or_throw();
+    EXPECT_EQ(get(record, "page").or_throw(), "7");
+    return std::string(record.values.at(0).data.c_str());
+  };
+  const std::string start(28, 'a');
+  EXPECT_EQ(kept(start + "bcde"), start + "bcd");
+  EXPECT_EQ(kept(start + "bc\u00e9"), start + "bc");
+  EXPECT_EQ(kept(start + "\U0001D11E"), start);
+  EXPECT_EQ(kept(start + "bc\U0001D11E"), start + "bc");
+  EXPECT_EQ(kept(start + "\xE9\xE9\xE9\xA9"), start + "\xE9\xE9\xE9");
+}
+
+TEST(Record, AClientsNumberThatIsNotFiniteCostsOnlyItsVariable) {
+  const auto catalog = catalog_of("VAR FLOAT f[2] VAR FLOAT g[1]");
+  const std::string blob = bytes(kStart + "02 0010 0000c07f 0000803f 0010 0000803f 00");
+  EXPECT_EQ(mended(blob, *catalog), bytes(kStart + "01 01 0010 0000803f 00"));
+  const std::string short_one = blob.substr(0, blob.size() - 3);
+  EXPECT_EQ(mended(short_one, *catalog), short_one);
+}
+
 TEST(Record, RefusesASmallBlobThatWouldSwellInAClient) {
   const auto catalog = Catalog::parse(
                            "STATEDESC leaf { VERSION 1 VAR INT x[1] } "
