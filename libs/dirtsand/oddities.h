@@ -44,6 +44,7 @@ inline constexpr Kind kOnline{"online_player", "now offline; DIRTSAND may have b
 
 inline constexpr Kind kNode{"node", "kept"};
 inline constexpr Kind kHugeNode{"oversized_node", "kept without its blobs"};
+inline constexpr Kind kLongText{"oversized_text", "cut"};
 inline constexpr Kind kRepaired{"repaired_tree", "what was missing or wrong is put right"};
 inline constexpr Kind kDangling{"dangling_reference", "left out"};
 inline constexpr Kind kDoubled{"doubled_reference", "the oldest is kept"};
@@ -59,6 +60,7 @@ inline constexpr Kind kInstance{"instance", "kept"};
 inline constexpr Kind kDoubledInstance{"doubled_instance", "the oldest is the instance"};
 inline constexpr Kind kTreeless{"instance_without_tree", "left out; it starts anew when asked for"};
 inline constexpr Kind kUnreadableSdl{"unreadable_sdl", "kept as it is, and not sent by its age"};
+inline constexpr Kind kMendedSdl{"mended_sdl", "the string is cut, or the number's variable unset"};
 inline constexpr Kind kOverridden{"overridden_sdl", "the newer, shard-wide value counts"};
 inline constexpr Kind kUnusedState{"unused_state", "left out"};
 

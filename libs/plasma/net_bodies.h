@@ -10,9 +10,28 @@ namespace lattice::plasma::net {
 constexpr std::size_t kMaxRooms = 4096;
 constexpr std::size_t kMaxGroups = 4096;
 
-// KI numbers, at most 255 of them.
+// KI numbers.
 using Receivers = std::vector<std::uint32_t>;
-using ReceiversFormat = wire::List<std::uint8_t>;
+
+// A format for a message's last field. The client writes every receiver, but only the low byte of
+// their count, so the end of the message tells the rest.
+struct ReceiversFormat : wire::List<std::uint8_t> {
+  static constexpr int kMaxReadable = 255;
+  static constexpr std::size_t kMaxSize = 2047;
+
+  void read(wire::Reader& in, Receivers& values) const {
+    constexpr std::size_t kLap = kMaxReadable + 1;
+    List::read(in, values);
+    while (in.ok() && in.remaining() >= kLap * sizeof(std::uint32_t)) {
+      if (values.size() + kLap > kMaxSize) return in.fail("it lists more than 2047 players");
+      for (std::size_t left = kLap; left > 0; --left) element.read(in, values.emplace_back());
+    }
+  }
+  void write(wire::Writer& out, const Receivers& values) const {
+    out.number(static_cast<std::uint8_t>(values.size()));
+    for (const std::uint32_t value : values) out.number(value);
+  }
+};
 
 struct Room {
   Location location;

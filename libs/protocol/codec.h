@@ -16,8 +16,9 @@ namespace lattice::protocol {
 // The Request or the Reply of pb::auth, pb::game, pb::gatekeeper or pb::file.
 using Envelope = google::protobuf::Message;
 
-// Reads the first message of `bytes`. `message` means something only if it is complete.
-// Text ends at its first NUL, and a length over its limit is malformed as soon as it is seen.
+// Reads the first message of `bytes`. Unless it is complete, `message` has only the fields that
+// have come. A plain string is cut to its limit. Any other length over its limit is malformed as
+// soon as it is seen.
 Decoded decode(std::string_view bytes, Envelope& message);
 
 // Appends a message, whose body must be set. Strings and plain lists are cut to their limits.

@@ -3,6 +3,7 @@
 #include <google/protobuf/descriptor.h>
 #include <google/protobuf/message.h>
 
+#include "base/text.h"
 #include "proto/wire.pb.h"
 #include "wire/reader.h"
 #include "wire/writer.h"
@@ -20,6 +21,13 @@ inline pb::Layout layout_of(const Field* field) {
 }
 inline std::size_t max_of(const Field* field) { return field->options().GetExtension(pb::max); }
 inline std::size_t size_of(const Field* field) { return field->options().GetExtension(pb::size); }
+
+// What a string field holds of `text`. Clients end it at a NUL unless it comes with its size.
+inline std::string fitted(std::string_view text, const Field* field) {
+  if (layout_of(field) != pb::LAYOUT_SIZED) text = text.substr(0, text.find('\0'));
+  // No text has more units than bytes.
+  return text.size() <= max_of(field) ? std::string(text) : truncate_utf16(text, max_of(field));
+}
 
 inline bool is_masked(const Message& message) {
   return message.GetDescriptor()->options().GetExtension(pb::masked);

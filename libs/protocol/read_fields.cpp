@@ -49,6 +49,13 @@ std::string read_sized_units(wire::Reader& in, std::size_t max) {
   return units;
 }
 
+// One unit more than fits, which tells whether the cut would split a pair.
+std::string read_counted_units(wire::Reader& in, const Field* field) {
+  const std::size_t longest = field->options().GetExtension(pb::malformed_above);
+  const std::size_t units = in.count<uint16_t>(longest > 0 ? longest : UINT16_MAX);
+  return std::string(in.take(units * kUnitBytes).substr(0, (max_of(field) + 1) * kUnitBytes));
+}
+
 std::string read_units(wire::Reader& in, const Field* field) {
   const std::size_t max = max_of(field);
   switch (layout_of(field)) {
@@ -56,13 +63,12 @@ std::string read_units(wire::Reader& in, const Field* field) {
       return std::string(in.take((max + 1) * kUnitBytes).substr(0, max * kUnitBytes));
     case pb::LAYOUT_TERMINATED: return read_terminated_units(in, max);
     case pb::LAYOUT_SIZED: return read_sized_units(in, max);
-    default: return std::string(in.take(in.count<uint16_t>(max) * kUnitBytes));
+    default: return read_counted_units(in, field);
   }
 }
 
 std::string read_text(wire::Reader& in, const Field* field) {
-  std::string text = utf16le_to_utf8(read_units(in, field));
-  return text.substr(0, text.find('\0'));
+  return fitted(utf16le_to_utf8(read_units(in, field)), field);
 }
 
 std::string read_bytes(wire::Reader& in, const Field* field) {

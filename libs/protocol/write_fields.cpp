@@ -46,10 +46,7 @@ void write_number(wire::Writer& out, uint32_t value, pb::Layout layout) {
 
 void write_text(wire::Writer& out, std::string_view text, const Field* field) {
   const std::size_t max = max_of(field);
-  text = text.substr(0, text.find('\0'));
-  // No text has more units than bytes.
-  const std::string units =
-      text.size() <= max ? utf8_to_utf16le(text) : utf8_to_utf16le(truncate_utf16(text, max));
+  const std::string units = utf8_to_utf16le(fitted(text, field));
   switch (layout_of(field)) {
     case pb::LAYOUT_PADDED: return write_fixed(out, units, (max + 1) * kUnitBytes);
     case pb::LAYOUT_SIZED: out.count<uint32_t>(units.size() + kUnitBytes); [[fallthrough]];

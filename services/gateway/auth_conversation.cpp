@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <deque>
 
 #include "base/random.h"
 #include "crypto/hash.h"
@@ -8,6 +9,7 @@
 #include "gateway/transfers.h"
 #include "gateway/uplinks.h"
 #include "protocol/refusal.h"
+#include "protocol/sizes.h"
 #include "wire/formats.h"
 
 namespace lattice::gateway {
@@ -17,6 +19,9 @@ using Request = pb::auth::Request;
 
 // Each may be answered with a megabyte, and all of that must fit in the connection's queue.
 constexpr std::size_t kMaxUnanswered = 16;
+static_assert(Connection::kBusyQueuedBytes +
+                  std::max(kMaxUnanswered * protocol::kLargeNodeBytes, protocol::kMaxNodeBytes) <
+              Connection::kMaxQueuedBytes);
 
 // H'uru clients play a game whose bit is clear without the game manager.
 std::uint32_t capabilities(const settings::Settings::Games& games) {
@@ -51,6 +56,11 @@ class AuthConversation final : public Conversation {
   protocol::Decoded take(std::string_view bytes) override {
     pb::VaultInput input;
     protocol::Decoded decoded = protocol::decode(bytes, *input.mutable_request());
+    // Only a request's last buffer can be this large, so the size is that of the whole.
+    if (const std::size_t limit = size_limit(input.request()); decoded.size > limit) {
+      refuse(input.request(), pb::NET_INVALID_PARAMETER);
+      return connection_.pass_over(decoded.size, limit, protocol::name_of(input.request()));
+    }
     if (decoded.complete()) handle(input);
     return decoded;
   }
@@ -59,7 +69,7 @@ class AuthConversation final : public Conversation {
     // Until the login has its answer, it is not known what the next request may do.
     const std::size_t limit = identity_.account_name().empty() ? 1 : kMaxUnanswered;
     return std::max(connection_.unacknowledged(), fetches_owed_) < limit && !transfers_.full() &&
-           !handed_over_;
+           deferred_.empty() && !handed_over_;
   }
 
   std::string describe() const override {
@@ -73,9 +83,14 @@ class AuthConversation final : public Conversation {
 
   void on_vault(const pb::VaultOutput& output) override {
     if (output.has_identity()) identity_ = output.identity();
-    if (!output.has_reply()) return;
     const pb::auth::Reply& given = output.reply();
-    if (is_fetch(given) && fetches_owed_ > 0) --fetches_owed_;
+    if ((is_fetch(given) || output.has_deferred()) && fetches_owed_ > 0) --fetches_owed_;
+    if (output.has_deferred()) deferred_.push_back(output.deferred());
+    if (!output.has_reply()) return;
+    if (given.has_fetch_node() && fetching_large_) {
+      fetching_large_ = false;
+      deferred_.pop_front();
+    }
     const bool needs_our_part = (given.has_login() || given.has_age() || given.has_age_ex()) &&
                                 protocol::result_of(given) == pb::NET_SUCCESS;
     if (!needs_our_part) return connection_.send(given);
@@ -87,12 +102,15 @@ class AuthConversation final : public Conversation {
     connection_.send(reply);
   }
 
-  void on_room() override { transfers_.advance(); }
+  void on_room() override {
+    transfers_.advance();
+    fetch_large_node();
+  }
 
   // The client comes back with its token, to another gateway. The vault is told first, so that
   // each notification is either sent here or kept for then.
   void on_drain() override {
-    if (connection_.unacknowledged() > 0 || fetches_owed_ > 0) return;
+    if (connection_.unacknowledged() > 0 || fetches_owed_ > 0 || !deferred_.empty()) return;
     if (handed_over_) {
       // It tries only until 30 s after it last heard from us, and its pings are that far apart.
       pb::auth::Reply reply;
@@ -105,9 +123,42 @@ class AuthConversation final : public Conversation {
     handed_over_ = true;
   }
 
+  // Without an age to lose, the client comes back by itself and the player notices nothing.
+  void on_all_ending(pb::NetError reason) override {
+    if (!context_.uplinks.has_player(PlayerId(identity_.player()))) return;
+    kick_off(reason);
+    connection_.close();
+  }
+
+  bool may_carry_a_reason() const override { return identity_.player() != 0; }
+
   void on_closed() override { context_.uplinks.report_closed(connection_); }
 
  private:
+  std::size_t size_limit(const Request& request) const {
+    const bool has_node =
+        request.has_create_node() || request.has_save_node() || request.has_find_nodes();
+    return has_node && !identity_.account_name().empty() ? protocol::kMaxNodeRequestBytes
+                                                         : protocol::kMaxMessageBytes;
+  }
+
+  void fetch_large_node() {
+    if (deferred_.empty() || fetches_owed_ > 0 ||
+        connection_.queued_bytes() >= Connection::kBusyQueuedBytes) {
+      return;
+    }
+    pb::VaultInput input;
+    *input.mutable_request()->mutable_fetch_node() = deferred_.front();
+    fetching_large_ = true;
+    forward(input);
+  }
+
+  void kick_off(pb::NetError reason) {
+    pb::auth::Reply reply;
+    reply.mutable_kicked_off()->set_reason(reason);
+    connection_.send(reply);
+  }
+
   void handle(pb::VaultInput& input) {
     const Request& request = input.request();
     switch (request.body_case()) {
@@ -135,8 +186,7 @@ class AuthConversation final : public Conversation {
     const std::uint32_t wanted = context_.settings.shard.build_id;
     // A player who was in the game before the update resumes, and is told by NotifyNewBuild.
     if (wanted != 0 && build_id != wanted && resumed_token_.nil()) {
-      reply.mutable_kicked_off()->set_reason(pb::NET_OLD_BUILD_ID);
-      connection_.send(reply);
+      kick_off(pb::NET_OLD_BUILD_ID);
       return connection_.close_for(
           fmt::format("its build is {}, but shard.build_id is {}", build_id, wanted));
     }
@@ -158,6 +208,7 @@ class AuthConversation final : public Conversation {
       input.mutable_caller()->set_token_digest(digest_of(token_));
     }
     if (is_fetch(input.request())) ++fetches_owed_;
+    input.set_defer_if_large(input.request().has_fetch_node() && !fetching_large_);
     context_.uplinks.to_vault(connection_, input);
   }
 
@@ -220,6 +271,9 @@ class AuthConversation final : public Conversation {
   pb::VaultOutput::Identity identity_;
   // The vault's acknowledgement of a request may arrive well before a long answer.
   std::size_t fetches_owed_ = 0;
+  // Fetches of large nodes. Each is asked for again when nothing else is owed or queued.
+  std::deque<pb::auth::NodeIdRequest> deferred_;
+  bool fetching_large_ = false;
   bool registered_ = false;
   bool handed_over_ = false;
 };

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include "base/clock.h"
 #include "base/log.h"
 
 namespace lattice::gateway {
@@ -58,6 +57,13 @@ void Connection::encrypt(std::string_view key) {
   decrypt_.emplace(key);
 }
 
+protocol::Decoded Connection::pass_over(std::size_t bytes, std::size_t limit,
+                                        std::string_view name) {
+  complain(fmt::format("{}: its {} bytes are over the limit of {}", name, bytes, limit));
+  passing_over_ = bytes;
+  return {protocol::Decoded::State::kComplete, 0};
+}
+
 std::string& Connection::output() {
   stir();
   return output_;
@@ -75,8 +81,13 @@ void Connection::acknowledge(std::size_t bytes) {
   if (was_held_up) stir();
 }
 
+void Connection::explain(pb::NetError reason) {
+  if (!closing_) conversation_->explain(reason);
+}
+
 void Connection::close() {
   if (std::exchange(closing_, true)) return;
+  if (conversation_->is_explained_elsewhere()) lingering_ticks_ = kLingerTicks;
   conversation_->on_closed();
   stir();
 }
@@ -99,7 +110,10 @@ void Connection::complain(std::string_view fault) {
 
 void Connection::abort(std::string_view fault) {
   close_for(fault);
-  finished_ = true;
+  backlog_ = {};
+  output_.clear();
+  ready_bytes_ = 0;
+  finished_ = lingering_ticks_ == 0;
   stir();
 }
 
@@ -126,6 +140,13 @@ void Connection::on_received(std::span<char> bytes) {
 std::size_t Connection::take_messages(std::span<char> bytes) {
   std::size_t taken = 0;
   while (taken < bytes.size() && bytes.size() - taken >= input_needed_ && may_take()) {
+    if (passing_over_ > 0) {
+      const std::size_t dropped = std::min(passing_over_, bytes.size() - taken);
+      passing_over_ -= dropped;
+      taken += dropped;
+      weigh_bytes(dropped);
+      continue;
+    }
     const protocol::Decoded decoded =
         conversation_->take({bytes.data() + taken, bytes.size() - taken});
     if (decoded.malformed()) close_for(decoded.error);
@@ -178,15 +199,19 @@ void Connection::end_turn() {
   // Only now, so that the last words of a client that has left still count.
   if (client_ended_ && may_take()) close();
   const bool was_held_up = !may_take();
-  write_output();
+  if (client_ended_) lingering_ticks_ = 0;
+  // What is queued waits too, since it may be the refusal of a join.
+  if (lingering_ticks_ == 0) write_output();
   is_stirred_ = false;
 
   if (queued_bytes() > kMaxQueuedBytes) {
+    explain(pb::NET_SERVER_BUSY);
     return abort(fmt::format("it has left more than {} bytes unread", kMaxQueuedBytes));
   }
   if (closing_) {
     // Closing with input unread would reset the connection, which the game does not notice.
-    if (queued_bytes() == 0 && !std::exchange(writing_finished_, true)) socket_->finish_writing();
+    const bool is_done = lingering_ticks_ == 0 && queued_bytes() == 0;
+    if (is_done && !std::exchange(writing_finished_, true)) socket_->finish_writing();
     finished_ = writing_finished_ && client_ended_;
   } else {
     conversation_->on_room();
@@ -199,6 +224,10 @@ void Connection::tick() {
   release_if_empty(input_);
   // Growing it anew after each tick would cost a flood a tenth of its speed.
   if (!std::exchange(was_busy_, false)) release_if_empty(output_);
+  if (lingering_ticks_ > 0) {
+    if (--lingering_ticks_ == 0) stir();
+    return;
+  }
   if (closing_) {
     finished_ |= ++closing_ticks_ > kClosingTicks;
     if (finished_) stir();
@@ -217,11 +246,13 @@ void Connection::tick() {
 
   const std::uint32_t seconds = established_ ? limits_.idle_seconds : limits_.handshake_seconds;
   if (!was_held_up && ++silent_ticks_ > seconds * kTicksPerSecond) {
+    explain(pb::NET_TIMEOUT);
     close_for(established_
                   ? fmt::format("silent for {} s (limits.idle_seconds)", seconds)
                   : fmt::format("no handshake in {} s (limits.handshake_seconds)", seconds));
   }
   if (!writable_ && ++unwritable_ticks_ > limits_.idle_seconds * kTicksPerSecond) {
+    explain(pb::NET_TIMEOUT);
     abort(fmt::format("it has read nothing for {} s (limits.idle_seconds)", limits_.idle_seconds));
   }
 }

@@ -5,10 +5,12 @@
 #include <string>
 #include <vector>
 
+#include "base/clock.h"
 #include "base/ids.h"
 #include "crypto/rc4.h"
 #include "gateway/output_queue.h"
 #include "gateway/socket.h"
+#include "proto/wire.pb.h"
 #include "protocol/codec.h"
 #include "settings/settings.h"
 
@@ -38,6 +40,14 @@ class Conversation {
   virtual void on_room() {}
   // Each tick while the gateway drains: end the connection if it can go without harm.
   virtual void on_drain() = 0;
+  // The server is about to end the connection, and the player should read this reason.
+  virtual void explain(pb::NetError) {}
+  // The same, when it is about to end all of this gateway's connections.
+  virtual void on_all_ending(pb::NetError reason) { explain(reason); }
+  // Whether the reason for its end travels on the player's auth connection.
+  virtual bool is_explained_elsewhere() const { return false; }
+  // Whether the reason for another connection's end may yet have to travel on this one.
+  virtual bool may_carry_a_reason() const { return false; }
   // Called once. Nothing is taken or sent after it.
   virtual void on_closed() {}
 };
@@ -52,6 +62,9 @@ class Connection {
   static constexpr std::size_t kBusyQueuedBytes = 1 << 20;
   static constexpr std::size_t kMaxUnacknowledgedBytes = 256 << 10;
   static constexpr std::uint64_t kReportBurst = 20;
+  // The game shows only the first failure that it notices. So a connection whose end is explained
+  // elsewhere stays open but mute for this long, or until the client closes it.
+  static constexpr std::uint64_t kLingerTicks = 2 * kTicksPerSecond;
 
   // The connection adds itself to `stirred` whenever it needs a call of end_turn().
   Connection(ConnectionId id, std::unique_ptr<Socket> socket, std::string address,
@@ -68,6 +81,9 @@ class Connection {
   // Ends the handshake after the current message.
   void establish(std::unique_ptr<Conversation> next) { next_conversation_ = std::move(next); }
 
+  // For take() to return: the current message, of this size, is dropped as it arrives.
+  protocol::Decoded pass_over(std::size_t bytes, std::size_t limit, std::string_view name);
+
   // Append to the result. It is encrypted and written once for each turn.
   std::string& output();
   void send(const protocol::Envelope& message) { protocol::encode(message, output()); }
@@ -83,8 +99,10 @@ class Connection {
   void weigh_bytes(std::size_t bytes) { byte_allowance_ -= static_cast<std::int64_t>(bytes); }
   // Its queue, and what has come of messages that are not yet taken.
   std::size_t held_bytes() const { return queued_bytes() + input_.size(); }
-  bool has_unread_input() const { return !input_.empty(); }
+  bool has_unread_input() const { return !input_.empty() || passing_over_ > 0; }
 
+  // Comes before one of the next three, if there is a reason for the player.
+  void explain(pb::NetError reason);
   // Both send what is queued first. A fault is also logged, with who caused it.
   void close();
   void close_for(std::string_view fault);
@@ -127,6 +145,7 @@ class Connection {
 
   std::string input_;
   std::size_t input_needed_ = 0;
+  std::size_t passing_over_ = 0;
   // This turn's. So many of its bytes are encrypted already, or are the handshake's.
   std::string output_;
   std::size_t ready_bytes_ = 0;
@@ -138,6 +157,7 @@ class Connection {
   std::int64_t byte_allowance_;
   std::uint64_t silent_ticks_ = 0;
   std::uint64_t unwritable_ticks_ = 0;
+  std::uint64_t lingering_ticks_ = 0;
   std::uint64_t closing_ticks_ = 0;
   // Until the lines that it has logged are forgiven.
   std::uint64_t report_ticks_ = 0;

@@ -7,6 +7,7 @@
 #include "gateway/uplinks.h"
 #include "plasma/stream.h"
 #include "proto/game.pb.h"
+#include "protocol/sizes.h"
 
 namespace lattice::gateway {
 namespace {
@@ -35,6 +36,11 @@ class GameConversation final : public Conversation {
 
   protocol::Decoded take(std::string_view bytes) override {
     protocol::Decoded decoded = protocol::decode(bytes, request_);
+    if (decoded.size > protocol::kMaxMessageBytes) {
+      ++context_.malformed_messages;
+      const std::string_view name = protocol::name_of(std::exchange(request_, {}));
+      return connection_.pass_over(decoded.size, protocol::kMaxMessageBytes, name);
+    }
     if (!decoded.complete()) return decoded;
     if (request_.has_propagate_buffer()) {
       propagate(request_.propagate_buffer());
@@ -64,6 +70,8 @@ class GameConversation final : public Conversation {
   }
 
   void on_vault(const pb::VaultOutput& output) override {
+    // The vault gives its reason to the auth connection itself.
+    is_explained_ |= output.has_close();
     if (!output.has_ticket() || stage_ != Stage::kAsking) return;
     const pb::VaultOutput::Ticket& ticket = output.ticket();
     if (ticket.result() != pb::NET_SUCCESS) return answer_join(ticket.result());
@@ -75,6 +83,7 @@ class GameConversation final : public Conversation {
   }
 
   void on_age(const pb::AgeOutput& output, std::string_view replies) override {
+    if (!output.close().empty()) explain(static_cast<pb::NetError>(output.join_result()));
     if (output.has_join_result()) answer_join(output.join_result());
     if (stage_ == Stage::kPlaying) connection_.output().append(replies);
   }
@@ -82,9 +91,17 @@ class GameConversation final : public Conversation {
   // The game never reconnects to an age, so the player stays until they link away.
   void on_drain() override {}
 
+  void explain(pb::NetError reason) override {
+    if (!player_ && stage_ != Stage::kAsking) return;
+    is_explained_ = true;
+    reason_ = reason;
+  }
+
+  bool is_explained_elsewhere() const override { return is_explained_; }
+
   void on_closed() override {
     if (player_) context_.uplinks.leave(connection_, instance_, player_);
-    context_.uplinks.report_closed(connection_);
+    context_.uplinks.report_closed(connection_, reason_);
   }
 
  private:
@@ -121,6 +138,10 @@ class GameConversation final : public Conversation {
                       input.has_object_state_request();
     awaits_answer_ = asks && ++requests_ > kRequestsAtLinkIn;
     if (input.has_state_request()) connection_.weigh(kStateRequestWeight);
+    while (auto part = split_off_receivers(input)) {
+      connection_.weigh_bytes(buffer.data().size() + inflated_size(input));
+      context_.uplinks.to_instance(connection_, instance_, *part);
+    }
     context_.uplinks.to_instance(connection_, instance_, input);
   }
 
@@ -160,6 +181,9 @@ class GameConversation final : public Conversation {
   std::uint64_t requests_ = 0;
   // A further request is answered before the next message is taken, which bounds the answers.
   bool awaits_answer_ = false;
+  bool is_explained_ = false;
+  // For the vault to pass on.
+  pb::NetError reason_ = pb::NET_SUCCESS;
 };
 
 }  // namespace

@@ -14,6 +14,9 @@ namespace {
 
 // How long a stopping gateway waits to hear that its players' departures are logged.
 constexpr std::uint64_t kFarewellTicks = 2 * kTicksPerSecond;
+// How long it keeps a player's auth connection. Their age may be on another gateway that stops
+// too, whose reason then comes by way of the vault.
+constexpr std::uint64_t kReasonTicks = kTicksPerSecond / 2;
 
 }  // namespace
 
@@ -89,15 +92,30 @@ void Gateway::shed_longest_queues() {
   for (Connection* connection : all) {
     queued += connection->held_bytes();
     if (queued <= kMaxQueuedBytes) continue;
+    connection->explain(pb::NET_SERVER_BUSY);
     connection->abort(fmt::format("the gateway's queues are full, with {} bytes, and its is long",
                                   kMaxQueuedBytes));
   }
 }
 
 void Gateway::drain() {
+  if (ticks_ >= *closing_tick_) return close_all();
   for (auto& [id, connection] : connections_) {
-    if (ticks_ >= *closing_tick_) connection.close();
     if (Conversation* conversation = connection.conversation()) conversation->on_drain();
+  }
+}
+
+void Gateway::close_all() {
+  for (auto& [id, connection] : connections_) {
+    Conversation* conversation = connection.conversation();
+    if (conversation != nullptr) conversation->on_all_ending(pb::NET_REMOTE_SHUTDOWN);
+  }
+  const bool is_early = ticks_ < *closing_tick_ + kReasonTicks;
+  for (auto& [id, connection] : connections_) {
+    const Conversation* conversation = connection.conversation();
+    if (conversation != nullptr && !(is_early && conversation->may_carry_a_reason())) {
+      connection.close();
+    }
   }
 }
 

@@ -61,6 +61,7 @@ class Gateway final : public Service {
   void remove(Connection& connection);
   void shed_longest_queues();
   void drain();
+  void close_all();
   void take_bulletin(const std::string& bulletin);
 
   const Clock clock_;

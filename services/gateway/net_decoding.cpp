@@ -142,7 +142,24 @@ struct Translator {
   }
 };
 
+google::protobuf::RepeatedField<std::uint32_t>* receivers_in(pb::AgeInput& input) {
+  if (input.has_relay()) return input.mutable_relay()->mutable_receivers();
+  if (input.has_voice()) return input.mutable_voice()->mutable_receivers();
+  return input.has_listeners() ? input.mutable_listeners()->mutable_receivers() : nullptr;
+}
+
 }  // namespace
+
+std::optional<pb::AgeInput> split_off_receivers(pb::AgeInput& input) {
+  constexpr int kReadable = net::ReceiversFormat::kMaxReadable;
+  auto* all = receivers_in(input);
+  if (all == nullptr || all->size() <= kReadable) return std::nullopt;
+  pb::AgeInput part = input;
+  receivers_in(part)->Truncate(kReadable);
+  all->erase(all->begin(), all->begin() + kReadable);
+  part.mutable_header()->set_flags(input.header().flags() & ~plasma::NetHeader::kEchoBackToSender);
+  return part;
+}
 
 Status decode_input(std::uint32_t class_index, std::string_view bytes, pb::AgeInput& input) {
   auto message = plasma::decode_net_message(bytes);

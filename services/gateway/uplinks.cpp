@@ -54,10 +54,10 @@ void Uplinks::to_vault(Connection& from, pb::VaultInput& input) {
   send(vault_, from, input.SerializeAsString());
 }
 
-void Uplinks::report_closed(Connection& from) {
+void Uplinks::report_closed(Connection& from, pb::NetError reason) {
   if (!vault_.connections.contains(from.id())) return;
   pb::VaultInput input;
-  input.mutable_closed();
+  input.mutable_closed()->set_reason(reason);
   to_vault(from, input);
   vault_.connections.erase(from.id());
 }
@@ -136,7 +136,7 @@ void Uplinks::from_vault(pb::Envelope& envelope) {
     relocate(Uuid::from_bytes(envelope.instance()), envelope.location());
   } else if (envelope.stream() == vault_.number) {
     const Status status = receive<pb::VaultOutput>(vault_, *envelope.mutable_frame());
-    if (!status.ok()) abandon_vault(status.message());
+    if (!status.ok()) abandon_vault(pb::NET_INTERNAL_ERROR, status.message());
   } else if (bus::answer_unknown_stream(envelope.mutable_frame())) {
     vault_link_->publish(bus::topic::kVault, envelope);
   }
@@ -183,7 +183,7 @@ void Uplinks::from_worker(const std::string& worker, pb::Envelope& envelope) {
   // We may have missed that, and will ask the vault if the one that we know of stays silent.
   if (found->second.worker != worker) return found->second.stream.resynchronize();
   const Status status = receive<pb::AgeOutput>(found->second, *envelope.mutable_frame());
-  if (!status.ok()) abandon_instance(instance, status.message());
+  if (!status.ok()) abandon_instance(instance, pb::NET_INTERNAL_ERROR, status.message());
 }
 
 void Uplinks::learn_workers(const pb::Beacon& beacon) {
@@ -215,7 +215,9 @@ void Uplinks::resynchronize(const std::string& worker) {
 void Uplinks::relocate(const Uuid& instance, const std::string& worker) {
   const auto found = instances_.find(instance);
   if (found == instances_.end()) return;
-  if (worker.empty()) return abandon_instance(instance, "the worker was retired");
+  if (worker.empty()) {
+    return abandon_instance(instance, pb::NET_REMOTE_SHUTDOWN, "the worker was retired");
+  }
   found->second.worker = worker;
   found->second.stream.resynchronize();
   stirred_.insert(instance);
@@ -269,25 +271,34 @@ void Uplinks::deliver_to(ConnectionId id, const pb::AgeOutput& output, std::stri
   if (!output.close().empty()) connection->close_for(output.close());
 }
 
-void Uplinks::abandon(Channel channel, const std::string& reason) {
+void Uplinks::abandon(Channel channel, pb::NetError shown, const std::string& reason) {
   credit(channel, 0);
   for (const ConnectionId id : channel.connections) {
-    if (Connection* connection = find_(id)) connection->close_for(reason);
+    Connection* connection = find_(id);
+    if (connection == nullptr) continue;
+    connection->explain(shown);
+    connection->close_for(reason);
   }
 }
 
-void Uplinks::abandon_vault(const std::string& reason) {
-  abandon(std::exchange(vault_, {.number = ++streams_opened_, .topic = vault_.topic}),
-          "lost the vault: " + reason);
+void Uplinks::abandon_vault(pb::NetError shown, const std::string& reason) {
+  Channel lost = std::exchange(vault_, {.number = ++streams_opened_, .topic = vault_.topic});
+  for (const ConnectionId id : lost.connections) {
+    Connection* connection = find_(id);
+    if (connection == nullptr || connection->conversation() == nullptr) continue;
+    connection->conversation()->on_all_ending(shown);
+  }
+  abandon(std::move(lost), shown, "lost the vault: " + reason);
   vault_store_.clear();
   // The new stream tells the vault that the connections of the old one have ended.
   vault_.stream.resynchronize();
 }
 
-void Uplinks::abandon_instance(const Uuid& instance, const std::string& reason) {
+void Uplinks::abandon_instance(const Uuid& instance, pb::NetError shown,
+                               const std::string& reason) {
   Channel channel = std::move(instances_.extract(instance).mapped());
   const std::string worker = channel.worker;
-  abandon(std::move(channel),
+  abandon(std::move(channel), shown,
           fmt::format("lost instance {} on {}: {}", instance.text(), worker, reason));
 }
 
@@ -300,7 +311,7 @@ void Uplinks::tick() {
   const std::string too_long =
       fmt::format("no answer for {} s (gateway.hold_seconds)", hold_ticks_ / kTicksPerSecond);
   vault_.stream.tick();
-  if (vault_.stream.stalled_ticks() > hold_ticks_) abandon_vault(too_long);
+  if (vault_.stream.stalled_ticks() > hold_ticks_) abandon_vault(pb::NET_TIMEOUT, too_long);
 
   for (auto next = instances_.begin(); next != instances_.end();) {
     const Uuid instance = next->first;
@@ -308,7 +319,7 @@ void Uplinks::tick() {
     channel.stream.tick();
     const std::uint64_t stalled = channel.stream.stalled_ticks();
     if (stalled > hold_ticks_) {
-      abandon_instance(instance, too_long);
+      abandon_instance(instance, pb::NET_TIMEOUT, too_long);
     } else if (channel.connections.empty() && channel.stream.settled()) {
       instances_.erase(instance);
     } else if (stalled > 0 && stalled % kSuspectTicks == 0) {

@@ -40,7 +40,7 @@ class Uplinks {
 
   void to_vault(Connection& from, pb::VaultInput& input);
   // Only if the vault has heard of the connection, and only once.
-  void report_closed(Connection& from);
+  void report_closed(Connection& from, pb::NetError reason = pb::NET_SUCCESS);
   void join(Connection& from, const pb::VaultOutput::Ticket& ticket);
   void to_instance(Connection& from, const Uuid& instance, pb::AgeInput& input);
   void leave(Connection& from, const Uuid& instance, PlayerId player);
@@ -55,6 +55,7 @@ class Uplinks {
   bool settled() const;
   std::size_t backlog_bytes() const;
   std::size_t players() const { return players_.size(); }
+  bool has_player(PlayerId player) const { return players_.contains(player); }
   const Counts& counts() const { return counts_; }
 
  private:
@@ -89,9 +90,10 @@ class Uplinks {
   template <class Output>
   Status receive(Channel& channel, pb::Frame& frame);
   void credit(Channel& channel, std::size_t keep);
-  void abandon(Channel channel, const std::string& reason);
-  void abandon_vault(const std::string& reason);
-  void abandon_instance(const Uuid& instance, const std::string& reason);
+  // `shown` is for the players, and `reason` for the log.
+  void abandon(Channel channel, pb::NetError shown, const std::string& reason);
+  void abandon_vault(pb::NetError shown, const std::string& reason);
+  void abandon_instance(const Uuid& instance, pb::NetError shown, const std::string& reason);
   // Without a link the frames are lost, as on a link that is down.
   void publish(Channel& channel, const Uuid& instance, bus::Link* link);
   void send_beacon(bus::Link& link, bool greeting, std::string report = {}) const;

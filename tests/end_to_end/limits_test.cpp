@@ -97,6 +97,8 @@ class Limits : public ::testing::Test {
       }
       return logged(deaf.name() + "): it has left more than 20971520 bytes unread");
     });
+    EXPECT_EQ(deaf.auth().expect(pb::auth::Reply::kKickedOff).kicked_off().reason(),
+              pb::NET_SERVER_BUSY);
     EXPECT_TRUE(deaf.game().wait_until_closed(kPatience));
   }
 
@@ -131,10 +133,10 @@ class Limits : public ::testing::Test {
     wire::Writer frame(oversized);
     frame.number<std::uint16_t>(pb::game::Request::kPropagateBufferFieldNumber - 1);
     frame.number<std::uint32_t>(plasma::net::GameMessage::kClass.index);
-    frame.number<std::uint32_t>(1048577);
+    frame.number<std::uint32_t>(268435457);
     rogue.game().send_raw(oversized);
     EXPECT_TRUE(rogue.game().wait_until_closed(kPatience));
-    up_.await_output("a length of 1048577 is over the limit of 1048576");
+    up_.await_output("a length of 268435457 is over the limit of 268435456");
   }
 
   void fill_states() {
@@ -271,6 +273,51 @@ TEST_F(Limits, AbuseIsRefusedByNameAndCostsTheOthersNothing) {
       "The bots' delay in ms (median, p99, most): {} in calm, {} under abuse. Peak: {} MB.\n",
       figures(calm, delays), figures(bots.out(), delays), peak_megabytes());
   expect_verified(shard_);
+}
+
+TEST(HonestClient, LargeNodesAreStoredAndAllComeBackAtOnce) {
+  constexpr int kPictures = 6;
+  Shard shard;
+  shard.up({"--no-rate-limits"});
+  Explorer ada = shard.newcomer("Ada");
+  pb::Node picture = note("");
+  picture.set_blob_1(std::string(4 << 20, 'x'));
+  pb::auth::Request request;
+  request.mutable_fetch_node()->set_node_id(ada.auth().create_node(picture).value());
+
+  // Together they are more than a client's queue holds.
+  std::vector<std::uint32_t> fetches;
+  while (fetches.size() < kPictures) fetches.push_back(ada.auth().start(request));
+  for (const std::uint32_t fetch : fetches) {
+    EXPECT_TRUE(ada.auth().finish(fetch, "a fetch").fetch_node().node().blob_1() ==
+                picture.blob_1());
+  }
+
+  const NodeId id(request.fetch_node().node_id());
+  const auto refused = ::testing::ThrowsMessage<Failure>(HasSubstr("NET_INVALID_PARAMETER"));
+  pb::Node more;
+  more.set_blob_2(std::string(2 << 20, 'y'));
+  EXPECT_THAT([&] { ada.auth().save_node(id, more); }, refused);
+  picture.MergeFrom(more);
+  EXPECT_THAT([&] { ada.auth().create_node(picture); }, refused);
+  ada.auth().save_node(id, note("It still takes a title"));
+  expect_verified(shard);
+}
+
+TEST(HonestClient, LongTextsAreKeptOrRefusedAndTheConnectionStays) {
+  Shard shard;
+  shard.up();
+  Explorer ada = shard.newcomer("Ada");
+  pb::auth::Request request;
+  request.mutable_init_age()->set_file_name("Courtyard");
+  request.mutable_init_age()->set_description(std::string(16'384, 'x'));
+  const NodeId info(ada.auth().require(request).init_age().age_info_node());
+  EXPECT_EQ(ada.auth().fetch_node(info).text_1(), std::string(16'384, 'x'));
+
+  request.mutable_create_player()->set_name(std::string(63, 'x'));
+  EXPECT_EQ(ada.auth().call(request).create_player().result(), pb::NET_PLAYER_NAME_INVALID);
+  shard.must({"account", "add", std::string(63, 'x')}, kPassword + "\n");
+  EXPECT_EQ(shard.try_login(std::string(64, 'x')), pb::NET_AUTHENTICATION_FAILED);
 }
 
 TEST(AnyShard, BotsNeedOnlyItsServerIniAndACommandThatAddsAccounts) {

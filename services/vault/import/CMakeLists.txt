@@ -1,1 +1,1 @@
-lattice_library(vault_import PUBLIC lattice_dirtsand lattice_vault_rules PRIVATE lattice_sdl)
+lattice_library(vault_import PUBLIC lattice_dirtsand lattice_vault_rules PRIVATE lattice_protocol lattice_sdl)

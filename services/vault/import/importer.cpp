@@ -5,6 +5,9 @@
 #include <algorithm>
 #include <array>
 
+#include "base/text.h"
+#include "protocol/sizes.h"
+#include "sdl/record.h"
 #include "vault/import/homes.h"
 #include "vault/import/instances.h"
 #include "vault/import/people.h"
@@ -18,8 +21,6 @@ namespace {
 
 using dirtsand::Sequence;
 
-// What the protocol can carry of one node.
-constexpr std::size_t kMaxBlobBytes = 1 << 20;
 // In the order of Sequence::Of.
 constexpr std::array<const char*, 4> kSequenceNames = {"node", "score", "mcp", "age"};
 
@@ -31,14 +32,47 @@ void set_offline(Draft& draft, pb::Node& info) {
   info.set_uuid_1(Uuid().bytes());
 }
 
+void mend(Draft& draft, const std::string& holder, std::string& blob) {
+  std::string mended = sdl::mended(blob, draft.catalog());
+  if (mended == blob) return;
+  draft.note(odd::kMendedSdl,
+             holder + " has a string without an end or a number that is not finite",
+             std::exchange(blob, std::move(mended)));
+}
+
+void cut_texts(Draft& draft, pb::Node& node) {
+  const auto& access = *pb::Node::GetReflection();
+  std::vector<const google::protobuf::FieldDescriptor*> fields;
+  access.ListFields(node, &fields);
+  for (const auto* field : fields) {
+    if (field->type() != google::protobuf::FieldDescriptor::TYPE_STRING) continue;
+    const std::string text = access.GetString(node, field);
+    std::string kept = truncate_utf16(text, protocol::kMaxDescriptionUnits);
+    if (kept == text) continue;
+    draft.note(odd::kLongText,
+               fmt::format("{} of node {} has more than {} characters", field->name(), node.id(),
+                           protocol::kMaxDescriptionUnits),
+               text);
+    access.SetString(&node, field, std::move(kept));
+  }
+}
+
+// Gives up no more of a node than it must.
 void limit_size(Draft& draft, pb::Node& node) {
-  if (node.blob_1().size() + node.blob_2().size() <= kMaxBlobBytes) return;
+  // Clients repeat an age's description in messages whose lengths have 16 bits.
+  if (node.type() == node_type::kAgeInfo) cut_texts(draft, node);
+  if (!protocol::exceeds(node, protocol::kMaxNodeBytes)) return;
+  if (node.blob_1().size() + node.blob_2().size() <= protocol::kMaxNodeBytes) {
+    cut_texts(draft, node);
+    if (!protocol::exceeds(node, protocol::kMaxNodeBytes)) return;
+  }
   draft.note(odd::kHugeNode,
-             fmt::format("{} has blobs of {} and {} bytes, which no client can fetch", node.id(),
-                         node.blob_1().size(), node.blob_2().size()),
+             fmt::format("{} has blobs of {} and {} bytes, and a node has at most {}", node.id(),
+                         node.blob_1().size(), node.blob_2().size(), protocol::kMaxNodeBytes),
              node.blob_1() + node.blob_2());
   node.clear_blob_1();
   node.clear_blob_2();
+  if (protocol::exceeds(node, protocol::kMaxNodeBytes)) cut_texts(draft, node);
 }
 
 // One table after the other and each in the order of its keys, which spares the store much work.
@@ -107,7 +141,10 @@ struct Importer::State {
     }
     ++draft.counts.nodes.imported;
     if (node.type() == node_type::kPlayerInfo) set_offline(draft, node);
-    if (node.type() == node_type::kSdl) check_sdl_node(draft, node);
+    if (node.type() == node_type::kSdl) {
+      if (node.has_blob_1()) mend(draft, fmt::format("node {}", node.id()), *node.mutable_blob_1());
+      check_sdl_node(draft, node);
+    }
     limit_size(draft, node);
     raise(Sequence::kNodes, node.id());
     forest.add(node);
@@ -120,7 +157,10 @@ struct Importer::State {
   }
   void add(dirtsand::Account& account) { accounts.push_back(std::move(account)); }
   void add(dirtsand::Player& player) { players.push_back(std::move(player)); }
-  void add(dirtsand::GlobalState& state) { global_states.push_back(std::move(state)); }
+  void add(dirtsand::GlobalState& state) {
+    mend(draft, "the shard-wide state of " + state.age, state.blob);
+    global_states.push_back(std::move(state));
+  }
   void add(dirtsand::Score& score) {
     raise(Sequence::kScores, score.row);
     scores.push_back(std::move(score));

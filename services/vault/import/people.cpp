@@ -45,7 +45,7 @@ void import_account(Draft& draft, const dirtsand::Account& old) {
     account.set_id(Uuid::random().bytes());
   }
   if (!is_account_name(old.name)) {
-    draft.note(odd::kAccount, fmt::format("the game cannot log in as '{}'", old.name));
+    draft.note(odd::kAccount, fmt::format("not every client can log in as '{}'", old.name));
   }
   std::vector<std::string> hashes = {old.password_hash};
   if (old.password_hash.empty()) {
@@ -95,7 +95,8 @@ void join_account(Draft& draft, const dirtsand::Player& player) {
   }
   if (std::cmp_equal(account->players_size(), kMaxPlayers + 1)) {
     draft.note(odd::kAccount,
-               fmt::format("'{}' has more than the {} players that a client can hold",
+               fmt::format("'{}' has more than the {} players that a client can hold; the newer "
+                           "ones are not offered at login",
                            account->name(), kMaxPlayers));
   }
 }

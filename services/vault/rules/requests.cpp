@@ -5,6 +5,7 @@
 #include "base/text.h"
 #include "protocol/codec.h"
 #include "protocol/refusal.h"
+#include "protocol/sizes.h"
 #include "vault/rules/accounts.h"
 #include "vault/rules/ages.h"
 #include "vault/rules/growth.h"
@@ -201,6 +202,11 @@ void answer(Step& step, const Request& request) {
   if (!qualified && needs == Needs::kAdmin && step.caller() != nullptr) {
     step.note(fmt::format("account {} is no admin, so its {} is refused",
                           printable(step.account().name()), protocol::name_of(request)));
+  }
+  if (step.event.from_gateway().input().defer_if_large() &&
+      protocol::exceeds(reply.fetch_node().node(), protocol::kLargeNodeBytes)) {
+    *step.send(step.connection).mutable_deferred() = request.fetch_node();
+    return;
   }
   auto sent = protocol::refusal(request, result);
   if (!sent) return;

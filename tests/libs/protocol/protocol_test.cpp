@@ -14,6 +14,7 @@
 #include "protocol/propagate.h"
 #include "protocol/refusal.h"
 #include "protocol/server_ini.h"
+#include "protocol/sizes.h"
 
 namespace lattice::protocol {
 namespace {
@@ -27,6 +28,10 @@ std::string bytes_of(const Message& message) {
   std::string bytes;
   encode(message, bytes);
   return bytes;
+}
+
+std::string utf16_bytes(std::size_t count, char16_t unit) {
+  return utf8_to_utf16le(utf16_to_utf8(std::u16string(count, unit)));
 }
 
 void parse(const std::string& text, Envelope& message) {
@@ -138,11 +143,11 @@ TEST(Codec, WhatItAcceptsAfterDamageItCanWriteAndStore) {
 TEST(Codec, NamesTheMessageAndFieldThatAreMalformed) {
   EXPECT_EQ(error_of<Request>("w4"), "unknown message type 4");
   EXPECT_EQ(error_of<Reply>("w38"), "unknown message type 38");
-  EXPECT_EQ(error_of<Request>("w17 1 w40"),
-            "create_player.name: a length of 40 is over the limit of 39");
-  EXPECT_EQ(error_of<Request>("w17 1 w39"), "");
+  EXPECT_EQ(error_of<Request>("w3 1 2 w32768"),
+            "login.account_name: a length of 32768 is over the limit of 32767");
+  EXPECT_EQ(error_of<Request>("w3 1 2 w32767"), "");
   EXPECT_THAT(error_of<Request>("w0 1 2 65537"), HasSubstr("ping.payload: a length"));
-  EXPECT_THAT(error_of<Request>("w25 1 1048577"), HasSubstr("create_node.node: a length"));
+  EXPECT_THAT(error_of<Request>("w25 1 268435457"), HasSubstr("create_node.node: a length"));
   EXPECT_THAT(error_of<Request>("w25 1 8 1 0"), HasSubstr("node: id: ends 4 bytes early"));
   EXPECT_THAT(error_of<Request>("w25 1 9 0 0 b0"), HasSubstr("stray"));
   EXPECT_THAT(error_of<Request>("w25 1 8 0 1"), HasSubstr("unknown field"));
@@ -160,6 +165,72 @@ TEST(Codec, ReadsWhatOtherImplementationsWrite) {
   EXPECT_EQ(from_words<Reply>("w4098 8 1 5").server_caps().bits(), 5U);
   EXPECT_EQ(from_words<Reply>("w36 1 0 2 w0 w0").list_files().files_size(), 0);
   EXPECT_EQ(from_words<Request>("w43 w1 x00d8").python_traceback().text(), "\uFFFD");
+}
+
+// Each string of each request in turn is as long as a client's writer can make it.
+TEST(Codec, CutsEveryTextOfARequestAndReadsOn) {
+  int texts = 0;
+  for (int number = 0; number < Request::descriptor()->field_count(); ++number) {
+    const auto* body = Request::descriptor()->field(number);
+    for (int index = 0; index < body->message_type()->field_count(); ++index) {
+      const auto* field = body->message_type()->field(index);
+      if (field->type() != google::protobuf::FieldDescriptor::TYPE_STRING) continue;
+      ++texts;
+      const auto with_text = [&](const std::string& text) {
+        Request request;
+        auto* fields = Request::GetReflection()->MutableMessage(&request, body);
+        fields->GetReflection()->SetString(fields, field, text);
+        return request;
+      };
+      const std::size_t units = body->name() == "login" ? 32767 : 65535;
+      const std::string placeholder = lay("\"zz");
+      std::string bytes = bytes_of(with_text("zz"));
+      bytes.replace(bytes.find(placeholder), placeholder.size(),
+                    lay("w" + std::to_string(units)) + utf16_bytes(units, u'語'));
+
+      Request read;
+      ASSERT_EQ(decode(bytes, read).size, bytes.size()) << field->full_name();
+      const std::size_t kept = field->options().GetExtension(pb::max);
+      EXPECT_EQ(bytes_of(read), bytes_of(with_text(utf16le_to_utf8(utf16_bytes(kept, u'語')))));
+      const auto& fields = Request::GetReflection()->GetMessage(read, body);
+      EXPECT_EQ(utf8_to_utf16(fields.GetReflection()->GetString(fields, field)).size(), kept);
+    }
+  }
+  EXPECT_GT(texts, 25);
+}
+
+TEST(Codec, ACutSplitsNoCharacter) {
+  Request request;
+  const std::string units = utf16_bytes(258, u'a') + utf8_to_utf16le("𝄞b");
+  ASSERT_TRUE(decode(lay("w53 1 w261") + units, request).complete());
+  EXPECT_EQ(request.account_exists().account_name(), std::string(258, 'a'));
+}
+
+TEST(Codec, TheTextOfANodeKeepsItsNuls) {
+  const auto request = from_text<Request>(R"(create_node { node { text_1: "a\000b\000" } })");
+  Request read;
+  ASSERT_TRUE(decode(bytes_of(request), read).complete());
+  EXPECT_EQ(read.create_node().node().text_1(), std::string("a\0b\0", 4));
+}
+
+TEST(Sizes, AnAgesTextsHaveOneLimitWhetherItIsMadeOrSaved) {
+  const auto limit_of = [](const char* name) {
+    const auto* field = pb::auth::InitAgeRequest::descriptor()->FindFieldByName(name);
+    return field->options().GetExtension(pb::max);
+  };
+  EXPECT_EQ(limit_of("instance_name"), kMaxTitleUnits);
+  EXPECT_EQ(limit_of("user_name"), kMaxTitleUnits);
+  EXPECT_EQ(limit_of("description"), kMaxDescriptionUnits);
+}
+
+TEST(Sizes, ANodeIsMeasuredAsItIsFetched) {
+  Reply reply;
+  pb::Node& node = *reply.mutable_fetch_node()->mutable_node();
+  node.set_text_1(std::string(5000, 'a'));
+  node.set_uuid_1("");
+  const std::size_t size = bytes_of(reply).size();
+  EXPECT_FALSE(exceeds(node, size));
+  EXPECT_TRUE(exceeds(node, size - 1));
 }
 
 TEST(Codec, WritesOnlyWhatTheClientCanTake) {

@@ -1,1 +1,1 @@
-lattice_test(gateway lattice_gateway lattice_bus lattice_proto_age lattice_proto_session)
+lattice_test(gateway lattice_gateway lattice_bus lattice_plasma lattice_proto_age lattice_proto_session)

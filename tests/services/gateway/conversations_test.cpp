@@ -7,8 +7,12 @@
 
 #include "dead_network.h"
 #include "gateway/library.h"
+#include "gateway/net_decoding.h"
 #include "gateway/uplinks.h"
+#include "plasma/net_message.h"
 #include "proto/file.pb.h"
+#include "proto/game.pb.h"
+#include "protocol/sizes.h"
 #include "support/files.h"
 #include "wire_end.h"
 
@@ -38,6 +42,25 @@ class ConversationTest : public ::testing::Test {
     while (times-- > 0) protocol::encode(parsed<Request>(text), bytes);
     client_.say(bytes);
     run_disk();
+  }
+
+  // In pieces, as a socket gives them. Returns the most that the connection held meanwhile.
+  std::size_t upload(const protocol::Envelope& request) {
+    constexpr std::size_t kPieceBytes = 64 << 10;
+    std::string bytes;
+    protocol::encode(request, bytes);
+    std::size_t held = 0;
+    for (std::size_t at = 0; at < bytes.size(); at += kPieceBytes) {
+      client_.say(bytes.substr(at, kPieceBytes));
+      held = std::max(held, connection_.held_bytes());
+    }
+    return held;
+  }
+
+  void from_vault(const std::string& output) {
+    connection_.stir();
+    connection_.conversation()->on_vault(parsed<pb::VaultOutput>(output));
+    client_.settle();
   }
 
   void run_disk() {
@@ -94,10 +117,10 @@ class Auth : public ConversationTest {
     return names;
   }
 
-  void from_vault(const std::string& output) {
-    connection_.stir();
-    connection_.conversation()->on_vault(parsed<pb::VaultOutput>(output));
-    client_.settle();
+  std::size_t create_picture(std::size_t bytes) {
+    auto request = parsed<pb::auth::Request>("create_node { transaction: 9 }");
+    request.mutable_create_node()->mutable_node()->set_blob_1(std::string(bytes, 'x'));
+    return upload(request);
   }
 
   void acknowledge_all() {
@@ -165,6 +188,62 @@ TEST_F(Auth, FetchesWaitForAnswersAndNotOnlyForAcknowledgements) {
   EXPECT_EQ(connection_.unacknowledged(), 1U);
 }
 
+TEST_F(Auth, NodeOverTheLimitIsRefusedUnreadAndTheConnectionStays) {
+  log_in();
+  EXPECT_EQ(create_picture(protocol::kMaxNodeRequestBytes), 0U);
+  ask("ping {}");
+  const auto all = replies<pb::auth::Reply>();
+  ASSERT_EQ(all.size(), 2U);
+  EXPECT_EQ(all[0].create_node().transaction(), 9U);
+  EXPECT_EQ(all[0].create_node().result(), pb::NET_INVALID_PARAMETER);
+  EXPECT_TRUE(all[1].has_ping());
+  EXPECT_EQ(connection_.unacknowledged(), 0U);
+  create_picture(4 << 20);
+  EXPECT_EQ(connection_.unacknowledged(), 1U);
+}
+
+TEST_F(Auth, LargeNodeIsNotHeldBeforeALogin) {
+  greet(918);
+  client_.heard.clear();
+  EXPECT_EQ(create_picture(2 << 20), 0U);
+  ask("ping {}");
+  EXPECT_THAT(heard(), ElementsAre("create_node", "ping"));
+}
+
+TEST_F(Auth, LargeNodesAreFetchedOneAtATimeAsTheClientReads) {
+  log_in();
+  ask("fetch_node { node_id: 1 }", 2);
+  acknowledge_all();
+  from_vault("deferred { node_id: 1 }");
+  EXPECT_EQ(connection_.unacknowledged(), 0U);
+  from_vault("deferred { node_id: 1 }");
+  EXPECT_EQ(connection_.unacknowledged(), 1U);
+  acknowledge_all();
+
+  client_.room = 0;
+  from_vault(fmt::format("reply {{ fetch_node {{ node {{ blob_1: '{:2000000}' }} }} }}", ""));
+  ask("ping {}");
+  EXPECT_EQ(connection_.unacknowledged(), 0U);
+  client_.make_room(SIZE_MAX);
+  EXPECT_EQ(connection_.unacknowledged(), 1U);
+  from_vault("reply { fetch_node {} }");
+  EXPECT_THAT(heard(), ElementsAre("fetch_node", "fetch_node", "ping"));
+}
+
+TEST_F(Auth, PlayerWithoutAnAgeIsNotKickedOffWhenTheGatewayEnds) {
+  log_in();
+  from_vault("identity { account_name: 'ann' player: 7 }");
+  connection_.conversation()->on_all_ending(pb::NET_TIMEOUT);
+  client_.settle();
+  EXPECT_THAT(heard(), ElementsAre());
+
+  WireEnd game(settings_.limits);
+  uplinks_.join(game.connection, parsed<pb::VaultOutput::Ticket>("admission { player: 7 }"));
+  connection_.conversation()->on_all_ending(pb::NET_TIMEOUT);
+  client_.settle();
+  EXPECT_EQ(replies<pb::auth::Reply>().at(0).kicked_off().reason(), pb::NET_TIMEOUT);
+}
+
 TEST_F(Auth, DrainAnswersFirstAndLeavesTheClientItsWholeTimeToReconnect) {
   log_in();
   ask("fetch_node { node_id: 1 }");
@@ -181,6 +260,100 @@ TEST_F(Auth, DrainAnswersFirstAndLeavesTheClientItsWholeTimeToReconnect) {
   drain();
   EXPECT_THAT(heard(), ElementsAre("fetch_node", "ping"));
   EXPECT_TRUE(client_.heard_the_end);
+}
+
+class Game : public ConversationTest {
+ protected:
+  Game() {
+    connection_.start(begin_game(connection_, context_));
+    say<pb::game::Request>("join { player: 7 }");
+  }
+
+  void from_age(const std::string& output) {
+    connection_.conversation()->on_age(parsed<pb::AgeOutput>(output), {});
+  }
+
+  void enter() {
+    from_vault("ticket { admission { player: 7 } }");
+    from_age("join_result: 0");
+    client_.settle();
+    client_.heard.clear();
+  }
+
+  void close_by_vault() {
+    from_vault("close {}");
+    connection_.close();
+    client_.settle();
+  }
+};
+
+TEST_F(Game, KickedPlayerLeavesAtOnceButTheSocketWaitsForTheReason) {
+  enter();
+  close_by_vault();
+  EXPECT_FALSE(uplinks_.has_player(PlayerId(7)));
+  say<pb::game::Request>("ping {}");
+  client_.tick(Connection::kLingerTicks - 1);
+  EXPECT_FALSE(client_.heard_the_end);
+  client_.tick(1);
+  EXPECT_TRUE(client_.heard_the_end);
+  EXPECT_EQ(client_.heard, "");
+}
+
+TEST_F(Game, ClientThatHasReadTheReasonEndsTheWait) {
+  enter();
+  close_by_vault();
+  client_.hang_up();
+  EXPECT_TRUE(connection_.finished());
+}
+
+TEST_F(Game, RefusalByAFullInstanceWaitsForTheReasonToo) {
+  from_vault("ticket { admission { player: 7 } }");
+  from_age("join_result: 47 close: 'full'");
+  connection_.close();
+  client_.tick(Connection::kLingerTicks - 1);
+  EXPECT_EQ(client_.heard, "");
+  client_.tick(1);
+  EXPECT_EQ(replies<pb::game::Reply>().at(0).join().result(), pb::NET_SERVER_BUSY);
+}
+
+TEST_F(Game, FullQueueIsFreedAtOnceWhileTheSocketWaits) {
+  enter();
+  client_.room = 0;
+  connection_.output().append(Connection::kMaxQueuedBytes + 1, 'x');
+  client_.settle();
+  EXPECT_EQ(connection_.held_bytes(), 0U);
+  EXPECT_FALSE(client_.is_open() || client_.heard_the_end || connection_.finished());
+}
+
+TEST_F(Game, MessageOverTheLimitIsDroppedUnreadAndTheConnectionStays) {
+  enter();
+  pb::game::Request request;
+  request.mutable_propagate_buffer()->set_data(std::string(2 << 20, 'x'));
+  EXPECT_EQ(upload(request), 0U);
+  say<pb::game::Request>("ping { time_ms: 5 }");
+  EXPECT_EQ(replies<pb::game::Reply>().at(0).ping().time_ms(), 5U);
+}
+
+TEST(Receivers, MoreThanTheirCountCanSayAreSplitIntoListsThatAClientReads) {
+  plasma::net::DirectedMessage chat;
+  for (std::uint32_t player = 1; player <= 600; ++player) chat.receivers.push_back(player);
+  const plasma::NetMessage sent{{.flags = plasma::NetHeader::kEchoBackToSender}, chat};
+  pb::AgeInput input;
+  decode_input(chat.kClass.index, encode(sent), input).or_throw();
+
+  std::vector<pb::AgeInput> parts;
+  while (const auto part = split_off_receivers(input)) parts.push_back(*part);
+  parts.push_back(input);
+  plasma::net::Receivers reached;
+  int echoes = 0;
+  for (const pb::AgeInput& part : parts) {
+    const auto& listed = part.relay().receivers();
+    EXPECT_LE(listed.size(), 255);
+    reached.insert(reached.end(), listed.begin(), listed.end());
+    echoes += (part.header().flags() & plasma::NetHeader::kEchoBackToSender) != 0;
+  }
+  EXPECT_EQ(reached, chat.receivers);
+  EXPECT_EQ(echoes, 1);
 }
 
 class Files : public ConversationTest {
