@@ -2,6 +2,9 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <span>
+
 #include "base/text.h"
 #include "crypto/password.h"
 #include "vault/rules/import_tables.h"
@@ -27,7 +30,11 @@ pb::NetError check_login(const Step& step, const std::optional<pb::AccountRow>& 
 }
 
 void list_players(Step& step, const pb::AccountRow& account, std::uint32_t transaction) {
-  for (const std::uint32_t id : account.players()) {
+  // An imported account may have more, which would overflow an array in the client.
+  const int count = step.rules() < RulesVersion::k2
+                        ? account.players_size()
+                        : std::min<int>(account.players_size(), kMaxPlayers);
+  for (const std::uint32_t id : std::span(account.players().data(), count)) {
     const pb::Node node = table::kNodes.get(step.rows, id);
     pb::auth::PlayerInfo& info = *step.send(step.connection).mutable_reply()->mutable_player_info();
     info.set_transaction(transaction);

@@ -7,6 +7,7 @@
 
 #include "base/clock.h"
 #include "base/text.h"
+#include "vault/rules/presence.h"
 
 namespace lattice::vault {
 namespace {
@@ -44,7 +45,8 @@ bool has_room(Step& step, const std::string& id, std::string_view what, std::siz
 // These go when their login ends, and may be those of the players who are notified.
 bool belongs_to_a_login(std::string_view key) {
   return key.starts_with(table::kSessions.prefix()) || key.starts_with(table::kMissed.prefix()) ||
-         key.starts_with(table::kSessionByConnection.prefix());
+         key.starts_with(table::kSessionByConnection.prefix()) ||
+         key.starts_with(table::kKicked.prefix());
 }
 
 std::int64_t size_of(std::string_view key, const std::optional<std::string>& value) {

@@ -21,6 +21,38 @@ void turn_out(Step& step, const Connection& connection, pb::NetError reason) {
   close(step, connection, "kicked off with " + pb::NetError_Name(reason));
 }
 
+std::uint64_t end_of_resuming(const Step& step) {
+  return step.event.time_us() + step.settings().resume_seconds() * kMicrosPerSecond;
+}
+
+// The auth connection may be down, or may be found so only after the kick was sent on it.
+void remember_kick(Step& step, const Session& session, pb::NetError reason) {
+  pb::KickedRow row;
+  row.set_reason(reason);
+  row.set_player(session.player());
+  row.set_account(session.account());
+  row.set_expires_us(end_of_resuming(step));
+  table::kKicked.put(step.rows, session.caller().token_digest(), row);
+}
+
+bool was_kicked(const Step& step, const pb::VaultInput::Join& request) {
+  bool found = false;
+  table::kKicked.scan(step.rows, [&](std::string_view, const pb::KickedRow& row) {
+    found = row.player() == request.player() && row.account() == request.account();
+    return !found;
+  });
+  return found;
+}
+
+void forget_old_kicks(Step& step) {
+  std::vector<std::string> keys;
+  table::kKicked.scan(step.rows, [&](std::string_view key, const pb::KickedRow& row) {
+    if (row.expires_us() <= step.event.time_us()) keys.emplace_back(key);
+    return true;
+  });
+  for (const std::string& key : keys) step.rows.erase(key);
+}
+
 void forget_game(Session& session) {
   session.clear_game();
   session.clear_game_instance();
@@ -30,8 +62,7 @@ void forget_game(Session& session) {
 void suspend(const Step& step, Session& session) {
   session.clear_auth();
   session.set_missed_after(table::kSequences.get(step.rows, kMissedSequence));
-  session.set_expires_us(step.event.time_us() +
-                         step.settings().resume_seconds() * kMicrosPerSecond);
+  session.set_expires_us(end_of_resuming(step));
 }
 
 pb::NetError check_join(const Step& step, const pb::VaultInput::Join& request,
@@ -102,6 +133,7 @@ void end_session(Step& step, SessionId id) {
 void kick(Step& step, SessionId id, pb::NetError reason) {
   const Session& session = step.sessions.at(id);
   if (session.has_auth()) turn_out(step, session.auth(), reason);
+  if (step.rules() >= RulesVersion::k2) remember_kick(step, session, reason);
   end_session(step, id);
 }
 
@@ -115,7 +147,10 @@ void resume(Step& step, const pb::VaultInput& input) {
     found = nullptr;
   }
   // The client does not log in again, and would play on with every request refused.
-  if (found == nullptr) return turn_out(step, step.connection, pb::NET_DISCONNECTED);
+  if (found == nullptr) {
+    const auto kicked = table::kKicked.find(step.rows, input.resume().token_digest());
+    return turn_out(step, step.connection, kicked ? kicked->reason() : pb::NET_DISCONNECTED);
+  }
 
   Session session = *found;
   if (session.has_auth()) close(step, session.auth(), "resumed on another connection");
@@ -159,6 +194,10 @@ void join(Step& step, const pb::VaultInput::Join& request) {
                           pb::NetError_Name(result)));
   }
   *step.send(step.connection).mutable_ticket() = std::move(ticket);
+  // The gateway then holds the refusal back, which would overtake the reason on a faster line.
+  if (result != pb::NET_SUCCESS && was_kicked(step, request)) {
+    close(step, step.connection, "its player was kicked off");
+  }
 }
 
 void connection_closed(Step& step) {
@@ -166,6 +205,12 @@ void connection_closed(Step& step) {
   if (found == nullptr) return;
   Session session = *found;
   const bool is_auth = step.caller() != nullptr;
+  // The client shuts down its own auth connection when it hears this.
+  if (const pb::NetError reason = step.event.from_gateway().input().closed().reason()) {
+    pb::auth::Reply notice;
+    notice.mutable_kicked_off()->set_reason(reason);
+    step.notify({session.id()}, notice);
+  }
   is_auth ? suspend(step, session) : forget_game(session);
   step.put(session);
   if (is_auth) show_presence(step, session);
@@ -191,6 +236,7 @@ void gateway_gone(Step& step, const std::string& gateway) {
 
 void expire_sessions(Step& step) {
   for (const SessionId id : step.sessions.expired(step.event.time_us())) end_session(step, id);
+  forget_old_kicks(step);
 }
 
 }  // namespace lattice::vault

@@ -5,6 +5,13 @@
 // The life of a session: its player, its online flag, its game connection, dropping and resuming.
 namespace lattice::vault {
 
+namespace table {
+
+// By the digest of the login's token.
+inline constexpr Table<pb::KickedRow, std::string> kKicked("t/kicked/");
+
+}  // namespace table
+
 // Makes the PlayerInfo node of the session's player say whether it is online, and where.
 void show_presence(Step& step, const Session& session);
 void send_identity(Step& step, const Session& session);
@@ -12,7 +19,7 @@ void send_identity(Step& step, const Session& session);
 // Leaves the session logged in, with no player, age or game connection.
 void release_player(Step& step, SessionId id);
 void end_session(Step& step, SessionId id);
-// Ends the session, and tells its client why.
+// Ends the session, and tells its client why: now, or when it comes back to resume.
 void kick(Step& step, SessionId id, pb::NetError reason);
 
 void resume(Step& step, const pb::VaultInput& input);

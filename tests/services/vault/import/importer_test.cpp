@@ -7,10 +7,12 @@
 #include "dirtsand/dump.h"
 #include "journal/rocks_store.h"
 #include "libs/dirtsand/old_shard.h"
+#include "sdl/text.h"
 #include "support/files.h"
 #include "vault/import/forest.h"
 #include "vault/import/tree_sizes.h"
 #include "vault/rules/accounts.h"
+#include "vault/rules/doorkeeper.h"
 #include "vault/rules/graph.h"
 #include "vault/rules/import_tables.h"
 #include "vault/rules/shape.h"
@@ -201,6 +203,62 @@ TEST_F(VaultImport, OnlyAdminsKeepTheListOfAllPlayersAndANewGrantGivesIt) {
   }
   replace_roles(step, account, role::kAdmin);
   EXPECT_FALSE(table::kWithoutAllPlayers.has(rows, keeper.id));
+}
+
+TEST_F(VaultImport, ANodeLosesOnlyWhatDoesNotFit) {
+  const auto blob = [](std::size_t bytes) { return crypto::to_base64(std::string(bytes, 'x')); };
+  const Id picture = old_.node(25, {{"Blob_1", blob(4 << 20)}});
+  const Id too_large = old_.node(25, {{"Blob_1", blob(6 << 20)}, {"String64_1", "Title"}});
+  const Id essay = old_.node(26, {{"Text_1", std::string(20'000, 'x')}});
+  const Id tome = old_.node(26, {{"Text_1", std::string(3 << 20, 'x')}, {"Blob_1", blob(5)}});
+  const OldShard::Age hood = old_.age("Neighborhood", {{"Text_1", std::string(20'000, 'x')}});
+  import();
+
+  const auto node = [&](Id id) { return table::kNodes.get(*store_, id); };
+  EXPECT_EQ(node(picture).blob_1().size(), 4U << 20);
+  EXPECT_FALSE(node(too_large).has_blob_1());
+  EXPECT_EQ(node(too_large).string64_1(), "Title");
+  EXPECT_EQ(node(essay).text_1().size(), 20'000U);
+  EXPECT_EQ(node(tome).text_1().size(), 16'384U);
+  EXPECT_EQ(node(tome).blob_1(), "xxxxx");
+  EXPECT_EQ(node(hood.info).text_1().size(), 16'384U);
+  EXPECT_THAT(odd_["oversized_node"], SizeIs(1));
+  EXPECT_THAT(odd_["oversized_text"], SizeIs(2));
+}
+
+TEST_F(VaultImport, AStringWithoutAnEndDoesNotMakeAnAgesValuesUnreadable) {
+  const std::string text = "STATEDESC Personal { VERSION 1 VAR STRING32 song[1] }";
+  configured_.set_catalog(text);
+  const auto catalog = sdl::Catalog::parse(text).or_throw();
+  sdl::Record values(*catalog->latest("Personal"));
+  values.values.push_back({.count = 1, .data = std::string(32, 'x')});
+  const OldShard::Age relto = old_.age("Personal", {}, Uuid::random(), sdl::encode(values));
+  import();
+
+  const std::string kept = table::kNodes.get(*store_, relto.sdl).blob_1();
+  EXPECT_EQ(sdl::get(sdl::decode(kept, *catalog).or_throw(), "song").or_throw(),
+            std::string(31, 'x'));
+  EXPECT_THAT(odd_["mended_sdl"], SizeIs(1));
+}
+
+TEST_F(VaultImport, ALoginListsNoMorePlayersThanAClientCanHold) {
+  for (int number = 2; number <= 7; ++number) old_.player(account_, fmt::format("Ada{}", number));
+  import();
+  ASSERT_THAT(account_named(*store_, "ada")->players(), SizeIs(7));
+
+  pb::VaultEvent event = new_event(1);
+  event.mutable_credentials()->set_verdict(pb::VaultEvent::Credentials::PROVEN);
+  pb::VaultInput& input = *event.mutable_from_gateway()->mutable_input();
+  input.mutable_request()->mutable_login()->set_account_name("ada");
+  journal::Transaction rows(*store_);
+  Effects effects;
+  Memory memory(rows);
+  memory.rules = RulesVersion::k2;
+  Step step(event, rows, memory, effects);
+  pb::auth::LoginReply reply;
+  log_in(step, input.request().login(), reply);
+  const auto lists = [](const auto& sent) { return sent.output.reply().has_player_info(); };
+  EXPECT_EQ(std::ranges::count_if(effects.outputs, lists), 6);
 }
 
 TEST_F(VaultImport, ATreeThatIsTooDeepIsNamed) {

@@ -169,6 +169,58 @@ TEST_F(Logins, NewerLoginTakesThePlayer) {
   EXPECT_EQ(fetch(newer, ann.info).int32_1(), 1);
 }
 
+TEST_F(Logins, KickReachesAClientThatWasAwayOrHadNotHeardIt) {
+  Client& ann = explorer("Ann");
+  Client& bob = explorer("Bob");
+  hang_up(ann);
+  admin("kick_player { player: 'Ann' }");
+  run(logged_in("Bob"), "set_player", "player: {}", bob.player);
+  wait(29);
+  EXPECT_THAT(resume(ann).news(), ElementsAre("kicked 39"));
+  EXPECT_THAT(resume(bob).news(), ElementsAre("kicked 17"));
+  wait(1);
+  EXPECT_THAT(resume(ann).news(), ElementsAre("kicked 6"));
+  for (const auto& [key, value] : tables()) EXPECT_FALSE(key.starts_with("t/kicked/"));
+}
+
+TEST_F(Logins, JoinOfAPlayerWhoWasKickedWhileLinkingIsClosedAndNotOnlyRefused) {
+  Client& ann = explorer("Ann");
+  Client& bob = explorer("Bob");
+  const std::uint32_t mcp = request_age(ann, owned(ann, "Personal")).mcp_id();
+  admin("kick_player { player: 'Ann' }");
+  const Client& game = join(ann, mcp);
+  EXPECT_EQ(game.ticket.result(), NET_AUTHENTICATION_FAILED);
+  EXPECT_TRUE(game.closed);
+  EXPECT_FALSE(join(bob, mcp).closed);
+}
+
+TEST_F(Logins, ReasonForAGameConnectionsEndGoesToTheAuthConnection) {
+  Client& ann = explorer("Ann", false, "g1");
+  const Age relto = owned(ann, "Personal");
+  const Client& replaced = enter(ann, relto);
+  const Client& game = enter(ann, relto);
+  ann.news();
+  const auto stopped = parsed<VaultInput>("closed { reason: NET_REMOTE_SHUTDOWN }");
+  input(replaced, stopped);
+  EXPECT_THAT(ann.news(), IsEmpty());
+  input(game, stopped);
+  EXPECT_THAT(ann.news(), ElementsAre("kicked 9"));
+}
+
+TEST_F(Logins, LargeNodeIsDeferredOnlyIfTheGatewayAsks) {
+  Client& ann = explorer("Ann");
+  const auto defers = [&](std::uint32_t node, bool asked) {
+    input(ann, parsed<VaultInput>(fmt::format(
+                   "defer_if_large: {} request {{ fetch_node {{ node_id: {} }} }}", asked, node)));
+    return effects_.outputs.at(0).output.deferred().node_id() == node;
+  };
+  // Text takes two bytes a letter on the wire.
+  const std::uint32_t large = note(ann, fmt::format("text_1: '{:600000}'", ""));
+  EXPECT_TRUE(defers(large, true));
+  EXPECT_FALSE(defers(large, false));
+  EXPECT_FALSE(defers(note(ann, fmt::format("blob_1: '{:600000}'", "")), true));
+}
+
 TEST_F(Logins, LostGatewayLeavesNobodyOnlineOrInAnAge) {
   Client& ann = explorer("Ann", false, "g1");
   Client& bob = explorer("Bob");
