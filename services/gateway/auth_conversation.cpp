@@ -30,7 +30,8 @@ std::uint32_t capabilities(const settings::Settings::Games& games) {
   constexpr std::uint32_t kHeek = 1U << 3;
   constexpr std::uint32_t kMarker = 1U << 4;
   constexpr std::uint32_t kVarSync = 1U << 6;
-  return kLeaderboards | (games.blue_spiral ? kBlueSpiral : 0) | (games.heek ? kHeek : 0) |
+  const bool blue_spiral = games.blue_spiral && games.announce_blue_spiral;
+  return kLeaderboards | (blue_spiral ? kBlueSpiral : 0) | (games.heek ? kHeek : 0) |
          (games.marker ? kMarker : 0) | (games.var_sync ? kVarSync : 0);
 }
 

@@ -156,6 +156,12 @@ TEST_F(Auth, CapabilitiesNameTheGamesThatAreOn) {
   EXPECT_EQ(replies<pb::auth::Reply>().at(0).server_caps().bits(), 0b1001001U);
 }
 
+TEST_F(Auth, BlueSpiralCanBeHostedUnannounced) {
+  settings_.games.announce_blue_spiral = false;
+  greet(918);
+  EXPECT_EQ(replies<pb::auth::Reply>().at(0).server_caps().bits(), 0b1011001U);
+}
+
 TEST_F(Auth, PlayerFromBeforeAnUpdateResumesAndHearsOfIt) {
   greet(917, Uuid::random());
   EXPECT_EQ(connection_.unacknowledged(), 1U);
