@@ -53,6 +53,10 @@ class Gathered {
       return parts_.notify({odd::kUnusedState, describe(cause), state.blob()});
     }
     const sdl::Catalog& catalog = *parts_.content.catalog;
+    if (std::string mended = sdl::mended(state.blob(), catalog); mended != state.blob()) {
+      parts_.notify({odd::kMendedSdl, describe("a client could not take one value"), state.blob()});
+      state.set_blob(std::move(mended));
+    }
     if (const auto record = sdl::decode(state.blob(), catalog); record.ok()) {
       if (record->descriptor != catalog.latest(name)) {
         state.set_blob(age::convert_blob(state.blob(), catalog, catalog));

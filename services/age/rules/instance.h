@@ -37,7 +37,7 @@ class Instance {
   static constexpr std::size_t kMaxCloneBytes = 2048;
   static constexpr std::size_t kMaxLocksPerPlayer = 256;
   // A directed message that may leave the instance is copied for each receiver.
-  static constexpr std::size_t kMaxInterAgeBytes = 16 << 10;
+  static constexpr std::size_t kMaxInterAgeBytes = 64 << 10;
   // Of one member's messages that wait for others to come near: how many, and the size of each.
   static constexpr int kMaxWithheld = 16;
   static constexpr std::size_t kMaxWithheldBytes = 1024;

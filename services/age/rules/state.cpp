@@ -53,7 +53,7 @@ Status Instance::set_state(Member& sender, const pb::AgeInput& input, Courier& o
   }
   const auto blob = unpack(stream_from(request.payload()));
   if (!blob.ok()) return blob.status().within("stream");
-  const auto change = sdl::decode(*blob, *catalog_);
+  const auto change = sdl::decode_mended(*blob, *catalog_);
   if (!change.ok()) return change.status().within("stream");
   if (Status status = screen_creatables(sender, *change); !status.ok()) return status;
 

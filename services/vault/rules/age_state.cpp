@@ -199,7 +199,11 @@ void serve_age_state(Step& step, const pb::InstanceRow& instance, pb::Node& node
 }
 
 bool save_age_state(Step& step, const pb::InstanceRow& instance,
-                    const pb::auth::SaveNodeRequest& request, pb::Node node) {
+                    const pb::auth::SaveNodeRequest& sent, pb::Node node) {
+  pb::auth::SaveNodeRequest request = sent;
+  if (sent.node().has_blob_1()) {
+    request.mutable_node()->set_blob_1(sdl::mended(sent.node().blob_1(), *step.memory.catalog));
+  }
   const auto saved = read_values(*step.memory.catalog, instance.age(), request.node().blob_1());
   auto values = read_values(*step.memory.catalog, instance.age(), node.blob_1());
   // Stored values that cannot be read may be good ones whose descriptor is missing for now.

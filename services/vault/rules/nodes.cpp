@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "protocol/codec.h"
+#include "protocol/sizes.h"
 #include "vault/rules/age_state.h"
 #include "vault/rules/ages.h"
 #include "vault/rules/graph.h"
@@ -14,18 +14,6 @@
 
 namespace lattice::vault {
 namespace {
-
-// What one request can carry, and the server's own fields. Saves must not add up to more, or the
-// replies that a client may have outstanding would overflow its queue.
-constexpr std::size_t kMaxNodeBytes = (std::size_t{1} << 20) + 1024;
-
-std::size_t size_on_the_wire(const pb::Node& node) {
-  pb::auth::Reply reply;
-  *reply.mutable_fetch_node()->mutable_node() = node;
-  std::string bytes;
-  protocol::encode(reply, bytes);
-  return bytes.size();
-}
 
 // The caller's nodes that have no home yet take `home`. The client attaches subtrees in any order.
 void adopt(Step& step, std::uint32_t top, std::uint32_t home) {
@@ -102,9 +90,9 @@ pb::NetError save_node(Step& step, const pb::auth::SaveNodeRequest& request) {
 
   pb::Node expected = node;
   expected.MergeFrom(request.node());
-  if (size_on_the_wire(expected) > kMaxNodeBytes) {
+  if (protocol::exceeds(expected, protocol::kMaxNodeBytes)) {
     step.note(fmt::format("a save of node {} by player {} is refused: a node has at most {} bytes",
-                          node.id(), step.player(), kMaxNodeBytes));
+                          node.id(), step.player(), protocol::kMaxNodeBytes));
     return pb::NET_INVALID_PARAMETER;
   }
   if (const std::size_t now = node.ByteSizeLong(), then = expected.ByteSizeLong();

@@ -144,7 +144,8 @@ bool has_tree_already(const Step& step, const pb::auth::InitAgeRequest& request)
 
 Size size_after(const Step& step, const Request& in) {
   const auto unless_known = [&](const pb::auth::AgeRequest& age) {
-    return table::kInstances.has(step.rows, age.instance()) ? Size::kStays : Size::kGrows;
+    return table::kInstances.has(step.rows, requested_instance(step, age)) ? Size::kStays
+                                                                           : Size::kGrows;
   };
   switch (in.body_case()) {
     case Request::kCreatePlayer:

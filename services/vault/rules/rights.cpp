@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "base/text.h"
+#include "protocol/sizes.h"
 #include "vault/rules/graph.h"
 
 namespace lattice::vault {
@@ -89,7 +90,9 @@ pb::Node only(pb::Node change, std::initializer_list<int> kept) {
       const bool is_long = field->number() == pb::Node::kText1FieldNumber;
       const std::string text = pb::Node::GetReflection()->GetString(change, field);
       pb::Node::GetReflection()->SetString(
-          &change, field, truncate_utf16(text, is_long ? kMaxDescriptionUnits : kMaxTitleUnits));
+          &change, field,
+          truncate_utf16(text,
+                         is_long ? protocol::kMaxDescriptionUnits : protocol::kMaxTitleUnits));
     }
   }
   return change;

@@ -306,8 +306,6 @@ const std::set<std::string> kDroppedHere = {
     "plServerReplyMsg, affirm",
     "plServerReplyMsg, deny",
     "plServerReplyMsg, uninitialised",
-    // No client sends this event, and one that receives it is left with a null pointer.
-    "plNotifyMsg, ClickDrag event",
 };
 
 TEST(ReferenceMessages, AreScreenedAsStated) {
@@ -320,6 +318,11 @@ TEST(ReferenceMessages, AreScreenedAsStated) {
         screen(message, {PlayerId(speaker.player), speaker.player_name}, {}, Clones::kAccepted);
     if (!sample.at("safe_for_players") || kDroppedHere.contains(label(sample))) {
       EXPECT_EQ(verdict.action, Verdict::Action::kDrop);
+      continue;
+    }
+    // DIRTSAND passes this event on, which leaves its receivers with a null pointer.
+    if (label(sample) == "plNotifyMsg, ClickDrag event") {
+      EXPECT_EQ(verdict.action, Verdict::Action::kPassChanged);
       continue;
     }
     const bool changed = sample.contains("hex_after_filter");

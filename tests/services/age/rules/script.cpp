@@ -114,7 +114,7 @@ std::string other_message(const Line& line) {
   if (kind == "clone") return encode(clone_message(line, line.words.at(1)));
   if (kind == "unknown") return "\x77\x07rest";
   plasma::EnableMessage enable;
-  enable.receivers.assign(line.number("receivers"), object_named("door"));
+  enable.receivers.assign(line.number("receivers"), object_named(line.option("of", "door")));
   const std::string bytes = encode(plasma::Creatable(enable));
   return kind == "truncated" ? bytes.substr(0, bytes.size() - 1) : bytes;
 }

@@ -40,7 +40,7 @@ TEST_F(Nodes, ServerKeepsItsOwnFieldsAndSavesChangeOnlyWhatIsSent) {
   EXPECT_EQ(run(ann_, "create_node", "node {{ type: 23 }}"), NET_INVALID_PARAMETER);
 
   const std::string megabyte(1'000'000, 'x');
-  EXPECT_EQ(save(ann_, id, "blob_1: '" + megabyte + "'"), NET_SUCCESS);
+  EXPECT_EQ(save(ann_, id, "blob_1: '" + std::string(5'200'000, 'x') + "'"), NET_SUCCESS);
   EXPECT_EQ(save(ann_, id, "blob_2: '" + megabyte + "'"), NET_INVALID_PARAMETER);
   // Text takes two bytes a letter on the wire.
   EXPECT_EQ(save(ann_, id, "text_2: '" + megabyte.substr(0, 30'000) + "'"), NET_INVALID_PARAMETER);

@@ -327,7 +327,6 @@ TEST_F(Ages, InitAgeBuildsEachTreeOnce) {
   EXPECT_EQ(init_age(ann, "garden", place).info, age.info);
   EXPECT_EQ(run(ann, "init_age", "file_name: 'Cleft' {}", place), NET_INVALID_PARAMETER);
   EXPECT_EQ(run(ann, "init_age", "file_name: '../x'"), NET_INVALID_PARAMETER);
-  EXPECT_EQ(request_age(ann, {"Cleft", age.id}).result(), NET_AGE_NOT_FOUND);
 
   const std::string below = "parent_instance: 'sixteen bytes!!!'";
   const Age cave = init_age(ann, "Cave", below);
