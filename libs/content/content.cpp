@@ -72,7 +72,7 @@ class Loader {
 
   void warn_of_guess(const TextFile& contents, const std::string& name) {
     if (const std::optional<Line> line = guessed_line(contents)) {
-      content_.warnings.push_back({name, line->number, describe_guess(*line)});
+      content_.warnings.push_back({name, line->number, describe_guess(*line), true});
     }
   }
 

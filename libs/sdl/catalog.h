@@ -23,6 +23,8 @@ struct Problem {
   // From 1, or 0 if the problem is with the whole file.
   int line = 0;
   std::string cause;
+  // It only says that the file was not UTF-8, and how it was read.
+  bool is_about_encoding = false;
 
   // "file:line: cause".
   std::string text() const;

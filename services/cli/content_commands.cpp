@@ -48,7 +48,7 @@ std::string counted(std::size_t count, std::string_view noun) {
 }
 
 void print_warnings(std::FILE* stream, const Problems& warnings) {
-  for (const auto& [file, line, cause] : warnings) {
+  for (const auto& [file, line, cause, is_about_encoding] : warnings) {
     fmt::print(stream, "{}\n", printable(content::Problem{file, line, "warning: " + cause}.text()));
   }
 }
@@ -95,8 +95,9 @@ Findings examine(const Globals& globals, const CheckOptions& options) {
       if (std::ranges::count(found.problems, problem.cause, &content::Problem::cause) > 0) continue;
       found.problems.push_back(problem);
     }
-    for (const auto& [file, line, cause] : older.problems) {
-      found.warnings.push_back({fs::path(options.against) / file, line, cause});
+    for (const auto& problem : older.problems) {
+      found.warnings.push_back(
+          {fs::path(options.against) / problem.file, problem.line, problem.cause});
     }
   }
   found.downloads = content::check_downloads({settings.files.root, settings.files.secure_root},

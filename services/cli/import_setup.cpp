@@ -93,8 +93,9 @@ ImportSetup::ImportSetup(const Globals& globals, const std::string& ini, setting
   content = load_content(settings, secrets);
   if (settings.shard.content.empty()) content = {.public_ages = std::move(content.public_ages)};
   for (const content::Problem& problem : content.problems) notify_({odd::kContent, problem.text()});
-  for (const content::Problem& warning : content.warnings)
-    notify_({odd::kEncoding, warning.text()});
+  for (const content::Problem& warning : content.warnings) {
+    notify_({warning.is_about_encoding ? odd::kEncoding : odd::kContent, warning.text()});
+  }
   if (content.catalog->descriptors().empty()) {
     notify_({odd::kContent,
              "there are no SDL descriptors, so all SDL is carried over unread; import with "

@@ -6,6 +6,7 @@
 #include "base/random.h"
 #include "crypto/hash.h"
 #include "gateway/conversations.h"
+#include "gateway/crossings.h"
 #include "gateway/transfers.h"
 #include "gateway/uplinks.h"
 #include "protocol/refusal.h"
@@ -48,6 +49,7 @@ class AuthConversation final : public Conversation {
       : connection_(connection),
         context_(context),
         transfers_(connection, context.offload),
+        crossings_(context.clock()),
         resumed_token_(resumed_token) {
     pb::auth::Reply reply;
     reply.mutable_server_caps()->set_bits(capabilities(context.settings.games));
@@ -88,6 +90,7 @@ class AuthConversation final : public Conversation {
     if ((is_fetch(given) || output.has_deferred()) && fetches_owed_ > 0) --fetches_owed_;
     if (output.has_deferred()) deferred_.push_back(output.deferred());
     if (!output.has_reply()) return;
+    if (given.has_fetch_node()) crossings_.on_answer(given.fetch_node(), context_.clock());
     if (given.has_fetch_node() && fetching_large_) {
       fetching_large_ = false;
       deferred_.pop_front();
@@ -183,6 +186,7 @@ class AuthConversation final : public Conversation {
   }
 
   void register_client(std::uint32_t build_id) {
+    if (!registered_) crossings_.on_first_request(context_.clock());
     pb::auth::Reply reply;
     const std::uint32_t wanted = context_.settings.shard.build_id;
     // A player who was in the game before the update resumes, and is told by NotifyNewBuild.
@@ -209,6 +213,11 @@ class AuthConversation final : public Conversation {
       input.mutable_caller()->set_token_digest(digest_of(token_));
     }
     if (is_fetch(input.request())) ++fetches_owed_;
+    if (input.request().has_fetch_node()) crossings_.on_fetch(input.request().fetch_node());
+    if (input.request().has_save_node()) {
+      input.set_crossing(
+          crossings_.of_save(input.request().save_node().node_id(), context_.clock()));
+    }
     input.set_defer_if_large(input.request().has_fetch_node() && !fetching_large_);
     context_.uplinks.to_vault(connection_, input);
   }
@@ -266,6 +275,7 @@ class AuthConversation final : public Conversation {
   Connection& connection_;
   Context& context_;
   Transfers transfers_;
+  Crossings crossings_;
   const Uuid resumed_token_;
   const Uuid token_ = Uuid::random();
   const std::uint32_t challenge_ = random_u32();

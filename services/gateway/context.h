@@ -2,6 +2,7 @@
 
 #include <cstdint>
 
+#include "base/clock.h"
 #include "gateway/socket.h"
 #include "settings/secrets.h"
 #include "settings/settings.h"
@@ -20,6 +21,7 @@ struct Context {
   const Library& library;
   Uplinks& uplinks;
   Offload offload;
+  Clock clock = system_time_us;
 
   std::uint64_t malformed_messages = 0;
 };

@@ -27,8 +27,8 @@ Gateway::Gateway(const Parts& parts)
       uplinks_(std::make_unique<Uplinks>(
           parts.id, parts.settings, parts.network, [this](ConnectionId id) { return find(id); },
           parts.clock, [this](const std::string& bulletin) { take_bulletin(bulletin); })),
-      context_{parts.settings, parts.secrets, parts.public_address,
-               library_,       *uplinks_,     parts.offload} {}
+      context_{parts.settings, parts.secrets, parts.public_address, library_,
+               *uplinks_,      parts.offload, parts.clock} {}
 
 Gateway::~Gateway() = default;
 

@@ -101,8 +101,8 @@ TEST(Administration, InstanceValuesLieOverShardWideOnesAndArriveLive) {
                             "notice STRING32[1] Welcome default"));
     EXPECT_EQ(next_value(ada, courtyard(), "bellRings"), "4");
     EXPECT_THAT(shard.run({"sdl", "set", age.uuid.text(), "lanterns=1"}), FailsWith("takes 4"));
-    EXPECT_THAT(shard.run({"sdl", "set", age.uuid.text(), "bellRings"}),
-                FailsWith("cannot be unset"));
+    shard.must({"sdl", "set", age.uuid.text(), "bellRings"});
+    EXPECT_EQ(next_value(ada, courtyard(), "bellRings"), "3");
   }
   EXPECT_THAT(
       rows_of(shard.must({"sdl", "set", "Courtyard", "gateOpen", "--json"}), {"name", "value"}),

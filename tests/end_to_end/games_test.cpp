@@ -47,7 +47,7 @@ TEST(Games, BlueSpiralIsWonAcrossAMove) {
   shard.up({"--gateways", "2"});
   Party party(shard);
   shard.start({"worker", "--name", "worker-1"});
-  EXPECT_EQ(capabilities(party.ada), 0b1011011U);
+  EXPECT_EQ(capabilities(party.ada), 0b1011001U);
   GameTable ada = GameTable::join_shared(party.ada.game(), kTypeId);
   GameTable bram = GameTable::join_shared(party.bram.game(), kTypeId);
   ASSERT_EQ(ada.id(), bram.id());

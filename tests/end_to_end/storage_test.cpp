@@ -259,7 +259,7 @@ TEST(Storage, ABackupUnderLoadRestoresTheWholeShardOrOneWorker) {
   Shard elsewhere;
   elsewhere.must({"restore", at_rest});
   {
-    const auto later = journal::open_store(at_rest / "worker-0", {"worker", 1});
+    const auto later = journal::open_store(at_rest / "worker-0", {"worker", 2});
     later->write({{"format/version", "3"}});
     later->sync();
   }

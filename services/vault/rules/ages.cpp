@@ -6,6 +6,7 @@
 
 #include "base/text.h"
 #include "crypto/hash.h"
+#include "protocol/sizes.h"
 #include "vault/rules/age_state.h"
 #include "vault/rules/graph.h"
 #include "vault/rules/import_tables.h"
@@ -39,9 +40,9 @@ pb::InstanceRow new_instance(Step& step, const std::string& id, const std::strin
 }
 
 pb::auth::InitAgeRequest with_texts_cut(pb::auth::InitAgeRequest plan) {
-  plan.set_instance_name(truncate_utf16(plan.instance_name(), kMaxTitleUnits));
-  plan.set_user_name(truncate_utf16(plan.user_name(), kMaxTitleUnits));
-  plan.set_description(truncate_utf16(plan.description(), kMaxDescriptionUnits));
+  plan.set_instance_name(truncate_utf16(plan.instance_name(), protocol::kMaxTitleUnits));
+  plan.set_user_name(truncate_utf16(plan.user_name(), protocol::kMaxTitleUnits));
+  plan.set_description(truncate_utf16(plan.description(), protocol::kMaxDescriptionUnits));
   return plan;
 }
 

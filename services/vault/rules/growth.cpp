@@ -46,7 +46,7 @@ bool has_room(Step& step, const std::string& id, std::string_view what, std::siz
 bool belongs_to_a_login(std::string_view key) {
   return key.starts_with(table::kSessions.prefix()) || key.starts_with(table::kMissed.prefix()) ||
          key.starts_with(table::kSessionByConnection.prefix()) ||
-         key.starts_with(table::kKicked.prefix());
+         key.starts_with(table::kKicked.prefix()) || key.starts_with(table::kReplicas.prefix());
 }
 
 std::int64_t size_of(std::string_view key, const std::optional<std::string>& value) {

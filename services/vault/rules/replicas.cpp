@@ -77,23 +77,21 @@ void set_differences(Copy& copy, const Digests& found) {
   }
 }
 
-// Without the copies that no save can come from any more. `version` is the node's.
+// `version` is the node's.
 Replica load_replica(const Step& step, SessionId session, std::uint32_t node,
                      std::uint32_t version) {
   Replica replica = table::kReplicas.get(step.rows, session, node);
-  auto& copies = *replica.mutable_copies();
-  const auto is_gone = [&](const Copy& copy) {
-    return copy.replaced_us() != 0 && copy.replaced_us() < step.event.time_us();
-  };
-  copies.erase(std::remove_if(copies.begin(), copies.end(), is_gone), copies.end());
-  if (copies.empty()) copies.Add()->set_version(version);
+  if (replica.copies().empty()) replica.add_copies()->set_version(version);
   return replica;
+}
+
+pb::VaultInput::Crossing crossing_of(const Step& step) {
+  return step.event.from_gateway().input().crossing();
 }
 
 bool is_stale(const Replica& replica) {
   return std::ranges::any_of(replica.copies(), [&](const Copy& copy) {
-    return copy.replaced_us() == 0 &&
-           (!copy.differences().empty() || copy.version() < replica.version());
+    return !copy.replaced() && (!copy.differences().empty() || copy.version() < replica.version());
   });
 }
 
@@ -137,17 +135,25 @@ std::set<const sdl::Value*> changes_from(const Copy& copy, const Contents& store
 }
 
 // The first and the last of the copies that a save is likeliest to have been made from: those from
-// which it takes the fewest changes, though at least one, since a client saves for a reason.
-std::pair<int, int> likeliest_sources(const Replica& replica, const Contents& stored,
-                                      const Save& save) {
+// which it takes the fewest changes.
+std::pair<int, int> likeliest_sources(const Step& step, const Replica& replica,
+                                      const Contents& stored, const Save& save) {
+  const bool has_crossed = crossing_of(step) == pb::VaultInput::CROSSED;
   std::pair<int, int> found;
-  std::size_t fewest = SIZE_MAX;
+  std::optional<std::size_t> fewest;
   for (int index = 0; index < replica.copies_size(); ++index) {
-    std::size_t count = changes_from(replica.copies(index), stored, save).size();
-    if (count == 0) count = SIZE_MAX;
-    if (count < fewest) found.first = index;
-    if (count <= fewest) found.second = index;
-    fewest = std::min(fewest, count);
+    const Copy& copy = replica.copies(index);
+    if (copy.replaced() && crossing_of(step) == pb::VaultInput::NOT_CROSSED) continue;
+    std::size_t count = changes_from(copy, stored, save).size();
+    // Scripts seldom save without a change, so that is believed only of a copy that is not in
+    // doubt.
+    if (count == 0 && !has_crossed) count = SIZE_MAX;
+    if (!fewest || count < *fewest) {
+      found = {index, index};
+      fewest = count;
+    } else if (count == *fewest && !(has_crossed && !copy.replaced())) {
+      found.second = index;
+    }
   }
   return found;
 }
@@ -189,7 +195,7 @@ void follow_save(Replica& replica, std::pair<int, int> sources, const Contents& 
   auto& copies = *replica.mutable_copies();
   Copy saved;
   saved.set_version(save.contents.version);
-  saved.set_replaced_us(copies[sources.second].replaced_us());
+  saved.set_replaced(copies[sources.second].replaced());
   set_differences(saved, differences(save.contents.digests, after.digests));
   copies.erase(copies.begin(), copies.begin() + sources.first);
   copies[0] = std::move(saved);
@@ -209,7 +215,7 @@ Contents::Contents(const sdl::Record& values, std::uint32_t blob_version) : vers
 sdl::Record changed_in(const Step& step, std::uint32_t node, const Contents& stored,
                        const Save& save) {
   const Replica replica = load_replica(step, step.session().id(), node, stored.version);
-  const Copy& source = replica.copies(likeliest_sources(replica, stored, save).second);
+  const Copy& source = replica.copies(likeliest_sources(step, replica, stored, save).second);
   return only(save.values, changes_from(source, stored, save), source.differences().empty());
 }
 
@@ -222,7 +228,8 @@ void tell_replicas(Step& step, std::uint32_t node, const Contents& before, const
   for (const SessionId session : holders) {
     Replica replica = load_replica(step, session, node, before.version);
     const bool is_saver = save != nullptr && session == step.session().id();
-    const auto sources = is_saver ? likeliest_sources(replica, before, *save) : std::pair(0, 0);
+    const auto sources =
+        is_saver ? likeliest_sources(step, replica, before, *save) : std::pair(0, 0);
     follow_change(replica, changed, after);
     if (is_saver) follow_save(replica, sources, after, *save, step.event.time_us());
     if (replica.owed_us() == 0) replica.set_owed_us(step.event.time_us());
@@ -243,14 +250,15 @@ void note_fetch(Step& step, std::uint32_t node, std::uint32_t version) {
   const std::uint64_t now_us = step.event.time_us();
   Replica replica = load_replica(step, step.session().id(), node, version);
   const bool answers_notice = now_us < replica.told_us() + kCrossingUs;
-  const bool echo_was_crossed = answers_notice && replica.told_us() < replica.saved_us();
+  // An echo causes a fetch if it crosses the next save.
+  const bool was_asked_for =
+      replica.told_to_fetch() || (answers_notice && replica.told_us() < replica.saved_us());
   // Most fetches end here, and so change no row and are not logged.
-  if (!is_stale(replica) && !echo_was_crossed) return;
-  for (Copy& copy : *replica.mutable_copies()) {
-    if (copy.replaced_us() == 0) copy.set_replaced_us(now_us + kCrossingUs);
-  }
+  if (!is_stale(replica) && !was_asked_for) return;
+  for (Copy& copy : *replica.mutable_copies()) copy.set_replaced(true);
   replica.add_copies()->set_version(version);
   replica.clear_told_us();
+  replica.clear_told_to_fetch();
   // This fetch brings what has happened since that notice, and another could wipe a change.
   if (answers_notice) {
     replica.clear_owed_us();
@@ -285,6 +293,7 @@ void send_due_notices(Step& step) {
     if (replica.due_us() != time_us) continue;
     if (replica.revision().empty() || is_stale(replica)) {
       to_fetch[node].insert(session);
+      replica.set_told_to_fetch(true);
     } else {
       step.notify({session}, change_notice(step, node, replica.revision()));
     }

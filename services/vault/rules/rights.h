@@ -10,10 +10,6 @@
 // about the caller, who must have a player.
 namespace lattice::vault {
 
-// Other players download an age's or a player's texts unasked, so longer ones are cut.
-inline constexpr std::size_t kMaxTitleUnits = 259;
-inline constexpr std::size_t kMaxDescriptionUnits = 16'384;
-
 // The verdict on a write. Admins may do anything. Otherwise a write that is not `entitled` is
 // noted, and goes through only while rights are not enforced.
 bool permit(Step& step, bool entitled, const std::string& deed);

@@ -45,12 +45,20 @@ class SdlNode : public VaultTest {
   Assignments stored() const { return values(table::kNodes.get(*store_, node_).blob_1()); }
 
   // Returns what the instance is told to change.
-  Assignments save_record(Client& client, const sdl::Record& saved) {
-    EXPECT_EQ(save(client, node_, "blob_1: " + literal(sdl::encode(saved))), pb::NET_SUCCESS);
+  Assignments save_record(Client& client, const sdl::Record& saved,
+                          pb::VaultInput::Crossing crossing = pb::VaultInput::NOT_CROSSED) {
+    auto body =
+        parsed<pb::VaultInput>(fmt::format("request {{ save_node {{ node_id: {} revision: 'my own "
+                                           "revision!' node {{ blob_1: {} }} }} }}",
+                                           node_, literal(sdl::encode(saved))));
+    body.set_crossing(crossing);
+    input(client, body);
+    EXPECT_EQ(result(client.replies.back()), pb::NET_SUCCESS);
     return effects_.news.empty() ? Assignments() : values(effects_.news[0].news.saved().change());
   }
-  Assignments save_all(Client& client, const Assignments& all) {
-    return save_record(client, record(all));
+  Assignments save_all(Client& client, const Assignments& all,
+                       pb::VaultInput::Crossing crossing = pb::VaultInput::NOT_CROSSED) {
+    return save_record(client, record(all), crossing);
   }
   // The instance's values, after a change by that player.
   void play(const Client& client, const Assignments& all) {
@@ -177,7 +185,8 @@ TEST_F(SdlNode, AValueThatWasFetchedCanBeChangedBack) {
   play(*ann_, {{"door", "1"}});
   fetched(*bob_);
   EXPECT_TRUE(passing_);
-  EXPECT_EQ(save_all(*bob_, {{"door", "0"}}), (Assignments{{"door", "0"}}));
+  EXPECT_EQ(save_all(*bob_, {{"door", "0"}}, pb::VaultInput::MAYBE_CROSSED),
+            (Assignments{{"door", "0"}}));
   fetched(*ann_);
   pass_ms(1000);
   EXPECT_EQ(save_all(*ann_, {{"door", "1"}, {"lamp", "1"}}),
@@ -188,11 +197,39 @@ TEST_F(SdlNode, ASaveThatCrossesAFetchUndoesNothingAndNeitherDoesTheNext) {
   start_from({{"door", "0"}, {"lamp", "0"}});
   play(*ann_, {{"door", "1"}, {"lamp", "0"}});
   fetched(*bob_);
-  EXPECT_EQ(save_all(*bob_, {{"door", "0"}, {"lamp", "1"}}), (Assignments{{"lamp", "1"}}));
+  EXPECT_EQ(save_all(*bob_, {{"door", "0"}, {"lamp", "1"}}, pb::VaultInput::MAYBE_CROSSED),
+            (Assignments{{"lamp", "1"}}));
   pass_ms(450);
   // The fetch has since put the old lamp back.
   EXPECT_EQ(save_all(*bob_, {{"door", "2"}, {"lamp", "0"}}), (Assignments{{"door", "2"}}));
   EXPECT_EQ(stored(), (Assignments{{"door", "2"}, {"lamp", "1"}}));
+}
+
+TEST_F(SdlNode, ASaveThatSurelyCrossedMayChangeNothingOrAgreeInPart) {
+  start_from({{"door", "0"}, {"lamp", "0"}});
+  play(*ann_, {{"door", "1"}, {"lamp", "1"}});
+  fetched(*ann_);
+  fetched(*bob_);
+  EXPECT_THAT(save_all(*ann_, {{"door", "0"}, {"lamp", "0"}}, pb::VaultInput::CROSSED), IsEmpty());
+  save_all(*bob_, {{"door", "0"}, {"lamp", "1"}}, pb::VaultInput::CROSSED);
+  EXPECT_EQ(stored(), (Assignments{{"door", "1"}, {"lamp", "1"}}));
+}
+
+TEST_F(SdlNode, AFetchThatBringsNothingNewCanBeCrossedToo) {
+  start_from({{"door", "0"}, {"lamp", "0"}});
+  play(*ann_, {{"door", "1"}, {"lamp", "0"}});
+  play(*ann_, {{"door", "0"}, {"lamp", "0"}});
+  pass_ms(300);
+  fetched(*bob_);
+  save_all(*bob_, {{"door", "0"}, {"lamp", "1"}}, pb::VaultInput::MAYBE_CROSSED);
+  save_all(*bob_, {{"door", "2"}, {"lamp", "0"}});
+  EXPECT_EQ(stored(), (Assignments{{"door", "2"}, {"lamp", "1"}}));
+}
+
+TEST_F(SdlNode, ANoticeThatAClockSetBackWouldHoldIsSentWhenTheHostAsks) {
+  play(*ann_, {{"lamp", "1"}});
+  happen(fmt::format("notices_due {{ until_us: {} }}", vault_.next_notice_us().value()));
+  EXPECT_THAT(notices(*bob_), ElementsAre("fetch"));
 }
 
 TEST_F(SdlNode, WhatAClientFillsInWhenItUpgradesIsNotSet) {

@@ -426,10 +426,9 @@ TEST_F(Ages, SavesAreUpgradedMergedAndPassedOn) {
   const Age age = init_age(ann, "Garden");
   own(ann, age);
   const std::uint32_t node = child(ann, age.info, 27);
-  EXPECT_EQ(sdl::decode(fetch(ann, node).blob_1(), *descriptors_)->values.size(), 2U);
+  EXPECT_EQ(sdl::decode(fetch(ann, node).blob_1(), *descriptors_)->values.size(), 0U);
   EXPECT_EQ(save_blob(ann, node, blob("Garden", 1, "door", "7")), NET_SUCCESS);
   EXPECT_THAT(effects_.news, IsEmpty());
-  EXPECT_NE(ann.replies.back().node_changed().revision(), "my own revision!");
   request_age(ann, age);
   EXPECT_EQ(values(effects_.news.at(0).news.opened().values()), "v2 door=7");
 
@@ -454,8 +453,14 @@ TEST_F(Ages, SavesAreUpgradedMergedAndPassedOn) {
   report(age, good, 0);
   EXPECT_EQ(values(fetch(ann, node).blob_1()), "v2 lamp=1 door=7");
 
+  const auto wait_for_notices = [&] {
+    wait(5);
+    happen("notices_due {}");
+  };
+  wait_for_notices();
   ann.news();
   report(age, good, 1);
+  wait_for_notices();
   EXPECT_EQ(values(fetch(ann, node).blob_1()), "v2 lamp=2");
   EXPECT_THAT(ann.news(), ElementsAre(fmt::format("changed {}", node)));
   report(age, good, 1);
