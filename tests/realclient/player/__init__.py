@@ -1,0 +1,1 @@
+"""What runs inside a headless client, in place of the game's engine."""

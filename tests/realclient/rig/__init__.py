@@ -1,0 +1,1 @@
+"""What runs outside the clients: shards, proxies, and the loop over the flows."""
