@@ -78,7 +78,7 @@ def own_points():
 
 def high_scores():
     notes = [node.upcastToTextNoteNode() for node in children(imager())]
-    return [one.getText().splitlines()[1:] for one in notes if "Heek" in one.getTitle()]
+    return [one.getText().splitlines()[1:] for one in notes if one and "Heek" in one.getTitle()]
 
 
 @flow
@@ -86,7 +86,7 @@ def heek_is_played_to_a_win_and_a_latecomer_joins(stage):
     ann, ben, cyd = everyone = [stage.start(name) for name in ("Ann", "Ben", "Cyd")]
     guid = ann(found_neighborhood, get_ready, lambda: link_owned("Neighborhood"))
     ann(set_up_imager)
-    ben(get_ready, lambda: link("Neighborhood", guid=guid))
+    ben(get_ready, lambda: link("Neighborhood", guid=guid), set_up_imager)
     sit_down([ann, ben], 0)
     sit_down([ann, ben], 1)
     ben(lambda: take("enable", remote=True))

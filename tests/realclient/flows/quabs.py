@@ -42,11 +42,20 @@ def await_quabs_of(maker, *clients):
         client(lambda: expect(quabs, wanted))
 
 
+def brain():
+    return scripts.running[SCRIPT].instance._brain
+
+
+def flight(name):
+    goal = brain().findQuab(name).goal
+    return quab(name).runningBehavior("run"), (goal.getX(), goal.getY(), goal.getZ())
+
+
 def startle(owner, watcher, name):
     """The owner alone decides where a quab flees to."""
     owner(lambda: quab(name).heard_players.append(engine.player_id()))
     x, y, z = owner(lambda: quab(name).body.place)
-    watcher(lambda: expect(lambda: quab(name).goal, (x + 100, y, z)))
+    watcher(lambda: expect(lambda: flight(name), (True, (x + 100, y, z))))
     owner(lambda: quab(name).heard_players.clear())
 
 
@@ -57,7 +66,7 @@ def outlive_their_owner(stage, shard):
     for client in (second, third):
         client(lambda: arrive(guid))
         await_quabs_of(first, client)
-        client(lambda: wait(lambda: scripts.running[SCRIPT].instance._brain.ready))
+        client(lambda: wait(lambda: brain().ready))
     startle(first, third, "Quab 3")
 
     # The next owner unloads every quab, loads a new one, and warps that to where the old one was.

@@ -43,9 +43,8 @@ def catch_up(*clients):
     """Chat is never withheld, and comes after all that the server sent before it."""
     for speaker in clients:
         speaker(lambda: engine.say("Now"))
-        for listener in clients:
-            if listener is not speaker:
-                listener(lambda: take("chat", player=speaker.id))
+        for listener in set(clients) - {speaker}:
+            listener(lambda: take("chat", player=speaker.id))
 
 
 def view(watcher, other):

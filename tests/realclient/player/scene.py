@@ -51,11 +51,11 @@ class SceneObject:
 
 
 class Creature:
-    """Stands in for ptCritterBrain. It notes where it is sent, and stays where it is."""
+    """Stands in for ptCritterBrain. It stays where it is, even while it runs."""
 
     def __init__(self, body, label):
         self.body, self.label = body, label
-        self.heard_players, self.goal = [], None
+        self.heard_players = []
         self._behavior, self._is_controlled_here = None, False
 
     def getSceneObject(self):
@@ -79,9 +79,6 @@ class Creature:
     def runningBehavior(self, name):
         return self._behavior == name
 
-    def goToGoal(self, goal, _avoiding_players):
-        self.goal = goal.getX(), goal.getY(), goal.getZ()
-
     def atGoal(self):
         return False
 
@@ -93,6 +90,9 @@ class Creature:
 
     def vectorToPlayer(self, _player):
         return ptVector3(1, 0, 0)
+
+    def goToGoal(self, _goal, _avoiding_players):
+        pass
 
     def addReceiver(self, _key):
         pass
