@@ -49,9 +49,13 @@ class Program:
         self._out = tempfile.TemporaryFile()
         self._err = tempfile.TemporaryFile()
         # Without the other variables, it cannot reach a developer's own shard.
-        environment = {name: value for name, value in os.environ.items() if not name.startswith("LATTICE_")}
+        environment = {
+            name: value for name, value in os.environ.items() if not name.startswith("LATTICE_")
+        }
         self.began = time.monotonic()
-        self.process = subprocess.Popen(self.line, stdout=self._out, stderr=self._err, env=environment)
+        self.process = subprocess.Popen(
+            self.line, stdout=self._out, stderr=self._err, env=environment
+        )
 
     def __enter__(self) -> "Program":
         return self
@@ -104,7 +108,12 @@ def run(*words: Word) -> Finished:
         program.process.returncode = os.waitstatus_to_exitcode(status)
         if status != 0:
             sys.exit(program.failure())
-        return Finished(program.output(), seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024 / MEGABYTE)
+        return Finished(
+            program.output(),
+            seconds,
+            usage.ru_utime + usage.ru_stime,
+            usage.ru_maxrss * 1024 / MEGABYTE,
+        )
 
 
 @dataclass
@@ -119,18 +128,26 @@ class Shard:
         return Program("bots", "--data", self.data, "--json", *options)
 
     def pids(self) -> dict[str, int]:
-        children = {file.stem: int(file.read_text()) for file in sorted(self.data.glob("run/*.pid"))}
+        children = {
+            file.stem: int(file.read_text()) for file in sorted(self.data.glob("run/*.pid"))
+        }
         return {"up": self.up.process.pid, **children}
 
     def cpu_seconds(self) -> float:
         user_and_system = slice(11, 13)
-        rows = [Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2] for pid in self.pids().values()]
-        return sum(int(ticks) for row in rows for ticks in row.split()[user_and_system]) / os.sysconf("SC_CLK_TCK")
+        rows = [
+            Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2] for pid in self.pids().values()
+        ]
+        return sum(
+            int(ticks) for row in rows for ticks in row.split()[user_and_system]
+        ) / os.sysconf("SC_CLK_TCK")
 
     def megabytes_by_process(self) -> dict[str, float]:
         """Proportional set sizes, in which shared pages count once."""
         return {
-            name: int(Path(f"/proc/{pid}/smaps_rollup").read_text().split("\nPss:")[1].split()[0]) * 1024 / MEGABYTE
+            name: int(Path(f"/proc/{pid}/smaps_rollup").read_text().split("\nPss:")[1].split()[0])
+            * 1024
+            / MEGABYTE
             for name, pid in self.pids().items()
         }
 
@@ -179,7 +196,16 @@ def import_invented_shard(nodes: int, folder: Path) -> Finished:
     dump = folder / "dump.sql"
     # In a process of its own, because a child's peak memory starts at its parent's.
     subprocess.run([sys.executable, HERE / "import_dump.py", str(nodes), dump], check=True)
-    return run("import", "dirtsand", dump, "--json", "--data", folder / "shard", "--content", ROOT / "deploy/sample")
+    return run(
+        "import",
+        "dirtsand",
+        dump,
+        "--json",
+        "--data",
+        folder / "shard",
+        "--content",
+        ROOT / "deploy/sample",
+    )
 
 
 def conclude(misses: list[str]) -> None:
