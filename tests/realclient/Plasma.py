@@ -44,6 +44,7 @@ _STAND_INS = {
     "PtGetLocalClientID": engine.player_id,
     "PtGetLocalPlayer": lambda: _player(engine.player_id(), engine.player_name()),
     "PtGetLocalizedString": lambda path, *_: path,
+    "PtGetNumParticles": lambda _: 0,
     "PtGetPlayerList": lambda: [_player(*member) for member in age.members.items()],
     "PtGetPublicAgeList": lambda name, *_: engine.request_public_ages(name),
     "PtGetServerTime": lambda: int(time.time()),

@@ -148,6 +148,9 @@ void pyKey::setKey(plKey key) { fKey = std::move(key); }
 ST::string pyKey::getName() const { return fKey->GetName(); }
 bool pyKey::operator==(const pyKey& other) const { return fKey == other.fKey; }
 size_t pyKey::NotifyListCount() const { return 0; }
+bool pyKey::IsAttachedToClone() { return is_clone(fKey); }
+// Here one key stands for both a modifier and the object that has it.
+PyObject* pyKey::GetParentObject() { return New(fKey); }
 
 PyObject* pyKey::GetPySceneObject() {
   const Value scene = PyImport_ImportModule("player.scene");

@@ -40,10 +40,11 @@ def publish(stage, files):
 
 
 def run_launcher(folder):
-    output = subprocess.check_output(
-        [sys.executable, "--launcher"], cwd=folder, text=True, timeout=PATIENCE_SECONDS
-    )
-    lines = output.splitlines()
+    with (folder / "launcher.log").open("w") as log:
+        output = subprocess.check_output(
+            [sys.executable, "--launcher"], cwd=folder, stderr=log, timeout=PATIENCE_SECONDS
+        )
+    lines = output.decode().splitlines()
     return {line for line in lines if line and not line.startswith("WARNING: CreateDir")}
 
 

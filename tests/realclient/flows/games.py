@@ -10,14 +10,40 @@ import engine
 from Plasma import ptPoint3, ptVault, ptVaultMarkerGameNode
 from PlasmaGame import ptGmVarSync
 from player import scripts
-from player.actions import Recorder, home, kept, link
-from player.loop import drain, settle, take, wait
+from player.actions import Recorder, home, kept, link, link_original, trigger, variable
+from player.loop import drain, expect, settle, take, wait
 from player.vault import children
 from rig.stage import flow, same
 
 
 @flow
-def blue_spiral(stage):
+def blue_spiral_by_its_script(stage):
+    """On a shard that announces the game, xBlueSpiral.py would crash a 64-bit client."""
+
+    def place_door():
+        parts = ("Key", "Solution", "Running", "Consecutive")
+        names = {f"SDLBS{part}": f"dlnBlueSpiral{part}" for part in parts}
+        scripts.place("EderDelin", "xBlueSpiral", **names)
+
+    def cloths_in_order():
+        wait(lambda: variable("dlnBlueSpiralRunning"))
+        symbols = variable("dlnBlueSpiralKey").split()
+        return [symbols.index(symbol) + 1 for symbol in variable("dlnBlueSpiralSolution").split()]
+
+    owner, helper = players = stage.start("Dee"), stage.start("Eli")
+    guid = owner(place_door, lambda: link_original("EderDelin"))
+    helper(place_door, lambda: link("EderDelin", guid=guid))
+    cloths = owner(lambda: trigger("xBlueSpiral", "respBSClothDoor"), cloths_in_order)
+    same(helper(cloths_in_order), cloths)
+    for turn, cloth in enumerate(cloths, 1):
+        players[turn % 2](lambda: trigger("xBlueSpiral", f"clkBSCloth0{cloth}"))
+        for player in players:
+            player(lambda: expect(lambda: variable("dlnBlueSpiralConsecutive"), turn))
+    helper(lambda: take("notify", receiver=engine.age_object("respBSDoorOps"), remote=True))
+
+
+@flow
+def blue_spiral_on_the_server(stage):
     def join():
         kept.door = Recorder()
         engine.join_blue_spiral(kept.door, 0)

@@ -1,12 +1,12 @@
 """Ayoheek as H'uru plays it: nb01RPSGame.py in each client, with SDL, notifies and scores."""
 
 import engine
-from Plasma import ptGameScore, ptNotify, ptPoint3, ptVault
+from Plasma import ptGameScore, ptVault
 from PlasmaKITypes import kChronicleKILevel, kNormalKI
 from flows.ki import points_found
 from flows.neighborhoods import imager, set_up_imager
-from player import age, scene, scripts
-from player.actions import home, link, link_owned
+from player import age, scripts
+from player.actions import home, link, link_owned, trigger
 from player.loop import drain, expect, settle, take, wait
 from player.vault import children, found_neighborhood
 from rig.stage import flow, same
@@ -28,21 +28,10 @@ def table(variable):
     return scripts.running[SCRIPT].instance.SDL[f"intSDL{variable}"]
 
 
-def notify_script(source, state=1, for_all=True):
-    """As an object of the table does when it is clicked, or has played its animation."""
-    source = engine.age_object(source)
-    notify = ptNotify(source)
-    notify.addReceiver(scripts.running[SCRIPT].key)
-    notify.netPropagate(for_all)
-    notify.setActivate(state)
-    notify.addPickEvent(True, scene.own_avatar().getKey(), source, ptPoint3())
-    notify.send()
-
-
 def watch(responder):
     """Waits until the table's owner starts an animation, and ends that."""
     take("notify", receiver=engine.age_object(responder))
-    notify_script(responder, for_all=False)
+    trigger(SCRIPT, responder, for_all=False)
 
 
 def await_table(clients, variable, wanted):
@@ -52,7 +41,7 @@ def await_table(clients, variable, wanted):
 
 def sit_down(clients, seat):
     """`clients` are all who are there, by their seats."""
-    clients[seat](lambda: notify_script(f"detSitting{seat}"))
+    clients[seat](lambda: trigger(SCRIPT, f"detSitting{seat}"))
     seated = [client.id for client in clients[:seat + 1]]
     await_table(clients, "Players", (*seated, *[0] * (len(SEATS) - len(seated))))
 
@@ -60,13 +49,13 @@ def sit_down(clients, seat):
 def play_round(clients, *choices):
     await_table(clients, "State", (CHOOSING,))
     for seat, choice in enumerate(choices):
-        clients[seat](lambda: notify_script(f"{choice}{seat}"))
+        clients[seat](lambda: trigger(SCRIPT, f"{choice}{seat}"))
     await_table(clients, "State", (COUNTING_DOWN,))
     owner = clients[0]
     owner(lambda: wait(lambda: all(table("PlayerCurSelection")[:len(choices)])))
     for client in clients:
         client(lambda: drain("notify"))
-    owner(lambda: notify_script("respCountdown", for_all=False))
+    owner(lambda: trigger(SCRIPT, "respCountdown", for_all=False))
     await_table(clients, "State", (SHOWING,))
     for client in reversed(clients):
         client(lambda: watch(f"resp{choices[0]}0"))
@@ -107,11 +96,11 @@ def heek_is_played_to_a_win_and_a_latecomer_joins(stage):
     ben(lambda: expect(high_scores, [["  1 - Ann has 102 points"]]))
 
     # The table goes on without its owner.
-    ann(lambda: notify_script("detSitting0", state=0))
+    ann(lambda: trigger(SCRIPT, "detSitting0", state=0))
     await_table(everyone, "Players", (0, ben.id, cyd.id, 0, 0))
     ann(home)
     ben(lambda: wait(lambda: age.is_owner))
-    cyd(lambda: notify_script("detSitting2", state=0))
+    cyd(lambda: trigger(SCRIPT, "detSitting2", state=0))
     await_table([ben, cyd], "Players", (0, ben.id, 0, 0, 0))
     await_table([ben, cyd], "State", (ATTRACTING,))
     same(stage.shard.new_complaints(), [])

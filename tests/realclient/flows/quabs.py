@@ -8,11 +8,11 @@ from rig.stage import flow, same
 
 SCRIPT = "ahnyQuabs"
 COUNT = 20
+ATTRIBUTES = {"SDLQuabs": "ahnyQuabs", "quabObjects": [f"Spawn{number}" for number in range(COUNT)]}
 
 
 def arrive(guid=None):
-    spawn_points = [f"QuabSpawn{number}" for number in range(COUNT)]
-    scripts.place("Ahnonay", SCRIPT, quabObjects=spawn_points, SDLQuabs="ahnyQuabs")
+    scripts.place("Ahnonay", SCRIPT, **ATTRIBUTES)
     return link("Ahnonay", guid=guid) if guid else link_original("Ahnonay")
 
 

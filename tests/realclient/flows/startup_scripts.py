@@ -1,29 +1,67 @@
 """The scripts that run when a player arrives, for every age that the client ships."""
 
+from collections import defaultdict
+
+from flows import quabs
 from player import age, scripts, sdl
-from player.actions import link, link_original
+from player.actions import home, link, link_original, link_owned
 from player.loop import expect, settle, take_trouble
-from player.vault import age_node_values, age_tree
+from player.vault import age_node_values, age_tree, owned
 from rig.stage import differences, flow, same
 
-# Besides the script that is named after the age. They need nothing from the age's pages.
-MORE_SCRIPTS = {
-    "Garden": ["kemoEmgrPhase0"],
-    "Garrison": ["grsnEmgrPhase0", "grsnPageMaster", "grsnPrisonRandomSDLItems"],
-    "Neighborhood": ["nb01EmgrPhase0"],
-    "Teledahn": ["tldnEmgrPhase0"],
-    "city": ["islmEmgrPhase0"],
+# An age has the script that is named after it, and those whose names start like these.
+PREFIXES = {
+    "Ahnonay": ("ahny",),
+    "Cleft": ("clft",),
+    "Descent": ("dsnt",),
+    "Ercana": ("erca",),
+    "Garden": ("kemo", "Garden"),
+    "Garrison": ("grsn",),
+    "Gira": ("gira", "Gira"),
+    "GreatZero": ("grtz",),
+    "Jalak": ("jlak",),
+    "Kadish": ("kdsh",),
+    "LiveBahroCaves": ("bhro",),
+    "Minkata": ("mink",),
+    "Myst": ("myst",),
+    "Negilahn": ("ngln",),
+    "Neighborhood": ("nb01",),
+    "Nexus": ("nxus",),
+    "Payiferen": ("payi",),
+    "Personal": ("psnl", "xMusicBox"),
+    "Teledahn": ("tldn",),
+    "city": ("islm",),
+    "philRelto": ("phil",),
 }
+# These cannot start without the values and objects that the age's pages give them.
+NEED_PAGES = """
+    GardenBugs ahnyIslandHut ahnyKadishHut ahnyPressurePlates ahnyTrees ercaBakePellets
+    ercaBakeryElev ercaCallCar ercaControlRoom ercaLadderHatch ercaOvenScope ercaPelletRoom
+    giraAgeSDLBoolRespondLightpost grsnDownElevator grsnGearRide grsnPowerOn grsnWallPython
+    grtzGZMaster islmMemorialImager jlakField kdshTreeRings nglnFogTweener
+    psnlYeeshaPageVisController tldnSlavePrisonPanels
+""".split()
+# These use variables that no shipped descriptor has.
+OUTDATED = ["grsn1stFloorClimb", "mystFireplace", "nb01DRCImager"]
 ATTRIBUTES = {
     "ErcanaCitySilo": {"SDLGotPellet": "ercaGotPellet"},
     "PelletBahroCave": {"SDLGotPellet": "bhroGotPellet"},
+    "ahnyQuabs": quabs.ATTRIBUTES,
+    "psnlYeeshaPageChanges": {"PageNumber": 10, "stringShowStates": "11"},
+    "xMusicBox": {"strInitialSong": "a.ogg"},
 }
+# The dressing room, to which the game has no way of bringing a guest.
+SOLITARY_AGE = "AvatarCustomization"
 
 
 def scripts_of(age_name):
-    files = scripts.FOLDER.glob("*.py")
-    own = [file.stem for file in files if file.stem.lower() == age_name.lower()]
-    return own + MORE_SCRIPTS.get(age_name, [])
+    def belongs(name):
+        return name.lower() == age_name.lower() or name.startswith(PREFIXES.get(age_name, ()))
+
+    files = [file for file in sorted(scripts.FOLDER.glob("*.py")) if belongs(file.stem)]
+    # The others hold only constants.
+    modifiers = [file.stem for file in files if f"class {file.stem}(".encode() in file.read_bytes()]
+    return [name for name in modifiers if name not in NEED_PAGES + OUTDATED]
 
 
 def place_scripts(age_name):
@@ -43,8 +81,12 @@ def node_disagrees_on():
     return {name: in_node[name] for name in in_node if in_node[name] != in_age.get(name)}
 
 
+def link_to_own(age_name):
+    return link_owned(age_name) if owned(age_name) else link_original(age_name)
+
+
 def visit(first, second, age_name):
-    guid = first(lambda: place_scripts(age_name), lambda: link_original(age_name))
+    guid = first(lambda: place_scripts(age_name), lambda: link_to_own(age_name))
     first(settle)
     second(lambda: place_scripts(age_name), lambda: link(age_name, guid=guid), settle)
     for client in (first, second):
@@ -58,13 +100,17 @@ def visit(first, second, age_name):
 
 @flow
 def every_ages_scripts_start_for_a_first_and_a_second_visitor(stage):
-    first, second, failures = stage.start("Fern"), stage.start("Seth"), {}
-    for age_name in stage.playable_ages():
+    first, second, failures = stage.start("Fern"), stage.start("Seth"), defaultdict(list)
+    for client in (first, second):
+        # As in the game, since other ages' scripts rely on what Relto's leave in the vault.
+        client(lambda: link(SOLITARY_AGE), lambda: place_scripts("Personal"), home, settle)
+    for age_name in sorted(set(stage.playable_ages()) - {SOLITARY_AGE}):
         try:
             visit(first, second, age_name)
-            same(stage.shard.new_complaints(), [])
         except (AssertionError, RuntimeError) as error:
-            failures[age_name] = str(error)
-    assert not failures, failures
+            failures[age_name].append(str(error))
+        for line in stage.shard.new_complaints():
+            failures[age_name].append(line)
+    assert not failures, dict(failures)
     stage.lasts(first)
     stage.lasts(second)

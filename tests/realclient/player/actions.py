@@ -5,9 +5,16 @@ import struct
 from types import SimpleNamespace
 
 import engine
-from Plasma import ptAgeInfoStruct, ptAgeLinkStruct, ptNetLinkingMgr, ptSpawnPointInfo
+from Plasma import (
+    ptAgeInfoStruct,
+    ptAgeLinkStruct,
+    ptNetLinkingMgr,
+    ptNotify,
+    ptPoint3,
+    ptSpawnPointInfo,
+)
 from PlasmaNetConstants import PtLinkingRules as Rules
-from player import age, sdl
+from player import age, scene, scripts, sdl
 from player.loop import drain, post, take, wait
 from player.travel import OFFLINE_AGE
 
@@ -128,6 +135,17 @@ def random_record(descriptor, seed, percent=100):
 
 def send_state(object_name, record):
     engine.send_state(engine.age_object(object_name), record, True)
+
+
+def trigger(script, source, state=1, for_all=True):
+    """Notifies a script, as an object does that is clicked, or has played its animation."""
+    source = engine.age_object(source)
+    notify = ptNotify(source)
+    notify.addReceiver(scripts.running[script].key)
+    notify.netPropagate(for_all)
+    notify.setActivate(state)
+    notify.addPickEvent(True, scene.own_avatar().getKey(), source, ptPoint3())
+    notify.send()
 
 
 class Recorder:

@@ -9,6 +9,7 @@ import os
 import sys
 import time
 from collections import defaultdict
+from contextlib import contextmanager
 from pathlib import Path
 from unittest.mock import MagicMock
 
@@ -22,6 +23,15 @@ FOLDER = Path(os.environ["PLASMA_SCRIPTS"], "Python")
 placed = defaultdict(dict)
 # The scripts of the current age, by name.
 running = {}
+
+
+@contextmanager
+def _reporting_exceptions():
+    """A script that fails is a fault, and does not keep the others from running."""
+    try:
+        yield
+    except Exception:
+        sys.excepthook(*sys.exc_info())
 
 
 class Script:
@@ -58,10 +68,8 @@ class Script:
                 setattr(self.module, name, MagicMock(name=name, id=attribute.id))
 
     def call(self, method, *arguments):
-        try:
+        with _reporting_exceptions():
             getattr(self.instance, method, lambda *_: None)(*arguments)
-        except Exception:
-            sys.excepthook(*sys.exc_info())
 
 
 def place(age_name, name, **attributes):
@@ -75,16 +83,18 @@ def script(name, **attributes):
 
 
 def load_age():
-    running.update((name, Script(name, given)) for name, given in placed[age.name()].items())
-    for method in ("OnInit", "OnFirstUpdate"):
-        for each in running.values():
-            each.call(method)
+    for name, attributes in placed[age.name()].items():
+        with _reporting_exceptions():
+            running[name] = Script(name, attributes)
+            running[name].call("OnInit")
 
 
 def start_all():
+    """Comes after the initial state, which some scripts read in their first update already."""
     for each in running.values():
         each.is_started = True
-        each.call("OnServerInitComplete")
+        each.call("OnFirstUpdate")
+    _call_all("OnServerInitComplete")
 
 
 def unload_age():

@@ -68,6 +68,9 @@ class Variables:
     def setNotify(self, key, name, _tolerance):
         self._options[name].watchers[engine.identity(key)] = key
 
+    def setTagString(self, _name, _tag):
+        pass
+
     def send(self):
         names, self._waiting = self._waiting, set()
         changes = names and self._news_in({n: v for n, v in self._values.items() if v})

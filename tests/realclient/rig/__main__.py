@@ -19,11 +19,11 @@ SUBJECTS = (
     "neighborhoods",
     "ages",
     "age_variables",
-    "startup_scripts",
     "relevance",
     "games",
     "heek",
     "quabs",
+    "startup_scripts",
     "downloads",
     "faults",
 )
