@@ -35,10 +35,10 @@ PREFIXES = {
 }
 # These cannot start without the values and objects that the age's pages give them.
 NEED_PAGES = """
-    GardenBugs ahnyIslandHut ahnyKadishHut ahnyPressurePlates ahnyTrees ercaBakePellets
-    ercaBakeryElev ercaCallCar ercaControlRoom ercaLadderHatch ercaOvenScope ercaPelletRoom
-    giraAgeSDLBoolRespondLightpost grsnDownElevator grsnGearRide grsnPowerOn grsnWallPython
-    grtzGZMaster islmMemorialImager jlakField kdshTreeRings nglnFogTweener
+    GardenBugs ahnyIslandHut ahnyKadishDoor ahnyKadishHut ahnyPressurePlates ahnyTrees
+    ercaBakePellets ercaBakeryElev ercaCallCar ercaControlRoom ercaLadderHatch ercaOvenScope
+    ercaPelletRoom giraAgeSDLBoolRespondLightpost grsnDownElevator grsnGearRide grsnPowerOn
+    grsnWallPython grtzGZMaster islmMemorialImager jlakField kdshTreeRings nglnFogTweener
     psnlYeeshaPageVisController tldnSlavePrisonPanels
 """.split()
 # These use variables that no shipped descriptor has.
@@ -65,8 +65,15 @@ def scripts_of(age_name):
 
 
 def place_scripts(age_name):
+    scripts.timers_follow_the_clock = False
     for name in scripts_of(age_name):
         scripts.place(age_name, name, **ATTRIBUTES.get(name, {}))
+
+
+def finish_starting():
+    """Some scripts put off a part of their start. Later timers belong to the age's life."""
+    scripts.fire_timers(within_seconds=2)
+    settle()
 
 
 def shared_variables():
@@ -86,9 +93,9 @@ def link_to_own(age_name):
 
 
 def visit(first, second, age_name):
-    guid = first(lambda: place_scripts(age_name), lambda: link_to_own(age_name))
-    first(settle)
-    second(lambda: place_scripts(age_name), lambda: link(age_name, guid=guid), settle)
+    first(lambda: place_scripts(age_name), lambda: link_to_own(age_name), finish_starting)
+    guid = first(lambda: age.guid())
+    second(lambda: place_scripts(age_name), lambda: link(age_name, guid=guid), finish_starting)
     for client in (first, second):
         same(client(settle, lambda: list(scripts.running)), scripts_of(age_name))
         same(client(take_trouble), [])

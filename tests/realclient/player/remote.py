@@ -28,8 +28,10 @@ def unpack(module, code, defaults, variables):
 
 def plain(value):
     """A copy that can be pickled. The client's own objects become text."""
-    if value is None or type(value) in (bool, int, float, str, bytes):
+    if value is None or type(value) in (bool, float, str, bytes):
         return value
+    if isinstance(value, int):
+        return int(value)
     if type(value) in (list, tuple, set):
         return type(value)(map(plain, value))
     if isinstance(value, dict):

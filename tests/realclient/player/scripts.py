@@ -23,6 +23,8 @@ FOLDER = Path(os.environ["PLASMA_SCRIPTS"], "Python")
 placed = defaultdict(dict)
 # The scripts of the current age, by name.
 running = {}
+# Without this, timers fire only when a flow says so.
+timers_follow_the_clock = True
 
 
 @contextmanager
@@ -112,6 +114,15 @@ def clear_timers(key):
         each.timers.clear()
 
 
+def fire_timers(within_seconds):
+    horizon = time.monotonic() + within_seconds
+    for each in running.values():
+        due = sorted(timer for timer in each.timers if timer[0] <= horizon)
+        each.timers = [timer for timer in each.timers if timer[0] > horizon]
+        for _, number in due:
+            each.call("OnTimer", number)
+
+
 def was_notified_locally(key):
     return any(each.was_notified_locally for each in _started(key))
 
@@ -172,10 +183,6 @@ def _tell_of_creature(event):
 
 @loop.frame_work.append
 def _update():
-    now = time.monotonic()
-    _call_all("OnUpdate", now, loop.FRAME_SECONDS)
-    for each in running.values():
-        due = sorted(timer for timer in each.timers if timer[0] <= now)
-        each.timers = [timer for timer in each.timers if timer[0] > now]
-        for _, number in due:
-            each.call("OnTimer", number)
+    _call_all("OnUpdate", time.monotonic(), loop.FRAME_SECONDS)
+    if timers_follow_the_clock:
+        fire_timers(within_seconds=0)
