@@ -24,6 +24,9 @@ from player.vault import (
 from rig.stage import flow, same
 
 MAIN_POWER, WORKROOM_POWER = "tldnMainPowerOn", "tldnWorkroomPowerOn"
+PAGES = range(1, 21)
+# By the page in whose frame each changes.
+POLES = {5: "TeledahnPoleState", 10: "GarrisonPoleState", 15: "GardenPoleState"}
 # For a late save or notice to undo a change.
 UNDOING_SECONDS = 1.5
 
@@ -68,6 +71,29 @@ def relto_tree_grows(stage):
         tess(lambda: placed.clear(), lambda: idle(UNDOING_SECONDS))
         sizes.append(tess(lambda: relto_number("YeeshaPage10")))
     same(sizes, [11] * 6)
+
+
+def change_pages_and_poles():
+    for page in PAGES:
+        find_yeesha_page(page)
+        if page in POLES:
+            set_variable(POLES[page], 4)
+        idle(page * 0.03)
+    idle(UNDOING_SECONDS)
+
+
+def lost_pages_and_poles():
+    names = [*(f"YeeshaPage{page}" for page in PAGES), *POLES.values()]
+    return [name for name in names if (variable(name), relto_number(name)) != (4, 4)]
+
+
+@flow
+def relto_keeps_quick_changes_at_100_and_300_ms(stage):
+    """Pages change through the vault and poles through the age, faster than the answers come."""
+    for name, round_trip in (("Ola", 0.1), ("Per", 0.3)):
+        player = stage.start(name, proxy=stage.proxy(round_trip=round_trip))
+        player(home, settle, change_pages_and_poles, lambda: expect(lost_pages_and_poles, []))
+        same(stage.lasts(player)(lost_pages_and_poles), [])
 
 
 @flow

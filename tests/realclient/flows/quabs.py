@@ -59,9 +59,10 @@ def startle(owner, watcher, name):
     owner(lambda: quab(name).heard_players.clear())
 
 
-def outlive_their_owner(stage, shard):
+def outlive_their_owner(stage, shard, by_var_sync):
     first, second, third, late = (stage.start(name, shard) for name in ("Uri", "Vic", "Wyn", "Zia"))
     guid = first(arrive)
+    same(first(lambda: hasattr(brain(), "gameCli")), by_var_sync)
     await_quabs_of(first, first)
     for client in (second, third):
         client(lambda: arrive(guid))
@@ -94,10 +95,10 @@ def outlive_their_owner(stage, shard):
 
 @flow
 def quabs_outlive_their_owner(stage):
-    outlive_their_owner(stage, stage.shard)
+    outlive_their_owner(stage, stage.shard, by_var_sync=True)
 
 
 @flow
 def quabs_outlive_their_owner_without_var_sync(stage):
     with stage.other_shard("without-var-sync", "games.var_sync=false") as shard:
-        outlive_their_owner(stage, shard)
+        outlive_their_owner(stage, shard, by_var_sync=False)
