@@ -56,7 +56,6 @@ void receive(plNetMsgSDLState& message) {
   if (!record) return;
   report("state", {{"key", key_of(object)},
                    {"descriptor", record->GetDescriptor()->GetName()},
-                   {"version", record->GetDescriptor()->GetVersion()},
                    {"initial", message.IsInitialState()},
                    {"values", values_of(*record)},
                    {"dirty", dirty_names_of(*record)}});

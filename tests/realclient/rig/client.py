@@ -22,6 +22,7 @@ class Client:
         settings = (shard.data / "server.ini").read_text()
         settings = re.sub(r'(Server\.Port\s+"?)\d+', rf"\g<1>{port}", settings)
         (folder / "server.ini").write_text(settings)
+        self._owes_result = False
         self._pipe, far_end = Pipe()
         with far_end, (folder / "client.log").open("a") as log:
             self._process = subprocess.Popen(
@@ -41,7 +42,10 @@ class Client:
         return self.result()
 
     def begin(self, *steps):
+        if self._owes_result:
+            raise RuntimeError(f"{self.name} is in the middle of earlier steps")
         self._pipe.send([remote.pack(step) for step in steps])
+        self._owes_result = True
 
     def result(self):
         return self._receive("result")
@@ -70,6 +74,7 @@ class Client:
         except (EOFError, OSError):
             self.quit()
             raise RuntimeError(f"{self.name} ended with {self._process.returncode}") from None
+        self._owes_result = kind == "progress"
         if kind != wanted:
             raise RuntimeError(f"{self.name}: {value}")
         return value
