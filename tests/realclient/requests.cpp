@@ -26,11 +26,10 @@ std::vector<Ngl::NetTrans*> take_finished_requests() {
 extern "C" void __real__ZN3Ngl12NetTransSendEPNS_8NetTransE(Ngl::NetTrans*);
 extern "C" void __wrap__ZN3Ngl12NetTransSendEPNS_8NetTransE(Ngl::NetTrans* request) {
   request->Ref();
-  {
-    const std::lock_guard lock(requests_mutex);
-    watched_requests.push_back(request);
-  }
   __real__ZN3Ngl12NetTransSendEPNS_8NetTransE(request);
+  // Only now does the library hold a reference. Earlier, the main thread could think it finished.
+  const std::lock_guard lock(requests_mutex);
+  watched_requests.push_back(request);
 }
 
 size_t pending_requests() {

@@ -67,7 +67,8 @@ def buddies_see_where_one_is(stage):
     )
     relto = carol(home)
     alice(lambda: expect(lambda: whereabouts(carol.id), (1, "Relto", relto)))
-    cleft = carol(lambda: link("Cleft", name="The Cleft"))
+    # The game's links take seconds, so the client has saved its status before it joins.
+    cleft = carol(settle, lambda: link("Cleft", name="The Cleft"))
     alice(lambda: expect(lambda: whereabouts(carol.id), (1, "The Cleft", cleft)))
     carol.quit()
     alice(lambda: expect(lambda: whereabouts(carol.id)[0], 0))
