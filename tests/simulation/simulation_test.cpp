@@ -75,7 +75,7 @@ TEST(Simulation, ARestoredWorkerAgreesWithTheVaultAgain) {
 
 // In this run a player reaches the restored worker before the vault does.
 TEST(Simulation, ARestoredWorkerLetsNobodyInBeforeItAgrees) {
-  EXPECT_EQ(simulate({Weather::kRestores, 323}).violations, std::vector<std::string>());
+  EXPECT_EQ(simulate({Weather::kRestores, 194}).violations, std::vector<std::string>());
 }
 
 TEST(Simulation, NoStaleSaveUndoesAChangeOnSlowLines) {
