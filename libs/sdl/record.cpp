@@ -236,7 +236,10 @@ Result<Record> decode(std::string_view blob, const Catalog& catalog) {
 }
 
 Result<Record> decode_mended(std::string_view blob, const Catalog& catalog) {
-  return Decoder(blob, true).blob(catalog);
+  // Nearly every blob is sound, and mending copies it a number at a time.
+  Result<Record> record = decode(blob, catalog);
+  if (!record.ok()) record = Decoder(blob, true).blob(catalog);
+  return record;
 }
 
 std::string mended(const std::string& blob, const Catalog& catalog) {
