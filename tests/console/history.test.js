@@ -174,7 +174,9 @@ describe("history in the console", () => {
     await label(/AgeInfo/).click();
     await page.keyboard.press("ArrowRight");
     await label(/SDL/).click();
-    await sees('"Welcome"', region("SDL"));
+    // The reset has unset it, though the bots go on setting others.
+    await region("SDL").waitFor();
+    assert.equal(await region("SDL").getByText("notice").count(), 0);
     const versions = region("History")
       .getByRole("row")
       .filter({ hasText: `→ "${TEXT_SHOWN}"` });

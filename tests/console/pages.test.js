@@ -69,6 +69,21 @@ describe("the console", () => {
     );
   });
 
+  test("says that an instance hides a shard-wide value, and overrides it", async () => {
+    const source = () =>
+      shard
+        .json("sdl", "get", instance, "--all")
+        .find((/** @type {{name: string}} */ row) => row.name === "lanterns").source;
+    await open("sdl?age=Courtyard");
+    await answer("Set lanterns", { Value: "1,0,0,0" }, "Set");
+    await page.getByText(/Instances that hide it with their own value/).waitFor();
+    assert.equal(source(), "instance");
+    await press("Set lanterns");
+    await dialog().getByLabel("Override what instances have set").check();
+    await press("Set", dialog());
+    await eventually(() => source() === "shard");
+  });
+
   test("adds an account, and changes its password, roles and ban", async () => {
     await open("accounts");
     await answer("Add account", { "Name or e-mail address": NAME, Password: "shorah" }, "Add");

@@ -25,7 +25,7 @@ export function editVariable(scope, variable) {
     "age" in scope
       ? "It holds at once in every instance of the age that has no value of its own."
       : "This changes the instance as it is now, and its players get it at once.";
-  const override = checkbox("Instances give up their own value", false);
+  const override = checkbox("Override what instances have set", false);
   return ask({
     title: ["Set ", named(name)],
     body: [

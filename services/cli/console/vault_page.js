@@ -81,7 +81,7 @@ function valuesTable(title, values, times = []) {
       "text",
     ],
   ]);
-  return table.show(Object.entries(values));
+  return table.show(Object.entries(values), "Nothing is set.");
 }
 
 /** @param {Api.Brief[]} parents The API gives at most 100. */
