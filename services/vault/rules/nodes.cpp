@@ -29,6 +29,16 @@ void adopt(Step& step, std::uint32_t top, std::uint32_t home) {
   }
 }
 
+// A client that links without naming an instance writes a nil one into its PlayerInfo, and that
+// save can arrive after the server has written the real one. Version 1 of the rules stored the nil.
+void keep_whereabouts(const Step& step, pb::Node& node) {
+  if (step.rules() >= RulesVersion::k2 && node.type() == node_type::kPlayerInfo &&
+      node.id() == own_info_node(step) && node.int32_1() != 0 && !node.string64_1().empty() &&
+      Uuid::from_bytes(node.uuid_1()).nil() && !step.session().instance().empty()) {
+    node.set_uuid_1(step.session().instance());
+  }
+}
+
 void record_invitation(Step& step, const pb::Node& note, std::uint32_t guest) {
   const auto id = instance_in_invitation(note.text_1());
   const auto instance = id ? table::kInstances.find(step.rows, id->bytes()) : std::nullopt;
@@ -104,6 +114,7 @@ pb::NetError save_node(Step& step, const pb::auth::SaveNodeRequest& request) {
                                                                      : pb::NET_INVALID_PARAMETER;
   }
   node.MergeFrom(editable_part(request.node(), *standing));
+  keep_whereabouts(step, node);
   // The saver fetches the node again unless its own revision comes back.
   expected.set_modify_time(node.modify_time());
   const bool as_sent = node.SerializeAsString() == expected.SerializeAsString();

@@ -467,6 +467,17 @@ TEST_F(Ages, SavesAreUpgradedMergedAndPassedOn) {
   EXPECT_FALSE(changed_);
 }
 
+TEST_F(Ages, ALateSaveOfANilInstanceLeavesThePlayerWhereTheyAre) {
+  Client& ann = explorer("Ann");
+  const std::string instance = request_age(ann, {"Garden"}).instance();
+  const std::string nil = "uuid_1: " + literal(Uuid().bytes());
+  save(ann, ann.info, "int32_1: 1 string64_1: 'The Garden' " + nil);
+  EXPECT_EQ(fetch(ann, ann.info).uuid_1(), instance);
+  // As on the way back to the screen where a player is chosen.
+  save(ann, ann.info, "int32_1: 0 string64_1: '' " + nil);
+  EXPECT_EQ(fetch(ann, ann.info).uuid_1(), Uuid().bytes());
+}
+
 TEST_F(Ages, OwnReltoStateIsSavedFromAnywhereAndOthersOnlyFromInside) {
   Client& ann = explorer("Ann");
   Client& bob = explorer("Bob");
