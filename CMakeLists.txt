@@ -18,15 +18,20 @@ endif()
 set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
 
 include(GNUInstallDirs)
+set(LATTICE_SAMPLE_DIR ${CMAKE_INSTALL_DATADIR}/lattice/sample)
 include(cmake/dependencies.cmake)
 include(cmake/targets.cmake)
 include(cmake/sanitizers.cmake)
 include(cmake/package.cmake)
 
-lattice_add_folders(proto libs/* services/*)
+lattice_add_folders(proto libs services)
+add_custom_target(check_includes
+  COMMAND ${CMAKE_COMMAND} -D ROOT=${PROJECT_SOURCE_DIR} -P cmake/check_includes.cmake
+  WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+add_dependencies(lattice check_includes)
 if(LATTICE_SANITIZE STREQUAL "fuzzer")
   add_subdirectory(tests/fuzz/targets)
 elseif(LATTICE_TESTS)
   enable_testing()
-  lattice_add_folders(tests)
+  add_subdirectory(tests)
 endif()

@@ -13,9 +13,9 @@ function(lattice_embed target)
       "  if (name == \"${name}\") return std::string_view(${symbol}, ${symbol}_end);\n")
   endforeach()
   set(source ${CMAKE_CURRENT_BINARY_DIR}/embedded.cpp)
-  file(CONFIGURE OUTPUT ${source} @ONLY CONTENT [[#include "cli/api/embedded.h"
+  file(CONFIGURE OUTPUT ${source} @ONLY CONTENT [[#include "admin/api/embedded.h"
 @data@
-std::optional<std::string_view> lattice::cli::embedded_file(std::string_view name) {
+std::optional<std::string_view> lattice::admin::embedded_file(std::string_view name) {
 @lookups@  return std::nullopt;
 }
 ]])

@@ -2,10 +2,10 @@
 set(LATTICE_WARNINGS -Wall -Wextra -Wshadow -Wconversion -Wno-sign-conversion
   -Wno-missing-field-initializers $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict> -Werror)
 
-# Adds each folder that matches one of the patterns and has a CMakeLists.txt.
+# Adds every folder that has a CMakeLists.txt, at or below the given ones.
 function(lattice_add_folders)
-  foreach(pattern IN LISTS ARGN)
-    file(GLOB lists CONFIGURE_DEPENDS ${pattern}/CMakeLists.txt)
+  foreach(top IN LISTS ARGN)
+    file(GLOB_RECURSE lists CONFIGURE_DEPENDS ${top}/CMakeLists.txt)
     foreach(list IN LISTS lists)
       get_filename_component(folder ${list} DIRECTORY)
       add_subdirectory(${folder})
@@ -13,12 +13,23 @@ function(lattice_add_folders)
   endforeach()
 endfunction()
 
-# Builds the .cpp files below the current folder as lattice_<name>. The other arguments go to
-# target_link_libraries. Only its top folder is on the include path, so a library cannot include
-# a service.
+# Finds the .cpp files at or below the current folder, except in folders with a target of their own.
+function(lattice_find_sources result)
+  set(here ${CMAKE_CURRENT_SOURCE_DIR})
+  file(GLOB_RECURSE sources RELATIVE ${here} CONFIGURE_DEPENDS *.cpp)
+  file(GLOB_RECURSE lists RELATIVE ${here} CMakeLists.txt)
+  list(FILTER lists INCLUDE REGEX /)
+  foreach(list IN LISTS lists)
+    get_filename_component(folder ${list} DIRECTORY)
+    list(FILTER sources EXCLUDE REGEX "^${folder}/")
+  endforeach()
+  list(REMOVE_ITEM sources main.cpp)
+  set(${result} ${sources} PARENT_SCOPE)
+endfunction()
+
+# Builds the current folder as lattice_<name>. The other arguments go to target_link_libraries.
 function(lattice_library name)
-  file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
-  list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
+  lattice_find_sources(sources)
   add_library(lattice_${name} STATIC ${sources})
   file(RELATIVE_PATH folder ${PROJECT_SOURCE_DIR} ${CMAKE_CURRENT_SOURCE_DIR})
   string(REGEX MATCH "^[^/]+" top ${folder})
@@ -27,11 +38,11 @@ function(lattice_library name)
   target_compile_options(lattice_${name} PRIVATE ${LATTICE_WARNINGS})
 endfunction()
 
-# Builds the .cpp files in the current folder as <name>_test, linked to the other arguments.
+# Builds the current folder as <name>_test, linked to the other arguments.
 # Suites whose name starts with Reference read the folder named by LATTICE_REFERENCE_DIR, which
 # is not part of the project, so they carry a label of their own.
 function(lattice_test name)
-  file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+  lattice_find_sources(sources)
   add_executable(${name}_test ${sources})
   target_link_libraries(${name}_test PRIVATE ${ARGN} lattice_test_support GTest::gmock_main)
   set_target_properties(${name}_test PROPERTIES

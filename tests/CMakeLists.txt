@@ -5,4 +5,4 @@ include(GoogleTest)
 # Test code is not what is measured, and builds faster unoptimized.
 add_compile_options(-O0)
 
-lattice_add_folders(support corpus libs/* services/* end_to_end simulation fuzz)
+lattice_add_folders(support corpus libs services end_to_end simulation fuzz)

@@ -9,7 +9,7 @@ export default [
   { files: ["tests/**"], languageOptions: { globals: globals.nodeBuiltin } },
   // The tests hand functions to the browser.
   {
-    files: ["services/cli/console/*", "tests/console/*"],
+    files: ["services/admin/console/*", "tests/console/*"],
     languageOptions: { globals: globals.browser },
   },
 ];

@@ -1,1 +1,2 @@
-lattice_library(base PUBLIC fmt::fmt Threads::Threads PRIVATE spdlog::spdlog PkgConfig::UTF8PROC)
+lattice_library(base PUBLIC fmt::fmt Threads::Threads
+  PRIVATE nlohmann_json::nlohmann_json spdlog::spdlog PkgConfig::UTF8PROC)

@@ -4,11 +4,14 @@
 #include <functional>
 #include <string>
 
+#include "base/uuid.h"
+
 namespace lattice {
 
 // From the kernel, and fit for secrets. State machines take theirs from events instead.
 std::string random_bytes(std::size_t count);
 std::uint32_t random_u32();
+inline Uuid random_uuid() { return Uuid::from_random(random_bytes(Uuid::kSize)); }
 
 // While it lives, this thread's random bytes come from `next`, so that a simulation can repeat a
 // run. Only tests make one.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <optional>
 #include <stdexcept>
 #include <string>
@@ -7,34 +8,68 @@
 
 namespace lattice {
 
+// Why something failed. Code that must tell failures apart looks at this, never at the message.
+enum class ErrorCode : std::uint8_t {
+  kNone,
+  // The input is malformed, or wrong in itself.
+  kInvalid,
+  // The input is well-formed, but of a kind or version that this build does not know.
+  kUnsupported,
+  kNotFound,
+  // The sender has no right to this, or not in the present state.
+  kForbidden,
+  // One of the stated bounds would be exceeded.
+  kOverLimit,
+  // Stored data is not as it was written, or two copies of it disagree.
+  kDamaged,
+  // The system, a disk or another service did not do its part.
+  kUnavailable,
+  // As kUnavailable, and the request cannot have arrived, so it is safe to repeat.
+  kUnreachable,
+};
+
 // Ends a command or a service: a bad setting, a port in use, a failing disk. Its text is shown
 // to the operator, so it names the cause and the cure. Bad input from a client is a Status.
 class Failure : public std::runtime_error {
  public:
-  using std::runtime_error::runtime_error;
+  Failure(ErrorCode code, const std::string& message) : runtime_error(message), code_(code) {}
+  explicit Failure(const std::string& message) : Failure(ErrorCode::kUnavailable, message) {}
+
+  ErrorCode code() const { return code_; }
+
+ private:
+  ErrorCode code_;
 };
 
-// Success, or what was wrong.
+// Success, or an error's code and its message for people.
 class [[nodiscard]] Status {
  public:
   Status() = default;
-  static Status error(std::string message) { return Status(std::move(message)); }
+  Status(ErrorCode code, std::string message) : code_(code), message_(std::move(message)) {}
 
-  bool ok() const { return !failed_; }
+  static Status error(std::string why) { return {ErrorCode::kInvalid, std::move(why)}; }
+  static Status invalid(std::string why) { return {ErrorCode::kInvalid, std::move(why)}; }
+  static Status unsupported(std::string why) { return {ErrorCode::kUnsupported, std::move(why)}; }
+  static Status not_found(std::string why) { return {ErrorCode::kNotFound, std::move(why)}; }
+  static Status forbidden(std::string why) { return {ErrorCode::kForbidden, std::move(why)}; }
+  static Status over_limit(std::string why) { return {ErrorCode::kOverLimit, std::move(why)}; }
+  static Status damaged(std::string why) { return {ErrorCode::kDamaged, std::move(why)}; }
+  static Status unavailable(std::string why) { return {ErrorCode::kUnavailable, std::move(why)}; }
+
+  bool ok() const { return code_ == ErrorCode::kNone; }
+  ErrorCode code() const { return code_; }
   const std::string& message() const { return message_; }
 
-  // Puts "context: " before a failure's message.
+  // Puts "context: " before an error's message.
   Status within(const std::string& context) const {
-    return ok() ? Status() : error(context + ": " + message_);
+    return ok() ? Status() : Status(code_, context + ": " + message_);
   }
   void or_throw() const {
-    if (failed_) throw Failure(message_);
+    if (!ok()) throw Failure(code_, message_);
   }
 
  private:
-  explicit Status(std::string message) : failed_(true), message_(std::move(message)) {}
-
-  bool failed_ = false;
+  ErrorCode code_ = ErrorCode::kNone;
   std::string message_;
 };
 

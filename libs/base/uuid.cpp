@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "base/random.h"
 #include "base/text.h"
 
 namespace lattice {
@@ -32,8 +31,6 @@ Uuid Uuid::from_random(std::string_view bytes) {
   uuid.bytes_[8] = static_cast<char>((uuid.bytes_[8] & 0x3F) | 0x80);
   return uuid;
 }
-
-Uuid Uuid::random() { return from_random(random_bytes(kSize)); }
 
 std::optional<Uuid> Uuid::parse(std::string_view text) {
   if (text.size() != kTextSize) return std::nullopt;

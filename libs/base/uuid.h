@@ -20,7 +20,6 @@ class Uuid {
   static Uuid from_bytes(std::string_view bytes);
   // Marks 16 random bytes as version 4.
   static Uuid from_random(std::string_view bytes);
-  static Uuid random();
   static std::optional<Uuid> parse(std::string_view text);
 
   std::string bytes() const { return {bytes_.data(), kSize}; }

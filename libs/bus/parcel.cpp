@@ -1,7 +1,7 @@
 #include "bus/parcel.h"
 
-#include "wire/reader.h"
-#include "wire/writer.h"
+#include "uru/wire/reader.h"
+#include "uru/wire/writer.h"
 
 namespace lattice::bus {
 

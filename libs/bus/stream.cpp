@@ -19,7 +19,7 @@ Status diverged(std::uint64_t count) {
 }  // namespace
 
 Stream::Stream(const pb::StreamState& state) : acknowledged_(Position::from(state.acknowledged())) {
-  for (const auto& message : state.unacknowledged()) send(message.body(), message.mark());
+  for (const auto& message : state.unacknowledged()) send(message.body(), message.stamp());
   skip_to(Position::from(state.received()));
 }
 
@@ -28,20 +28,20 @@ void Stream::save(pb::StreamState* state) const {
   consumed_.save(state->mutable_received());
   for (const Outgoing& outgoing : outbox_) {
     pb::StreamMessage* message = state->add_unacknowledged();
-    message->set_mark(outgoing.mark);
+    message->set_stamp(outgoing.stamp);
     message->set_body(outgoing.body);
   }
 }
 
-void Stream::send(std::string body, std::uint64_t mark, Gate gate) {
+void Stream::send(std::string body, std::uint64_t stamp, Gate gate) {
   const std::size_t offset = queued_bytes_;
   queued_bytes_ += body.size() + kMessageOverhead;
-  outbox_.push_back({std::move(body), mark, gate, offset});
+  outbox_.push_back({std::move(body), stamp, gate, offset});
 }
 
 Position Stream::position_after(std::size_t messages) const {
   if (messages == 0) return acknowledged_;
-  return {acknowledged_.count + messages, outbox_[messages - 1].mark};
+  return {acknowledged_.count + messages, outbox_[messages - 1].stamp};
 }
 
 Status Stream::receive(pb::Frame& frame) {
@@ -64,7 +64,7 @@ Status Stream::take_acknowledgement(Position position) {
     return Status::error(fmt::format("the other end has seen {} messages, but only {} are known",
                                      position.count, sent().count));
   }
-  if (position_after(messages).mark != position.mark) return diverged(position.count);
+  if (position_after(messages).stamp != position.stamp) return diverged(position.count);
   if (messages == 0) return {};
   outbox_.erase(outbox_.begin(), outbox_.begin() + static_cast<std::ptrdiff_t>(messages));
   dropped_bytes_ = outbox_.empty() ? queued_bytes_ : outbox_.front().offset;
@@ -86,11 +86,11 @@ Status Stream::take_messages(pb::Frame& frame) {
     return {};
   }
   const auto contradicts = [&] {
-    return position.count == arrived_.count && position.mark != arrived_.mark;
+    return position.count == arrived_.count && position.stamp != arrived_.stamp;
   };
   if (contradicts()) return diverged(position.count);
   for (pb::StreamMessage& message : *frame.mutable_messages()) {
-    position = {position.count + 1, message.mark()};
+    position = {position.count + 1, message.stamp()};
     if (contradicts()) return diverged(position.count);
     if (position.count <= arrived_.count) continue;
     inbox_.push_back(std::move(message));
@@ -100,7 +100,7 @@ Status Stream::take_messages(pb::Frame& frame) {
 }
 
 void Stream::consume(Gate gate) {
-  consumed_ = {consumed_.count + 1, inbox_.front().mark()};
+  consumed_ = {consumed_.count + 1, inbox_.front().stamp()};
   inbox_.pop_front();
   if (!receipts_.empty() && receipts_.back().gate >= gate) {
     receipts_.back().position = consumed_;
@@ -138,7 +138,7 @@ bool Stream::next_frame(Gate open, pb::Frame* frame) {
   for (std::size_t bytes = 0; bytes < kFrameBytes && may_transmit(open); ++transmitted_) {
     const Outgoing& outgoing = outbox_[transmitted_];
     pb::StreamMessage* message = frame->add_messages();
-    message->set_mark(outgoing.mark);
+    message->set_stamp(outgoing.stamp);
     message->set_body(outgoing.body);
     bytes += outgoing.body.size() + kMessageOverhead;
     // Large messages would fill the window long before their number earned an acknowledgement.
@@ -158,7 +158,7 @@ void Stream::copy_backlog(pb::Frame* frame) const {
   for (const Outgoing& outgoing : outbox_) {
     if (outgoing.offset - dropped_bytes_ >= kFrameBytes) break;
     pb::StreamMessage* message = frame->add_messages();
-    message->set_mark(outgoing.mark);
+    message->set_stamp(outgoing.stamp);
     message->set_body(outgoing.body);
   }
 }

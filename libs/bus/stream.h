@@ -11,12 +11,12 @@ namespace lattice::bus {
 
 struct Position {
   std::uint64_t count = 0;
-  std::uint64_t mark = 0;
+  std::uint64_t stamp = 0;
 
-  static Position from(const pb::Position& stored) { return {stored.count(), stored.mark()}; }
+  static Position from(const pb::Position& stored) { return {stored.count(), stored.stamp()}; }
   void save(pb::Position* stored) const {
     stored->set_count(count);
-    stored->set_mark(mark);
+    stored->set_stamp(stamp);
   }
 };
 
@@ -27,7 +27,7 @@ using Gate = std::uint64_t;
 // drops, repeats and reorders frames. It does no I/O: the owner carries frames and calls tick().
 //
 // An end with a log rebuilds its stream after a crash by sending the same messages with the same
-// marks again. If its log has lost something that the other end saw, receive() fails at one end
+// stamps again. If its log has lost something that the other end saw, receive() fails at one end
 // or the other, and the stream must be given up.
 class Stream {
  public:
@@ -45,7 +45,7 @@ class Stream {
   void save(pb::StreamState* state) const;
 
   // The owner bounds the backlog: it stops producing, or gives the stream up.
-  void send(std::string body, std::uint64_t mark, Gate gate = 0);
+  void send(std::string body, std::uint64_t stamp, Gate gate = 0);
   std::size_t backlog_bytes() const { return queued_bytes_ - dropped_bytes_; }
   Position sent() const { return position_after(outbox_.size()); }
   Position acknowledged() const { return acknowledged_; }
@@ -77,7 +77,7 @@ class Stream {
  private:
   struct Outgoing {
     std::string body;
-    std::uint64_t mark;
+    std::uint64_t stamp;
     Gate gate;
     // queued_bytes_ before this message.
     std::size_t offset;

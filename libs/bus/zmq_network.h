@@ -6,7 +6,7 @@
 #include <string_view>
 
 #include "bus/network.h"
-#include "loop/loop.h"
+#include "runtime/loop/loop.h"
 
 namespace lattice::bus {
 

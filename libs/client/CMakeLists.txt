@@ -1,1 +1,1 @@
-lattice_library(client PUBLIC lattice_games lattice_protocol lattice_plasma lattice_sdl)
+lattice_library(client PUBLIC lattice_games lattice_protocol lattice_sdl)

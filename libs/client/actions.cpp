@@ -1,8 +1,8 @@
 #include "client/actions.h"
 
-#include "plasma/avatar_messages.h"
-#include "plasma/server_messages.h"
-#include "plasma/shared_state.h"
+#include "uru/plasma/avatar_messages.h"
+#include "uru/plasma/server_messages.h"
+#include "uru/plasma/shared_state.h"
 
 namespace lattice::client {
 namespace {

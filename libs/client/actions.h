@@ -3,9 +3,9 @@
 #include <string>
 
 #include "base/ids.h"
-#include "plasma/message.h"
-#include "plasma/net_bodies.h"
-#include "sdl/record.h"
+#include "uru/plasma/message.h"
+#include "uru/plasma/net_bodies.h"
+#include "uru/sdl/record.h"
 
 // The messages in which a game client says what its player does.
 namespace lattice::client {

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "base/ids.h"
+#include "base/random.h"
 #include "client/connection.h"
 
 namespace lattice::client {
@@ -45,7 +46,7 @@ class AuthConnection : public Connection<pb::auth::Request, pb::auth::Reply> {
 
   NodeId create_node(const pb::Node& node);
   pb::Node fetch_node(NodeId node);
-  void save_node(NodeId node, const pb::Node& changes, const Uuid& revision = Uuid::random());
+  void save_node(NodeId node, const pb::Node& changes, const Uuid& revision = random_uuid());
   std::vector<NodeId> find_nodes(const pb::Node& pattern);
   void add_ref(NodeId parent, NodeId child, PlayerId owner = {});
   void remove_ref(NodeId parent, NodeId child);
@@ -54,7 +55,7 @@ class AuthConnection : public Connection<pb::auth::Request, pb::auth::Reply> {
   VaultTree fetch_tree(NodeId root);
 
   // Creates the instance's vault, or finds the one that it has.
-  AgeInstance init_age(const std::string& file_name, const Uuid& uuid = Uuid::random(),
+  AgeInstance init_age(const std::string& file_name, const Uuid& uuid = random_uuid(),
                        const Uuid& parent = {});
   pb::auth::AgeReply request_age(const AgeInstance& instance);
 

@@ -4,8 +4,8 @@
 
 #include <type_traits>
 
-#include "protocol/codec.h"
-#include "protocol/refusal.h"
+#include "uru/protocol/codec.h"
+#include "uru/protocol/refusal.h"
 
 namespace lattice::client {
 namespace {

@@ -11,8 +11,8 @@
 #include "proto/file.pb.h"
 #include "proto/game.pb.h"
 #include "proto/gatekeeper.pb.h"
-#include "protocol/handshake.h"
-#include "protocol/server_ini.h"
+#include "uru/protocol/handshake.h"
+#include "uru/protocol/server_ini.h"
 
 // The client's end of the four connections. A call that waits throws a Failure that says what it
 // awaited if its time runs out or the connection closes, and so does a malformed reply.

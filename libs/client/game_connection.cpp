@@ -1,6 +1,6 @@
 #include "client/game_connection.h"
 
-#include "protocol/propagate.h"
+#include "uru/protocol/propagate.h"
 
 namespace lattice::client {
 namespace {

@@ -2,8 +2,8 @@
 
 #include "base/ids.h"
 #include "client/connection.h"
-#include "plasma/creatable.h"
-#include "plasma/net_message.h"
+#include "uru/plasma/creatable.h"
+#include "uru/plasma/net_message.h"
 
 namespace lattice::client {
 

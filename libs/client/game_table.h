@@ -1,7 +1,7 @@
 #pragma once
 
 #include "client/game_connection.h"
-#include "games/manager_messages.h"
+#include "uru/games/manager_messages.h"
 
 namespace lattice::client {
 

@@ -1,5 +1,7 @@
 #include "client/launcher.h"
 
+#include "base/files.h"
+
 namespace lattice::client {
 namespace {
 
@@ -88,6 +90,15 @@ void FileConnection::acknowledge(bool manifest, std::uint32_t transaction, std::
   ack.set_transaction(transaction);
   ack.set_reader(reader);
   send(request);
+}
+
+Result<protocol::ServerIni> read_server_ini(const std::filesystem::path& path) {
+  constexpr std::size_t kMaxFileBytes = 1 << 20;
+  const Result<std::string> text = read_file(path, kMaxFileBytes);
+  if (!text.ok()) return text.status();
+  Result<protocol::ServerIni> ini = protocol::parse_server_ini(*text);
+  if (!ini.ok()) return ini.status().within(path.string());
+  return ini;
 }
 
 }  // namespace lattice::client

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <filesystem>
 #include <string>
 #include <vector>
 
@@ -33,5 +34,7 @@ class FileConnection : public Connection<pb::file::Request, pb::file::Reply> {
  private:
   void acknowledge(bool manifest, std::uint32_t transaction, std::uint32_t reader);
 };
+
+Result<protocol::ServerIni> read_server_ini(const std::filesystem::path& path);
 
 }  // namespace lattice::client

@@ -5,7 +5,7 @@
 
 #include "base/text.h"
 #include "crypto/hash.h"
-#include "wire/writer.h"
+#include "uru/wire/writer.h"
 
 namespace lattice::crypto {
 namespace {

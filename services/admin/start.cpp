@@ -1,19 +1,21 @@
+#include "admin/start.h"
+
 #include <fmt/core.h>
 
-#include "cli/api/server.h"
-#include "cli/process.h"
-#include "inspect/changes.h"
-#include "pages/remote_rows.h"
+#include "admin/api/server.h"
+#include "runtime/process/process.h"
+#include "store/inspect/changes.h"
+#include "store/pages/remote_rows.h"
 #include "vault/host/vault_host.h"
 
-namespace lattice::cli {
+namespace lattice::admin {
 namespace {
 
 // The vault as its HTTP threads reach it. They read the stores by themselves, so a long question
 // holds up no player.
 class RunningVault final : public RunningBackend {
  public:
-  RunningVault(Process& process, const journal::Store& store, vault::VaultHost& host)
+  RunningVault(runtime::Process& process, const journal::Store& store, vault::VaultHost& host)
       : process_(process), store_(store), host_(host) {
     list_ages(process.content);
   }
@@ -73,7 +75,7 @@ class RunningVault final : public RunningBackend {
     }
   }
 
-  Process& process_;
+  runtime::Process& process_;
   const journal::Store& store_;
   vault::VaultHost& host_;
   // Only for the loop's thread.
@@ -82,8 +84,8 @@ class RunningVault final : public RunningBackend {
 
 }  // namespace
 
-void run_vault(const Globals& globals, const ServiceOptions& options) {
-  Process process(globals, options, "vault");
+void run_vault(const runtime::ShardOptions& shard_options, const runtime::ServiceOptions& options) {
+  runtime::Process process(shard_options, options, "vault");
   const settings::Settings& settings = process.settings;
   const auto store = process.open_store(vault::kVaultFormat);
   vault::VaultHost host({.run = options.run,
@@ -107,4 +109,4 @@ void run_vault(const Globals& globals, const ServiceOptions& options) {
   process.run(host);
 }
 
-}  // namespace lattice::cli
+}  // namespace lattice::admin

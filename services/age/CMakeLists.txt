@@ -1,1 +1,1 @@
-lattice_add_folders(*)
+lattice_library(age PRIVATE lattice_age_host lattice_process)

@@ -1,9 +1,11 @@
+#include "age/start.h"
+
 #include <fmt/core.h>
 
 #include "age/host/worker.h"
-#include "cli/process.h"
+#include "runtime/process/process.h"
 
-namespace lattice::cli {
+namespace lattice::age {
 namespace {
 
 // The vault passes this address to every gateway, so a mistake in it must stop here.
@@ -17,21 +19,22 @@ void check_advertised(const settings::Settings::Bus& bus) {
 
 }  // namespace
 
-void run_worker(const Globals& globals, const ServiceOptions& options) {
+void run_worker(const runtime::ShardOptions& shard_options,
+                const runtime::ServiceOptions& options) {
   const std::string name = options.name.empty() ? "worker-0" : options.name;
   if (name == "vault") throw Failure("a worker cannot be named vault; choose another --name");
-  Process process(globals, options, name);
+  runtime::Process process(shard_options, options, name);
   check_advertised(process.settings.bus);
-  const auto store = process.open_store(age::kWorkerFormat);
-  age::Worker worker({.name = name,
-                      .run = options.run,
-                      .settings = process.settings,
-                      .content = process.content,
-                      .store = *store,
-                      .network = *process.network,
-                      .clock = system_time_us,
-                      .load_content = process.content_loader()});
+  const auto store = process.open_store(kWorkerFormat);
+  Worker worker({.name = name,
+                 .run = options.run,
+                 .settings = process.settings,
+                 .content = process.content,
+                 .store = *store,
+                 .network = *process.network,
+                 .clock = system_time_us,
+                 .load_content = process.content_loader()});
   process.run(worker);
 }
 
-}  // namespace lattice::cli
+}  // namespace lattice::age

@@ -4,17 +4,19 @@
 
 #include <thread>
 
-#include "admin_json/json.h"
+#include "admin/api/routes.h"
+#include "admin/api/server.h"
 #include "base/log.h"
 #include "base/text.h"
-#include "cli/api/routes.h"
-#include "cli/api/server.h"
 #include "cli/store_format.h"
-#include "pages/remote_rows.h"
-#include "vault/host/ledger.h"
-#include "vault/rules/shown.h"
+#include "runtime/json/proto_json.h"
+#include "store/pages/remote_rows.h"
+#include "vault/host/committer.h"
+#include "vault/rules/admin/shown.h"
 
 namespace lattice::cli {
+
+using admin::Message;
 namespace {
 
 namespace fs = std::filesystem;
@@ -22,7 +24,7 @@ using namespace std::chrono_literals;
 
 [[noreturn]] void fail_with(const http::Response& response) {
   pb::AdminReply reply;
-  if (admin_json::from_json(response.body, admin_json::UnknownFields::kSkip, reply).ok() &&
+  if (proto_json::from_json(response.body, proto_json::UnknownFields::kSkip, reply).ok() &&
       !reply.message().empty()) {
     throw Failure(reply.message());
   }
@@ -41,7 +43,7 @@ class Running final : public AdminClient {
 
   std::unique_ptr<journal::Rows> view(const std::string& store) override {
     return std::make_unique<pages::RemoteRows>([this, store](const pb::PageRequest& request) {
-      http::Response response = send(rows_request(store, request));
+      http::Response response = send(admin::rows_request(store, request));
       if (response.status != 200) fail_with(response);
       return std::move(response.body);
     });
@@ -49,17 +51,17 @@ class Running final : public AdminClient {
 
  private:
   void exchange(const Message& request, Message& reply, const std::string& field) override {
-    const Route& route = route_for(request, reply, field);
+    const admin::Route& route = admin::route_for(request, reply, field);
     http::Request out{route.method, route.path};
     if (route.method == "GET") {
-      out.query = admin_json::to_query(request);
+      out.query = proto_json::to_query(request);
     } else {
       out.headers["content-type"] = "application/json";
-      out.body = admin_json::to_json(request);
+      out.body = proto_json::to_json(request);
     }
     const http::Response response = send(std::move(out));
     if (response.status != 200 ||
-        !admin_json::from_json(response.body, admin_json::UnknownFields::kSkip, reply).ok()) {
+        !proto_json::from_json(response.body, proto_json::UnknownFields::kSkip, reply).ok()) {
       fail_with(response);
     }
   }
@@ -88,7 +90,7 @@ class Running final : public AdminClient {
   const std::string token_;
 };
 
-class StoppedShard final : public Backend {
+class StoppedShard final : public admin::Backend {
  public:
   StoppedShard(const Globals& globals, Descriptor tool_lock, Descriptor vault_lock)
       : shard_(globals), tool_lock_(std::move(tool_lock)) {
@@ -101,14 +103,14 @@ class StoppedShard final : public Backend {
     // The command says what it did, so the vault's own account of it would be a second.
     log::configure("lattice", "warning").or_throw();
     journal::Store& store = open("vault");
-    vault::Ledger ledger(store, shard_.secrets().sealing_key, system_time_us);
+    vault::Committer committer(store, shard_.secrets().sealing_key, system_time_us);
     if (request.has_set_worker_state()) {
-      pb::VaultEvent event = ledger.new_event();
+      pb::VaultEvent event = committer.new_event();
       event.mutable_worker_down()->set_name(request.set_worker_state().name());
-      ledger.apply(event);
+      committer.apply(event);
     }
-    pb::AdminReply reply = ledger.administer(request);
-    ledger.flush();
+    pb::AdminReply reply = committer.administer(request);
+    committer.flush();
     store.sync();
     // The tables show the moment at which the shard ended.
     for (pb::AdminReply::Worker& worker : *reply.mutable_workers()) {
@@ -143,7 +145,7 @@ class StoppedShard final : public Backend {
   journal::Store& open(const std::string& name) {
     std::unique_ptr<journal::Store>& store = stores_[name];
     if (store) return *store;
-    check_service_name(name);
+    runtime::check_service_name(name);
     const fs::path folder = shard_.folder().store(name);
     if (name == "vault") {
       shard_.check_vault_store();
@@ -157,7 +159,7 @@ class StoppedShard final : public Backend {
     return *store;
   }
 
-  const Shard shard_;
+  const runtime::ShardFiles shard_;
   const Descriptor tool_lock_;
   std::vector<Descriptor> locks_;
   std::map<std::string, std::unique_ptr<journal::Store>> stores_;
@@ -178,7 +180,7 @@ class Stopped final : public AdminClient {
 
  private:
   void exchange(const Message& request, Message& reply, const std::string& field) override {
-    route_for(request, reply, field).answer(shard_, request, reply);
+    admin::route_for(request, reply, field).answer(shard_, request, reply);
   }
 
   StoppedShard shard_;
@@ -187,7 +189,7 @@ class Stopped final : public AdminClient {
 }  // namespace
 
 std::unique_ptr<AdminClient> AdminClient::connect(const Globals& globals) {
-  const Shard shard(globals);
+  const runtime::ShardFiles shard(globals);
   if (!globals.url.empty()) {
     if (globals.token.empty() && !fs::exists(shard.keys_file())) {
       throw Failure("--url needs the shard's admin_token; give it with --token or LATTICE_TOKEN");

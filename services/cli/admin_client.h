@@ -3,14 +3,15 @@
 #include <memory>
 #include <string>
 
-#include "cli/api/backend.h"
-#include "cli/shard.h"
+#include "admin/api/backend.h"
+#include "cli/commands/commands.h"
+#include "runtime/process/shard_files.h"
 
 namespace lattice::cli {
 
 // Reaches a shard through its admin API or, if it is stopped, by opening its stores.
 // Every method throws Failure, also for a request that the shard refuses.
-class AdminClient : public Stores {
+class AdminClient : public admin::Stores {
  public:
   static std::unique_ptr<AdminClient> connect(const Globals& globals);
 

@@ -4,7 +4,7 @@
 #include <system_error>
 
 #include "base/text.h"
-#include "cli/commands.h"
+#include "cli/commands/commands.h"
 
 namespace lattice::cli {
 namespace {

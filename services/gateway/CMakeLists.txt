@@ -1,3 +1,3 @@
 lattice_library(gateway
   PUBLIC lattice_loop lattice_monitor lattice_protocol lattice_settings
-  PRIVATE lattice_bus lattice_plasma lattice_proto_age lattice_proto_session)
+  PRIVATE lattice_games lattice_plasma lattice_process lattice_proto_age lattice_proto_session)

@@ -3,9 +3,9 @@
 #include <cstdint>
 
 #include "base/clock.h"
-#include "gateway/socket.h"
-#include "settings/secrets.h"
-#include "settings/settings.h"
+#include "gateway/connections/socket.h"
+#include "runtime/settings/secrets.h"
+#include "runtime/settings/settings.h"
 
 namespace lattice::gateway {
 

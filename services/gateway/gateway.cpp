@@ -6,8 +6,8 @@
 
 #include "base/clock.h"
 #include "base/log.h"
-#include "gateway/conversations.h"
-#include "gateway/uplinks.h"
+#include "gateway/conversations/conversations.h"
+#include "gateway/uplinks/uplinks.h"
 
 namespace lattice::gateway {
 namespace {
@@ -43,7 +43,7 @@ void Gateway::accept(std::unique_ptr<Socket> socket, const std::string& address)
   ++count;
   const ConnectionId id(++accepted_);
   Connection& connection =
-      connections_.try_emplace(id.value(), id, std::move(socket), address, limits, stirred_)
+      connections_.try_emplace(id.value(), id, std::move(socket), address, limits, dirty_)
           .first->second;
   connection.start(begin_handshake(connection, context_));
 }
@@ -124,11 +124,11 @@ void Gateway::end_turn() {
   uplinks_->end_turn(pacer_.holds_input());
   const std::uint64_t began_us = clock_();
   // By index, because connections are added meanwhile.
-  for (std::size_t next = 0; next < stirred_.size(); ++next) {
-    Connection* connection = find(stirred_[next]);
+  for (std::size_t next = 0; next < dirty_.size(); ++next) {
+    Connection* connection = find(dirty_[next]);
     if (connection == nullptr) continue;
-    if (connection->has_much_to_encrypt() && next + 1 < stirred_.size()) {
-      if (Connection* following = find(stirred_[next + 1])) connection->encrypt_beside(*following);
+    if (connection->has_much_to_encrypt() && next + 1 < dirty_.size()) {
+      if (Connection* following = find(dirty_[next + 1])) connection->encrypt_beside(*following);
     }
     connection->end_turn();
     if (connection->finished()) remove(*connection);
@@ -137,9 +137,9 @@ void Gateway::end_turn() {
   rest_ = pacer_.after(
       {.inputs = counts.messages - std::exchange(inputs_seen_, counts.messages),
        .deliveries = counts.deliveries - std::exchange(deliveries_seen_, counts.deliveries),
-       .sockets = stirred_.size(),
+       .sockets = dirty_.size(),
        .writing = Duration(std::max(clock_(), began_us) - began_us)});
-  stirred_.clear();
+  dirty_.clear();
   uplinks_->end_turn(rest_ > Duration());
 }
 

@@ -6,12 +6,12 @@
 #include <unordered_map>
 #include <vector>
 
-#include "base/service.h"
-#include "gateway/connection.h"
+#include "gateway/connections/connection.h"
 #include "gateway/context.h"
-#include "gateway/library.h"
+#include "gateway/downloads/library.h"
 #include "gateway/pacer.h"
-#include "monitor/reports.h"
+#include "runtime/loop/service.h"
+#include "runtime/monitor/reports.h"
 
 namespace lattice::bus {
 class Network;
@@ -71,7 +71,7 @@ class Gateway final : public Service {
   Context context_;
   std::unordered_map<std::uint64_t, Connection> connections_;
   std::map<std::string, std::uint32_t> connections_by_address_;
-  std::vector<ConnectionId> stirred_;
+  std::vector<ConnectionId> dirty_;
   Pacer pacer_;
   Duration rest_{};
   // The counts at the end of the last turn.

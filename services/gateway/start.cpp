@@ -1,3 +1,5 @@
+#include "gateway/start.h"
+
 #include <unistd.h>
 
 #include <array>
@@ -7,12 +9,12 @@
 #include "base/random.h"
 #include "base/text.h"
 #include "bus/roster.h"
-#include "cli/api/server.h"
-#include "cli/process.h"
+#include "gateway/connections/tcp_server.h"
 #include "gateway/gateway.h"
-#include "gateway/tcp_server.h"
+#include "runtime/process/process.h"
+#include "runtime/process/status_page.h"
 
-namespace lattice::cli {
+namespace lattice::gateway {
 namespace {
 
 std::string host_name() {
@@ -45,35 +47,37 @@ class Background {
 
 }  // namespace
 
-void run_gateway(const Globals& globals, const ServiceOptions& options) {
+void run_gateway(const runtime::ShardOptions& shard_options,
+                 const runtime::ServiceOptions& options) {
   // Gateways keep nothing, so on a cluster their names may come and go with their hosts.
-  const bool is_local = Shard(globals).settings().bus.vault.empty();
+  const bool is_local = runtime::ShardFiles(shard_options).settings().bus.vault.empty();
   const std::string name = !options.name.empty() ? options.name
                            : is_local            ? "gateway-0"
                                                  : host_name();
-  Process process(globals, options, name);
+  runtime::Process process(shard_options, options, name);
   auto& own = process.settings.gateway;
-  Descriptor port = gateway::bind_port(own.listen, own.port, process.supervised());
-  own.port = gateway::port_of(port);
+  Descriptor port = bind_port(own.listen, own.port, process.supervised());
+  own.port = port_of(port);
   if (!process.supervised()) {
-    write_file(process.shard.folder().server_ini(), server_ini(process.settings, process.secrets))
+    write_file(process.shard.folder().server_ini(),
+               runtime::server_ini(process.settings, process.secrets))
         .or_throw();
   }
 
   // Declared so that the thread stops before the gateway whose files it reads.
-  std::optional<gateway::Gateway> service;
+  std::optional<Gateway> service;
   Background background(process.loop);
-  service.emplace(gateway::Gateway::Parts{
+  service.emplace(Gateway::Parts{
       .id = bus::gateway_id(name, options.run, to_hex(random_bytes(4))),
       .settings = process.settings,
       .secrets = process.secrets,
       .content = process.content,
-      .public_address = gateway::resolve_ipv4(own.public_host),
+      .public_address = resolve_ipv4(own.public_host),
       .network = *process.network,
       .offload = [&](auto work, auto done) { background.run(std::move(work), std::move(done)); },
       .clock = system_time_us,
       .load_content = process.content_loader()});
-  std::optional<gateway::TcpServer> server;
+  std::optional<TcpServer> server;
   server.emplace(process.loop, std::move(port), [&](auto socket, const std::string& address) {
     service->accept(std::move(socket), address);
   });
@@ -84,7 +88,7 @@ void run_gateway(const Globals& globals, const ServiceOptions& options) {
   std::optional<http::Server> status_server;
   if (process.settings.http.status_port >= 0 && (!process.supervised() || name == "gateway-0")) {
     status_server.emplace(own.listen, process.settings.http.status_port, [&](const auto& request) {
-      return serve_status(request, [&] {
+      return runtime::serve_status(request, [&] {
         return process.ask<std::string>([&](const auto& done) { done(service->welcome()); });
       });
     });
@@ -92,4 +96,4 @@ void run_gateway(const Globals& globals, const ServiceOptions& options) {
   process.run(*service, [&] { server.reset(); });
 }
 
-}  // namespace lattice::cli
+}  // namespace lattice::gateway

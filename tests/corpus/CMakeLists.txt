@@ -1,2 +1,1 @@
-add_subdirectory(recording)
 lattice_test(corpus lattice_recording)

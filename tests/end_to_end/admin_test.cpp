@@ -2,11 +2,12 @@
 
 #include <nlohmann/json.hpp>
 
+#include "base/random.h"
 #include "end_to_end/play.h"
 #include "end_to_end/shard.h"
-#include "sdl/paths.h"
-#include "sdl/text.h"
-#include "settings/secrets.h"
+#include "runtime/settings/secrets.h"
+#include "uru/sdl/paths.h"
+#include "uru/sdl/text.h"
 
 namespace lattice::testing {
 namespace {
@@ -90,7 +91,7 @@ TEST(Administration, InstanceValuesLieOverShardWideOnesAndArriveLive) {
   shard.up();
   client::Explorer ada = shard.newcomer("Ada");
   for (const client::AgeInstance& age :
-       {ada.auth().init_age("Courtyard"), client::AgeInstance{"Courtyard", Uuid::random()}}) {
+       {ada.auth().init_age("Courtyard"), client::AgeInstance{"Courtyard", random_uuid()}}) {
     shard.must({"sdl", "set", "Courtyard", "bellRings=3", "gateOpen=true"});
     ada.link(age);
     EXPECT_THAT(rows_of(shard.must({"sdl", "set", age.uuid.text(), "bellRings=4",

@@ -4,9 +4,9 @@
 
 #include "base/text.h"
 #include "client/launcher.h"
-#include "content/cipher.h"
 #include "end_to_end/shard.h"
-#include "settings/secrets.h"
+#include "runtime/settings/secrets.h"
+#include "uru/content/cipher.h"
 
 namespace lattice::testing {
 namespace {

@@ -9,7 +9,7 @@
 #include "end_to_end/play.h"
 #include "end_to_end/shard.h"
 #include "proto/stream.pb.h"
-#include "settings/secrets.h"
+#include "runtime/settings/secrets.h"
 
 namespace lattice::testing {
 namespace {

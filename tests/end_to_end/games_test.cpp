@@ -1,12 +1,13 @@
 // The game manager's games, each played to its end.
 
+#include "base/random.h"
 #include "client/game_table.h"
 #include "end_to_end/play.h"
 #include "end_to_end/shard.h"
-#include "games/blue_spiral_messages.h"
-#include "games/heek_messages.h"
-#include "games/marker_messages.h"
-#include "games/var_sync_messages.h"
+#include "uru/games/blue_spiral_messages.h"
+#include "uru/games/heek_messages.h"
+#include "uru/games/marker_messages.h"
+#include "uru/games/var_sync_messages.h"
 
 namespace lattice::testing {
 namespace {
@@ -170,7 +171,7 @@ TEST(Games, VariablesOutliveTheirOwnerAndOtherGamesCanBeTurnedOff) {
             "games.blue_spiral=false"});
   Party party(shard);
   EXPECT_EQ(capabilities(party.ada), 0b1000001U);
-  for (const Uuid& type : {games::heek::kTypeId, games::blue_spiral::kTypeId, Uuid::random()}) {
+  for (const Uuid& type : {games::heek::kTypeId, games::blue_spiral::kTypeId, random_uuid()}) {
     EXPECT_EQ(GameTable::join_shared(party.ada.game(), type).result(), JoinResult::kCannotCreate);
   }
   const std::string quest = wire::encode(games::marker::Parameters{});

@@ -7,7 +7,7 @@
 #include "age/host/instance_log.h"
 #include "end_to_end/play.h"
 #include "end_to_end/shard.h"
-#include "sdl/text.h"
+#include "uru/sdl/text.h"
 #include "vault/host/vault_log.h"
 #include "vault/rules/tables.h"
 
@@ -358,8 +358,8 @@ TEST_F(History, VerifyFailsOnWhatWasTamperedWith) {
   tamper("worker-0", "do not lead to snapshot", [&](const journal::Rows& rows) {
     const age::InstanceLog log(rows, age_.uuid);
     journal::Batch forged;
-    journal::Link link;
-    log.events_after({}, [&](journal::Link at, pb::AgeEvent copy) {
+    journal::LogPosition link;
+    log.events_after({}, [&](journal::LogPosition at, pb::AgeEvent copy) {
       if (at.offset == move) copy.mutable_skipped();
       log.append(link, copy, forged);
       if (!rows.get(log.checkpoint_key(at.offset))) return true;

@@ -2,8 +2,8 @@
 
 #include "end_to_end/play.h"
 #include "end_to_end/shard.h"
-#include "plasma/link_messages.h"
-#include "sdl/text.h"
+#include "uru/plasma/link_messages.h"
+#include "uru/sdl/text.h"
 
 namespace lattice::testing {
 namespace {
@@ -64,7 +64,7 @@ TEST_F(HonestValues, ALinkCarriesTheLongestDescription) {
   link.link.age.filename = "Courtyard";
   // The game writes UTF-8, so each of the 16,384 characters may take three bytes.
   link.link.age.description.assign(3 * std::size_t{16'384}, 'x');
-  const plasma::Stream payload = plasma::pack_uncompressed(encode(plasma::Creatable(link)));
+  const plasma::Payload payload = plasma::pack_uncompressed(encode(plasma::Creatable(link)));
   ada_->game().post(plasma::net::DirectedMessage{{payload}, {bram_->id().value()}},
                     {.flags = plasma::NetHeader::kInterAgeRouting});
   EXPECT_TRUE(bram_->game().expect_body<plasma::net::DirectedMessage>().stream.data ==

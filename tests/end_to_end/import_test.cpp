@@ -6,15 +6,16 @@
 #include <csignal>
 #include <fstream>
 
-#include "content/content.h"
+#include "base/random.h"
 #include "end_to_end/play.h"
 #include "end_to_end/shard.h"
-#include "journal/rocks_store.h"
-#include "libs/dirtsand/old_shard.h"
-#include "sdl/merge.h"
-#include "sdl/text.h"
-#include "settings/secrets.h"
-#include "settings/settings.h"
+#include "runtime/settings/secrets.h"
+#include "runtime/settings/settings.h"
+#include "services/migrate/dirtsand/old_shard.h"
+#include "store/journal/rocks_store.h"
+#include "uru/content/content.h"
+#include "uru/sdl/merge.h"
+#include "uru/sdl/text.h"
 
 namespace lattice::testing {
 namespace {
@@ -81,7 +82,7 @@ class Import : public ::testing::Test {
   OldShard old_;
   const OldShard::Player ada_ = old_.player(old_.account("ada", kPassword), "Ada");
   const OldShard::Player bram_ = old_.player(old_.account("Bram@example.org", kPassword), "Bram");
-  const OldShard::Age yard_ = old_.age("Courtyard", {}, Uuid::random(),
+  const OldShard::Age yard_ = old_.age("Courtyard", {}, random_uuid(),
                                        blob("Courtyard", {{"bellRings", "3"}, {"notice", "Old"}}));
 };
 

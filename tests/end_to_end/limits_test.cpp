@@ -5,9 +5,9 @@
 
 #include "end_to_end/play.h"
 #include "end_to_end/shard.h"
-#include "plasma/server_messages.h"
-#include "sdl/merge.h"
-#include "wire/writer.h"
+#include "uru/plasma/server_messages.h"
+#include "uru/sdl/merge.h"
+#include "uru/wire/writer.h"
 
 namespace lattice::testing {
 namespace {
@@ -105,12 +105,12 @@ class Limits : public ::testing::Test {
   void send_too_much_at_once() {
     std::vector<Explorer> pair = gang(2);
     Explorer& rogue = pair[0];
-    const auto expect_dropped = [&](plasma::Stream payload, const std::string& reason) {
+    const auto expect_dropped = [&](plasma::Payload payload, const std::string& reason) {
       rogue.game().post(plasma::net::GameMessage{std::move(payload)});
       up_.await_output(reason);
     };
 
-    plasma::Stream bomb = plasma::pack(std::string(8 << 20, '\0'));
+    plasma::Payload bomb = plasma::pack(std::string(8 << 20, '\0'));
     expect_dropped(bomb, "an inflated size of 8388606 is over the limit of 1048574");
     bomb.uncompressed_size = 1000;
     expect_dropped(bomb, "does not inflate to its stated size");

@@ -3,10 +3,10 @@
 #include <gtest/gtest.h>
 
 #include "base/files.h"
-#include "plasma/server_messages.h"
-#include "sdl/paths.h"
-#include "sdl/text.h"
 #include "support/files.h"
+#include "uru/plasma/server_messages.h"
+#include "uru/sdl/paths.h"
+#include "uru/sdl/text.h"
 
 namespace lattice::testing {
 namespace {

@@ -5,11 +5,11 @@
 #include <random>
 
 #include "client/launcher.h"
-#include "content/cipher.h"
 #include "end_to_end/play.h"
 #include "end_to_end/shard.h"
-#include "protocol/propagate.h"
-#include "wire/formats.h"
+#include "uru/content/cipher.h"
+#include "uru/protocol/propagate.h"
+#include "uru/wire/formats.h"
 
 namespace lattice::testing {
 namespace {

@@ -61,9 +61,9 @@ class Recovery : public ::testing::Test {
 
     const auto store = journal::open_store(shard_.store("worker-0"), age::kWorkerFormat);
     const age::InstanceLog log(*store, instance.uuid);
-    journal::Link last;
+    journal::LogPosition last;
     pb::AgeEvent event;
-    log.events_after({}, [&](journal::Link link, const pb::AgeEvent& logged) {
+    log.events_after({}, [&](journal::LogPosition link, const pb::AgeEvent& logged) {
       last = link;
       event.set_time_us(logged.time_us() + 1);
       return true;

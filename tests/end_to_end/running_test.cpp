@@ -7,7 +7,7 @@
 #include "client/launcher.h"
 #include "end_to_end/play.h"
 #include "end_to_end/shard.h"
-#include "settings/secrets.h"
+#include "runtime/settings/secrets.h"
 
 namespace lattice::testing {
 namespace {

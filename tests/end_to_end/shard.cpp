@@ -6,6 +6,7 @@
 #include <iostream>
 
 #include "base/text.h"
+#include "client/launcher.h"
 #include "corpus/recording/recording.h"
 
 namespace lattice::testing {
@@ -47,7 +48,7 @@ Shard::~Shard() {
 }
 
 protocol::ServerIni Shard::ini() const {
-  return protocol::read_server_ini(data_ / "server.ini").or_throw();
+  return client::read_server_ini(data_ / "server.ini").or_throw();
 }
 
 std::string Shard::url() const {

@@ -7,7 +7,7 @@
 
 #include "client/explorer.h"
 #include "end_to_end/program.h"
-#include "http/http.h"
+#include "runtime/http/http.h"
 #include "support/files.h"
 
 namespace lattice::testing {

@@ -6,8 +6,8 @@
 #include "crypto/password.h"
 #include "end_to_end/play.h"
 #include "end_to_end/shard.h"
-#include "journal/rocks_store.h"
-#include "settings/secrets.h"
+#include "runtime/settings/secrets.h"
+#include "store/journal/rocks_store.h"
 
 namespace lattice::testing {
 namespace {

@@ -1,2 +1,1 @@
-add_subdirectory(targets)
 lattice_test(fuzz lattice_fuzz_targets)

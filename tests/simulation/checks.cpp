@@ -8,9 +8,9 @@
 #include "age/host/setups.h"
 #include "age/inspect/history.h"
 #include "age/rules/objects.h"
-#include "plasma/message.h"
+#include "uru/plasma/message.h"
 #include "vault/inspect/history.h"
-#include "vault/rules/placement.h"
+#include "vault/rules/ages/placement.h"
 #include "vault/rules/tables.h"
 
 namespace lattice::simulation {
@@ -27,15 +27,17 @@ struct Chat {
 struct History {
   History(const journal::Rows& rows, const Uuid& id) {
     age::Instance instance(age::stored_catalogs(rows));
-    age::InstanceLog(rows, id).events_after({}, [&](journal::Link, const pb::AgeEvent& event) {
-      const bool from_member = instance.sender_of(event) != nullptr;
-      if (from_member && event.input().has_state_request()) arrivals[event.player()] = chats.size();
-      if (from_member && event.input().has_relay()) add_chat(event);
-      went_idle |= event.has_idle();
-      age::Effects effects;
-      instance.apply(event, effects).or_throw();
-      return true;
-    });
+    age::InstanceLog(rows, id).events_after(
+        {}, [&](journal::LogPosition, const pb::AgeEvent& event) {
+          const bool from_member = instance.sender_of(event) != nullptr;
+          if (from_member && event.input().has_state_request())
+            arrivals[event.player()] = chats.size();
+          if (from_member && event.input().has_relay()) add_chat(event);
+          went_idle |= event.has_idle();
+          age::Effects effects;
+          instance.apply(event, effects).or_throw();
+          return true;
+        });
     state = instance.snapshot();
   }
 

@@ -5,11 +5,11 @@
 #include "client/actions.h"
 #include "client/game_connection.h"
 #include "crypto/password.h"
-#include "plasma/server_messages.h"
-#include "protocol/handshake.h"
-#include "protocol/propagate.h"
-#include "protocol/refusal.h"
-#include "sdl/text.h"
+#include "uru/plasma/server_messages.h"
+#include "uru/protocol/handshake.h"
+#include "uru/protocol/propagate.h"
+#include "uru/protocol/refusal.h"
+#include "uru/sdl/text.h"
 
 namespace lattice::simulation {
 namespace {

@@ -2,12 +2,12 @@
 
 #include <optional>
 
-#include "plasma/net_message.h"
 #include "proto/auth.pb.h"
 #include "proto/game.pb.h"
 #include "record.h"
-#include "sdl/record.h"
 #include "shard.h"
+#include "uru/plasma/net_message.h"
+#include "uru/sdl/record.h"
 #include "vault_copy.h"
 
 namespace lattice::simulation {

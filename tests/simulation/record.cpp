@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "sdl/text.h"
+#include "uru/sdl/text.h"
 
 namespace lattice::simulation {
 namespace {

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "base/uuid.h"
-#include "content/content.h"
+#include "uru/content/content.h"
 
 // What the players have done and seen, which the promises are checked against.
 namespace lattice::simulation {

@@ -4,7 +4,7 @@
 
 #include "age/host/worker.h"
 #include "gateway/gateway.h"
-#include "journal/buffered_store.h"
+#include "store/journal/buffered_store.h"
 #include "vault/host/vault_host.h"
 
 namespace lattice::simulation {

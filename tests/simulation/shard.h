@@ -2,13 +2,13 @@
 
 #include <deque>
 
-#include "content/content.h"
 #include "disk.h"
-#include "gateway/socket.h"
+#include "gateway/connections/socket.h"
 #include "network.h"
 #include "proto/admin.pb.h"
-#include "settings/secrets.h"
-#include "settings/settings.h"
+#include "runtime/settings/secrets.h"
+#include "runtime/settings/settings.h"
+#include "uru/content/content.h"
 
 namespace lattice::simulation {
 

@@ -7,7 +7,7 @@
 #include "checks.h"
 #include "corpus/recording/recording.h"
 #include "player.h"
-#include "vault/rules/placement.h"
+#include "vault/rules/ages/placement.h"
 #include "vault/rules/tables.h"
 
 namespace lattice::simulation {
@@ -42,7 +42,7 @@ class Run {
       : world_(world),
         weather_(plan.weather),
         shard_(world, settings_for(plan.weather, world), game_content(), plan.lie) {
-    for (InstanceRecord& instance : record_.instances) instance.id = Uuid::random();
+    for (InstanceRecord& instance : record_.instances) instance.id = random_uuid();
     record_.is_calm = weather_ == Weather::kSlowLines || weather_ == Weather::kScripts;
   }
 

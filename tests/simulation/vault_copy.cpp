@@ -2,7 +2,8 @@
 
 #include <utility>
 
-#include "sdl/text.h"
+#include "base/random.h"
+#include "uru/sdl/text.h"
 
 namespace lattice::simulation {
 
@@ -11,7 +12,7 @@ std::optional<VaultCopy::Save> VaultCopy::take_save() {
   sdl::Record record(*game_content().catalog->latest(kAge));
   for (const auto& [name, value] : values_)
     sdl::set(record, name, std::to_string(value)).or_throw();
-  revision_ = Uuid::random().bytes();
+  revision_ = random_uuid().bytes();
   return Save{sdl::encode(record), revision_, std::exchange(unsaved_, {})};
 }
 

@@ -9,7 +9,7 @@
 #include <string_view>
 #include <vector>
 
-#include "base/service.h"
+#include "runtime/loop/service.h"
 
 namespace lattice::simulation {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "journal/store.h"
+#include "store/journal/store.h"
 
 namespace lattice::testing {
 

@@ -1,4 +1,4 @@
-#include "bots/behavior.h"
+#include "client/bots/behavior.h"
 
 #include <fmt/core.h>
 
@@ -6,7 +6,7 @@
 #include <numbers>
 
 #include "client/actions.h"
-#include "sdl/text.h"
+#include "uru/sdl/text.h"
 
 namespace lattice::bots {
 namespace {

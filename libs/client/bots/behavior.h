@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "base/ids.h"
-#include "plasma/net_message.h"
-#include "sdl/record.h"
+#include "uru/plasma/net_message.h"
+#include "uru/sdl/record.h"
 
 // What a bot does next. No socket and no clock, so a seed repeats it.
 namespace lattice::bots {

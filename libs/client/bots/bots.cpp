@@ -1,4 +1,4 @@
-#include "bots/bots.h"
+#include "client/bots/bots.h"
 
 #include <fmt/core.h>
 
@@ -8,10 +8,10 @@
 #include <thread>
 
 #include "base/files.h"
-#include "bots/crowd.h"
-#include "bots/entrance.h"
-#include "bots/rush.h"
-#include "bots/visitors.h"
+#include "client/bots/crowd.h"
+#include "client/bots/entrance.h"
+#include "client/bots/rush.h"
+#include "client/bots/visitors.h"
 
 namespace lattice::bots {
 namespace {

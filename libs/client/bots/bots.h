@@ -10,8 +10,8 @@
 
 #include "base/clock.h"
 #include "base/uuid.h"
-#include "protocol/server_ini.h"
-#include "sdl/catalog.h"
+#include "uru/protocol/server_ini.h"
+#include "uru/sdl/catalog.h"
 
 // Simulated players, who check that the shard delivers what they send.
 namespace lattice::bots {

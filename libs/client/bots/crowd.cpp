@@ -1,4 +1,4 @@
-#include "bots/crowd.h"
+#include "client/bots/crowd.h"
 
 #include <fmt/core.h>
 #include <sys/epoll.h>

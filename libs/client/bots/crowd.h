@@ -6,9 +6,9 @@
 #include <unordered_map>
 
 #include "base/files.h"
-#include "bots/behavior.h"
-#include "bots/bots.h"
-#include "bots/tally.h"
+#include "client/bots/behavior.h"
+#include "client/bots/bots.h"
+#include "client/bots/tally.h"
 #include "client/explorer.h"
 
 namespace lattice::bots {

@@ -1,4 +1,4 @@
-#include "bots/entrance.h"
+#include "client/bots/entrance.h"
 
 #include <fmt/core.h>
 
@@ -7,7 +7,7 @@
 #include "base/random.h"
 #include "base/text.h"
 #include "client/launcher.h"
-#include "plasma/server_messages.h"
+#include "uru/plasma/server_messages.h"
 
 namespace lattice::bots {
 namespace {

@@ -3,8 +3,8 @@
 #include <mutex>
 #include <string>
 
-#include "bots/bots.h"
-#include "bots/tally.h"
+#include "client/bots/bots.h"
+#include "client/bots/tally.h"
 #include "client/explorer.h"
 
 // How bots get into a shard. Several threads may use each of these classes at once.

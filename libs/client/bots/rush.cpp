@@ -1,4 +1,4 @@
-#include "bots/rush.h"
+#include "client/bots/rush.h"
 
 #include <fmt/core.h>
 

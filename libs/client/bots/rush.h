@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "bots/entrance.h"
+#include "client/bots/entrance.h"
 
 namespace lattice::bots {
 

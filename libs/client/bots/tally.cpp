@@ -1,4 +1,4 @@
-#include "bots/tally.h"
+#include "client/bots/tally.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,4 @@
-#include "bots/visitors.h"
+#include "client/bots/visitors.h"
 
 #include <algorithm>
 

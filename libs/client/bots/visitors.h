@@ -4,8 +4,8 @@
 #include <thread>
 #include <vector>
 
-#include "bots/behavior.h"
-#include "bots/entrance.h"
+#include "client/bots/behavior.h"
+#include "client/bots/entrance.h"
 
 namespace lattice::bots {
 

@@ -1,4 +1,4 @@
-#include "http/http.h"
+#include "runtime/http/http.h"
 
 #include <fmt/core.h>
 #include <httplib.h>

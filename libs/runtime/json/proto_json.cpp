@@ -1,4 +1,4 @@
-#include "admin_json/json.h"
+#include "runtime/json/proto_json.h"
 
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
@@ -8,7 +8,7 @@
 #include "base/text.h"
 #include "proto/inspect.pb.h"
 
-namespace lattice::admin_json {
+namespace lattice::proto_json {
 namespace {
 
 using Json = nlohmann::ordered_json;
@@ -199,4 +199,4 @@ std::vector<std::pair<std::string, std::string>> members_of(const std::string& o
   return members;
 }
 
-}  // namespace lattice::admin_json
+}  // namespace lattice::proto_json

@@ -12,7 +12,7 @@ class Message;
 
 // Messages as the admin API's JSON. Unlike the library's own mapping, 64-bit numbers are numbers,
 // a pb::Json is the value that it holds, and every field is there: null if it can be unset and is.
-namespace lattice::admin_json {
+namespace lattice::proto_json {
 
 // With no `fields` named, all. The text is ASCII, so it is safe on a terminal.
 std::string to_json(const google::protobuf::Message& message,
@@ -31,4 +31,4 @@ Status from_query(const std::map<std::string, std::string>& query,
 // The members of a JSON object. Each value is JSON.
 std::vector<std::pair<std::string, std::string>> members_of(const std::string& object);
 
-}  // namespace lattice::admin_json
+}  // namespace lattice::proto_json

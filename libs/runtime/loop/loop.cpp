@@ -1,4 +1,4 @@
-#include "loop/loop.h"
+#include "runtime/loop/loop.h"
 
 #include <asio/io_context.hpp>
 #include <asio/posix/stream_descriptor.hpp>

@@ -1,4 +1,4 @@
-#include "monitor/prometheus.h"
+#include "runtime/monitor/prometheus.h"
 
 #include <prometheus/metric_family.h>
 #include <prometheus/text_serializer.h>

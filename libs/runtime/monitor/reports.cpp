@@ -1,4 +1,4 @@
-#include "monitor/reports.h"
+#include "runtime/monitor/reports.h"
 
 #include <fmt/core.h>
 

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "base/metrics.h"
-#include "content/content.h"
+#include "uru/content/content.h"
 
 namespace lattice::pb {
 class ServiceReport;

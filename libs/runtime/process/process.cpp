@@ -1,4 +1,4 @@
-#include "cli/process.h"
+#include "runtime/process/process.h"
 
 #include <sys/prctl.h>
 #include <unistd.h>
@@ -7,15 +7,14 @@
 #include <thread>
 
 #include "base/log.h"
-#include "cli/supervisor.h"
-#include "http/http.h"
-#include "journal/buffered_store.h"
-#include "monitor/prometheus.h"
+#include "runtime/http/http.h"
+#include "runtime/monitor/prometheus.h"
+#include "store/journal/buffered_store.h"
 
-namespace lattice::cli {
+namespace lattice::runtime {
 namespace {
 
-Descriptor prepare(const Shard& shard, const std::string& name) {
+Descriptor prepare(const ShardFiles& shard, const std::string& name) {
   check_service_name(name);
   const settings::Settings::Log chosen = shard.settings().log;
   log::configure(name, chosen.level, chosen.format).or_throw();
@@ -37,10 +36,11 @@ http::Response health(const Service& service, const std::string& path) {
 
 }  // namespace
 
-Process::Process(const Globals& globals, const ServiceOptions& options, const std::string& name)
+Process::Process(const ShardOptions& shard_options, const ServiceOptions& options,
+                 const std::string& name)
     : options_(options),
       name_(name),
-      shard(globals),
+      shard(shard_options),
       lock(prepare(shard, name)),
       settings(shard.settings()),
       secrets(shard.secrets()),
@@ -114,4 +114,4 @@ void Process::run(Service& service, const loop::Task& on_stopping) {
   });
 }
 
-}  // namespace lattice::cli
+}  // namespace lattice::runtime

@@ -5,19 +5,19 @@
 #include <memory>
 #include <string>
 
-#include "base/service.h"
 #include "bus/zmq_network.h"
-#include "cli/services.h"
-#include "cli/shard.h"
-#include "journal/rocks_store.h"
-#include "loop/loop.h"
+#include "runtime/loop/loop.h"
+#include "runtime/loop/service.h"
+#include "runtime/process/shard_files.h"
+#include "store/journal/rocks_store.h"
 
-namespace lattice::cli {
+namespace lattice::runtime {
 
 // What the three services have in common: their files, the loop, the bus, signals and health.
 class Process {
  public:
-  Process(const Globals& globals, const ServiceOptions& options, const std::string& name);
+  Process(const ShardOptions& shard_options, const ServiceOptions& options,
+          const std::string& name);
 
   std::unique_ptr<journal::Store> open_store(const journal::Format& format);
   std::function<content::Content()> content_loader() const;
@@ -50,7 +50,7 @@ class Process {
   std::atomic<bool> ended_ = false;
 
  public:
-  const Shard shard;
+  const ShardFiles shard;
   const Descriptor lock;
   settings::Settings settings;
   const settings::Secrets secrets;
@@ -59,4 +59,4 @@ class Process {
   const std::unique_ptr<bus::ZmqNetwork> network;
 };
 
-}  // namespace lattice::cli
+}  // namespace lattice::runtime

@@ -1,4 +1,4 @@
-#include "cli/shard.h"
+#include "runtime/process/shard_files.h"
 
 #include <fmt/core.h>
 
@@ -9,12 +9,12 @@
 #include "base/random.h"
 #include "base/text.h"
 #include "bus/zmq_network.h"
-#include "content/paths.h"
 #include "crypto/seal.h"
-#include "journal/rocks_store.h"
-#include "protocol/server_ini.h"
+#include "store/journal/rocks_store.h"
+#include "uru/content/paths.h"
+#include "uru/protocol/server_ini.h"
 
-namespace lattice::cli {
+namespace lattice::runtime {
 
 namespace fs = std::filesystem;
 using namespace std::chrono_literals;
@@ -31,15 +31,17 @@ settings::Secrets generate_secrets() {
           .bus_connecting = std::move(bus.connecting)};
 }
 
-Shard::Shard(const Globals& globals)
-    : globals_(globals),
-      folder_(globals.data),
-      settings_file_(globals.config.empty() ? content::find_entry(folder_.root(), "lattice.toml")
-                                                  .value_or(folder_.settings_file())
-                                            : fs::absolute(globals.config)),
-      keys_file_(globals.keys.empty() ? folder_.keys_file() : fs::absolute(globals.keys)) {}
+ShardFiles::ShardFiles(const ShardOptions& shard_options)
+    : shard_options_(shard_options),
+      folder_(shard_options.data),
+      settings_file_(shard_options.config.empty()
+                         ? content::find_entry(folder_.root(), "lattice.toml")
+                               .value_or(folder_.settings_file())
+                         : fs::absolute(shard_options.config)),
+      keys_file_(shard_options.keys.empty() ? folder_.keys_file()
+                                            : fs::absolute(shard_options.keys)) {}
 
-void Shard::create_missing() const {
+void ShardFiles::create_missing() const {
   const settings::Settings::Bus bus = settings().bus;
   folder_.create();
   if (fs::exists(import_stage(folder_)) && fs::is_empty(folder_.stores())) {
@@ -65,7 +67,7 @@ void Shard::create_missing() const {
   create_secrets();
 }
 
-void Shard::check_vault_store() const {
+void ShardFiles::check_vault_store() const {
   const auto is_store = [](const fs::path& folder) { return journal::holds_store(folder); };
   if (is_store(folder_.store("vault")) ||
       std::ranges::none_of(fs::directory_iterator(folder_.stores()), is_store)) {
@@ -77,9 +79,9 @@ void Shard::check_vault_store() const {
       folder_.store("vault").string(), folder_.stores().string()));
 }
 
-void Shard::create_secrets() const { settings::write_secrets(keys_file_, generate_secrets()); }
+void ShardFiles::create_secrets() const { settings::write_secrets(keys_file_, generate_secrets()); }
 
-Descriptor Shard::claim(const std::string& name) const {
+Descriptor ShardFiles::claim(const std::string& name) const {
   const auto patience = name == "tool" ? 30s : 2s;
   const auto deadline = std::chrono::steady_clock::now() + patience;
   for (;; std::this_thread::sleep_for(10ms)) {
@@ -92,11 +94,11 @@ Descriptor Shard::claim(const std::string& name) const {
   }
 }
 
-settings::Settings Shard::settings() const {
-  return settings::load(settings_file_, globals_.overrides);
+settings::Settings ShardFiles::settings() const {
+  return settings::load(settings_file_, shard_options_.overrides);
 }
 
-settings::Secrets Shard::secrets() const {
+settings::Secrets ShardFiles::secrets() const {
   if (std::error_code unreadable; !fs::exists(keys_file_, unreadable) && !unreadable) {
     throw Failure(fmt::format(
         "there is no {}; name the shard's folder with --data, or start a new one with: lattice up",
@@ -149,4 +151,4 @@ void check_service_name(const std::string& name) {
   }
 }
 
-}  // namespace lattice::cli
+}  // namespace lattice::runtime

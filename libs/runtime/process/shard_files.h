@@ -3,17 +3,17 @@
 #include <filesystem>
 #include <string>
 
-#include "cli/commands.h"
-#include "content/content.h"
-#include "settings/data_folder.h"
-#include "settings/secrets.h"
+#include "runtime/process/options.h"
+#include "runtime/settings/data_folder.h"
+#include "runtime/settings/secrets.h"
+#include "uru/content/content.h"
 
-namespace lattice::cli {
+namespace lattice::runtime {
 
 // The files of the shard that the command line names.
-class Shard {
+class ShardFiles {
  public:
-  explicit Shard(const Globals& globals);
+  explicit ShardFiles(const ShardOptions& shard_options);
 
   const settings::DataFolder& folder() const { return folder_; }
   const std::filesystem::path& settings_file() const { return settings_file_; }
@@ -31,7 +31,7 @@ class Shard {
   settings::Secrets secrets() const;
 
  private:
-  const Globals& globals_;
+  const ShardOptions& shard_options_;
   const settings::DataFolder folder_;
   const std::filesystem::path settings_file_;
   const std::filesystem::path keys_file_;
@@ -54,4 +54,4 @@ std::string server_ini(const settings::Settings& settings, const settings::Secre
 // Names of services are also those of files and topics.
 void check_service_name(const std::string& name);
 
-}  // namespace lattice::cli
+}  // namespace lattice::runtime

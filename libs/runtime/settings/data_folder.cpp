@@ -1,4 +1,4 @@
-#include "settings/data_folder.h"
+#include "runtime/settings/data_folder.h"
 
 #include <fcntl.h>
 #include <fmt/core.h>

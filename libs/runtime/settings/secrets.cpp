@@ -1,11 +1,11 @@
-#include "settings/secrets.h"
+#include "runtime/settings/secrets.h"
 
 #include <fmt/format.h>
 
 #include "base/files.h"
 #include "crypto/base64.h"
 #include "crypto/seal.h"
-#include "settings/toml_file.h"
+#include "runtime/settings/toml_file.h"
 
 namespace lattice::settings {
 namespace {

@@ -3,8 +3,8 @@
 #include <filesystem>
 #include <string>
 
-#include "content/cipher.h"
 #include "crypto/key_exchange.h"
+#include "uru/content/cipher.h"
 
 namespace lattice::settings {
 

@@ -1,4 +1,4 @@
-#include "settings/settings.h"
+#include "runtime/settings/settings.h"
 
 #include <fmt/format.h>
 
@@ -9,9 +9,9 @@
 #include <numeric>
 
 #include "base/text.h"
-#include "content/paths.h"
-#include "settings/table.h"
-#include "settings/toml_file.h"
+#include "runtime/settings/table.h"
+#include "runtime/settings/toml_file.h"
+#include "uru/content/paths.h"
 
 namespace lattice::settings {
 namespace {

@@ -1,4 +1,4 @@
-#include "settings/table.h"
+#include "runtime/settings/table.h"
 
 namespace lattice::settings {
 

@@ -6,7 +6,7 @@
 #include <variant>
 #include <vector>
 
-#include "settings/settings.h"
+#include "runtime/settings/settings.h"
 
 namespace lattice::settings {
 

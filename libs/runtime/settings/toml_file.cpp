@@ -1,4 +1,4 @@
-#include "settings/toml_file.h"
+#include "runtime/settings/toml_file.h"
 
 #include <fmt/core.h>
 #include <toml++/toml.h>
@@ -9,7 +9,7 @@
 #include "base/log.h"
 #include "base/status.h"
 #include "base/text.h"
-#include "content/text_file.h"
+#include "uru/content/text_file.h"
 
 namespace lattice::settings {
 namespace {

@@ -1,20 +1,14 @@
-#include "inspect/changes.h"
+#include "store/inspect/changes.h"
 
 #include <fmt/core.h>
 
 #include "base/text.h"
-#include "sdl/paths.h"
-#include "wire/dumper.h"
+#include "uru/sdl/paths.h"
+#include "uru/wire/dumper.h"
 
 namespace lattice::inspect {
 
 std::string utf8(std::string_view text) { return as_utf8(text); }
-
-std::string json_string(std::string_view text) {
-  wire::Dumper out;
-  out.text(text);
-  return out.json();
-}
 
 std::string hidden_text(std::string_view text) {
   return fmt::format("({} characters, hidden)", utf8_to_utf16(text).size());

@@ -3,8 +3,9 @@
 #include <string>
 #include <string_view>
 
+#include "base/json_writer.h"
 #include "proto/inspect.pb.h"
-#include "sdl/catalog.h"
+#include "uru/sdl/catalog.h"
 
 namespace lattice::inspect {
 
@@ -12,7 +13,6 @@ using Changes = google::protobuf::RepeatedPtrField<pb::Change>;
 
 // Protocol Buffers and JSON take only UTF-8, and the game's 8-bit text may be Latin-1.
 std::string utf8(std::string_view text);
-std::string json_string(std::string_view text);
 // Stands for what a player wrote.
 std::string hidden_text(std::string_view text);
 

@@ -1,4 +1,4 @@
-#include "inspect/sieve.h"
+#include "store/inspect/log_filter.h"
 
 #include <fmt/core.h>
 
@@ -7,9 +7,9 @@
 
 #include "base/clock.h"
 #include "base/text.h"
-#include "inspect/changes.h"
-#include "inspect/refusal.h"
-#include "inspect/times.h"
+#include "store/inspect/changes.h"
+#include "store/inspect/refusal.h"
+#include "store/inspect/times.h"
 
 namespace lattice::inspect {
 namespace {
@@ -46,7 +46,7 @@ std::uint64_t Extent::point(bool has_offset, std::uint64_t offset, const std::st
                                        newest));
 }
 
-Sieve::Sieve(const pb::LogQuery& query, const Extent& extent)
+LogFilter::LogFilter(const pb::LogQuery& query, const Extent& extent)
     : query_(query),
       player_(fold_case(query.player())),
       deadline_(std::chrono::steady_clock::now() + kMaxWork),
@@ -70,11 +70,11 @@ Sieve::Sieve(const pb::LogQuery& query, const Extent& extent)
   page_.set_next(start_ + 1);
 }
 
-bool Sieve::wants_player(std::uint32_t id, std::string_view name) const {
+bool LogFilter::wants_player(std::uint32_t id, std::string_view name) const {
   return player_.empty() || player_ == std::to_string(id) || player_ == fold_case(name);
 }
 
-bool Sieve::keep(pb::LogEntry& entry) const {
+bool LogFilter::keep(pb::LogEntry& entry) const {
   if (!query_.sent() && !wants_player(entry.player(), entry.player_name())) return false;
   if (query_.sent() && !player_.empty() && entry.sent().empty()) return false;
   const std::string& wanted = query_.class_();
@@ -93,7 +93,7 @@ bool Sieve::keep(pb::LogEntry& entry) const {
   return !changes.empty() || (about_object && query_.variable().empty() && !query_.changes());
 }
 
-bool Sieve::offer(pb::LogEntry& entry) {
+bool LogFilter::offer(pb::LogEntry& entry) {
   const std::uint64_t offset = entry.offset();
   if (keep(entry)) {
     entry.set_changes_left_out(cut(*entry.mutable_changes(), kMaxChanges));
@@ -104,14 +104,14 @@ bool Sieve::offer(pb::LogEntry& entry) {
          std::cmp_less(page_.events_size(), query_.limit() != 0 ? query_.limit() : kUsualEvents);
 }
 
-bool Sieve::skip(std::uint64_t offset) {
+bool LogFilter::skip(std::uint64_t offset) {
   constexpr std::uint64_t kEventsBetweenLooks = 64;
   page_.set_next(offset + 1);
   return offset < end_ &&
          (offset % kEventsBetweenLooks != 0 || std::chrono::steady_clock::now() < deadline_);
 }
 
-pb::LogPage Sieve::finish() && {
+pb::LogPage LogFilter::finish() && {
   page_.set_more(page_.next() <= end_);
   return std::move(page_);
 }

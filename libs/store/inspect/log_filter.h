@@ -23,7 +23,7 @@ struct Extent {
 };
 
 // Gathers the page of a log that a query asks for.
-class Sieve {
+class LogFilter {
  public:
   static constexpr std::uint32_t kMaxEvents = 10'000;
   static constexpr std::size_t kMaxBytes = 8 << 20;
@@ -32,7 +32,7 @@ class Sieve {
   static constexpr std::chrono::seconds kMaxWork{2};
 
   // Throws Refusal.
-  Sieve(const pb::LogQuery& query, const Extent& extent);
+  LogFilter(const pb::LogQuery& query, const Extent& extent);
 
   // The events to offer are those after `start()`, up to `end()`.
   std::uint64_t start() const { return start_; }

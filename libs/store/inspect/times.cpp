@@ -1,4 +1,4 @@
-#include "inspect/times.h"
+#include "store/inspect/times.h"
 
 #include <fmt/core.h>
 
@@ -7,7 +7,7 @@
 #include <optional>
 
 #include "base/text.h"
-#include "inspect/refusal.h"
+#include "store/inspect/refusal.h"
 
 namespace lattice::inspect {
 namespace {

@@ -1,8 +1,8 @@
-#include "journal/buffered_store.h"
+#include "store/journal/buffered_store.h"
 
 #include <deque>
 
-#include "journal/row_cache.h"
+#include "store/journal/row_cache.h"
 
 namespace lattice::journal {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "journal/store.h"
+#include "store/journal/store.h"
 
 namespace lattice::journal {
 

@@ -6,26 +6,24 @@
 #include <string_view>
 
 #include "base/status.h"
-#include "journal/keys.h"
+#include "store/journal/checksum.h"
+#include "store/journal/keys.h"
 
 // A log's row is a 4-byte check, then the event. Each check covers its event and the check before
 // it, so an event that is altered, dropped or moved is noticed. It is no signature.
 namespace lattice::journal {
 
 // An event's place in its log. The one before the first is all zero.
-struct Link {
+struct LogPosition {
   std::uint64_t offset = 0;
   std::uint32_t check = 0;
 };
 
-inline constexpr std::size_t kCheckBytes = sizeof Link::check;
-
-// CRC-32, going on from `start`.
-std::uint32_t checksum(std::string_view bytes, std::uint32_t start = 0);
+inline constexpr std::size_t kCheckBytes = sizeof LogPosition::check;
 
 // Moves `last` on by one event, and returns that event's row.
 template <class Event>
-std::string extend(Link& last, const Event& event) {
+std::string extend(LogPosition& last, const Event& event) {
   std::string row(kCheckBytes, '\0');
   event.AppendToString(&row);
   last = {last.offset + 1, checksum(std::string_view(row).substr(kCheckBytes), last.check)};
@@ -46,7 +44,7 @@ bool read_unchecked(std::string_view row, Event& event) {
 
 // Reads the row that must follow `link`, and moves `link` on. `key` ends with the offset.
 template <class Event>
-Status follow(Link& link, std::string_view key, std::string_view row, Event& event) {
+Status follow(LogPosition& link, std::string_view key, std::string_view row, Event& event) {
   const auto fault = [&](const char* what) {
     return Status::error("event " + std::to_string(link.offset + 1) + what);
   };
@@ -61,6 +59,15 @@ Status follow(Link& link, std::string_view key, std::string_view row, Event& eve
 
 // The last offset for which `holds`, which is true just after `start` up to there and false
 // beyond. It asks about a few dozen, and gives `start` if there is none.
-std::uint64_t last_where(std::uint64_t start, const std::function<bool(std::uint64_t)>& holds);
+inline std::uint64_t last_where(std::uint64_t start,
+                                const std::function<bool(std::uint64_t)>& holds) {
+  std::uint64_t step = 1;
+  // A forged log can have an event at every step, until the step overflows.
+  for (; step != 0 && holds(start + step); step *= 2) start += step;
+  while ((step /= 2) > 0) {
+    if (holds(start + step)) start += step;
+  }
+  return start;
+}
 
 }  // namespace lattice::journal

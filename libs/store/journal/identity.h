@@ -4,8 +4,8 @@
 #include <string>
 
 #include "base/random.h"
-#include "journal/keys.h"
-#include "journal/store.h"
+#include "store/journal/keys.h"
+#include "store/journal/store.h"
 
 // 16 bytes that are made up once for each store, and that its backups share. The services tell
 // each other theirs, so that an empty volume is not taken for the one that it replaced. They start

@@ -1,4 +1,4 @@
-#include "journal/rocks_store.h"
+#include "store/journal/rocks_store.h"
 
 #include <fcntl.h>
 #include <fmt/core.h>
@@ -16,7 +16,7 @@
 #include <thread>
 
 #include "base/status.h"
-#include "journal/synced_mark.h"
+#include "store/journal/sync_watermark.h"
 
 namespace lattice::journal {
 namespace {
@@ -103,7 +103,7 @@ class RocksStore final : public Store {
     check(status, "open");
     check_log();
     mark_file_ = Descriptor(
-        ::open((folder / SyncedMark::kFileName).c_str(), O_WRONLY | O_CREAT | O_CLOEXEC, 0644));
+        ::open((folder / SyncWatermark::kFileName).c_str(), O_WRONLY | O_CREAT | O_CLOEXEC, 0644));
     check(write_mark(db_->GetLatestSequenceNumber()), "write");
     syncer_ = std::jthread([this](const std::stop_token& stop) { sync_on_request(stop); });
   }
@@ -256,11 +256,11 @@ class RocksStore final : public Store {
         "the store {} is damaged: its log has lost {} synced changes; restore it from a backup, "
         "or remove its file {} to go on without them",
         folder_, mark_at_opening_.sequence - db_->GetLatestSequenceNumber(),
-        SyncedMark::kFileName));
+        SyncWatermark::kFileName));
   }
 
   rocksdb::Status write_mark(rocksdb::SequenceNumber sequence) {
-    SyncedMark mark{sequence};
+    SyncWatermark mark{sequence};
     std::vector<std::string> files;
     rocksdb::Status status =
         db_->GetLiveFiles(files, &mark.manifest_bytes, /*flush_memtable=*/false);
@@ -268,7 +268,7 @@ class RocksStore final : public Store {
       if (file.starts_with("/MANIFEST")) mark.manifest = file.substr(1);
     }
     if (!status.ok() || mark.write(mark_file_)) return status;
-    return rocksdb::Status::IOError(system_error(SyncedMark::kFileName).message());
+    return rocksdb::Status::IOError(system_error(SyncWatermark::kFileName).message());
   }
 
   void check(const rocksdb::Status& status, std::string_view action) const {
@@ -313,7 +313,7 @@ class RocksStore final : public Store {
   const std::string folder_;
   const std::size_t log_key_bytes_ = 0;
   const std::function<void()> on_synced_;
-  const SyncedMark mark_at_opening_ = SyncedMark::read(folder_);
+  const SyncWatermark mark_at_opening_ = SyncWatermark::read(folder_);
   Descriptor mark_file_;
   std::unique_ptr<rocksdb::DB> db_;
   WriteNumber written_ = 0;
@@ -353,7 +353,7 @@ bool holds_store(const std::filesystem::path& folder) {
   return std::ranges::any_of(std::filesystem::directory_iterator(folder, missing),
                              [](const std::filesystem::path& file) {
                                return file.extension() == ".log" || file.extension() == ".sst" ||
-                                      file.filename() == SyncedMark::kFileName;
+                                      file.filename() == SyncWatermark::kFileName;
                              });
 }
 

@@ -4,7 +4,7 @@
 #include <functional>
 #include <memory>
 
-#include "journal/store.h"
+#include "store/journal/store.h"
 
 namespace lattice::journal {
 

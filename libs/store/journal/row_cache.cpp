@@ -1,4 +1,4 @@
-#include "journal/row_cache.h"
+#include "store/journal/row_cache.h"
 
 namespace lattice::journal {
 namespace {

@@ -1,4 +1,4 @@
-#include "pages/pages.h"
+#include "store/pages/pages.h"
 
 #include <algorithm>
 #include <utility>

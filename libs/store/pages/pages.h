@@ -4,8 +4,8 @@
 #include <map>
 #include <memory>
 
-#include "journal/store.h"
 #include "proto/transfer.pb.h"
+#include "store/journal/store.h"
 
 // A running service's store, read from outside a page at a time.
 namespace lattice::pages {

@@ -1,4 +1,4 @@
-#include "pages/remote_rows.h"
+#include "store/pages/remote_rows.h"
 
 #include <future>
 

@@ -2,8 +2,8 @@
 
 #include <functional>
 
-#include "journal/store.h"
 #include "proto/transfer.pb.h"
+#include "store/journal/store.h"
 
 namespace lattice::pages {
 

@@ -1,4 +1,4 @@
-#include "content/ages.h"
+#include "uru/content/ages.h"
 
 #include <fmt/core.h>
 
@@ -8,8 +8,8 @@
 #include <span>
 
 #include "base/text.h"
-#include "content/text_file.h"
-#include "sdl/numbers.h"
+#include "uru/content/text_file.h"
+#include "uru/sdl/numbers.h"
 
 namespace lattice::content {
 namespace {

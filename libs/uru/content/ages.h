@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-#include "content/content.h"
+#include "uru/content/content.h"
 
 // The two files of `key=value` lines. `file` is the name that problems carry.
 namespace lattice::content {

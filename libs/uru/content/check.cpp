@@ -1,4 +1,4 @@
-#include "content/check.h"
+#include "uru/content/check.h"
 
 #include <fmt/core.h>
 

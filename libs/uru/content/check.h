@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "content/content.h"
+#include "uru/content/content.h"
 
 // What new content must keep of the old.
 namespace lattice::content {

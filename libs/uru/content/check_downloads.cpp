@@ -1,4 +1,4 @@
-#include "content/check_downloads.h"
+#include "uru/content/check_downloads.h"
 
 #include <fmt/core.h>
 
@@ -8,12 +8,12 @@
 #include <utility>
 
 #include "base/text.h"
-#include "content/client_forms.h"
-#include "content/game_code.h"
-#include "content/manifest.h"
-#include "content/paths.h"
-#include "content/streams.h"
-#include "content/text_file.h"
+#include "uru/content/client_forms.h"
+#include "uru/content/game_code.h"
+#include "uru/content/manifest.h"
+#include "uru/content/paths.h"
+#include "uru/content/streams.h"
+#include "uru/content/text_file.h"
 
 namespace lattice::content {
 namespace {

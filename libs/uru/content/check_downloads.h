@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "content/publish.h"
+#include "uru/content/publish.h"
 
 namespace lattice::content {
 

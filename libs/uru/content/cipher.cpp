@@ -1,9 +1,9 @@
-#include "content/cipher.h"
+#include "uru/content/cipher.h"
 
 #include <cstring>
 
 #include "base/text.h"
-#include "wire/formats.h"
+#include "uru/wire/formats.h"
 
 namespace lattice::content {
 namespace {

@@ -1,4 +1,4 @@
-#include "content/client_forms.h"
+#include "uru/content/client_forms.h"
 
 #include <fmt/core.h>
 
@@ -6,8 +6,8 @@
 
 #include "base/files.h"
 #include "base/text.h"
-#include "content/paths.h"
-#include "sdl/tokens.h"
+#include "uru/content/paths.h"
+#include "uru/sdl/tokens.h"
 
 namespace lattice::content {
 namespace {

@@ -4,8 +4,8 @@
 #include <string>
 #include <string_view>
 
-#include "content/text_file.h"
-#include "sdl/parser.h"
+#include "uru/content/text_file.h"
+#include "uru/sdl/parser.h"
 
 // The client knows no byte-order marks and no UTF-16, and forgives few blanks. It gets a file's
 // own bytes if it reads them as we do, and else a text that it does.

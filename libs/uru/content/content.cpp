@@ -1,4 +1,4 @@
-#include "content/content.h"
+#include "uru/content/content.h"
 
 #include <fmt/core.h>
 
@@ -6,11 +6,11 @@
 #include <map>
 
 #include "base/text.h"
-#include "content/ages.h"
-#include "content/client_forms.h"
-#include "content/paths.h"
-#include "content/text_file.h"
-#include "sdl/parser.h"
+#include "uru/content/ages.h"
+#include "uru/content/client_forms.h"
+#include "uru/content/paths.h"
+#include "uru/content/text_file.h"
+#include "uru/sdl/parser.h"
 
 namespace lattice::content {
 namespace {

@@ -9,8 +9,8 @@
 #include <vector>
 
 #include "base/uuid.h"
-#include "content/cipher.h"
-#include "sdl/catalog.h"
+#include "uru/content/cipher.h"
+#include "uru/sdl/catalog.h"
 
 namespace lattice::content {
 

@@ -1,10 +1,10 @@
-#include "content/game_code.h"
+#include "uru/content/game_code.h"
 
 #include <fmt/format.h>
 
-#include "content/paths.h"
-#include "content/text_file.h"
-#include "plasma/types.h"
+#include "uru/content/paths.h"
+#include "uru/content/text_file.h"
+#include "uru/plasma/types.h"
 
 namespace lattice::content {
 namespace {

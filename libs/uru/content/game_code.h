@@ -4,7 +4,7 @@
 #include <optional>
 #include <string_view>
 
-#include "content/cipher.h"
+#include "uru/content/cipher.h"
 
 // Packed scripts and descriptors, which a client decrypts with the key that it gets at its login.
 // Their files do not name their key, so only what comes out tells whether one fits.

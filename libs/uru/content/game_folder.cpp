@@ -1,4 +1,4 @@
-#include "content/game_folder.h"
+#include "uru/content/game_folder.h"
 
 #include <fmt/format.h>
 
@@ -9,11 +9,11 @@
 
 #include "base/files.h"
 #include "base/text.h"
-#include "content/ages.h"
-#include "content/manifest.h"
-#include "content/page.h"
-#include "content/paths.h"
-#include "content/text_file.h"
+#include "uru/content/ages.h"
+#include "uru/content/manifest.h"
+#include "uru/content/page.h"
+#include "uru/content/paths.h"
+#include "uru/content/text_file.h"
 
 namespace lattice::content {
 namespace {

@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "content/content.h"
+#include "uru/content/content.h"
 
 // Which files of an installed game belong in which manifest.
 namespace lattice::content {

@@ -1,4 +1,4 @@
-#include "content/manifest.h"
+#include "uru/content/manifest.h"
 
 #include <fmt/core.h>
 
@@ -7,7 +7,7 @@
 #include <span>
 
 #include "base/text.h"
-#include "content/text_file.h"
+#include "uru/content/text_file.h"
 
 namespace lattice::content {
 namespace {

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "base/status.h"
-#include "sdl/catalog.h"
+#include "uru/sdl/catalog.h"
 
 // The lists of files that an operator offers for download. The parsers take the text of
 // read_text_file().

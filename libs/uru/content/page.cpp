@@ -1,10 +1,10 @@
-#include "content/page.h"
+#include "uru/content/page.h"
 
 #include <fmt/core.h>
 
-#include "content/manifest.h"
-#include "content/streams.h"
-#include "plasma/types.h"
+#include "uru/content/manifest.h"
+#include "uru/content/streams.h"
+#include "uru/plasma/types.h"
 
 namespace lattice::content {
 namespace {

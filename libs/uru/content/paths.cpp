@@ -1,12 +1,12 @@
-#include "content/paths.h"
+#include "uru/content/paths.h"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 
 #include "base/text.h"
-#include "content/manifest.h"
-#include "sdl/tokens.h"
+#include "uru/content/manifest.h"
+#include "uru/sdl/tokens.h"
 
 namespace lattice::content {
 

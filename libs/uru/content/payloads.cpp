@@ -1,4 +1,4 @@
-#include "content/payloads.h"
+#include "uru/content/payloads.h"
 
 #include <fcntl.h>
 #include <fmt/core.h>
@@ -9,7 +9,7 @@
 #include <ctime>
 #include <sstream>
 
-#include "content/paths.h"
+#include "uru/content/paths.h"
 
 namespace lattice::content {
 namespace {

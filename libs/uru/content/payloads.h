@@ -5,8 +5,8 @@
 #include <set>
 #include <string>
 
-#include "content/manifest.h"
-#include "content/streams.h"
+#include "uru/content/manifest.h"
+#include "uru/content/streams.h"
 
 namespace lattice::content {
 

@@ -1,13 +1,13 @@
-#include "content/publish.h"
+#include "uru/content/publish.h"
 
 #include <fmt/core.h>
 
 #include <utility>
 
-#include "content/client_forms.h"
-#include "content/game_code.h"
-#include "content/paths.h"
-#include "content/payloads.h"
+#include "uru/content/client_forms.h"
+#include "uru/content/game_code.h"
+#include "uru/content/paths.h"
+#include "uru/content/payloads.h"
 
 namespace lattice::content {
 namespace {

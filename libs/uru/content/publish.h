@@ -5,7 +5,7 @@
 #include <functional>
 #include <string>
 
-#include "content/game_folder.h"
+#include "uru/content/game_folder.h"
 
 namespace lattice::content {
 

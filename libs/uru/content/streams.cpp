@@ -1,4 +1,4 @@
-#include "content/streams.h"
+#include "uru/content/streams.h"
 
 #include <fcntl.h>
 #include <openssl/evp.h>

@@ -1,4 +1,4 @@
-#include "content/text_file.h"
+#include "uru/content/text_file.h"
 
 #include <fmt/core.h>
 #include <iconv.h>

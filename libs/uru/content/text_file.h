@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "base/status.h"
-#include "content/cipher.h"
+#include "uru/content/cipher.h"
 
 // Text files as people save them.
 namespace lattice::content {

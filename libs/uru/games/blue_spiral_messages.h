@@ -1,6 +1,6 @@
 #pragma once
 
-#include "games/message.h"
+#include "uru/games/message.h"
 
 // The door puzzle of the garden ages.
 namespace lattice::games::blue_spiral {

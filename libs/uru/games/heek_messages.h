@@ -1,6 +1,6 @@
 #pragma once
 
-#include "games/message.h"
+#include "uru/games/message.h"
 
 // Ayoheek: rock, paper and scissors for up to five.
 namespace lattice::games::heek {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "games/message.h"
+#include "uru/games/message.h"
 
 // The messages of the manager itself, and those that every game has.
 namespace lattice::games {

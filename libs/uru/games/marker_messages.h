@@ -1,6 +1,6 @@
 #pragma once
 
-#include "games/message.h"
+#include "uru/games/message.h"
 
 // Marker games.
 namespace lattice::games::marker {

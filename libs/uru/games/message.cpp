@@ -1,4 +1,4 @@
-#include "games/message.h"
+#include "uru/games/message.h"
 
 #include <fmt/core.h>
 

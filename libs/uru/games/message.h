@@ -5,7 +5,7 @@
 #include <string_view>
 #include <variant>
 
-#include "wire/formats.h"
+#include "uru/wire/formats.h"
 
 // What all of the game manager's messages share. A request goes to the server and a notice to a
 // client. Each is a structure with a label and `fields`, and each game lists its own in two

@@ -1,14 +1,16 @@
 #pragma once
 
-#include "games/blue_spiral_messages.h"
-#include "games/heek_messages.h"
-#include "games/manager_messages.h"
-#include "games/marker_messages.h"
-#include "games/turn.h"
-#include "games/var_sync_messages.h"
+#include "proto/game_manager.pb.h"
+#include "uru/games/blue_spiral_messages.h"
+#include "uru/games/heek_messages.h"
+#include "uru/games/manager_messages.h"
+#include "uru/games/marker_messages.h"
+#include "uru/games/var_sync_messages.h"
 
 // Reading a message outside the rules, where it may be of any game.
 namespace lattice::games {
+
+using Game = pb::RunningGame;
 
 template <class Variant, class Visitor>
 Status visit_as(const Packet& packet, const Visitor& visit) {

@@ -1,10 +1,10 @@
-#include "games/types.h"
+#include "uru/games/types.h"
 
 #include "base/text.h"
-#include "games/blue_spiral_messages.h"
-#include "games/heek_messages.h"
-#include "games/marker_messages.h"
-#include "games/var_sync_messages.h"
+#include "uru/games/blue_spiral_messages.h"
+#include "uru/games/heek_messages.h"
+#include "uru/games/marker_messages.h"
+#include "uru/games/var_sync_messages.h"
 
 namespace lattice::games {
 

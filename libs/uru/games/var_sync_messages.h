@@ -1,6 +1,6 @@
 #pragma once
 
-#include "games/message.h"
+#include "uru/games/message.h"
 
 // Named values that all members see, by which the quabs run.
 namespace lattice::games::var_sync {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "plasma/message.h"
+#include "uru/plasma/message.h"
 
 // Messages that command the receiving client itself. CCRs are the game's support staff.
 namespace lattice::plasma {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "plasma/message.h"
+#include "uru/plasma/message.h"
 
 // Messages about avatars and the input that moves them.
 namespace lattice::plasma {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "plasma/message.h"
+#include "uru/plasma/message.h"
 
 // What drives an avatar: brains, their animation stages, and the tasks queued for them.
 namespace lattice::plasma {

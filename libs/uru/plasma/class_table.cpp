@@ -1,13 +1,13 @@
-#include "plasma/class_table.h"
+#include "uru/plasma/class_table.h"
 
 #include <algorithm>
 
-#include "plasma/admin_messages.h"
-#include "plasma/avatar_messages.h"
-#include "plasma/brains.h"
-#include "plasma/link_messages.h"
-#include "plasma/notify_message.h"
-#include "plasma/world_messages.h"
+#include "uru/plasma/admin_messages.h"
+#include "uru/plasma/avatar_messages.h"
+#include "uru/plasma/brains.h"
+#include "uru/plasma/link_messages.h"
+#include "uru/plasma/notify_message.h"
+#include "uru/plasma/world_messages.h"
 
 namespace lattice::plasma {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "plasma/creatable.h"
+#include "uru/plasma/creatable.h"
 
 // Every class that a Creatable can hold. Internal to this library.
 namespace lattice::plasma {

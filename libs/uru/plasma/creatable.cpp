@@ -1,11 +1,11 @@
-#include "plasma/creatable.h"
+#include "uru/plasma/creatable.h"
 
 #include <fmt/core.h>
 
 #include <charconv>
 
-#include "plasma/class_table.h"
-#include "plasma/message.h"
+#include "uru/plasma/class_table.h"
+#include "uru/plasma/message.h"
 
 namespace lattice::plasma {
 namespace {

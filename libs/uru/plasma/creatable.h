@@ -4,7 +4,7 @@
 #include <memory>
 
 #include "base/status.h"
-#include "plasma/types.h"
+#include "uru/plasma/types.h"
 
 namespace lattice::plasma {
 

@@ -1,6 +1,6 @@
-#include "plasma/link_messages.h"
+#include "uru/plasma/link_messages.h"
 
-#include "plasma/stream.h"
+#include "uru/plasma/payload.h"
 
 namespace lattice::plasma {
 namespace {

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "base/uuid.h"
-#include "plasma/message.h"
-#include "plasma/shared_state.h"
+#include "uru/plasma/message.h"
+#include "uru/plasma/shared_state.h"
 
 // Messages about linking between ages, and the values in them.
 namespace lattice::plasma {

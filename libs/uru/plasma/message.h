@@ -1,6 +1,6 @@
 #pragma once
 
-#include "plasma/creatable.h"
+#include "uru/plasma/creatable.h"
 
 // The engine's messages: what they share, and the classes that the server itself looks into.
 // The other classes are in the *_messages.h headers.

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "base/uuid.h"
-#include "plasma/stream.h"
-#include "plasma/types.h"
+#include "uru/plasma/payload.h"
+#include "uru/plasma/types.h"
 
 // What follows the header in each class of net message.
 namespace lattice::plasma::net {
@@ -74,7 +74,7 @@ struct TestAndSet {
 
   Uoid object;
   // Holds a SharedState.
-  Stream stream;
+  Payload stream;
   bool lock_request = false;
 
   template <class Self, class Visitor>
@@ -89,7 +89,7 @@ struct SdlState {
   static constexpr ClassId kClass{0x02CD, "plNetMsgSDLState"};
 
   Uoid object;
-  Stream stream;
+  Payload stream;
   bool is_initial = false;
   bool persist = true;
   bool is_avatar = false;
@@ -137,7 +137,7 @@ struct GameMessage {
   static constexpr ClassId kClass{0x026B, "plNetMsgGameMessage"};
 
   // Holds a Creatable.
-  Stream stream;
+  Payload stream;
   std::optional<UnifiedTime> delivery_time;
 
   template <class Self, class Visitor>

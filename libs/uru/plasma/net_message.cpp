@@ -1,4 +1,4 @@
-#include "plasma/net_message.h"
+#include "uru/plasma/net_message.h"
 
 #include <fmt/core.h>
 

@@ -3,7 +3,7 @@
 #include <variant>
 
 #include "base/status.h"
-#include "plasma/net_bodies.h"
+#include "uru/plasma/net_bodies.h"
 
 // The messages between a client and a game server.
 namespace lattice::plasma {

@@ -1,4 +1,4 @@
-#include "plasma/notify_message.h"
+#include "uru/plasma/notify_message.h"
 
 #include <fmt/core.h>
 

@@ -2,7 +2,7 @@
 
 #include <variant>
 
-#include "plasma/message.h"
+#include "uru/plasma/message.h"
 
 // The message by which game logic and scripts tell each other what happened.
 namespace lattice::plasma {

@@ -1,4 +1,4 @@
-#include "plasma/stream.h"
+#include "uru/plasma/payload.h"
 
 #include <fmt/core.h>
 #include <zlib.h>
@@ -32,19 +32,19 @@ Result<std::string> inflate_exactly(std::string_view data, std::size_t size, std
   return Status::error("the zlib data is damaged or does not inflate to its stated size");
 }
 
-Result<std::string> unpack(const Stream& stream) {
+Result<std::string> unpack(const Payload& stream) {
   if (stream.compression != Compression::kZlib) return stream.data;
   if (stream.data.size() <= kRawPrefixSize || stream.uncompressed_size <= kRawPrefixSize) {
     return Status::error("too short for a compressed stream");
   }
-  Result<std::string> bytes =
-      inflate_exactly(std::string_view(stream.data).substr(kRawPrefixSize),
-                      stream.uncompressed_size - kRawPrefixSize, Stream::kMaxSize - kRawPrefixSize);
+  Result<std::string> bytes = inflate_exactly(std::string_view(stream.data).substr(kRawPrefixSize),
+                                              stream.uncompressed_size - kRawPrefixSize,
+                                              Payload::kMaxSize - kRawPrefixSize);
   if (bytes.ok()) bytes->insert(0, stream.data, 0, kRawPrefixSize);
   return bytes;
 }
 
-Stream pack(std::string_view bytes) {
+Payload pack(std::string_view bytes) {
   if (bytes.size() <= kLongestUncompressed) return pack_uncompressed(bytes);
   const std::string_view rest = bytes.substr(kRawPrefixSize);
   // One byte less room than the input takes, so zlib gives up unless it gains something.
@@ -59,6 +59,6 @@ Stream pack(std::string_view bytes) {
   return {static_cast<std::uint32_t>(bytes.size()), Compression::kZlib, std::move(data)};
 }
 
-Stream pack_uncompressed(std::string_view bytes) { return {.data = std::string(bytes)}; }
+Payload pack_uncompressed(std::string_view bytes) { return {.data = std::string(bytes)}; }
 
 }  // namespace lattice::plasma

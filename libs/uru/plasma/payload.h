@@ -5,7 +5,7 @@
 #include <string_view>
 
 #include "base/status.h"
-#include "wire/formats.h"
+#include "uru/wire/formats.h"
 
 namespace lattice::plasma {
 
@@ -13,7 +13,7 @@ namespace lattice::plasma {
 enum class Compression : std::uint8_t { kNone = 0, kFailed = 1, kZlib = 2, kNever = 3 };
 
 // The payload of a net message as it travels, so that relaying it changes no byte.
-struct Stream {
+struct Payload {
   static constexpr std::size_t kMaxSize = 1 << 20;
 
   // Only means something with kZlib.
@@ -29,10 +29,10 @@ struct Stream {
   }
 };
 
-Result<std::string> unpack(const Stream& stream);
+Result<std::string> unpack(const Payload& stream);
 // Compresses as the client does: only a long payload, and only if that makes it shorter.
-Stream pack(std::string_view bytes);
-Stream pack_uncompressed(std::string_view bytes);
+Payload pack(std::string_view bytes);
+Payload pack_uncompressed(std::string_view bytes);
 
 // Inflates zlib data that must yield exactly `size` bytes, where `size` is at most `max_size`.
 Result<std::string> inflate_exactly(std::string_view data, std::size_t size, std::size_t max_size);

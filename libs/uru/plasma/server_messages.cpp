@@ -1,4 +1,4 @@
-#include "plasma/server_messages.h"
+#include "uru/plasma/server_messages.h"
 
 namespace lattice::plasma {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "base/ids.h"
-#include "plasma/message.h"
+#include "uru/plasma/message.h"
 
 // What the server says in the engine's own terms.
 namespace lattice::plasma {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "plasma/types.h"
+#include "uru/plasma/types.h"
 
 namespace lattice::plasma {
 

@@ -1,4 +1,4 @@
-#include "plasma/types.h"
+#include "uru/plasma/types.h"
 
 #include <stdexcept>
 

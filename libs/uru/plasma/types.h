@@ -10,7 +10,7 @@
 #include <type_traits>
 #include <vector>
 
-#include "wire/formats.h"
+#include "uru/wire/formats.h"
 
 // The engine's common data types.
 namespace lattice::plasma {

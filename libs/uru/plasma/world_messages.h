@@ -1,6 +1,6 @@
 #pragma once
 
-#include "plasma/message.h"
+#include "uru/plasma/message.h"
 
 // Messages to the objects of an age: animation, physics, particles and surfaces.
 namespace lattice::plasma {

@@ -1,11 +1,11 @@
-#include "protocol/codec.h"
+#include "uru/protocol/codec.h"
 
 #include <fmt/core.h>
 
 #include <stdexcept>
 
 #include "proto/file.pb.h"
-#include "protocol/fields.h"
+#include "uru/protocol/fields.h"
 
 namespace lattice::protocol {
 namespace {

@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-#include "protocol/decoded.h"
+#include "uru/protocol/decoded.h"
 
 namespace google::protobuf {
 class Message;

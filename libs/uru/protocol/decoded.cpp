@@ -1,6 +1,6 @@
-#include "protocol/decoded.h"
+#include "uru/protocol/decoded.h"
 
-#include "wire/reader.h"
+#include "uru/wire/reader.h"
 
 namespace lattice::protocol {
 

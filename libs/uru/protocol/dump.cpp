@@ -5,8 +5,8 @@
 
 #include "base/text.h"
 #include "base/uuid.h"
-#include "protocol/codec.h"
-#include "protocol/fields.h"
+#include "uru/protocol/codec.h"
+#include "uru/protocol/fields.h"
 
 namespace lattice::protocol {
 namespace {

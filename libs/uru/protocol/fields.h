@@ -5,8 +5,8 @@
 
 #include "base/text.h"
 #include "proto/wire.pb.h"
-#include "wire/reader.h"
-#include "wire/writer.h"
+#include "uru/wire/reader.h"
+#include "uru/wire/writer.h"
 
 // The walk over a message's fields that proto/wire.proto describes. Private to this library.
 namespace lattice::protocol {

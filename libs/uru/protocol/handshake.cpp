@@ -1,9 +1,9 @@
-#include "protocol/handshake.h"
+#include "uru/protocol/handshake.h"
 
 #include <fmt/core.h>
 
 #include "crypto/key_exchange.h"
-#include "wire/formats.h"
+#include "uru/wire/formats.h"
 
 namespace lattice::protocol {
 namespace {

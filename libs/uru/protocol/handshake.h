@@ -6,7 +6,7 @@
 
 #include "base/uuid.h"
 #include "proto/wire.pb.h"
-#include "protocol/decoded.h"
+#include "uru/protocol/decoded.h"
 
 // What opens a connection, in the clear. The client sends a ConnectPacket. Except on a file
 // connection it then sends a KeyOffer, and the server a KeyAnswer.

@@ -1,10 +1,10 @@
-#include "protocol/propagate.h"
+#include "uru/protocol/propagate.h"
 
 #include <cstdint>
 
 #include "proto/game.pb.h"
-#include "wire/reader.h"
-#include "wire/writer.h"
+#include "uru/wire/reader.h"
+#include "uru/wire/writer.h"
 
 namespace lattice::protocol {
 

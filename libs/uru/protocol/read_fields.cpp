@@ -1,5 +1,5 @@
 #include "base/text.h"
-#include "protocol/fields.h"
+#include "uru/protocol/fields.h"
 
 namespace lattice::protocol {
 namespace {

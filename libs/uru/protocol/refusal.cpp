@@ -1,6 +1,6 @@
-#include "protocol/refusal.h"
+#include "uru/protocol/refusal.h"
 
-#include "protocol/fields.h"
+#include "uru/protocol/fields.h"
 
 namespace lattice::protocol {
 namespace {

@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "proto/auth.pb.h"
-#include "protocol/codec.h"
+#include "uru/protocol/codec.h"
 
 namespace lattice::protocol {
 

@@ -1,4 +1,4 @@
-#include "protocol/server_ini.h"
+#include "uru/protocol/server_ini.h"
 
 #include <fmt/core.h>
 
@@ -7,7 +7,6 @@
 #include <concepts>
 #include <limits>
 
-#include "base/files.h"
 #include "base/text.h"
 #include "crypto/base64.h"
 
@@ -15,7 +14,6 @@ namespace lattice::protocol {
 namespace {
 
 constexpr std::string_view kSeparators = " \t=,";
-constexpr std::size_t kMaxFileBytes = 1 << 20;
 
 struct Text {
   Status parse(std::string_view text, std::string& value) const {
@@ -110,14 +108,6 @@ Result<ServerIni> parse_server_ini(std::string_view text) {
     const Status status = parse_line(trim(line), ini);
     if (!status.ok()) return status.within(fmt::format("line {}", number));
   }
-  return ini;
-}
-
-Result<ServerIni> read_server_ini(const std::filesystem::path& path) {
-  const Result<std::string> text = read_file(path, kMaxFileBytes);
-  if (!text.ok()) return text.status();
-  Result<ServerIni> ini = parse_server_ini(*text);
-  if (!ini.ok()) return ini.status().within(path.string());
   return ini;
 }
 

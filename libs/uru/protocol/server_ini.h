@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstdint>
-#include <filesystem>
 #include <string>
 #include <string_view>
 
@@ -32,7 +31,6 @@ struct ServerIni {
 
 // An error names its line.
 Result<ServerIni> parse_server_ini(std::string_view text);
-Result<ServerIni> read_server_ini(const std::filesystem::path& path);
 
 // Leaves out what has its default value. The format has no escapes, so in text a double quote
 // becomes a single one, and a line break a space.

@@ -1,7 +1,7 @@
-#include "protocol/sizes.h"
+#include "uru/protocol/sizes.h"
 
 #include "proto/node.pb.h"
-#include "protocol/fields.h"
+#include "uru/protocol/fields.h"
 
 namespace lattice::protocol {
 

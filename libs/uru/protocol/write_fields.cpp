@@ -1,7 +1,7 @@
 #include <algorithm>
 
 #include "base/text.h"
-#include "protocol/fields.h"
+#include "uru/protocol/fields.h"
 
 namespace lattice::protocol {
 namespace {

@@ -1,4 +1,4 @@
-#include "sdl/atoms.h"
+#include "uru/sdl/atoms.h"
 
 #include <cmath>
 #include <limits>

@@ -7,8 +7,8 @@
 #include <string_view>
 #include <vector>
 
-#include "sdl/record.h"
-#include "wire/reader.h"
+#include "uru/sdl/record.h"
+#include "uru/wire/reader.h"
 
 // The wire form of single values, shared by the files of this library.
 namespace lattice::sdl {

@@ -1,4 +1,4 @@
-#include "sdl/catalog.h"
+#include "uru/sdl/catalog.h"
 
 #include <fmt/core.h>
 
@@ -7,7 +7,7 @@
 #include <limits>
 
 #include "base/text.h"
-#include "sdl/parser.h"
+#include "uru/sdl/parser.h"
 
 namespace lattice::sdl {
 namespace {

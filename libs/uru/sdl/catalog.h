@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "base/status.h"
-#include "sdl/descriptor.h"
+#include "uru/sdl/descriptor.h"
 
 namespace lattice::sdl {
 

@@ -1,9 +1,9 @@
-#include "sdl/convert.h"
+#include "uru/sdl/convert.h"
 
 #include <cstdlib>
 
 #include "base/text.h"
-#include "sdl/atoms.h"
+#include "uru/sdl/atoms.h"
 
 namespace lattice::sdl {
 namespace {

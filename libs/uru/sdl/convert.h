@@ -1,6 +1,6 @@
 #pragma once
 
-#include "sdl/record.h"
+#include "uru/sdl/record.h"
 
 namespace lattice::sdl {
 

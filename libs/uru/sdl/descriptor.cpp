@@ -1,4 +1,4 @@
-#include "sdl/descriptor.h"
+#include "uru/sdl/descriptor.h"
 
 #include <array>
 

@@ -1,9 +1,9 @@
 #include <charconv>
 
-#include "sdl/atoms.h"
-#include "sdl/paths.h"
-#include "sdl/text.h"
-#include "sdl/value_text.h"
+#include "uru/sdl/atoms.h"
+#include "uru/sdl/paths.h"
+#include "uru/sdl/text.h"
+#include "uru/sdl/value_text.h"
 
 namespace lattice::sdl {
 namespace {

@@ -1,10 +1,10 @@
-#include "sdl/merge.h"
+#include "uru/sdl/merge.h"
 
 #include <fmt/core.h>
 
 #include "base/text.h"
-#include "sdl/atoms.h"
-#include "sdl/convert.h"
+#include "uru/sdl/atoms.h"
+#include "uru/sdl/convert.h"
 
 namespace lattice::sdl {
 namespace {

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "base/status.h"
-#include "plasma/types.h"
-#include "sdl/record.h"
+#include "uru/plasma/types.h"
+#include "uru/sdl/record.h"
 
 // Combining records. What a client sees of an age is
 //

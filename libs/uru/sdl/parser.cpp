@@ -1,4 +1,4 @@
-#include "sdl/parser.h"
+#include "uru/sdl/parser.h"
 
 #include <fmt/core.h>
 
@@ -7,9 +7,9 @@
 #include <span>
 
 #include "base/text.h"
-#include "sdl/atoms.h"
-#include "sdl/numbers.h"
-#include "sdl/tokens.h"
+#include "uru/sdl/atoms.h"
+#include "uru/sdl/numbers.h"
+#include "uru/sdl/tokens.h"
 
 namespace lattice::sdl {
 namespace {

@@ -6,7 +6,7 @@
 #include <utility>
 #include <vector>
 
-#include "sdl/catalog.h"
+#include "uru/sdl/catalog.h"
 
 namespace lattice::sdl {
 

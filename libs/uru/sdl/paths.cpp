@@ -1,10 +1,10 @@
-#include "sdl/paths.h"
+#include "uru/sdl/paths.h"
 
 #include <fmt/core.h>
 
 #include <map>
 
-#include "sdl/atoms.h"
+#include "uru/sdl/atoms.h"
 
 namespace lattice::sdl {
 namespace {

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "sdl/record.h"
+#include "uru/sdl/record.h"
 
 // A record as a flat list of simple variables. One in a nested record is named by its path, as in
 // doors[2].locked.

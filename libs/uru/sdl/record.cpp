@@ -1,11 +1,11 @@
-#include "sdl/record.h"
+#include "uru/sdl/record.h"
 
 #include <fmt/core.h>
 
 #include <set>
 
 #include "base/text.h"
-#include "sdl/atoms.h"
+#include "uru/sdl/atoms.h"
 
 namespace lattice::sdl {
 namespace {

@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "base/status.h"
-#include "plasma/types.h"
-#include "sdl/catalog.h"
+#include "uru/plasma/types.h"
+#include "uru/sdl/catalog.h"
 
 // State records and their blobs. merge.h combines records, and text.h shows and sets values.
 namespace lattice::sdl {

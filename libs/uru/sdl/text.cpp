@@ -1,12 +1,12 @@
-#include "sdl/text.h"
+#include "uru/sdl/text.h"
 
 #include <fmt/core.h>
 
 #include "base/text.h"
-#include "sdl/atoms.h"
-#include "sdl/numbers.h"
-#include "sdl/tokens.h"
-#include "sdl/value_text.h"
+#include "uru/sdl/atoms.h"
+#include "uru/sdl/numbers.h"
+#include "uru/sdl/tokens.h"
+#include "uru/sdl/value_text.h"
 
 namespace lattice::sdl {
 namespace {

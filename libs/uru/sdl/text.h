@@ -4,7 +4,7 @@
 #include <string_view>
 
 #include "base/status.h"
-#include "sdl/record.h"
+#include "uru/sdl/record.h"
 
 // Values as people write them. The components of all elements are separated by commas:
 //

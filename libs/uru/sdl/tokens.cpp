@@ -1,4 +1,4 @@
-#include "sdl/tokens.h"
+#include "uru/sdl/tokens.h"
 
 #include <algorithm>
 

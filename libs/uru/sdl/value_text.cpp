@@ -1,14 +1,14 @@
-#include "sdl/value_text.h"
+#include "uru/sdl/value_text.h"
 
 #include <fmt/format.h>
 
 #include <cmath>
 
 #include "base/text.h"
-#include "sdl/atoms.h"
-#include "sdl/numbers.h"
-#include "sdl/text.h"
-#include "sdl/tokens.h"
+#include "uru/sdl/atoms.h"
+#include "uru/sdl/numbers.h"
+#include "uru/sdl/text.h"
+#include "uru/sdl/tokens.h"
 
 namespace lattice::sdl {
 namespace {

@@ -3,7 +3,7 @@
 #include <string>
 #include <string_view>
 
-#include "sdl/record.h"
+#include "uru/sdl/record.h"
 
 // One variable's value, in the forms that text.h lists.
 namespace lattice::sdl {

@@ -1,1 +1,1 @@
-lattice_library(wire PUBLIC lattice_base PRIVATE nlohmann_json::nlohmann_json)
+lattice_library(wire PUBLIC lattice_base)

@@ -9,9 +9,9 @@
 #include <vector>
 
 #include "base/uuid.h"
-#include "wire/dumper.h"
-#include "wire/reader.h"
-#include "wire/writer.h"
+#include "uru/wire/dumper.h"
+#include "uru/wire/reader.h"
+#include "uru/wire/writer.h"
 
 // A structure lists its fields once, in wire order, and that list drives reading, writing and
 // dumping. Self is const except when reading:

@@ -1,4 +1,4 @@
-#include "wire/reader.h"
+#include "uru/wire/reader.h"
 
 #include <fmt/core.h>
 

@@ -1,20 +1,20 @@
-#include "cli/api/answers.h"
+#include "admin/api/answers.h"
 
 #include <fmt/format.h>
 
 #include <thread>
 
+#include "admin/api/instance_rows.h"
 #include "age/inspect/history.h"
-#include "cli/api/instance_rows.h"
-#include "content/check.h"
-#include "inspect/changes.h"
-#include "inspect/refusal.h"
+#include "store/inspect/changes.h"
+#include "store/inspect/refusal.h"
+#include "uru/content/check.h"
 #include "vault/host/configuration.h"
 #include "vault/inspect/browse.h"
-#include "vault/rules/public_ages.h"
+#include "vault/rules/ages/public_ages.h"
 #include "vault/rules/tables.h"
 
-namespace lattice::cli::answer {
+namespace lattice::admin::answer {
 namespace {
 
 using namespace std::chrono_literals;
@@ -180,4 +180,4 @@ pb::Reloaded reload_content(Backend& shard, const pb::AdminRequest::ReloadConten
   return outcome;
 }
 
-}  // namespace lattice::cli::answer
+}  // namespace lattice::admin::answer

@@ -1,10 +1,10 @@
 #pragma once
 
-#include "cli/api/backend.h"
+#include "admin/api/backend.h"
 
 // What the routes of the admin API do. Each throws Refusal for a request that is wrong, and Failure
 // if the shard cannot answer.
-namespace lattice::cli::answer {
+namespace lattice::admin::answer {
 
 // answers.cpp
 pb::AdminReply from_rules(Backend& shard, const pb::AdminRequest& request);
@@ -26,4 +26,4 @@ pb::NodeView restore_node(Backend& shard, const pb::NodeRestore& request);
 pb::RolledBack roll_back(Backend& shard, const pb::Rollback& request);
 pb::RolledBack reset(Backend& shard, const pb::Reset& request);
 
-}  // namespace lattice::cli::answer
+}  // namespace lattice::admin::answer

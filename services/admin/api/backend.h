@@ -3,14 +3,14 @@
 #include <memory>
 #include <string>
 
-#include "journal/store.h"
 #include "proto/inspect.pb.h"
+#include "store/journal/store.h"
 
 namespace lattice::content {
 struct Content;
 }
 
-namespace lattice::cli {
+namespace lattice::admin {
 
 // A shard's stores.
 class Stores {
@@ -37,4 +37,4 @@ class Backend : public Stores {
                                 const pb::AdminRequest& request) = 0;
 };
 
-}  // namespace lattice::cli
+}  // namespace lattice::admin

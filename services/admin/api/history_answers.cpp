@@ -2,15 +2,15 @@
 
 #include <thread>
 
+#include "admin/api/answers.h"
+#include "admin/api/instance_rows.h"
 #include "age/inspect/history.h"
-#include "cli/api/answers.h"
-#include "cli/api/instance_rows.h"
-#include "inspect/refusal.h"
+#include "store/inspect/refusal.h"
 #include "vault/inspect/browse.h"
 #include "vault/inspect/history.h"
 #include "vault/rules/tables.h"
 
-namespace lattice::cli::answer {
+namespace lattice::admin::answer {
 namespace {
 
 using namespace std::chrono_literals;
@@ -140,4 +140,4 @@ pb::RolledBack reset(Backend& shard, const pb::Reset& request) {
   return go_back(shard, wanted, false);
 }
 
-}  // namespace lattice::cli::answer
+}  // namespace lattice::admin::answer

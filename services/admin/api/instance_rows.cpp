@@ -1,10 +1,10 @@
-#include "cli/api/instance_rows.h"
+#include "admin/api/instance_rows.h"
 
 #include "age/host/instance_log.h"
-#include "vault/host/ledger.h"
+#include "vault/host/committer.h"
 #include "vault/inspect/browse.h"
 
-namespace lattice::cli {
+namespace lattice::admin {
 
 InstanceRows::InstanceRows(Stores& stores, const std::string& name) : stores_(stores) {
   open(name);
@@ -21,7 +21,7 @@ void InstanceRows::open(const std::string& name) {
   age_ = instance.age();
   // That of a retired worker is left over.
   vault_stream_ =
-      instance.worker().empty() ? pb::StoredStream() : vault::Ledger::stream_to(*tables, id_);
+      instance.worker().empty() ? pb::StoredStream() : vault::Committer::stream_to(*tables, id_);
   auto view = instance.worker().empty() ? nullptr : stores_.view(instance.worker());
   if (view) journal::require_format(*view, instance.worker(), age::kWorkerFormat);
   // Its rows may be half erased.
@@ -40,4 +40,4 @@ void InstanceRows::scan_from(std::string_view prefix, std::string_view from,
   if (view_) view_->scan_from(prefix, from, visit);
 }
 
-}  // namespace lattice::cli
+}  // namespace lattice::admin

@@ -1,10 +1,10 @@
 #pragma once
 
+#include "admin/api/backend.h"
 #include "base/uuid.h"
-#include "cli/api/backend.h"
 #include "proto/stream.pb.h"
 
-namespace lattice::cli {
+namespace lattice::admin {
 
 // A view of the store that holds an instance. One that no worker has had has no rows.
 class InstanceRows final : public journal::Rows {
@@ -33,4 +33,4 @@ class InstanceRows final : public journal::Rows {
   std::unique_ptr<journal::Rows> view_;
 };
 
-}  // namespace lattice::cli
+}  // namespace lattice::admin

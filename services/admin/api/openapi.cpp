@@ -6,11 +6,11 @@
 
 #include <algorithm>
 
+#include "admin/api/embedded.h"
+#include "admin/api/routes.h"
 #include "base/text.h"
-#include "cli/api/embedded.h"
-#include "cli/api/routes.h"
 
-namespace lattice::cli {
+namespace lattice::admin {
 namespace {
 
 namespace protobuf = google::protobuf;
@@ -160,4 +160,4 @@ std::string openapi_description() {
   return description.dump(2) + "\n";
 }
 
-}  // namespace lattice::cli
+}  // namespace lattice::admin

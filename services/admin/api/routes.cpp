@@ -1,11 +1,11 @@
-#include "cli/api/routes.h"
+#include "admin/api/routes.h"
 
 #include <algorithm>
 
+#include "admin/api/answers.h"
 #include "base/status.h"
-#include "cli/api/answers.h"
 
-namespace lattice::cli {
+namespace lattice::admin {
 namespace {
 
 using Fields = std::vector<std::string>;
@@ -96,4 +96,4 @@ const Route& route_for(const Message& request, const Message& reply, const std::
   return *found;
 }
 
-}  // namespace lattice::cli
+}  // namespace lattice::admin

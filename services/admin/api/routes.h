@@ -4,9 +4,9 @@
 #include <string>
 #include <vector>
 
-#include "cli/api/backend.h"
+#include "admin/api/backend.h"
 
-namespace lattice::cli {
+namespace lattice::admin {
 
 using Message = google::protobuf::Message;
 
@@ -37,4 +37,4 @@ inline constexpr std::string_view kRowsPath = "/api/internal/rows";
 
 std::string openapi_description();
 
-}  // namespace lattice::cli
+}  // namespace lattice::admin

@@ -1,33 +1,24 @@
-#include "cli/api/server.h"
+#include "admin/api/server.h"
 
 #include <fmt/core.h>
 
-#include "admin_json/json.h"
+#include "admin/api/embedded.h"
+#include "admin/api/routes.h"
 #include "base/text.h"
-#include "cli/api/embedded.h"
-#include "cli/api/routes.h"
 #include "crypto/hash.h"
-#include "inspect/changes.h"
-#include "inspect/refusal.h"
-#include "monitor/prometheus.h"
+#include "runtime/json/proto_json.h"
+#include "runtime/monitor/prometheus.h"
+#include "runtime/process/status_page.h"
+#include "store/inspect/changes.h"
+#include "store/inspect/refusal.h"
 
-namespace lattice::cli {
+namespace lattice::admin {
 namespace {
 
 using Reply = pb::AdminReply;
 using inspect::Refusal;
-
-constexpr const char* kJson = "application/json";
-
-http::Response refuse(Reply::Error error, const std::string& message) {
-  static const std::map<Reply::Error, int> kStatuses = {
-      {Reply::INVALID, 400},   {Reply::UNAUTHORIZED, 401},   {Reply::FORBIDDEN, 403},
-      {Reply::NOT_FOUND, 404}, {Reply::ALREADY_EXISTS, 409}, {Reply::UNAVAILABLE, 503}};
-  Reply reply;
-  reply.set_error(error);
-  reply.set_message(inspect::utf8(message));
-  return {kStatuses.at(error), admin_json::to_json(reply, {"error", "message"}) + "\n", kJson};
-}
+using runtime::kJson;
+using runtime::refuse;
 
 std::string value_of(const std::map<std::string, std::string>& values, const std::string& name) {
   const auto found = values.find(name);
@@ -57,12 +48,12 @@ http::Response serve_route(const Route& route, const http::Request& request, Bac
   const std::unique_ptr<Message> asked(route.request.New());
   const std::unique_ptr<Message> reply(route.reply.New());
   const Status status = route.method == "GET"
-                            ? admin_json::from_query(request.query, *asked)
-                            : admin_json::from_json(request.body.empty() ? "{}" : request.body,
-                                                    admin_json::UnknownFields::kRefuse, *asked);
+                            ? proto_json::from_query(request.query, *asked)
+                            : proto_json::from_json(request.body.empty() ? "{}" : request.body,
+                                                    proto_json::UnknownFields::kRefuse, *asked);
   if (!status.ok()) throw Refusal::invalid("the request does not fit: " + status.message());
   route.answer(shard, *asked, *reply);
-  return {200, admin_json::to_json(*reply, route.fields) + "\n", kJson};
+  return {200, proto_json::to_json(*reply, route.fields) + "\n", kJson};
 }
 
 http::Response serve_api(const http::Request& request, RunningBackend& shard) {
@@ -96,28 +87,13 @@ std::optional<http::Response> console_file(const std::string& path) {
 
 }  // namespace
 
-http::Response serve_status(const http::Request& request,
-                            const std::function<std::string()>& welcome) {
-  if (request.method != "GET" || (request.path != "/welcome" && request.path != "/status")) {
-    return refuse(Reply::NOT_FOUND, "there is no such page");
-  }
-  try {
-    if (request.path == "/welcome") return {200, welcome()};
-    return {200,
-            fmt::format("{{\"online\":true,\"welcome\":{}}}\n", inspect::json_string(welcome())),
-            kJson};
-  } catch (const Failure&) {
-    return refuse(Reply::UNAVAILABLE, "the shard is restarting");
-  }
-}
-
 http::Response serve_vault(const http::Request& request, const std::string& token,
                            RunningBackend& shard) {
   if (!request.path.starts_with("/api/")) {
     const auto file = request.method == "GET" && request.path.starts_with('/')
                           ? console_file(request.path)
                           : std::nullopt;
-    return file ? *file : serve_status(request, [&] { return shard.welcome(); });
+    return file ? *file : runtime::serve_status(request, [&] { return shard.welcome(); });
   }
   if (is_from_another_site(request)) {
     return refuse(Reply::FORBIDDEN, "another site's page cannot use this API");
@@ -140,4 +116,4 @@ http::Request rows_request(const std::string& store, const pb::PageRequest& requ
           .query = {{"store", store}, {"page", to_hex(request.SerializeAsString())}}};
 }
 
-}  // namespace lattice::cli
+}  // namespace lattice::admin

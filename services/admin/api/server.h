@@ -3,13 +3,13 @@
 #include <functional>
 #include <string>
 
+#include "admin/api/backend.h"
 #include "base/metrics.h"
-#include "cli/api/backend.h"
-#include "http/http.h"
 #include "proto/transfer.pb.h"
+#include "runtime/http/http.h"
 
 // What a shard answers over HTTP. See docs/administration.md.
-namespace lattice::cli {
+namespace lattice::admin {
 
 class RunningBackend : public Backend {
  public:
@@ -19,14 +19,12 @@ class RunningBackend : public Backend {
   virtual std::string read_store(const std::string& store, const pb::PageRequest& request) = 0;
 };
 
-// The launcher's status alone. 404 for any other path.
-http::Response serve_status(const http::Request& request,
-                            const std::function<std::string()>& welcome);
-// That, the console's files, which hold nothing of the shard, and with the token the admin API.
+// The launcher's status, the console's files, which hold nothing of the shard, and with the token
+// the admin API.
 http::Response serve_vault(const http::Request& request, const std::string& token,
                            RunningBackend& shard);
 
 // What serve_vault() reads back as this request.
 http::Request rows_request(const std::string& store, const pb::PageRequest& request);
 
-}  // namespace lattice::cli
+}  // namespace lattice::admin

@@ -5,13 +5,13 @@
 #include <algorithm>
 
 #include "age/host/replay.h"
+#include "age/host/scrub.h"
 #include "base/log.h"
 #include "base/random.h"
 #include "bus/topics.h"
-#include "games/scrub.h"
-#include "inspect/body.h"
-#include "journal/identity.h"
-#include "wire/reader.h"
+#include "store/inspect/body.h"
+#include "store/journal/identity.h"
+#include "uru/wire/reader.h"
 
 namespace lattice::age {
 namespace {
@@ -49,7 +49,7 @@ HostedInstance::HostedInstance(Host& host, const Uuid& id, const pb::AgeHead& he
   for (const auto& peer : head.peers()) {
     peers_[peer.gateway()] = {peer.stream(), bus::Stream(peer.state())};
   }
-  log_.events_after(last_, [&](journal::Link link, const pb::AgeEvent& event) {
+  log_.events_after(last_, [&](journal::LogPosition link, const pb::AgeEvent& event) {
     last_ = link;
     recover(event);
     return true;
@@ -127,7 +127,7 @@ void HostedInstance::consume_news() {
   if (vault == peers_.end()) return;
   while (const pb::StreamMessage* message = vault->second.stream.peek()) {
     pb::AgeEvent event;
-    if (!event.mutable_news()->ParseFromString(message->body())) event.clear_body();
+    if (!event.mutable_vault_message()->ParseFromString(message->body())) event.clear_body();
     consume(kVault, vault->second, event);
   }
 }
@@ -158,8 +158,8 @@ bool HostedInstance::consume_input(const std::string& gateway, Peer& peer) {
   if (!event.mutable_input()->ParseFromString(peer.stream.peek()->body())) event.clear_body();
   if (event.input().has_join()) {
     pb::AgeInput::Join& join = *event.mutable_input()->mutable_join();
-    if (join.has_news() && !catch_up(*join.mutable_news())) return false;
-    join.clear_news();
+    if (join.has_vault_message() && !catch_up(*join.mutable_vault_message())) return false;
+    join.clear_vault_message();
   }
   // Waiting for the vault is better than taking a lost instance for an empty one.
   if (instance_.age().empty()) return false;
@@ -184,19 +184,19 @@ bool HostedInstance::catch_up(pb::Envelope& news) {
 }
 
 void HostedInstance::consume(const std::string& gateway, Peer& peer, pb::AgeEvent& event) {
-  if (!event.news().has_opened()) update_setup();
+  if (!event.vault_message().has_opened()) update_setup();
   if (!setup_current_ && players() > 0) {
-    step_back(event, *host_.catalogs(host_.setups.for_age(instance_.age()).catalog()),
-              instance_.catalog());
+    downgrade_states(event, *host_.catalogs(host_.setups.for_age(instance_.age()).catalog()),
+                     instance_.catalog());
   }
-  if (event.news().has_rollback()) {
-    pb::AgeEvent::Restore restore = look_back(event.news().rollback());
+  if (event.vault_message().has_rollback()) {
+    pb::AgeEvent::Restore restore = look_back(event.vault_message().rollback());
     *event.mutable_restore() = std::move(restore);
   }
   pb::AgeEvent::Source& source = *event.mutable_source();
   source.set_gateway(gateway);
   source.set_stream(peer.number);
-  bus::Position{peer.stream.consumed().count + 1, peer.stream.peek()->mark()}.save(
+  bus::Position{peer.stream.consumed().count + 1, peer.stream.peek()->stamp()}.save(
       source.mutable_position());
   commit(event);
   peer.stream.consume(gate_);
@@ -214,7 +214,7 @@ void HostedInstance::update_setup() {
 
 void HostedInstance::reconsider_setup() { setup_current_ = false; }
 
-pb::AgeEvent::Restore HostedInstance::look_back(const pb::InstanceNews::Rollback& asked) const {
+pb::AgeEvent::Restore HostedInstance::look_back(const pb::VaultMessage::Rollback& asked) const {
   pb::AgeEvent::Restore restore;
   try {
     if (asked.offset() != 0) {
@@ -241,7 +241,7 @@ void HostedInstance::lose_gateway(const std::string& gateway, const std::string&
 }
 
 void HostedInstance::commit(pb::AgeEvent& event) {
-  // The time is also the mark of the effects, so no two events share one.
+  // The time is also the stamp of the effects, so no two events share one.
   event.set_time_us(last_time_us_ = std::max(host_.clock(), last_time_us_ + 1));
   const Member* sender = instance_.sender_of(event);
   event.set_player(sender != nullptr ? sender->player()
@@ -262,7 +262,7 @@ void HostedInstance::commit(pb::AgeEvent& event) {
   }
   if (!effects.note.empty()) {
     const std::string sent_by =
-        event.has_news() ? "the vault" : fmt::format("player {}", event.player());
+        event.has_vault_message() ? "the vault" : fmt::format("player {}", event.player());
     log::client_fault(
         fmt::format("refused {} in {} {}: {}", sent_by, instance_.age(), id_.text(), effects.note));
   }
@@ -295,7 +295,7 @@ void HostedInstance::enqueue(const pb::AgeEvent& event, Effects& effects) {
     peers_[peer].stream.send(std::move(body), event.time_us(), gate_);
   };
   for (auto& [gateway, output] : effects.outputs) {
-    if (event.has_input()) output.set_origin_us(event.source().position().mark());
+    if (event.has_input()) output.set_origin_us(event.source().position().stamp());
     send(gateway, output.SerializeAsString());
   }
   if (effects.report) send(kVault, effects.report->SerializeAsString());

@@ -94,7 +94,7 @@ class HostedInstance {
   void consume(const std::string& gateway, Peer& peer, pb::AgeEvent& event);
   void update_setup();
   void run_game_timers();
-  pb::AgeEvent::Restore look_back(const pb::InstanceNews::Rollback& asked) const;
+  pb::AgeEvent::Restore look_back(const pb::VaultMessage::Rollback& asked) const;
   void lose_gateway(const std::string& gateway, const std::string& reason);
 
   // Applies the event and appends it to the log.
@@ -113,7 +113,7 @@ class HostedInstance {
   // Sent at most once, by topic.
   std::vector<std::pair<std::string, pb::Envelope>> datagrams_;
 
-  journal::Link last_;
+  journal::LogPosition last_;
   std::uint64_t snapshot_offset_ = 0;
   // Input and output, which recovery must go through.
   std::size_t bytes_since_snapshot_ = 0;

@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "base/status.h"
-#include "journal/keys.h"
+#include "store/journal/keys.h"
 
 namespace lattice::age {
 
@@ -64,7 +64,7 @@ pb::AgeSnapshot InstanceLog::snapshot(const Checkpoint& checkpoint) const {
   return snapshot;
 }
 
-void InstanceLog::events_after(journal::Link link, const Visitor& visit) const {
+void InstanceLog::events_after(journal::LogPosition link, const Visitor& visit) const {
   pb::AgeEvent event;
   rows_.scan_from(keys::events(instance_), event_key(link.offset + 1), [&](auto key, auto value) {
     if (const Status status = journal::follow(link, key, value, event); !status.ok()) {
@@ -90,7 +90,7 @@ std::uint64_t InstanceLog::offset_at(std::uint64_t time_us) const {
   });
 }
 
-void InstanceLog::append(journal::Link& last, const pb::AgeEvent& event,
+void InstanceLog::append(journal::LogPosition& last, const pb::AgeEvent& event,
                          journal::Batch& batch) const {
   std::string value = journal::extend(last, event);
   batch.emplace(event_key(last.offset), std::move(value));

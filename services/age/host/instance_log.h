@@ -6,9 +6,9 @@
 #include <string>
 
 #include "base/uuid.h"
-#include "journal/chain.h"
-#include "journal/rocks_store.h"
 #include "proto/age.pb.h"
+#include "store/journal/chain.h"
+#include "store/journal/rocks_store.h"
 
 namespace lattice::age {
 
@@ -47,7 +47,7 @@ inline constexpr std::size_t kEventOverhead = 31;
 // A snapshot's place. Offset 0 is the empty state before the first event.
 struct Checkpoint {
   static Checkpoint from_row(std::string_view key, std::string_view value);
-  journal::Link link() const { return {offset, row.event_check()}; }
+  journal::LogPosition link() const { return {offset, row.event_check()}; }
 
   std::uint64_t offset = 0;
   pb::AgeCheckpoint row;
@@ -57,7 +57,7 @@ struct Checkpoint {
 class InstanceLog {
  public:
   // Returns whether to go on.
-  using Visitor = std::function<bool(journal::Link link, const pb::AgeEvent& event)>;
+  using Visitor = std::function<bool(journal::LogPosition link, const pb::AgeEvent& event)>;
 
   InstanceLog(const journal::Rows& rows, const Uuid& instance) : rows_(rows), instance_(instance) {}
 
@@ -72,13 +72,13 @@ class InstanceLog {
   pb::AgeSnapshot snapshot(const Checkpoint& checkpoint) const;
 
   // The events that follow `link`, of which none may be missing or altered.
-  void events_after(journal::Link link, const Visitor& visit) const;
+  void events_after(journal::LogPosition link, const Visitor& visit) const;
   std::uint64_t last_offset() const;
   // Of the last event at or before that time. Less than the oldest offset if there is none.
   std::uint64_t offset_at(std::uint64_t time_us) const;
 
   // Both add rows to `batch`, and the first moves `last` on.
-  void append(journal::Link& last, const pb::AgeEvent& event, journal::Batch& batch) const;
+  void append(journal::LogPosition& last, const pb::AgeEvent& event, journal::Batch& batch) const;
   void add_snapshot(Checkpoint checkpoint, const pb::AgeSnapshot& snapshot, const pb::AgeHead& head,
                     journal::Batch& batch) const;
   // Makes `snapshot` the state at offset 1 of an instance that has no history.

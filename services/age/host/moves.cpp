@@ -1,8 +1,8 @@
-#include "age/host/transfers.h"
+#include "age/host/moves.h"
 
 #include "age/host/instance_log.h"
-#include "journal/keys.h"
-#include "pages/pages.h"
+#include "store/journal/keys.h"
+#include "store/pages/pages.h"
 
 namespace lattice::age {
 namespace {
@@ -23,8 +23,8 @@ bool erase_instance(const Uuid& instance, const journal::Rows& rows, journal::Ba
 
 }  // namespace
 
-pb::Page serve_transfer(const pb::WorkerCall& call, const journal::Rows& rows,
-                        journal::Batch& changes) {
+pb::Page serve_move_call(const pb::WorkerCall& call, const journal::Rows& rows,
+                         journal::Batch& changes) {
   const Uuid instance = Uuid::from_bytes(call.instance());
   pb::Page page;
   switch (call.body_case()) {

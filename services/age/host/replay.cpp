@@ -35,7 +35,7 @@ Replay::Replay(const InstanceLog& log, const CatalogSource& catalogs, std::uint6
 
 void Replay::advance(const InstanceLog& log, std::uint64_t offset, const Step& step) {
   if (link_.offset >= offset) return;
-  log.events_after(link_, [&](journal::Link link, const pb::AgeEvent& event) {
+  log.events_after(link_, [&](journal::LogPosition link, const pb::AgeEvent& event) {
     link_ = link;
     time_us_ = event.time_us();
     return step(event) && link.offset < offset;
@@ -44,7 +44,7 @@ void Replay::advance(const InstanceLog& log, std::uint64_t offset, const Step& s
 
 void Replay::advance(const InstanceLog& log, std::uint64_t offset) {
   advance(log, offset, [this](const pb::AgeEvent& event) {
-    Effects effects{.unheard = true};
+    Effects effects{.discarded = true};
     apply(event, effects);
     return true;
   });

@@ -25,7 +25,7 @@ class Replay {
   Instance& instance() { return instance_; }
   const Instance& instance() const { return instance_; }
   // Of the last event that was read.
-  journal::Link link() const { return link_; }
+  journal::LogPosition link() const { return link_; }
   std::uint64_t offset() const { return link_.offset; }
   std::uint64_t time_us() const { return time_us_; }
 
@@ -33,7 +33,7 @@ class Replay {
   Replay(const InstanceLog& log, const CatalogSource& catalogs, const Checkpoint& start);
 
   Instance instance_;
-  journal::Link link_;
+  journal::LogPosition link_;
   std::uint64_t time_us_;
 };
 

@@ -1,6 +1,6 @@
-#include "games/scrub.h"
+#include "age/host/scrub.h"
 
-#include "games/requests.h"
+#include "uru/games/requests.h"
 
 namespace lattice::games {
 namespace {

@@ -9,9 +9,9 @@
 #include "base/clock.h"
 #include "base/text.h"
 #include "crypto/hash.h"
-#include "plasma/creatable.h"
-#include "sdl/convert.h"
-#include "sdl/paths.h"
+#include "uru/plasma/creatable.h"
+#include "uru/sdl/convert.h"
+#include "uru/sdl/paths.h"
 
 namespace lattice::age {
 namespace {
@@ -58,7 +58,7 @@ CatalogSource stored_catalogs(const journal::Rows& rows) {
   };
 }
 
-void step_back(pb::AgeEvent& event, const sdl::Catalog& newer, const sdl::Catalog& older) {
+void downgrade_states(pb::AgeEvent& event, const sdl::Catalog& newer, const sdl::Catalog& older) {
   const auto replace = [&](std::string* blob, Loss loss) {
     if (auto stepped = older_blob(*blob, newer, older, loss)) *blob = std::move(*stepped);
   };
@@ -73,14 +73,14 @@ void step_back(pb::AgeEvent& event, const sdl::Catalog& newer, const sdl::Catalo
   } else if (event.input().has_join()) {
     pb::Admission& admission = *event.mutable_input()->mutable_join()->mutable_admission();
     replace(admission.mutable_shard_values()->mutable_values(), Loss::kAccept);
-  } else if (event.news().has_shard_values()) {
+  } else if (event.vault_message().has_shard_values()) {
     // They come again, whole, with the first join after the instance has caught up.
-    replace(event.mutable_news()->mutable_shard_values()->mutable_values(), Loss::kAccept);
-  } else if (event.news().has_saved()) {
+    replace(event.mutable_vault_message()->mutable_shard_values()->mutable_values(), Loss::kAccept);
+  } else if (event.vault_message().has_saved()) {
     // One that sets a new variable waits instead.
-    replace(event.mutable_news()->mutable_saved()->mutable_change(), Loss::kRefuse);
-  } else if (event.news().has_opened()) {
-    replace(event.mutable_news()->mutable_opened()->mutable_values(), Loss::kRefuse);
+    replace(event.mutable_vault_message()->mutable_saved()->mutable_change(), Loss::kRefuse);
+  } else if (event.vault_message().has_opened()) {
+    replace(event.mutable_vault_message()->mutable_opened()->mutable_values(), Loss::kRefuse);
   }
 }
 

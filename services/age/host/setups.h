@@ -5,9 +5,9 @@
 #include <string>
 
 #include "age/rules/instance.h"
-#include "content/content.h"
-#include "journal/store.h"
-#include "settings/settings.h"
+#include "runtime/settings/settings.h"
+#include "store/journal/store.h"
+#include "uru/content/content.h"
 
 namespace lattice::age {
 
@@ -16,7 +16,7 @@ CatalogSource stored_catalogs(const journal::Rows& rows);
 
 // For an instance that keeps `older` descriptors while the shard has `newer` ones: turns the
 // states in the event into versions that it can read.
-void step_back(pb::AgeEvent& event, const sdl::Catalog& newer, const sdl::Catalog& older);
+void downgrade_states(pb::AgeEvent& event, const sdl::Catalog& newer, const sdl::Catalog& older);
 
 // What today's content and settings mean for each age.
 class Setups {

@@ -6,7 +6,7 @@
 #include <string>
 
 #include "age/host/instance_log.h"
-#include "settings/settings.h"
+#include "runtime/settings/settings.h"
 
 namespace lattice::age {
 

@@ -2,12 +2,12 @@
 
 #include <algorithm>
 
-#include "age/host/transfers.h"
+#include "age/host/moves.h"
 #include "base/log.h"
 #include "bus/parcel.h"
 #include "bus/topics.h"
-#include "journal/identity.h"
-#include "journal/keys.h"
+#include "store/journal/identity.h"
+#include "store/journal/keys.h"
 
 namespace lattice::age {
 
@@ -121,7 +121,7 @@ void Worker::on_call(const pb::WorkerCall& call) {
   pb::WorkerAnswer answer;
   answer.set_number(call.number());
   const pb::Page page =
-      call.has_read() ? views_.read(call.read()) : serve_transfer(call, host_.store, changes);
+      call.has_read() ? views_.read(call.read()) : serve_move_call(call, host_.store, changes);
   answer.set_page(page.SerializeAsString());
   // The old worker may have trimmed history after copying it.
   if (call.has_adopt()) erase_before_oldest(host_.store, id);
@@ -157,7 +157,7 @@ void Worker::lift_fence(const Uuid& id, pb::Envelope& envelope) {
 
 HostedInstance* Worker::load(const Uuid& id) {
   if (!instances_.contains(id) && host_.store.get(keys::fence(id))) return nullptr;
-  stirred_.insert(id);
+  dirty_.insert(id);
   return &instances_.try_emplace(id, host_, id).first->second;
 }
 
@@ -166,7 +166,7 @@ void Worker::resynchronize(const std::string& gateway) {
     // A new gateway may have replaced one, whose players must leave before any comes back.
     instance.check_gateways(roster_);
     instance.resynchronize(gateway);
-    stirred_.insert(id);
+    dirty_.insert(id);
   }
 }
 
@@ -187,7 +187,7 @@ void Worker::tick() {
       instance.unload();
       next = instances_.erase(next);
     } else {
-      stirred_.insert(stirred_.end(), id);
+      dirty_.insert(dirty_.end(), id);
       ++next;
     }
   }
@@ -195,7 +195,7 @@ void Worker::tick() {
 
 void Worker::end_turn() {
   has_input_left_ = false;
-  for (const Uuid& id : stirred_) {
+  for (const Uuid& id : dirty_) {
     const auto found = instances_.find(id);
     if (stopped_ || found == instances_.end() || !found->second.has_input_left()) continue;
     found->second.resume();
@@ -215,7 +215,7 @@ void Worker::end_turn() {
       to_vault(envelope);
     }
   };
-  std::erase_if(stirred_, [&](const Uuid& id) {
+  std::erase_if(dirty_, [&](const Uuid& id) {
     const auto found = instances_.find(id);
     return found == instances_.end() || !found->second.publish(synced, publish);
   });

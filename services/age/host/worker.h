@@ -8,10 +8,10 @@
 
 #include "age/host/hosted_instance.h"
 #include "age/host/trimmer.h"
-#include "base/service.h"
 #include "bus/network.h"
-#include "monitor/reports.h"
-#include "pages/pages.h"
+#include "runtime/loop/service.h"
+#include "runtime/monitor/reports.h"
+#include "store/pages/pages.h"
 
 namespace lattice::age {
 
@@ -70,7 +70,7 @@ class Worker final : public Service {
   pages::Views views_;
   std::map<Uuid, HostedInstance> instances_;
   // Those that may have something to publish, or input left.
-  std::set<Uuid> stirred_;
+  std::set<Uuid> dirty_;
   std::deque<std::pair<journal::WriteNumber, pb::Envelope>> answers_;
   std::unique_ptr<bus::Link> gateways_;
   std::unique_ptr<bus::Link> vault_;

@@ -1,9 +1,9 @@
-#include "games/describe.h"
+#include "age/inspect/games.h"
 
-#include "admin_json/json.h"
 #include "base/uuid.h"
-#include "games/requests.h"
-#include "games/types.h"
+#include "runtime/json/proto_json.h"
+#include "uru/games/requests.h"
+#include "uru/games/types.h"
 
 namespace lattice::games {
 namespace {
@@ -73,7 +73,7 @@ std::string describe_games(const google::protobuf::RepeatedPtrField<Game>& games
     if (game.has_marker()) {
       game.mutable_marker()->set_marker_game(Uuid::from_bytes(game.marker().marker_game()).text());
     }
-    all += (all.empty() ? "" : ",") + admin_json::to_json(game);
+    all += (all.empty() ? "" : ",") + proto_json::to_json(game);
   }
   return "[" + all + "]";
 }

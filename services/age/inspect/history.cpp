@@ -7,15 +7,15 @@
 #include "age/host/setups.h"
 #include "age/inspect/moment.h"
 #include "age/inspect/narration.h"
-#include "inspect/refusal.h"
-#include "inspect/times.h"
+#include "store/inspect/refusal.h"
+#include "store/inspect/times.h"
 
 namespace lattice::age {
 namespace {
 
 void describe_rollback(Instance& instance, const pb::AgeEvent& event, pb::RolledBack& outcome) {
   const Moment before(instance);
-  Effects effects{.unheard = true};
+  Effects effects{.discarded = true};
   instance.apply(event, effects).or_throw();
   const Moment after(instance);
   compare(before, after, *outcome.mutable_changes());
@@ -53,28 +53,28 @@ inspect::Extent History::extent() const {
 
 pb::LogPage History::read(const pb::LogQuery& query) {
   if (query.node() != 0) throw inspect::Refusal::invalid("nodes are in the vault's log; ask that");
-  inspect::Sieve sieve(query, extent());
-  if (sieve.start() >= sieve.end()) return std::move(sieve).finish();
+  inspect::LogFilter filter(query, extent());
+  if (filter.start() >= filter.end()) return std::move(filter).finish();
   // Taken out, so that a failure leaves none that is half way through an event.
-  Replay replay = reading_ && reading_->offset() == sieve.start()
+  Replay replay = reading_ && reading_->offset() == filter.start()
                       ? *std::exchange(reading_, std::nullopt)
-                      : replay_to(sieve.start());
+                      : replay_to(filter.start());
   const bool only_changes = query.changes() || !query.variable().empty();
-  replay.advance(log_, sieve.end(), [&](const pb::AgeEvent& event) {
+  replay.advance(log_, filter.end(), [&](const pb::AgeEvent& event) {
     // The commonest event changes nothing that is shown.
     if (only_changes && event.input().has_relay()) {
-      Effects effects{.unheard = true};
+      Effects effects{.discarded = true};
       replay.apply(event, effects);
-      return sieve.skip(replay.offset());
+      return filter.skip(replay.offset());
     }
-    pb::LogEntry entry = narrate(replay, event, query, sieve);
-    return sieve.offer(entry);
+    pb::LogEntry entry = narrate(replay, event, query, filter);
+    return filter.offer(entry);
   });
-  if (replay.offset() == sieve.start()) {
+  if (replay.offset() == filter.start()) {
     log_.damaged(fmt::format("event {} is missing", replay.offset() + 1));
   }
   reading_ = std::move(replay);
-  return std::move(sieve).finish();
+  return std::move(filter).finish();
 }
 
 pb::InstanceState History::state(const pb::StateQuery& query) const {
@@ -161,7 +161,7 @@ bool History::find_rollback(std::uint64_t request, std::uint64_t& from,
   replay.advance(log_, UINT64_MAX, [&](const pb::AgeEvent& event) {
     found = event.restore().asked().request() == request;
     if (!found) {
-      Effects effects{.unheard = true};
+      Effects effects{.discarded = true};
       replay.apply(event, effects);
       return true;
     }

@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "age/host/replay.h"
-#include "inspect/sieve.h"
+#include "store/inspect/log_filter.h"
 
 namespace lattice::age {
 

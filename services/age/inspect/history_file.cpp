@@ -8,7 +8,7 @@
 #include "age/rules/objects.h"
 #include "base/files.h"
 #include "base/text.h"
-#include "plasma/message.h"
+#include "uru/plasma/message.h"
 
 namespace lattice::age {
 namespace {
@@ -125,7 +125,7 @@ std::uint64_t write_rows(const journal::Rows& rows, const InstanceLog& log, cons
   });
   const Checkpoint first = checkpoints.begin()->second;
   // Scrubbing changes the events, so they get a chain of their own.
-  journal::Link last{first.offset};
+  journal::LogPosition last{first.offset};
   std::set<std::string> catalogs;
   journal::Batch batch;
   const auto add_snapshot = [&](Checkpoint checkpoint) {
@@ -138,7 +138,7 @@ std::uint64_t write_rows(const journal::Rows& rows, const InstanceLog& log, cons
     log.add_snapshot(checkpoint, snapshot, head, batch);
   };
   if (first.offset != 0) add_snapshot(first);
-  log.events_after(first.link(), [&](journal::Link link, pb::AgeEvent event) {
+  log.events_after(first.link(), [&](journal::LogPosition link, pb::AgeEvent event) {
     if (link.offset > options.to) return false;
     out.rows(std::exchange(batch, {}));
     catalogs.insert(event.setup().catalog());

@@ -4,10 +4,10 @@
 
 #include <map>
 
+#include "age/inspect/games.h"
 #include "age/rules/objects.h"
 #include "bus/roster.h"
-#include "games/describe.h"
-#include "sdl/paths.h"
+#include "uru/sdl/paths.h"
 
 namespace lattice::age {
 namespace {
@@ -46,8 +46,7 @@ std::map<StateKey, std::string_view> blobs_of(const Moment& moment) {
 std::map<std::pair<std::string, std::string>, std::string> facts_of(const Moment& moment) {
   std::map<std::pair<std::string, std::string>, std::string> facts;
   for (const Member& member : moment.state.members()) {
-    facts[{fmt::format("player {}", member.player()), "present"}] =
-        inspect::json_string(member.name());
+    facts[{fmt::format("player {}", member.player()), "present"}] = json_string(member.name());
   }
   for (const pb::AgeSnapshot::Lock& lock : moment.state.locks()) {
     facts[{object_name(object_from(lock.object())), "locked by"}] = std::to_string(lock.holder());

@@ -3,7 +3,7 @@
 #include <string>
 
 #include "age/rules/instance.h"
-#include "inspect/changes.h"
+#include "store/inspect/changes.h"
 
 // An instance's state, as operators see it.
 namespace lattice::age {

@@ -2,16 +2,16 @@
 
 #include <fmt/format.h>
 
+#include "age/inspect/games.h"
 #include "age/inspect/moment.h"
 #include "age/rules/objects.h"
 #include "base/text.h"
 #include "bus/roster.h"
-#include "games/describe.h"
-#include "inspect/body.h"
-#include "inspect/times.h"
-#include "plasma/message.h"
-#include "plasma/net_message.h"
-#include "sdl/paths.h"
+#include "store/inspect/body.h"
+#include "store/inspect/times.h"
+#include "uru/plasma/message.h"
+#include "uru/plasma/net_message.h"
+#include "uru/sdl/paths.h"
 
 namespace lattice::age {
 namespace {
@@ -27,13 +27,13 @@ struct Gist {
   std::string summary;
 };
 
-Gist gist_of_message(const plasma::Stream& stream, bool show_chat) {
+Gist gist_of_message(const plasma::Payload& stream, bool show_chat) {
   const auto bytes = unpack(stream);
   const auto held = bytes.ok() ? plasma::decode_creatable(*bytes) : bytes.status();
   if (!held.ok()) return {.summary = utf8(held.status().message())};
   Gist gist{std::string(held->class_name())};
   if (const auto* chat = held->get<plasma::KiMessage>()) {
-    gist.summary = show_chat ? inspect::json_string(chat->text) : inspect::hidden_text(chat->text);
+    gist.summary = show_chat ? json_string(chat->text) : inspect::hidden_text(chat->text);
   } else if (const plasma::Message* message = held->message()) {
     const plasma::Key receiver = message->receivers.empty() ? plasma::Key() : message->receivers[0];
     const plasma::Key& subject = message->sender ? message->sender : receiver;
@@ -43,7 +43,7 @@ Gist gist_of_message(const plasma::Stream& stream, bool show_chat) {
   return gist;
 }
 
-Result<sdl::Record> record_in(const plasma::Stream& stream, const sdl::Catalog& catalog) {
+Result<sdl::Record> record_in(const plasma::Payload& stream, const sdl::Catalog& catalog) {
   const auto blob = unpack(stream);
   return blob.ok() ? sdl::decode(*blob, catalog) : blob.status();
 }
@@ -97,7 +97,7 @@ void name_input(const Input& input, bool show_chat, pb::LogEntry& entry) {
   }
 }
 
-void name_news(const pb::InstanceNews& news, pb::LogEntry& entry) {
+void name_news(const pb::VaultMessage& news, pb::LogEntry& entry) {
   entry.set_kind(inspect::kind_of(news));
   if (news.has_opened()) entry.set_summary(news.opened().age());
   if (news.has_shard_values()) entry.set_player_name("operator");
@@ -117,7 +117,7 @@ void name_event(const pb::AgeEvent& event, bool show_chat, pb::LogEntry& entry) 
   entry.set_kind(inspect::kind_of(event));
   switch (event.body_case()) {
     case pb::AgeEvent::kInput: return name_input(event.input(), show_chat, entry);
-    case pb::AgeEvent::kNews: return name_news(event.news(), entry);
+    case pb::AgeEvent::kVaultMessage: return name_news(event.vault_message(), entry);
     case pb::AgeEvent::kSetup:
       return entry.set_summary(fmt::format("descriptor set {}, rules version {}",
                                            to_hex(event.setup().catalog().substr(0, 4)),
@@ -176,16 +176,16 @@ void add_members(const Instance& instance, Audience& audience) {
 }
 
 void add_sent(const Effects& effects, Audience& audience, const sdl::Catalog& catalog,
-              const pb::LogQuery& query, const inspect::Sieve& sieve, pb::LogEntry& entry) {
+              const pb::LogQuery& query, const inspect::LogFilter& filter, pb::LogEntry& entry) {
   for (const auto* list : {&effects.outputs, &effects.datagrams}) {
     for (const auto& [gateway, output] : *list) {
       std::vector<std::uint32_t> players;
-      if (output.player() != 0 && sieve.wants_player(output.player(), "")) {
+      if (output.player() != 0 && filter.wants_player(output.player(), "")) {
         players.push_back(output.player());
       }
       for (const std::uint64_t connection : output.connections()) {
         const Member& member = audience[{gateway, connection}];
-        if (sieve.wants_player(member.player(), member.name())) players.push_back(member.player());
+        if (filter.wants_player(member.player(), member.name())) players.push_back(member.player());
       }
       if (players.empty()) continue;
       const auto add = [&](pb::LogEntry::Sent sent) {
@@ -221,7 +221,7 @@ Moment touched_part(const Instance& instance, const pb::AgeEvent& event,
 }  // namespace
 
 pb::LogEntry narrate(Replay& replay, const pb::AgeEvent& event, const pb::LogQuery& query,
-                     const inspect::Sieve& sieve) {
+                     const inspect::LogFilter& filter) {
   Instance& instance = replay.instance();
   pb::LogEntry entry;
   entry.set_offset(replay.offset());
@@ -241,7 +241,7 @@ pb::LogEntry narrate(Replay& replay, const pb::AgeEvent& event, const pb::LogQue
   Audience audience;
   if (query.sent()) add_members(instance, audience);
   const Moment before = touched_part(instance, event, descriptor);
-  Effects effects{.unheard = !query.sent()};
+  Effects effects{.discarded = !query.sent()};
   replay.apply(event, effects);
   const Moment after = touched_part(instance, event, descriptor);
 
@@ -252,7 +252,7 @@ pb::LogEntry narrate(Replay& replay, const pb::AgeEvent& event, const pb::LogQue
   compare(before, after, *entry.mutable_changes());
   if (query.sent()) {
     add_members(instance, audience);
-    add_sent(effects, audience, instance.catalog(), query, sieve, entry);
+    add_sent(effects, audience, instance.catalog(), query, filter, entry);
   }
   return entry;
 }

@@ -1,12 +1,12 @@
 #pragma once
 
 #include "age/host/replay.h"
-#include "inspect/sieve.h"
+#include "store/inspect/log_filter.h"
 
 namespace lattice::age {
 
 // Applies the event that `replay` has just read, and says what it was and what it changed.
 pb::LogEntry narrate(Replay& replay, const pb::AgeEvent& event, const pb::LogQuery& query,
-                     const inspect::Sieve& sieve);
+                     const inspect::LogFilter& filter);
 
 }  // namespace lattice::age

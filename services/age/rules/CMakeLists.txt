@@ -1,3 +1,3 @@
 lattice_library(age_rules
-  PUBLIC lattice_games lattice_plasma lattice_sdl lattice_proto_age
+  PUBLIC lattice_games lattice_plasma lattice_sdl lattice_proto_age lattice_proto_game_store
   PRIVATE lattice_proto_wire)

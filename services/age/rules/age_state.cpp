@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "age/rules/object_states.h"
-#include "sdl/merge.h"
-#include "sdl/text.h"
+#include "uru/sdl/merge.h"
+#include "uru/sdl/text.h"
 
 namespace lattice::age {
 namespace {

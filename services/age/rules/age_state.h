@@ -2,10 +2,10 @@
 
 #include <string>
 
-#include "plasma/types.h"
 #include "proto/age.pb.h"
-#include "sdl/catalog.h"
-#include "sdl/record.h"
+#include "uru/plasma/types.h"
+#include "uru/sdl/catalog.h"
+#include "uru/sdl/record.h"
 
 // The state of the age itself: the instance's own values, over the shard-wide ones, over the
 // defaults. It changes seldom, so it is kept as blobs.

@@ -4,12 +4,12 @@
 
 #include <algorithm>
 
-#include "age/rules/courier.h"
+#include "age/rules/fan_out.h"
+#include "age/rules/filter/filter.h"
 #include "age/rules/instance.h"
 #include "age/rules/objects.h"
-#include "plasma/message.h"
-#include "plasma/screening.h"
-#include "plasma/server_messages.h"
+#include "uru/plasma/message.h"
+#include "uru/plasma/server_messages.h"
 
 namespace lattice::age {
 namespace {
@@ -102,7 +102,7 @@ Status Instance::check_room(const Member& sender, bool for_avatar) const {
                            : fmt::format("an instance holds at most {} clones", kMaxClones));
 }
 
-Status Instance::load_clone(Member& sender, const pb::AgeInput& input, Courier& out) {
+Status Instance::load_clone(Member& sender, const pb::AgeInput& input, FanOut& out) {
   plasma::net::GameMessage game = game_message_from(input.clone().relay());
   auto bytes = unpack(game.stream);
   if (!bytes.ok()) return bytes.status().within("stream");
@@ -159,7 +159,7 @@ void Instance::forget_clones(const std::function<bool(const Clone&)>& unwanted) 
   });
 }
 
-void Instance::unload_avatars(const Member& leaver, Courier& out) {
+void Instance::unload_avatars(const Member& leaver, FanOut& out) {
   const auto is_leavers = [&](const Clone& clone) {
     return clone.stored.is_player() && clone.stored.loader() == leaver.player();
   };
@@ -187,7 +187,7 @@ void Instance::unload_avatars(const Member& leaver, Courier& out) {
 }
 
 std::uint32_t Instance::send_clones(const Member& asker, const std::set<std::uint32_t>& rooms,
-                                    Courier& out) const {
+                                    FanOut& out) const {
   // A client drops a clone unless its originator is some other member.
   std::set<std::uint32_t> others = members_.players();
   others.erase(asker.player());

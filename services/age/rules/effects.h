@@ -16,7 +16,7 @@ struct Effects {
   };
 
   // Set by a caller that wants only the state, so that the costly messages need not be made.
-  bool unheard = false;
+  bool discarded = false;
 
   // Delivered exactly once.
   std::vector<ToGateway> outputs;

@@ -1,4 +1,4 @@
-#include "age/rules/courier.h"
+#include "age/rules/fan_out.h"
 
 namespace lattice::age {
 namespace {
@@ -10,14 +10,14 @@ constexpr std::size_t kBatchBytes = 128 << 10;
 
 }  // namespace
 
-std::string Courier::from_server(plasma::NetBody body) const {
+std::string FanOut::from_server(plasma::NetBody body) const {
   const NetHeader header{.flags = NetHeader::kHasTimeSent | NetHeader::kNeedsReliableSend,
                          .time_sent = now_};
   return encode(plasma::NetMessage{header, std::move(body)});
 }
 
-std::string Courier::from_member(const Member& sender, const pb::NetHeader& header,
-                                 plasma::NetBody body) const {
+std::string FanOut::from_member(const Member& sender, const pb::NetHeader& header,
+                                plasma::NetBody body) const {
   const NetHeader stamped{.flags = header.flags() | NetHeader::kHasTimeSent | NetHeader::kHasPlayer,
                           .time_sent = now_,
                           .context = header.context(),
@@ -27,7 +27,7 @@ std::string Courier::from_member(const Member& sender, const pb::NetHeader& head
   return encode(plasma::NetMessage{stamped, std::move(body)});
 }
 
-pb::AgeOutput& Courier::to_connection(const std::string& gateway, std::uint64_t connection) {
+pb::AgeOutput& FanOut::to_connection(const std::string& gateway, std::uint64_t connection) {
   auto& outputs = effects_.outputs;
   const bool goes_on = !outputs.empty() && batch_bytes_ < kBatchBytes &&
                        outputs.back().gateway == gateway &&
@@ -41,37 +41,37 @@ pb::AgeOutput& Courier::to_connection(const std::string& gateway, std::uint64_t 
   return outputs.back().output;
 }
 
-void Courier::send(const Member& receiver, plasma::NetBody body) {
+void FanOut::send(const Member& receiver, plasma::NetBody body) {
   std::string message = from_server(std::move(body));
   pb::AgeOutput& output = to_connection(receiver.gateway(), receiver.connection());
   batch_bytes_ += message.size();
   output.add_messages(std::move(message));
 }
 
-void Courier::send(const MemberFilter& wanted, const std::string& message) {
+void FanOut::send(const MemberFilter& wanted, const std::string& message) {
   fan_out(
       wanted, [&](pb::AgeOutput& output) { output.add_messages(message); }, effects_.outputs);
 }
 
-void Courier::send_output(const MemberFilter& wanted, const pb::AgeOutput& contents) {
+void FanOut::send_output(const MemberFilter& wanted, const pb::AgeOutput& contents) {
   fan_out(
       wanted, [&](pb::AgeOutput& output) { output.MergeFrom(contents); }, effects_.outputs);
 }
 
-void Courier::send_at_most_once(const MemberFilter& wanted, const std::string& message) {
+void FanOut::send_at_most_once(const MemberFilter& wanted, const std::string& message) {
   fan_out(
       wanted, [&](pb::AgeOutput& output) { output.add_messages(message); }, effects_.datagrams);
 }
 
-void Courier::send_elsewhere(PlayerId player, const std::string& message) {
+void FanOut::send_elsewhere(PlayerId player, const std::string& message) {
   pb::AgeOutput& output = effects_.datagrams.emplace_back().output;
   output.set_player(player.value());
   output.set_everyone(!player);
   output.add_messages(message);
 }
 
-void Courier::fan_out(const MemberFilter& wanted, const std::function<void(pb::AgeOutput&)>& fill,
-                      std::vector<Effects::ToGateway>& outputs) const {
+void FanOut::fan_out(const MemberFilter& wanted, const std::function<void(pb::AgeOutput&)>& fill,
+                     std::vector<Effects::ToGateway>& outputs) const {
   for (const auto& [gateway, group] : members_.by_gateway()) {
     pb::AgeOutput output;
     for (const auto& [connection, member] : group) {

@@ -5,15 +5,15 @@
 
 #include "age/rules/effects.h"
 #include "age/rules/members.h"
-#include "plasma/net_message.h"
+#include "uru/plasma/net_message.h"
 
 namespace lattice::age {
 
 // Turns the messages of one event into effects. Each is encoded once, and carries the event's
 // time, because clients set their clocks by whatever they receive.
-class Courier {
+class FanOut {
  public:
-  Courier(const Members& members, std::uint64_t time_us, Effects& effects)
+  FanOut(const Members& members, std::uint64_t time_us, Effects& effects)
       : members_(members),
         time_us_(time_us),
         now_(plasma::UnifiedTime::from_unix_us(time_us)),

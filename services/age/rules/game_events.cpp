@@ -1,11 +1,11 @@
 // The game manager's place in an instance.
 
-#include "age/rules/courier.h"
+#include "age/rules/fan_out.h"
 #include "age/rules/instance.h"
 
 namespace lattice::age {
 
-Status Instance::play(const Member& sender, const pb::AgeEvent& event, Courier& out) {
+Status Instance::play(const Member& sender, const pb::AgeEvent& event, FanOut& out) {
   Status status;
   run_games(out, [&](games::Turn& turn) {
     turn.seed = event.seed();
@@ -17,7 +17,7 @@ Status Instance::play(const Member& sender, const pb::AgeEvent& event, Courier& 
   return status;
 }
 
-void Instance::run_games(Courier& out, const std::function<void(games::Turn&)>& act) {
+void Instance::run_games(FanOut& out, const std::function<void(games::Turn&)>& act) {
   games::Turn turn{.time_us = out.time_us()};
   turn.is_in_instance = [this](std::uint32_t player) {
     return members_.oldest([&](const Member& one) { return one.player() == player; }) != nullptr;
@@ -28,7 +28,7 @@ void Instance::run_games(Courier& out, const std::function<void(games::Turn&)>& 
   // The vault must not act on what a loss of power could undo here.
   if (!turn.to_vault.empty()) effects.lasting = true;
   std::ranges::move(turn.to_vault, std::back_inserter(effects.game_requests));
-  if (effects.unheard) return;
+  if (effects.discarded) return;
   for (games::Turn::Delivery& delivery : turn.deliveries) {
     std::ranges::sort(delivery.players);
     pb::AgeOutput contents;

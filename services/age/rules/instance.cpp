@@ -1,8 +1,8 @@
 #include "age/rules/instance.h"
 
-#include "age/rules/courier.h"
+#include "age/rules/fan_out.h"
+#include "age/rules/games/stored.h"
 #include "age/rules/objects.h"
-#include "games/stored.h"
 
 namespace lattice::age {
 
@@ -50,10 +50,10 @@ Member* Instance::sender_of(const pb::AgeEvent& event) {
 }
 
 Status Instance::apply(const pb::AgeEvent& event, Effects& effects) {
-  Courier out(members_, event.time_us(), effects);
+  FanOut out(members_, event.time_us(), effects);
   switch (event.body_case()) {
     case pb::AgeEvent::kInput: return on_input(event, out);
-    case pb::AgeEvent::kNews: on_news(event.news(), out); break;
+    case pb::AgeEvent::kVaultMessage: on_news(event.vault_message(), out); break;
     case pb::AgeEvent::kSetup:
       if (Status status = set_up(event.setup()); !status.ok()) return status;
       take_waiting_saves(out);
@@ -71,7 +71,7 @@ Status Instance::apply(const pb::AgeEvent& event, Effects& effects) {
   return {};
 }
 
-Status Instance::on_input(const pb::AgeEvent& event, Courier& out) {
+Status Instance::on_input(const pb::AgeEvent& event, FanOut& out) {
   const pb::AgeInput& input = event.input();
   Member* sender = sender_of(event);
   if (sender == nullptr) {

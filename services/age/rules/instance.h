@@ -10,11 +10,11 @@
 
 #include "age/rules/age_state.h"
 #include "age/rules/effects.h"
+#include "age/rules/games/manager.h"
 #include "age/rules/members.h"
 #include "age/rules/object_states.h"
 #include "base/rules_version.h"
 #include "base/status.h"
-#include "games/manager.h"
 
 namespace lattice::plasma {
 class Creatable;
@@ -22,7 +22,7 @@ class Creatable;
 
 namespace lattice::age {
 
-class Courier;
+class FanOut;
 
 // The descriptors that an AgeSetup names.
 using CatalogSource = std::function<std::shared_ptr<const sdl::Catalog>(const std::string& id)>;
@@ -69,21 +69,21 @@ class Instance {
   };
 
   // instance.cpp
-  Status on_input(const pb::AgeEvent& event, Courier& out);
+  Status on_input(const pb::AgeEvent& event, FanOut& out);
   Status set_up(const pb::AgeSetup& setup);
   void go_idle();
 
   // membership.cpp
-  void join(const std::string& gateway, const pb::AgeInput& input, Courier& out);
-  void leave(const Member& member, Courier& out);
-  void lose_gateway(const std::string& gateway, Courier& out);
-  void list_members(Member& asker, Courier& out);
-  void lock(const Member& sender, const pb::AgeInput::Lock& request, Courier& out);
+  void join(const std::string& gateway, const pb::AgeInput& input, FanOut& out);
+  void leave(const Member& member, FanOut& out);
+  void lose_gateway(const std::string& gateway, FanOut& out);
+  void list_members(Member& asker, FanOut& out);
+  void lock(const Member& sender, const pb::AgeInput::Lock& request, FanOut& out);
 
   // relay.cpp
-  Status relay(Member& sender, const pb::AgeInput& input, Courier& out);
-  void relay_voice(const Member& sender, const pb::AgeInput& input, Courier& out) const;
-  void relay_listeners(const Member& sender, const pb::AgeInput& input, Courier& out) const;
+  Status relay(Member& sender, const pb::AgeInput& input, FanOut& out);
+  void relay_voice(const Member& sender, const pb::AgeInput& input, FanOut& out) const;
+  void relay_listeners(const Member& sender, const pb::AgeInput& input, FanOut& out) const;
   MemberFilter audience(const Member& sender, const pb::NetHeader& header) const;
   // Those of the audience who have their initial state. The others will find the change in it.
   MemberFilter loaded_audience(const Member& sender, const pb::NetHeader& header) const;
@@ -93,12 +93,12 @@ class Instance {
   // Whether what is withheld of a message with this header is kept for later.
   bool keeps_withheld(const pb::NetHeader& header) const;
   // Keeps a message for those whom it is withheld from. If it cannot be kept, they get it now.
-  void withhold(Member& sender, const pb::NetHeader& header, Withheld message, Courier& out);
-  void set_regions(Member& member, const pb::AgeInput::Regions& regions, Courier& out);
+  void withhold(Member& sender, const pb::NetHeader& header, Withheld message, FanOut& out);
+  void set_regions(Member& member, const pb::AgeInput::Regions& regions, FanOut& out);
   // Sends what was withheld of this member's to those who are now meant to get it.
-  void release_withheld(Member& sender, Courier& out);
+  void release_withheld(Member& sender, FanOut& out);
   void send_withheld(const Member& sender, const Withheld& message, const MemberFilter& wanted,
-                     Courier& out) const;
+                     FanOut& out) const;
   void forget_withheld(const Member& leaver);
 
   // screen.cpp
@@ -106,7 +106,7 @@ class Instance {
   Result<bool> screen(const Member& sender, plasma::Creatable& message, bool is_clone) const;
 
   // clones.cpp
-  Status load_clone(Member& sender, const pb::AgeInput& input, Courier& out);
+  Status load_clone(Member& sender, const pb::AgeInput& input, FanOut& out);
   Status check_clone(const Member& sender, const plasma::Creatable& message) const;
   Status check_room(const Member& sender, bool for_avatar) const;
   // The loaded clone that `object` is a part of, or null.
@@ -114,38 +114,38 @@ class Instance {
   bool is_anothers_avatar(const Member& sender, const plasma::Uoid& object) const;
   bool is_npc_warp(const plasma::Creatable& message) const;
   void forget_clones(const std::function<bool(const Clone&)>& unwanted);
-  void unload_avatars(const Member& leaver, Courier& out);
+  void unload_avatars(const Member& leaver, FanOut& out);
   std::uint32_t send_clones(const Member& asker, const std::set<std::uint32_t>& rooms,
-                            Courier& out) const;
+                            FanOut& out) const;
 
   // state.cpp
-  Status set_state(Member& sender, const pb::AgeInput& input, Courier& out);
+  Status set_state(Member& sender, const pb::AgeInput& input, FanOut& out);
   Status set_age_state(Member& sender, const pb::AgeInput& input, const plasma::Uoid& hook,
-                       const sdl::Record& change, Courier& out);
-  void note_age_state_sent(const MemberFilter& receivers, const Courier& out);
+                       const sdl::Record& change, FanOut& out);
+  void note_age_state_sent(const MemberFilter& receivers, const FanOut& out);
   Status screen_creatables(const Member& sender, const sdl::Record& record) const;
-  void send_initial_state(Member& asker, const pb::AgeInput::StateRequest& request, Courier& out);
+  void send_initial_state(Member& asker, const pb::AgeInput::StateRequest& request, FanOut& out);
   std::uint32_t send_states(const Member& asker,
                             const std::function<bool(const plasma::Uoid&)>& wanted, bool initial,
-                            Courier& out) const;
-  void on_news(const pb::InstanceNews& news, Courier& out);
-  void take_waiting_saves(Courier& out);
+                            FanOut& out) const;
+  void on_news(const pb::VaultMessage& news, FanOut& out);
+  void take_waiting_saves(FanOut& out);
   // What players see now. Empty if the age has no descriptor.
   std::string seen_age_state() const;
   // `seen_before` is given by a change that may take variables away.
-  void broadcast_age_state(Courier& out, const std::string& seen_before = {});
-  void broadcast_state(const plasma::Uoid& object, const ObjectState& state, Courier& out) const;
-  void report_age_state(Courier& out) const;
+  void broadcast_age_state(FanOut& out, const std::string& seen_before = {});
+  void broadcast_state(const plasma::Uoid& object, const ObjectState& state, FanOut& out) const;
+  void report_age_state(FanOut& out) const;
   std::optional<plasma::Uoid> age_hook() const;
   bool is_age_state(const plasma::Uoid& object, const sdl::Record& record) const;
 
   // games.cpp
-  Status play(const Member& sender, const pb::AgeEvent& event, Courier& out);
+  Status play(const Member& sender, const pb::AgeEvent& event, FanOut& out);
   // Gives `act` a turn, and makes effects of what it leaves there.
-  void run_games(Courier& out, const std::function<void(games::Turn&)>& act);
+  void run_games(FanOut& out, const std::function<void(games::Turn&)>& act);
 
   // restore.cpp
-  void restore(const pb::AgeEvent::Restore& past, Courier& out);
+  void restore(const pb::AgeEvent::Restore& past, FanOut& out);
 
   CatalogSource catalogs_;
   std::shared_ptr<const sdl::Catalog> catalog_ = std::make_shared<sdl::Catalog>();

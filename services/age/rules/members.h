@@ -8,8 +8,8 @@
 #include <vector>
 
 #include "base/ids.h"
-#include "plasma/net_bodies.h"
 #include "proto/age.pb.h"
+#include "uru/plasma/net_bodies.h"
 
 namespace lattice::age {
 

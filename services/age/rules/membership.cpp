@@ -4,11 +4,11 @@
 
 #include <algorithm>
 
-#include "age/rules/courier.h"
+#include "age/rules/fan_out.h"
 #include "age/rules/instance.h"
 #include "age/rules/objects.h"
-#include "plasma/server_messages.h"
 #include "proto/wire.pb.h"
+#include "uru/plasma/server_messages.h"
 
 namespace lattice::age {
 namespace {
@@ -20,7 +20,7 @@ plasma::net::GroupOwner ownership(bool owned) { return {{{.owned = owned}}}; }
 
 }  // namespace
 
-void Instance::join(const std::string& gateway, const pb::AgeInput& input, Courier& out) {
+void Instance::join(const std::string& gateway, const pb::AgeInput& input, FanOut& out) {
   const pb::Admission& admission = input.join().admission();
   const auto same_player = [&](const Member& other) {
     return other.player() == admission.player();
@@ -56,7 +56,7 @@ void Instance::join(const std::string& gateway, const pb::AgeInput& input, Couri
   out.send(member, ownership(owner_.value() == member.player()));
 }
 
-void Instance::leave(const Member& member, Courier& out) {
+void Instance::leave(const Member& member, FanOut& out) {
   const Member leaver = members_.remove(member);
   const PlayerId player(leaver.player());
   forget_withheld(leaver);
@@ -72,13 +72,13 @@ void Instance::leave(const Member& member, Courier& out) {
   if (heir != nullptr) out.send(*heir, ownership(true));
 }
 
-void Instance::lose_gateway(const std::string& gateway, Courier& out) {
+void Instance::lose_gateway(const std::string& gateway, FanOut& out) {
   const auto behind_it = [&](const Member& member) { return member.gateway() == gateway; };
   while (const Member* member = members_.oldest(behind_it)) leave(*member, out);
   std::erase_if(out.effects().outputs, [&](const auto& to) { return to.gateway == gateway; });
 }
 
-void Instance::list_members(Member& asker, Courier& out) {
+void Instance::list_members(Member& asker, FanOut& out) {
   plasma::net::MembersList list;
   for (const Member* member : members_.by_arrival()) {
     if (member != &asker) list.members.push_back(describe(*member));
@@ -87,7 +87,7 @@ void Instance::list_members(Member& asker, Courier& out) {
   out.send(asker, std::move(list));
 }
 
-void Instance::lock(const Member& sender, const pb::AgeInput::Lock& request, Courier& out) {
+void Instance::lock(const Member& sender, const pb::AgeInput::Lock& request, FanOut& out) {
   const PlayerId player(sender.player());
   const plasma::Uoid object = object_from(request.object());
   const auto held = locks_.find(object);

@@ -6,7 +6,7 @@
 
 #include "age/rules/objects.h"
 #include "base/text.h"
-#include "sdl/merge.h"
+#include "uru/sdl/merge.h"
 
 namespace lattice::age {
 namespace {

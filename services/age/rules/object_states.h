@@ -7,10 +7,10 @@
 #include <utility>
 
 #include "base/ids.h"
-#include "plasma/types.h"
 #include "proto/age.pb.h"
-#include "sdl/catalog.h"
-#include "sdl/record.h"
+#include "uru/plasma/types.h"
+#include "uru/sdl/catalog.h"
+#include "uru/sdl/record.h"
 
 namespace lattice::age {
 

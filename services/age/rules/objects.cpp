@@ -13,7 +13,7 @@ CloneId clone_of(const plasma::Uoid& object) {
   return {object.clone_player, object.clone_id, object.location.sequence};
 }
 
-plasma::Stream stream_from(const pb::Payload& payload) {
+plasma::Payload stream_from(const pb::Payload& payload) {
   return {payload.uncompressed_size(), static_cast<plasma::Compression>(payload.compression()),
           payload.data()};
 }

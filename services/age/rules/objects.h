@@ -4,9 +4,9 @@
 #include <string_view>
 #include <tuple>
 
-#include "plasma/net_bodies.h"
-#include "plasma/types.h"
 #include "proto/age.pb.h"
+#include "uru/plasma/net_bodies.h"
+#include "uru/plasma/types.h"
 
 namespace lattice::age {
 
@@ -18,7 +18,7 @@ plasma::Uoid object_from(std::string_view field);
 using CloneId = std::tuple<std::uint32_t, std::uint16_t, std::uint32_t>;
 CloneId clone_of(const plasma::Uoid& object);
 
-plasma::Stream stream_from(const pb::Payload& payload);
+plasma::Payload stream_from(const pb::Payload& payload);
 plasma::net::SdlState state_message(const plasma::Uoid& object, const std::string& blob);
 plasma::net::SdlState state_message(const plasma::Uoid& object,
                                     const pb::AgeSnapshot::ObjectState& state);

@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-#include "age/rules/courier.h"
+#include "age/rules/fan_out.h"
 #include "age/rules/instance.h"
 #include "age/rules/objects.h"
 
@@ -42,7 +42,7 @@ bool Instance::keeps_withheld(const pb::NetHeader& header) const {
 }
 
 void Instance::withhold(Member& sender, const pb::NetHeader& header, Withheld message,
-                        Courier& out) {
+                        FanOut& out) {
   erase_from(*sender.mutable_withheld(),
              [&](const Withheld& older) { return older.subject() == message.subject(); });
   members_.for_each([&](const Member& member) {
@@ -66,7 +66,7 @@ void Instance::withhold(Member& sender, const pb::NetHeader& header, Withheld me
       sender, message, [&](const Member& member) { return is_for(message, member); }, out);
 }
 
-void Instance::set_regions(Member& member, const pb::AgeInput::Regions& regions, Courier& out) {
+void Instance::set_regions(Member& member, const pb::AgeInput::Regions& regions, FanOut& out) {
   *member.mutable_regions() = regions;
   members_.for_each([&](Member& sender) {
     const auto waits = [&](const Withheld& message) { return is_for(message, member); };
@@ -77,7 +77,7 @@ void Instance::set_regions(Member& member, const pb::AgeInput::Regions& regions,
   });
 }
 
-void Instance::release_withheld(Member& sender, Courier& out) {
+void Instance::release_withheld(Member& sender, FanOut& out) {
   if (sender.withheld().empty()) return;
   std::set<std::uint32_t> near;
   members_.for_each([&](const Member& member) {
@@ -93,8 +93,8 @@ void Instance::release_withheld(Member& sender, Courier& out) {
 }
 
 void Instance::send_withheld(const Member& sender, const Withheld& message,
-                             const MemberFilter& wanted, Courier& out) const {
-  if (out.effects().unheard || members_.oldest(wanted) == nullptr) return;
+                             const MemberFilter& wanted, FanOut& out) const {
+  if (out.effects().discarded || members_.oldest(wanted) == nullptr) return;
   if (message.has_relay()) {
     return out.send(wanted,
                     out.from_member(sender, message.header(), game_message_from(message.relay())));

@@ -2,10 +2,10 @@
 
 #include <fmt/core.h>
 
-#include "age/rules/courier.h"
+#include "age/rules/fan_out.h"
 #include "age/rules/instance.h"
 #include "age/rules/objects.h"
-#include "plasma/message.h"
+#include "uru/plasma/message.h"
 
 namespace lattice::age {
 namespace {
@@ -29,7 +29,7 @@ MemberFilter among(const plasma::net::Receivers& receivers) {
 }
 
 // A message takes the place of an older one of its class for the same receivers.
-Withheld to_withhold(const pb::AgeInput::Relay& relay, const plasma::Stream& screened,
+Withheld to_withhold(const pb::AgeInput::Relay& relay, const plasma::Payload& screened,
                      const plasma::Creatable* message, std::string_view bytes) {
   Withheld withheld;
   std::string& subject = *withheld.mutable_subject() = bytes.substr(0, sizeof(std::uint16_t));
@@ -61,9 +61,9 @@ MemberFilter Instance::loaded_audience(const Member& sender, const pb::NetHeader
   };
 }
 
-Status Instance::relay(Member& sender, const pb::AgeInput& input, Courier& out) {
+Status Instance::relay(Member& sender, const pb::AgeInput& input, FanOut& out) {
   const pb::NetHeader& header = input.header();
-  if (out.effects().unheard && !keeps_withheld(header)) return {};
+  if (out.effects().discarded && !keeps_withheld(header)) return {};
   plasma::net::GameMessage game = game_message_from(input.relay());
   const auto bytes = unpack(game.stream);
   if (!bytes.ok()) return bytes.status().within("stream");
@@ -114,7 +114,7 @@ Status Instance::relay(Member& sender, const pb::AgeInput& input, Courier& out) 
   return {};
 }
 
-void Instance::relay_voice(const Member& sender, const pb::AgeInput& input, Courier& out) const {
+void Instance::relay_voice(const Member& sender, const pb::AgeInput& input, FanOut& out) const {
   const pb::AgeInput::Voice& voice = input.voice();
   const plasma::net::Voice body{static_cast<std::uint8_t>(voice.codec()),
                                 static_cast<std::uint8_t>(voice.frames()), voice.audio(),
@@ -122,8 +122,7 @@ void Instance::relay_voice(const Member& sender, const pb::AgeInput& input, Cour
   out.send_at_most_once(among(body.receivers), out.from_member(sender, input.header(), body));
 }
 
-void Instance::relay_listeners(const Member& sender, const pb::AgeInput& input,
-                               Courier& out) const {
+void Instance::relay_listeners(const Member& sender, const pb::AgeInput& input, FanOut& out) const {
   const plasma::net::ListenListUpdate body{input.listeners().adding(),
                                            receivers_of(input.listeners())};
   out.send(among(body.receivers), out.from_member(sender, input.header(), body));

@@ -1,6 +1,6 @@
 // Going back to an earlier state.
 
-#include "age/rules/courier.h"
+#include "age/rules/fan_out.h"
 #include "age/rules/instance.h"
 #include "age/rules/objects.h"
 
@@ -32,7 +32,7 @@ pb::AgeEvent::Restore Instance::restore_of(const Instance& past) const {
   return restore;
 }
 
-void Instance::restore(const pb::AgeEvent::Restore& past, Courier& out) {
+void Instance::restore(const pb::AgeEvent::Restore& past, FanOut& out) {
   // The vault forgets what we acknowledge.
   out.effects().lasting = true;
   if (!past.refusal().empty()) return;

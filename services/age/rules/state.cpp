@@ -2,12 +2,12 @@
 
 #include <fmt/core.h>
 
-#include "age/rules/courier.h"
+#include "age/rules/fan_out.h"
 #include "age/rules/instance.h"
 #include "age/rules/objects.h"
-#include "plasma/creatable.h"
-#include "plasma/server_messages.h"
-#include "sdl/merge.h"
+#include "uru/plasma/creatable.h"
+#include "uru/plasma/server_messages.h"
+#include "uru/sdl/merge.h"
 
 namespace lattice::age {
 namespace {
@@ -40,7 +40,7 @@ bool must_send_back(Member& sender, const sdl::Record& change, std::uint64_t now
 
 }  // namespace
 
-Status Instance::set_state(Member& sender, const pb::AgeInput& input, Courier& out) {
+Status Instance::set_state(Member& sender, const pb::AgeInput& input, FanOut& out) {
   const pb::AgeInput::State& request = input.state();
   const plasma::Uoid object = object_from(request.object());
   if (is_anothers_avatar(sender, object)) {
@@ -74,7 +74,7 @@ Status Instance::set_state(Member& sender, const pb::AgeInput& input, Courier& o
     withheld.mutable_state()->set_descriptor_name((*merged)->descriptor_name());
     withhold(sender, input.header(), std::move(withheld), out);
   }
-  if (out.effects().unheard) return {};
+  if (out.effects().discarded) return {};
   // Always the whole record, because a client overwrites the object's state with what it gets.
   out.send(loaded_audience(sender, input.header()),
            out.from_member(sender, input.header(),
@@ -83,7 +83,7 @@ Status Instance::set_state(Member& sender, const pb::AgeInput& input, Courier& o
 }
 
 Status Instance::set_age_state(Member& sender, const pb::AgeInput& input, const plasma::Uoid& hook,
-                               const sdl::Record& change, Courier& out) {
+                               const sdl::Record& change, FanOut& out) {
   const sdl::Descriptor* age = catalog_->latest(age_);
   if (Status status = merge_age_state(age_state_, change, *age, *catalog_, out.now());
       !status.ok()) {
@@ -107,14 +107,14 @@ Status Instance::set_age_state(Member& sender, const pb::AgeInput& input, const 
   if (!input.state().broadcast()) return {};
   const MemberFilter receivers = loaded_audience(sender, header);
   note_age_state_sent(receivers, out);
-  if (out.effects().unheard) return {};
+  if (out.effects().discarded) return {};
   const std::string seen = visible_age_state(age_state_, *age, *catalog_);
   out.send(receivers, out.from_member(sender, header,
                                       plasma::net::SdlStateBroadcast{state_message(hook, seen)}));
   return {};
 }
 
-void Instance::note_age_state_sent(const MemberFilter& receivers, const Courier& out) {
+void Instance::note_age_state_sent(const MemberFilter& receivers, const FanOut& out) {
   // Version 1 of the rules never sent a change back to its sender.
   if (rules_ < RulesVersion::k2) return;
   members_.for_each([&](Member& member) {
@@ -134,7 +134,7 @@ Status Instance::screen_creatables(const Member& sender, const sdl::Record& reco
 }
 
 void Instance::send_initial_state(Member& asker, const pb::AgeInput::StateRequest& request,
-                                  Courier& out) {
+                                  FanOut& out) {
   if (!asker.has_members()) list_members(asker, out);
   const std::set<std::uint32_t> rooms(request.rooms().begin(), request.rooms().end());
   // Clones lie in none of the age's rooms, so a first request gets them whichever it names.
@@ -154,9 +154,9 @@ void Instance::send_initial_state(Member& asker, const pb::AgeInput::StateReques
 
 std::uint32_t Instance::send_states(const Member& asker,
                                     const std::function<bool(const plasma::Uoid&)>& wanted,
-                                    bool initial, Courier& out) const {
+                                    bool initial, FanOut& out) const {
   std::uint32_t count = 0;
-  if (out.effects().unheard) return count;
+  if (out.effects().discarded) return count;
   const auto send = [&](plasma::net::SdlState message) {
     message.is_initial = initial;
     out.send(asker, std::move(message));
@@ -173,7 +173,7 @@ std::uint32_t Instance::send_states(const Member& asker,
   return count;
 }
 
-void Instance::on_news(const pb::InstanceNews& news, Courier& out) {
+void Instance::on_news(const pb::VaultMessage& news, FanOut& out) {
   // The vault forgets what we acknowledge.
   out.effects().lasting = true;
   if (news.has_game()) {
@@ -217,7 +217,7 @@ void Instance::on_news(const pb::InstanceNews& news, Courier& out) {
   broadcast_age_state(out, seen_before);
 }
 
-void Instance::take_waiting_saves(Courier& out) {
+void Instance::take_waiting_saves(FanOut& out) {
   if (age_state_.waiting().empty()) return;
   for (const std::string& blob : std::exchange(*age_state_.mutable_waiting(), {})) {
     merge_save(age_state_, blob, age_, *catalog_, out.now());
@@ -231,7 +231,7 @@ std::string Instance::seen_age_state() const {
   return age == nullptr ? "" : visible_age_state(age_state_, *age, *catalog_);
 }
 
-void Instance::broadcast_age_state(Courier& out, const std::string& seen_before) {
+void Instance::broadcast_age_state(FanOut& out, const std::string& seen_before) {
   const auto hook = age_hook();
   if (!hook || members_.size() == 0) return;
   std::string blob = seen_age_state();
@@ -247,12 +247,12 @@ void Instance::broadcast_age_state(Courier& out, const std::string& seen_before)
 }
 
 void Instance::broadcast_state(const plasma::Uoid& object, const ObjectState& state,
-                               Courier& out) const {
+                               FanOut& out) const {
   out.send(&Member::has_state,
            out.from_server(plasma::net::SdlStateBroadcast{state_message(object, state)}));
 }
 
-void Instance::report_age_state(Courier& out) const {
+void Instance::report_age_state(FanOut& out) const {
   out.effects().lasting = true;
   // A report replaces the vault's blob, which has the saves that still wait here.
   if (!has_vault_ || !age_state_.waiting().empty()) return;

@@ -4,11 +4,11 @@
 
 #include <algorithm>
 
-#include "admin_json/json.h"
 #include "base/text.h"
-#include "cli/listing.h"
+#include "cli/commands/listing.h"
 #include "cli/terminal.h"
 #include "crypto/password.h"
+#include "runtime/json/proto_json.h"
 
 namespace lattice::cli {
 namespace {
@@ -32,7 +32,7 @@ pb::AdminReply ask(const Globals& globals, const google::protobuf::Message& requ
 
 std::string new_password(const Globals& globals) {
   // A mistyped folder is better noticed before the password is typed twice.
-  if (globals.url.empty()) Shard(globals).secrets();
+  if (globals.url.empty()) runtime::ShardFiles(globals).secrets();
   std::string password = read_password();
   if (truncate_utf16(password, crypto::kMaxPasswordUnits) != password) {
     fmt::print(stderr, "note: the game uses only the first {} characters of a password\n",
@@ -91,7 +91,7 @@ void list_accounts(const Globals& globals, const AccountOptions& options) {
   query.set_search(checked_text(options.name));
   pb::Listing all = whole_listing(*AdminClient::connect(globals), query, "accounts");
   sort_by_name(*all.mutable_accounts());
-  if (options.json) return fmt::print("{}\n", admin_json::field_json(all, "accounts"));
+  if (options.json) return fmt::print("{}\n", proto_json::field_json(all, "accounts"));
   std::vector<std::vector<std::string>> rows = {{"ACCOUNT", "ROLES", "PLAYERS", "LAST ADDRESS"}};
   for (const Account& account : all.accounts()) {
     rows.push_back({account.name(), fmt::to_string(fmt::join(roles_of(account), ",")),
@@ -106,7 +106,7 @@ void list_players(const Globals& globals, const AccountOptions& options, bool on
   query.set_online(only_online);
   pb::Listing all = whole_listing(*AdminClient::connect(globals), query, "players");
   sort_by_name(*all.mutable_players());
-  if (options.json) return fmt::print("{}\n", admin_json::field_json(all, "players"));
+  if (options.json) return fmt::print("{}\n", proto_json::field_json(all, "players"));
   std::vector<std::vector<std::string>> rows = {
       {"KI", "PLAYER", "ACCOUNT", "STATE", "AGE", "INSTANCE", "ADDRESS"}};
   for (const Player& player : all.players()) {

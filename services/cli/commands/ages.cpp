@@ -2,13 +2,13 @@
 
 #include <fmt/format.h>
 
-#include "admin_json/json.h"
+#include "admin/api/instance_rows.h"
 #include "age/inspect/history_file.h"
 #include "base/text.h"
-#include "cli/api/instance_rows.h"
-#include "cli/history_text.h"
-#include "cli/listing.h"
+#include "cli/commands/history_text.h"
+#include "cli/commands/listing.h"
 #include "cli/terminal.h"
+#include "runtime/json/proto_json.h"
 
 namespace lattice::cli {
 namespace {
@@ -40,7 +40,7 @@ void list_instances(const Globals& globals, const AgeOptions& options) {
   std::stable_sort(listed.mutable_instances()->pointer_begin(),
                    listed.mutable_instances()->pointer_end(),
                    [](const auto* one, const auto* other) { return one->age() < other->age(); });
-  if (options.json) return fmt::print("{}\n", admin_json::field_json(listed, "instances"));
+  if (options.json) return fmt::print("{}\n", proto_json::field_json(listed, "instances"));
   std::vector<std::vector<std::string>> rows = {{"INSTANCE", "AGE", "WORKER", "PLAYERS", "NAME"}};
   for (const auto& row : listed.instances()) {
     rows.push_back(
@@ -92,7 +92,7 @@ void sdl_values(const Globals& globals, const AgeOptions& options) {
     variables.erase(std::remove_if(variables.begin(), variables.end(), is_unset), variables.end());
   }
   if (options.json) {
-    fmt::print("{}\n", admin_json::field_json(values, "variables"));
+    fmt::print("{}\n", proto_json::field_json(values, "variables"));
     return tell_of_hiding(values, stderr);
   }
   std::vector<std::vector<std::string>> rows = {{"VARIABLE", "VALUE", "TYPE", "FROM"}};
@@ -128,7 +128,7 @@ template <class Request>
 void go_back(const Globals& globals, const AgeOptions& options, Request request) {
   const auto shard = AdminClient::connect(globals);
   const auto show = [&](const pb::RolledBack& outcome) {
-    options.json ? fmt::print("{}\n", admin_json::to_json(outcome, {}, 2)) : print_outcome(outcome);
+    options.json ? fmt::print("{}\n", proto_json::to_json(outcome, {}, 2)) : print_outcome(outcome);
   };
   request.set_instance(checked_text(options.name));
   if (options.dry_run || !options.yes) {
@@ -157,7 +157,7 @@ void roll_back(const Globals& globals, const AgeOptions& options) {
 
 void export_history(const Globals& globals, const AgeOptions& options) {
   const auto shard = AdminClient::connect(globals);
-  const InstanceRows rows(*shard, checked_text(options.name));
+  const admin::InstanceRows rows(*shard, checked_text(options.name));
   const std::string file = options.text.empty() ? rows.id().text() + ".history" : options.text;
   if (std::filesystem::exists(file)) throw Failure(file + " exists; name another file");
   if (options.to < options.from) throw Failure("--to lies before --from");
@@ -194,7 +194,7 @@ void show_node(const Globals& globals, const AgeOptions& options) {
     view.mutable_children()->MergeFrom(page.children());
     view.set_more_children(page.more_children());
   }
-  options.json ? fmt::print("{}\n", admin_json::to_json(view, {}, 2)) : print_node(view);
+  options.json ? fmt::print("{}\n", proto_json::to_json(view, {}, 2)) : print_node(view);
 }
 
 void restore_node(const Globals& globals, const AgeOptions& options) {
@@ -212,7 +212,7 @@ void restore_node(const Globals& globals, const AgeOptions& options) {
   request.set_to(options.to);
   request.set_with_children(options.children);
   const auto view = shard->call<pb::NodeView>(request);
-  options.json ? fmt::print("{}\n", admin_json::to_json(view, {}, 2)) : print_node(view);
+  options.json ? fmt::print("{}\n", proto_json::to_json(view, {}, 2)) : print_node(view);
 }
 
 void add_ages(Command age, const Globals& globals, AgeOptions& options) {

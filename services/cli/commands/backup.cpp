@@ -7,8 +7,8 @@
 #include "base/clock.h"
 #include "cli/admin_client.h"
 #include "cli/store_format.h"
-#include "content/text_file.h"
-#include "journal/rocks_store.h"
+#include "store/journal/rocks_store.h"
+#include "uru/content/text_file.h"
 
 namespace lattice::cli {
 namespace {
@@ -64,7 +64,7 @@ std::vector<std::string> stores_in(const fs::path& folder) {
   }
   std::vector<std::string> names;
   for (const content::Line& line : content::significant_lines(list->text)) {
-    check_service_name(names.emplace_back(line.text));
+    runtime::check_service_name(names.emplace_back(line.text));
   }
   return names;
 }
@@ -86,7 +86,7 @@ void backup(const Globals& globals, const std::string& folder) {
   std::string list =
       "# The stores of a Lattice shard. They need its keys.toml, which is not here.\n";
   for (const auto& [name, rows] : views) {
-    check_service_name(name);
+    runtime::check_service_name(name);
     fmt::print("copied {}: {} rows\n", name, copy_rows(*rows, fs::path(folder) / name));
     list += name + "\n";
   }
@@ -102,7 +102,7 @@ void restore(const Globals& globals, const std::string& folder,
   }
   const std::vector<std::string> held = stores_in(folder);
   const std::vector<std::string>& wanted = stores.empty() ? held : stores;
-  const Shard shard(globals);
+  const runtime::ShardFiles shard(globals);
   shard.folder().create();
   std::vector<Descriptor> locks;
   for (const std::string& name : wanted) {

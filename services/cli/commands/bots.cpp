@@ -1,3 +1,5 @@
+#include "client/bots/bots.h"
+
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <spawn.h>
@@ -10,8 +12,8 @@
 #include <mutex>
 
 #include "base/text.h"
-#include "bots/bots.h"
 #include "cli/admin_client.h"
+#include "client/launcher.h"
 
 namespace lattice::cli {
 namespace {
@@ -147,9 +149,10 @@ void run_bots(const Globals& globals, const BotOptions& options) {
   if (plan.age.empty()) {
     plan.age = plan.catalog->latest("Courtyard") != nullptr ? "Courtyard" : "Cleft";
   }
-  const std::string ini = options.server_ini.empty() ? Shard(globals).folder().server_ini().string()
-                                                     : options.server_ini;
-  plan.ini = protocol::read_server_ini(ini).or_throw();
+  const std::string ini = options.server_ini.empty()
+                              ? runtime::ShardFiles(globals).folder().server_ini().string()
+                              : options.server_ini;
+  plan.ini = client::read_server_ini(ini).or_throw();
   plan.narrate = [&](const std::string& line) {
     std::FILE* out = options.json ? stderr : stdout;
     fmt::print(out, "{}\n", printable(line));

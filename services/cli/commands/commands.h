@@ -1,21 +1,15 @@
 #pragma once
 
 #include <string>
-#include <vector>
 
 #include "cli/command_line.h"
-#include "settings/settings.h"
+#include "runtime/process/options.h"
 
 // Each function declares the commands of one file. A command throws Failure for what it cannot do.
 namespace lattice::cli {
 
 // Accepted anywhere on the line.
-struct Globals {
-  std::string data = "shard";
-  // Each replaces a file in the data folder.
-  std::string config;
-  std::string keys;
-  std::vector<settings::Override> overrides;
+struct Globals : runtime::ShardOptions {
   // For a shard on another machine.
   std::string url;
   std::string token;

@@ -6,11 +6,11 @@
 
 #include "base/text.h"
 #include "cli/admin_client.h"
-#include "content/check.h"
-#include "content/check_downloads.h"
-#include "content/manifest.h"
-#include "journal/rocks_store.h"
-#include "wire/formats.h"
+#include "store/journal/rocks_store.h"
+#include "uru/content/check.h"
+#include "uru/content/check_downloads.h"
+#include "uru/content/manifest.h"
+#include "uru/wire/formats.h"
 
 namespace lattice::cli {
 namespace {
@@ -54,7 +54,7 @@ void print_warnings(std::FILE* stream, const Problems& warnings) {
 }
 
 // Creates nothing, since an age maker has no shard and wants none.
-bool has_shard(const Globals& globals, const Shard& shard) {
+bool has_shard(const Globals& globals, const runtime::ShardFiles& shard) {
   return !globals.url.empty() || fs::exists(shard.folder().url_file()) ||
          journal::holds_store(shard.folder().store("vault"));
 }
@@ -67,20 +67,21 @@ std::shared_ptr<const sdl::Catalog> published_descriptors(const Globals& globals
 }
 
 // Whoever builds the downloads need not be allowed to read the shard's secrets.
-std::optional<content::DroidKey> file_key(const Shard& shard) {
+std::optional<content::DroidKey> file_key(const runtime::ShardFiles& shard) {
   if (access(shard.keys_file().c_str(), R_OK) != 0) return std::nullopt;
   return shard.secrets().file_key;
 }
 
 Findings examine(const Globals& globals, const CheckOptions& options) {
-  const Shard shard(globals);
+  const runtime::ShardFiles shard(globals);
   const settings::Settings settings = shard.settings();
   const bool has_keys = fs::exists(shard.keys_file());
   if (settings.shard.content.empty() && (!has_keys || !globals.url.empty())) {
     throw Failure("name the folder to check with --content, or its shard with --data");
   }
   const settings::Secrets secrets = has_keys ? shard.secrets() : settings::Secrets();
-  Findings found{.folder = settings.shard.content, .content = load_content(settings, secrets)};
+  Findings found{.folder = settings.shard.content,
+                 .content = runtime::load_content(settings, secrets)};
   found.problems = found.content.problems;
   found.warnings = found.content.warnings;
   found.compared_with_shard = has_shard(globals, shard);
@@ -197,7 +198,7 @@ void print_omissions(const content::GameFolder& game) {
 }
 
 void build_manifests(const Globals& globals, const ManifestOptions& options) {
-  const Shard shard(globals);
+  const runtime::ShardFiles shard(globals);
   const settings::Settings::Files served = shard.settings().files;
   content::DownloadFolders folders{options.out.empty() ? served.root : options.out,
                                    options.secure_out};

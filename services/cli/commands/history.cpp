@@ -1,19 +1,20 @@
 // `log` and `replay`. An instance is replayed here and not in the vault's process, which only
 // passes the rows on.
 
+#include "age/inspect/history.h"
+
 #include <fmt/core.h>
 
 #include <deque>
 #include <thread>
 
-#include "admin_json/json.h"
-#include "age/inspect/history.h"
+#include "admin/api/instance_rows.h"
 #include "age/inspect/history_file.h"
 #include "base/text.h"
-#include "cli/api/instance_rows.h"
-#include "cli/history_text.h"
-#include "cli/listing.h"
-#include "inspect/changes.h"
+#include "cli/commands/history_text.h"
+#include "cli/commands/listing.h"
+#include "runtime/json/proto_json.h"
+#include "store/inspect/changes.h"
 
 namespace lattice::cli {
 namespace {
@@ -72,7 +73,7 @@ class Subject {
  private:
   std::unique_ptr<AdminClient> shard_;
   std::optional<age::HistoryFile> file_;
-  std::optional<InstanceRows> rows_;
+  std::optional<admin::InstanceRows> rows_;
   std::optional<age::History> history_;
 };
 
@@ -138,7 +139,7 @@ void show_log(const Globals& globals, const HistoryOptions& options, pb::LogQuer
   if (options.from != kNotGiven) query.set_from(options.from);
   if (options.to != kNotGiven) query.set_to(options.to);
   const Show show = [&](const pb::LogEntry& entry) {
-    options.json ? fmt::print("{}\n", admin_json::to_json(entry)) : print_entry(entry);
+    options.json ? fmt::print("{}\n", proto_json::to_json(entry)) : print_entry(entry);
   };
   const bool from_the_end = options.follow && options.from == kNotGiven && query.since().empty();
   if (options.last != 0 || from_the_end) {
@@ -157,7 +158,7 @@ void print_verdict(std::FILE* out, bool json, const std::string& log, std::uint6
     verdict.set_log(log);
     verdict.set_events(events);
     verdict.set_fault(inspect::utf8(fault));
-    fmt::print(out, "{}\n", admin_json::to_json(verdict));
+    fmt::print(out, "{}\n", proto_json::to_json(verdict));
   } else if (fault.empty()) {
     fmt::print(out, "verified {}: its {} events lead to what is stored\n", printable(log), events);
   } else {
@@ -177,7 +178,7 @@ std::uint64_t verify_vault(AdminClient& shard) {
   return events;
 }
 
-std::uint64_t verify_instance(const InstanceRows& rows) {
+std::uint64_t verify_instance(const admin::InstanceRows& rows) {
   return age::History(rows, rows.id()).verify(rows.vault_stream());
 }
 
@@ -204,7 +205,7 @@ void verify_all(const Globals& globals, bool json) {
 template <class State>
 void print_replayed(const State& state, const pb::StateQuery& query,
                     const HistoryOptions& options) {
-  if (options.json) return fmt::print("{}\n", admin_json::to_json(state, {}, 2));
+  if (options.json) return fmt::print("{}\n", proto_json::to_json(state, {}, 2));
   if (!query.has_from() && query.since().empty()) return print_state(state);
   fmt::print("From {} to event {}:\n",
              query.has_from() ? fmt::format("event {}", query.from()) : printable(query.since()),
@@ -283,7 +284,7 @@ void add_history_commands(Command root, const Globals& globals) {
   log.each(
          "--node",
          [&](const std::string& digits) {
-           admin_json::from_query({{"node", digits}}, query).or_throw();
+           proto_json::from_query({{"node", digits}}, query).or_throw();
          },
          "Changing this vault node or its references")
       .value_name("ID");

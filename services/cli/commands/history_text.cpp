@@ -1,9 +1,9 @@
-#include "cli/history_text.h"
+#include "cli/commands/history_text.h"
 
 #include <fmt/format.h>
 
-#include "admin_json/json.h"
 #include "base/text.h"
+#include "runtime/json/proto_json.h"
 
 namespace lattice::cli {
 namespace {
@@ -68,7 +68,7 @@ void print_changes(const google::protobuf::RepeatedPtrField<pb::Change>& changes
 }
 
 void print_members(const pb::Json& object, std::string_view indent) {
-  for (const auto& [name, value] : admin_json::members_of(object.text())) {
+  for (const auto& [name, value] : proto_json::members_of(object.text())) {
     print_line(fmt::format("{}{} = {}", indent, name, value));
   }
 }
@@ -109,7 +109,7 @@ void print_state(const pb::VaultState& state) {
     print_line(fmt::format("  {} {} {}", actor(player.id(), player.name()), player.age(),
                            player.instance()));
   }
-  for (const auto& [age, values] : admin_json::members_of(state.sdl().text())) {
+  for (const auto& [age, values] : proto_json::members_of(state.sdl().text())) {
     print_line(fmt::format("Shard-wide in {}:", age));
     pb::Json object;
     object.set_text(values);

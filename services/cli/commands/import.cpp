@@ -3,14 +3,15 @@
 #include <csignal>
 
 #include "base/text.h"
-#include "cli/import_report.h"
-#include "cli/import_setup.h"
-#include "cli/import_stage.h"
-#include "cli/import_states.h"
-#include "dirtsand/dump.h"
-#include "journal/identity.h"
+#include "cli/commands/commands.h"
+#include "cli/commands/import_report.h"
+#include "migrate/dirtsand/dump.h"
+#include "migrate/import/setup.h"
+#include "migrate/import/stage.h"
+#include "migrate/import/states.h"
+#include "store/journal/identity.h"
+#include "vault/host/committer.h"
 #include "vault/host/configuration.h"
-#include "vault/host/ledger.h"
 
 namespace lattice::cli {
 namespace {
@@ -35,7 +36,7 @@ void catch_interruptions() {
 }
 
 vault::ImportCounts fill_stores(const std::string& dump, const settings::DataFolder& folder,
-                                ImportSetup& setup, const dirtsand::Notify& notify) {
+                                migrate::ImportSetup& setup, const dirtsand::Notify& notify) {
   ProgressLine line;
   const vault::ImportProgress progress = [&](std::string_view stage, auto done, auto total) {
     if (import_interrupted != 0) throw Failure("interrupted, so nothing is imported");
@@ -49,13 +50,13 @@ vault::ImportCounts fill_stores(const std::string& dump, const settings::DataFol
                          .time_us = now,
                          .notify = notify,
                          .progress = progress});
-  StateImport states({.folder = folder,
-                      .settings = setup.settings,
-                      .content = setup.content,
-                      .vault_identity = journal::establish_identity(*store, now),
-                      .time_us = now,
-                      .notify = notify,
-                      .progress = progress});
+  migrate::StateImport states({.folder = folder,
+                               .settings = setup.settings,
+                               .content = setup.content,
+                               .vault_identity = journal::establish_identity(*store, now),
+                               .time_us = now,
+                               .notify = notify,
+                               .progress = progress});
 
   const auto take = [&](dirtsand::Record&& record) {
     if (const auto* state = std::get_if<dirtsand::ObjectState>(&record)) states.add(*state);
@@ -79,11 +80,11 @@ void import_dirtsand(const Globals& globals, const ImportOptions& options) {
         "leave out --config, --keys and --url, and move the files afterwards");
   }
   catch_interruptions();
-  const Shard shard(globals);
-  ImportStage stage(shard, options.dry_run);
+  const runtime::ShardFiles shard(globals);
+  migrate::ImportStage stage(shard, options.dry_run);
   ImportReport report(stage.folder().root() / kReportName);
   const dirtsand::Notify notify = [&](const dirtsand::Oddity& oddity) { report.add(oddity); };
-  ImportSetup setup(globals, options.ini, stage.folder(), notify);
+  migrate::ImportSetup setup(globals, options.ini, stage.folder(), notify);
   const vault::ImportCounts counts = fill_stores(options.dump, stage.folder(), setup, notify);
   setup.write();
   report.close();

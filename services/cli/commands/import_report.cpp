@@ -1,4 +1,4 @@
-#include "cli/import_report.h"
+#include "cli/commands/import_report.h"
 
 #include <fmt/core.h>
 #include <unistd.h>
@@ -7,7 +7,7 @@
 #include "base/text.h"
 #include "cli/terminal.h"
 #include "crypto/base64.h"
-#include "inspect/changes.h"
+#include "store/inspect/changes.h"
 
 namespace lattice::cli {
 namespace {
@@ -37,8 +37,7 @@ void ImportReport::add(const dirtsand::Oddity& oddity) {
   kind.treatment = oddity.kind.treatment;
   if (kind.count++ < kShownOfEachKind) kind.first.push_back(printable(oddity.detail));
   file_ << fmt::format(R"({{"kind":"{}","detail":{},"treatment":{})", oddity.kind.name,
-                       inspect::json_string(printable(oddity.detail)),
-                       inspect::json_string(kind.treatment));
+                       json_string(printable(oddity.detail)), json_string(kind.treatment));
   if (!oddity.data.empty()) file_ << R"(,"data":")" << crypto::to_base64(oddity.data) << '"';
   file_ << "}\n";
   check();

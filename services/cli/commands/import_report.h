@@ -7,8 +7,8 @@
 #include <string>
 #include <vector>
 
-#include "dirtsand/oddities.h"
-#include "vault/import/importer.h"
+#include "migrate/dirtsand/oddities.h"
+#include "migrate/import/importer.h"
 
 namespace lattice::cli {
 

@@ -1,13 +1,16 @@
 #include <fmt/core.h>
 
-#include "cli/services.h"
-#include "cli/shard.h"
+#include "admin/start.h"
+#include "age/start.h"
+#include "cli/up/up.h"
+#include "gateway/start.h"
+#include "runtime/process/shard_files.h"
 
 namespace lattice::cli {
 namespace {
 
 void make_keys(const Globals& globals) {
-  const Shard shard(globals);
+  const runtime::ShardFiles shard(globals);
   if (std::filesystem::exists(shard.keys_file())) {
     throw Failure(fmt::format(
         "{} exists, and new keys would void every password and server.ini; move it away first",
@@ -19,8 +22,8 @@ void make_keys(const Globals& globals) {
 }
 
 void print_server_ini(const Globals& globals) {
-  const Shard shard(globals);
-  fmt::print("{}", server_ini(shard.settings(), shard.secrets()));
+  const runtime::ShardFiles shard(globals);
+  fmt::print("{}", runtime::server_ini(shard.settings(), shard.secrets()));
 }
 
 }  // namespace
@@ -35,17 +38,18 @@ Option add_setting(Command command, Globals& globals, const std::string& flag,
 
 void add_service_commands(Command root, Globals& globals) {
   auto& shard = root.keep<UpOptions>();
-  auto& service = root.keep<ServiceOptions>();
+  auto& service = root.keep<runtime::ServiceOptions>();
   Command all = root.add("up", "Run a whole shard on this machine", [&] { up(globals, shard); });
   all.option("--gateways", shard.gateways, "How many").range(1, 64);
   all.option("--workers", shard.workers, "How many").range(1, 64);
   all.examples({"lattice up --data shard --content /path/to/game",
                 "lattice up --set gateway.listen=0.0.0.0 --set gateway.public_host=203.0.113.7"});
-  Command gateway = root.add("gateway", "Run one gateway", [&] { run_gateway(globals, service); });
+  Command gateway =
+      root.add("gateway", "Run one gateway", [&] { gateway::run_gateway(globals, service); });
   Command worker = root.add("worker", "Run one age worker, or manage them",
-                            [&] { run_worker(globals, service); });
-  Command vault =
-      root.add("vault", "Run the vault, or look into it", [&] { run_vault(globals, service); });
+                            [&] { age::run_worker(globals, service); });
+  Command vault = root.add("vault", "Run the vault, or look into it",
+                           [&] { admin::run_vault(globals, service); });
 
   for (Command command : {all, gateway, worker, vault}) {
     add_setting(command, globals, "--content", "shard.content", "The folder with SDL/ and dat/")

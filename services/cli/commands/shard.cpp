@@ -5,10 +5,10 @@
 #include <algorithm>
 #include <thread>
 
-#include "admin_json/json.h"
 #include "base/text.h"
 #include "cli/admin_client.h"
 #include "cli/terminal.h"
+#include "runtime/json/proto_json.h"
 
 namespace lattice::cli {
 namespace {
@@ -60,12 +60,12 @@ void show_status(const Globals& globals, const ShardOptions& options) {
   pb::StatusQuery query;
   query.set_seconds(1);
   const auto status = AdminClient::connect(globals)->call<pb::ShardStatus>(query);
-  options.json ? fmt::print("{}\n", admin_json::to_json(status, {}, 2)) : print_status(status);
+  options.json ? fmt::print("{}\n", proto_json::to_json(status, {}, 2)) : print_status(status);
 }
 
 void show_console(const Globals& globals) {
   const std::string token =
-      globals.token.empty() ? Shard(globals).secrets().admin_token : globals.token;
+      globals.token.empty() ? runtime::ShardFiles(globals).secrets().admin_token : globals.token;
   const std::string url = AdminClient::connect(globals)->url();
   // A browser sends no fragment, so the token reaches no proxy's log.
   fmt::print("{}/#token={}\n", url.substr(0, url.find_last_not_of('/') + 1), token);
@@ -119,7 +119,7 @@ void reload_content(const Globals& globals, const ShardOptions& options) {
   const auto shard = AdminClient::connect(globals);
   const auto outcome = shard->call<pb::Reloaded>(request);
   await_content(*shard);
-  if (options.json) return fmt::print("{}\n", admin_json::to_json(outcome, {}, 2));
+  if (options.json) return fmt::print("{}\n", proto_json::to_json(outcome, {}, 2));
   for (const std::string& problem : outcome.problems()) {
     fmt::print(stderr, "warning: {}\n", printable(problem));
   }

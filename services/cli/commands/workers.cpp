@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <thread>
 
-#include "admin_json/json.h"
 #include "base/text.h"
 #include "cli/admin_client.h"
 #include "cli/terminal.h"
+#include "runtime/json/proto_json.h"
 
 namespace lattice::cli {
 namespace {
@@ -41,7 +41,7 @@ std::string obstacle(const pb::AdminReply& reply, const Worker& drained) {
 
 void list_workers(const Globals& globals, bool json) {
   const pb::AdminReply reply = all_workers(*AdminClient::connect(globals));
-  if (json) return fmt::print("{}\n", admin_json::field_json(reply, "workers"));
+  if (json) return fmt::print("{}\n", proto_json::field_json(reply, "workers"));
   std::vector<std::vector<std::string>> rows = {{"WORKER", "UP", "STATE", "INSTANCES", "PLAYERS"}};
   for (const Worker& row : reply.workers()) {
     rows.push_back({row.name(), row.up() ? "yes" : "no", ascii_lower(WorkerState_Name(row.state())),

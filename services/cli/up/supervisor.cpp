@@ -1,4 +1,4 @@
-#include "cli/supervisor.h"
+#include "cli/up/supervisor.h"
 
 #include <fcntl.h>
 #include <fmt/core.h>
@@ -11,6 +11,7 @@
 #include <climits>
 
 #include "base/log.h"
+#include "runtime/process/options.h"
 
 namespace lattice::cli {
 namespace {
@@ -79,7 +80,7 @@ void Supervisor::start(Slot& slot) {
   const pid_t pid = fork();
   if (pid < 0) system_error("cannot start " + slot.child.name).or_throw();
   if (pid == 0) {
-    prctl(PR_SET_PDEATHSIG, kStopNowSignal);
+    prctl(PR_SET_PDEATHSIG, runtime::kStopNowSignal);
     if (getppid() != supervisor) _exit(1);
     // The terminal sends these to the whole group, but the order of stopping is ours to keep.
     std::signal(SIGINT, SIG_IGN);
@@ -143,7 +144,7 @@ void Supervisor::stop_next() {
   for (Slot& slot : slots_) {
     if (order(slot) != first || slot.kill_tick != 0) continue;
     slot.kill_tick = ticks_ + kStopTicks;
-    kill(slot.pid, kStopNowSignal);
+    kill(slot.pid, runtime::kStopNowSignal);
   }
 }
 

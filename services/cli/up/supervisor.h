@@ -2,20 +2,16 @@
 
 #include <sys/types.h>
 
-#include <csignal>
 #include <cstdint>
 #include <functional>
 #include <string>
 #include <vector>
 
 #include "base/files.h"
-#include "loop/loop.h"
-#include "settings/data_folder.h"
+#include "runtime/loop/loop.h"
+#include "runtime/settings/data_folder.h"
 
 namespace lattice::cli {
-
-// Tells a service to stop without waiting for players.
-inline constexpr int kStopNowSignal = SIGUSR1;
 
 // Runs services as child processes, and restarts any that dies.
 class Supervisor {

@@ -1,3 +1,5 @@
+#include "cli/up/up.h"
+
 #include <fmt/core.h>
 
 #include <set>
@@ -5,10 +7,9 @@
 #include "base/log.h"
 #include "base/random.h"
 #include "base/text.h"
-#include "cli/services.h"
-#include "cli/shard.h"
-#include "cli/supervisor.h"
-#include "gateway/tcp_server.h"
+#include "cli/up/supervisor.h"
+#include "gateway/connections/tcp_server.h"
+#include "runtime/process/shard_files.h"
 
 namespace lattice::cli {
 namespace {
@@ -73,7 +74,7 @@ void print_next_steps(const Globals& globals, const settings::Settings& settings
 }  // namespace
 
 void up(const Globals& globals, const UpOptions& options) {
-  const Shard shard(globals);
+  const runtime::ShardFiles shard(globals);
   settings::Settings settings = shard.settings();
   log::configure("up", settings.log.level, settings.log.format).or_throw();
   if (!settings.bus.listen.empty() || !settings.bus.vault.empty()) {
@@ -95,9 +96,9 @@ void up(const Globals& globals, const UpOptions& options) {
   shard.create_missing();
   shard.check_vault_store();
   const settings::Secrets secrets = shard.secrets();
-  const content::Content content = load_content(settings, secrets);
-  report_problems(content);
-  write_file(shard.folder().server_ini(), server_ini(settings, secrets)).or_throw();
+  const content::Content content = runtime::load_content(settings, secrets);
+  runtime::report_problems(content);
+  write_file(shard.folder().server_ini(), runtime::server_ini(settings, secrets)).or_throw();
 
   const std::vector<std::string> shared = shared_arguments(globals, settings);
   std::vector<Supervisor::Child> children;

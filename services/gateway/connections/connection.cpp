@@ -1,4 +1,4 @@
-#include "gateway/connection.h"
+#include "gateway/connections/connection.h"
 
 #include <fmt/core.h>
 
@@ -27,12 +27,12 @@ void release_if_empty(std::string& buffer) {
 }  // namespace
 
 Connection::Connection(ConnectionId id, std::unique_ptr<Socket> socket, std::string address,
-                       const settings::Settings::Limits& limits, std::vector<ConnectionId>& stirred)
+                       const settings::Settings::Limits& limits, std::vector<ConnectionId>& dirty)
     : id_(id),
       socket_(std::move(socket)),
       address_(std::move(address)),
       limits_(limits),
-      stirred_(stirred),
+      dirty_(dirty),
       message_allowance_(limits.messages_per_second * kBurstSeconds),
       byte_allowance_(limits.bytes_per_second * kBurstSeconds) {}
 
@@ -42,12 +42,12 @@ void Connection::start(std::unique_ptr<Conversation> handshake) {
                   .writable =
                       [this] {
                         writable_ = true;
-                        stir();
+                        mark_dirty();
                       },
                   .ended =
                       [this] {
                         client_ended_ = true;
-                        stir();
+                        mark_dirty();
                       }});
 }
 
@@ -65,7 +65,7 @@ protocol::Decoded Connection::pass_over(std::size_t bytes, std::size_t limit,
 }
 
 std::string& Connection::output() {
-  stir();
+  mark_dirty();
   return output_;
 }
 
@@ -78,7 +78,7 @@ void Connection::acknowledge(std::size_t bytes) {
   const bool was_held_up = !may_take();
   --unacknowledged_;
   unacknowledged_bytes_ -= bytes;
-  if (was_held_up) stir();
+  if (was_held_up) mark_dirty();
 }
 
 void Connection::explain(pb::NetError reason) {
@@ -89,7 +89,7 @@ void Connection::close() {
   if (std::exchange(closing_, true)) return;
   if (conversation_->is_explained_elsewhere()) lingering_ticks_ = kLingerTicks;
   conversation_->on_closed();
-  stir();
+  mark_dirty();
 }
 
 void Connection::close_for(std::string_view fault) {
@@ -114,11 +114,11 @@ void Connection::abort(std::string_view fault) {
   output_.clear();
   ready_bytes_ = 0;
   finished_ = lingering_ticks_ == 0;
-  stir();
+  mark_dirty();
 }
 
-void Connection::stir() {
-  if (!std::exchange(is_stirred_, true)) stirred_.push_back(id_);
+void Connection::mark_dirty() {
+  if (!std::exchange(is_dirty_, true)) dirty_.push_back(id_);
 }
 
 bool Connection::may_take() const {
@@ -134,7 +134,7 @@ void Connection::on_received(std::span<char> bytes) {
   // Usually the bytes are whole messages, and need no copy.
   if (input_.empty()) bytes = bytes.subspan(take_messages(bytes));
   input_.append(bytes.data(), bytes.size());
-  if (!input_.empty() || !may_take()) stir();
+  if (!input_.empty() || !may_take()) mark_dirty();
 }
 
 std::size_t Connection::take_messages(std::span<char> bytes) {
@@ -202,7 +202,7 @@ void Connection::end_turn() {
   if (client_ended_) lingering_ticks_ = 0;
   // What is queued waits too, since it may be the refusal of a join.
   if (lingering_ticks_ == 0) write_output();
-  is_stirred_ = false;
+  is_dirty_ = false;
 
   if (queued_bytes() > kMaxQueuedBytes) {
     explain(pb::NET_SERVER_BUSY);
@@ -215,7 +215,7 @@ void Connection::end_turn() {
     finished_ = writing_finished_ && client_ended_;
   } else {
     conversation_->on_room();
-    if (was_held_up && may_take()) stir();
+    if (was_held_up && may_take()) mark_dirty();
   }
   socket_->set_reading(closing_ || may_take());
 }
@@ -225,12 +225,12 @@ void Connection::tick() {
   // Growing it anew after each tick would cost a flood a tenth of its speed.
   if (!std::exchange(was_busy_, false)) release_if_empty(output_);
   if (lingering_ticks_ > 0) {
-    if (--lingering_ticks_ == 0) stir();
+    if (--lingering_ticks_ == 0) mark_dirty();
     return;
   }
   if (closing_) {
     finished_ |= ++closing_ticks_ > kClosingTicks;
-    if (finished_) stir();
+    if (finished_) mark_dirty();
     return;
   }
   if (report_ticks_ > 0) --report_ticks_;
@@ -242,7 +242,7 @@ void Connection::tick() {
   }
   refill(message_allowance_, limits_.messages_per_second);
   refill(byte_allowance_, limits_.bytes_per_second);
-  if (was_held_up && may_take()) stir();
+  if (was_held_up && may_take()) mark_dirty();
 
   const std::uint32_t seconds = established_ ? limits_.idle_seconds : limits_.handshake_seconds;
   if (!was_held_up && ++silent_ticks_ > seconds * kTicksPerSecond) {

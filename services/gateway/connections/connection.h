@@ -8,11 +8,11 @@
 #include "base/clock.h"
 #include "base/ids.h"
 #include "crypto/rc4.h"
-#include "gateway/output_queue.h"
-#include "gateway/socket.h"
+#include "gateway/connections/output_queue.h"
+#include "gateway/connections/socket.h"
 #include "proto/wire.pb.h"
-#include "protocol/codec.h"
-#include "settings/settings.h"
+#include "runtime/settings/settings.h"
+#include "uru/protocol/codec.h"
 
 namespace lattice::pb {
 class AgeOutput;
@@ -66,9 +66,9 @@ class Connection {
   // elsewhere stays open but mute for this long, or until the client closes it.
   static constexpr std::uint64_t kLingerTicks = 2 * kTicksPerSecond;
 
-  // The connection adds itself to `stirred` whenever it needs a call of end_turn().
+  // The connection adds itself to `dirty` whenever it needs a call of end_turn().
   Connection(ConnectionId id, std::unique_ptr<Socket> socket, std::string address,
-             const settings::Settings::Limits& limits, std::vector<ConnectionId>& stirred);
+             const settings::Settings::Limits& limits, std::vector<ConnectionId>& dirty);
 
   ConnectionId id() const { return id_; }
   const std::string& address() const { return address_; }
@@ -119,7 +119,7 @@ class Connection {
   bool has_much_to_encrypt() const;
   void encrypt_beside(Connection& other);
 
-  void stir();
+  void mark_dirty();
   void tick();
   void end_turn();
   bool has_said_all() const { return writing_finished_; }
@@ -137,7 +137,7 @@ class Connection {
   const std::unique_ptr<Socket> socket_;
   const std::string address_;
   const settings::Settings::Limits& limits_;
-  std::vector<ConnectionId>& stirred_;
+  std::vector<ConnectionId>& dirty_;
   std::unique_ptr<Conversation> conversation_;
   std::unique_ptr<Conversation> next_conversation_;
   std::optional<crypto::Rc4> decrypt_;
@@ -164,7 +164,7 @@ class Connection {
 
   bool was_slowed_ = false;
   bool was_busy_ = false;
-  bool is_stirred_ = false;
+  bool is_dirty_ = false;
   bool established_ = false;
   bool writable_ = true;
   bool client_ended_ = false;

@@ -1,9 +1,9 @@
-#include "protocol/handshake.h"
+#include "uru/protocol/handshake.h"
 
 #include <fmt/core.h>
 
 #include "base/random.h"
-#include "gateway/conversations.h"
+#include "gateway/conversations/conversations.h"
 
 namespace lattice::gateway {
 namespace {

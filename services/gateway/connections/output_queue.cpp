@@ -1,4 +1,4 @@
-#include "gateway/output_queue.h"
+#include "gateway/connections/output_queue.h"
 
 namespace lattice::gateway {
 

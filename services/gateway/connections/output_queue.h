@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-#include "gateway/socket.h"
+#include "gateway/connections/socket.h"
 
 namespace lattice::gateway {
 

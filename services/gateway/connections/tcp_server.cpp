@@ -1,4 +1,4 @@
-#include "gateway/tcp_server.h"
+#include "gateway/connections/tcp_server.h"
 
 #include <arpa/inet.h>
 #include <fmt/core.h>

@@ -6,8 +6,8 @@
 #include <string>
 
 #include "base/files.h"
-#include "gateway/socket.h"
-#include "loop/loop.h"
+#include "gateway/connections/socket.h"
+#include "runtime/loop/loop.h"
 
 namespace lattice::gateway {
 

@@ -5,13 +5,13 @@
 
 #include "base/random.h"
 #include "crypto/hash.h"
-#include "gateway/conversations.h"
-#include "gateway/crossings.h"
-#include "gateway/transfers.h"
-#include "gateway/uplinks.h"
-#include "protocol/refusal.h"
-#include "protocol/sizes.h"
-#include "wire/formats.h"
+#include "gateway/conversations/conversations.h"
+#include "gateway/conversations/crossings.h"
+#include "gateway/downloads/scheduler.h"
+#include "gateway/uplinks/uplinks.h"
+#include "uru/protocol/refusal.h"
+#include "uru/protocol/sizes.h"
+#include "uru/wire/formats.h"
 
 namespace lattice::gateway {
 namespace {
@@ -48,7 +48,7 @@ class AuthConversation final : public Conversation {
   AuthConversation(Connection& connection, Context& context, const Uuid& resumed_token)
       : connection_(connection),
         context_(context),
-        transfers_(connection, context.offload),
+        downloads_(connection, context.offload),
         crossings_(context.clock()),
         resumed_token_(resumed_token) {
     pb::auth::Reply reply;
@@ -71,7 +71,7 @@ class AuthConversation final : public Conversation {
   bool attentive() const override {
     // Until the login has its answer, it is not known what the next request may do.
     const std::size_t limit = identity_.account_name().empty() ? 1 : kMaxUnanswered;
-    return std::max(connection_.unacknowledged(), fetches_owed_) < limit && !transfers_.full() &&
+    return std::max(connection_.unacknowledged(), fetches_owed_) < limit && !downloads_.full() &&
            deferred_.empty() && !handed_over_;
   }
 
@@ -107,7 +107,7 @@ class AuthConversation final : public Conversation {
   }
 
   void on_room() override {
-    transfers_.advance();
+    downloads_.advance();
     fetch_large_node();
   }
 
@@ -122,7 +122,7 @@ class AuthConversation final : public Conversation {
       connection_.send(reply);
       return connection_.close();
     }
-    if (!transfers_.empty() || connection_.has_unread_input()) return;
+    if (!downloads_.empty() || connection_.has_unread_input()) return;
     on_closed();
     handed_over_ = true;
   }
@@ -234,12 +234,12 @@ class AuthConversation final : public Conversation {
     if (identity_.account_name().empty()) return refuse(request, pb::NET_SERVICE_FORBIDDEN);
     const Library& library = context_.library;
     if (request.has_list_files()) {
-      return transfers_.add([&library, wanted = request.list_files()](std::string& out) {
+      return downloads_.add([&library, wanted = request.list_files()](std::string& out) {
         protocol::encode(list_files(library, wanted), out);
         return false;
       });
     }
-    transfers_.add_file(
+    downloads_.add_file(
         [&library, path = request.download().path()] { return library.open_secure(path); },
         [wanted = request.download()](const Result<std::string>& piece, std::uint32_t offset,
                                       std::uint32_t size, std::string& out) {
@@ -274,10 +274,10 @@ class AuthConversation final : public Conversation {
 
   Connection& connection_;
   Context& context_;
-  Transfers transfers_;
+  DownloadScheduler downloads_;
   Crossings crossings_;
   const Uuid resumed_token_;
-  const Uuid token_ = Uuid::random();
+  const Uuid token_ = random_uuid();
   const std::uint32_t challenge_ = random_u32();
   pb::VaultOutput::Identity identity_;
   // The vault's acknowledgement of a request may arrive well before a long answer.

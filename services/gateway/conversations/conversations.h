@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "base/uuid.h"
-#include "gateway/connection.h"
+#include "gateway/connections/connection.h"
 #include "gateway/context.h"
 
 namespace lattice::gateway {

@@ -1,4 +1,4 @@
-#include "gateway/crossings.h"
+#include "gateway/conversations/crossings.h"
 
 #include <algorithm>
 

@@ -2,8 +2,8 @@
 
 #include "base/log.h"
 #include "base/text.h"
-#include "gateway/conversations.h"
-#include "gateway/transfers.h"
+#include "gateway/conversations/conversations.h"
+#include "gateway/downloads/scheduler.h"
 #include "proto/file.pb.h"
 
 namespace lattice::gateway {
@@ -50,7 +50,7 @@ void encode_manifest(const Library& library, const pb::file::NamedRequest& reque
 class FileConversation final : public Conversation {
  public:
   FileConversation(Connection& connection, Context& context)
-      : connection_(connection), context_(context), transfers_(connection, context.offload) {}
+      : connection_(connection), context_(context), downloads_(connection, context.offload) {}
 
   protocol::Decoded take(std::string_view bytes) override {
     pb::file::Request request;
@@ -59,13 +59,13 @@ class FileConversation final : public Conversation {
     return decoded;
   }
 
-  bool attentive() const override { return !transfers_.full(); }
+  bool attentive() const override { return !downloads_.full(); }
   std::string describe() const override {
     return fmt::format("a file connection from {}", connection_.address());
   }
-  void on_room() override { transfers_.advance(); }
+  void on_room() override { downloads_.advance(); }
   void on_drain() override {
-    if (transfers_.empty() && !connection_.has_unread_input()) connection_.close();
+    if (downloads_.empty() && !connection_.has_unread_input()) connection_.close();
   }
 
  private:
@@ -80,7 +80,7 @@ class FileConversation final : public Conversation {
       reply.mutable_build_id()->set_build_id(context_.settings.shard.build_id);
       connection_.send(reply);
     } else if (request.has_manifest()) {
-      transfers_.add([&library, named = request.manifest()](std::string& out) {
+      downloads_.add([&library, named = request.manifest()](std::string& out) {
         encode_manifest(library, named, out);
         return false;
       });
@@ -92,7 +92,7 @@ class FileConversation final : public Conversation {
   }
 
   void download(const pb::file::NamedRequest& request) {
-    transfers_.add_file(
+    downloads_.add_file(
         [&library = context_.library, path = request.name()] { return library.open(path); },
         [request](const Result<std::string>& piece, std::uint32_t, std::uint32_t size,
                   std::string& out) {
@@ -106,7 +106,7 @@ class FileConversation final : public Conversation {
 
   Connection& connection_;
   Context& context_;
-  Transfers transfers_;
+  DownloadScheduler downloads_;
 };
 
 }  // namespace

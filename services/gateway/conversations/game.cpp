@@ -1,13 +1,13 @@
 #include <fmt/core.h>
 
-#include "games/message.h"
-#include "games/var_sync_messages.h"
-#include "gateway/conversations.h"
-#include "gateway/net_decoding.h"
-#include "gateway/uplinks.h"
-#include "plasma/stream.h"
+#include "gateway/conversations/conversations.h"
+#include "gateway/conversations/net_decoding.h"
+#include "gateway/uplinks/uplinks.h"
 #include "proto/game.pb.h"
-#include "protocol/sizes.h"
+#include "uru/games/message.h"
+#include "uru/games/var_sync_messages.h"
+#include "uru/plasma/payload.h"
+#include "uru/protocol/sizes.h"
 
 namespace lattice::gateway {
 namespace {
@@ -26,7 +26,7 @@ std::size_t inflated_size(const pb::AgeInput& input) {
                                : input.has_clone() ? input.clone().relay().payload()
                                                    : input.relay().payload();
   if (payload.compression() != static_cast<std::uint32_t>(plasma::Compression::kZlib)) return 0;
-  return std::min<std::size_t>(payload.uncompressed_size(), plasma::Stream::kMaxSize);
+  return std::min<std::size_t>(payload.uncompressed_size(), plasma::Payload::kMaxSize);
 }
 
 class GameConversation final : public Conversation {

@@ -1,6 +1,6 @@
 #include <fmt/core.h>
 
-#include "gateway/conversations.h"
+#include "gateway/conversations/conversations.h"
 #include "proto/gatekeeper.pb.h"
 
 namespace lattice::gateway {

@@ -1,11 +1,11 @@
-#include "gateway/net_decoding.h"
+#include "gateway/conversations/net_decoding.h"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 
-#include "plasma/net_message.h"
-#include "plasma/shared_state.h"
+#include "uru/plasma/net_message.h"
+#include "uru/plasma/shared_state.h"
 
 namespace lattice::gateway {
 namespace {
@@ -15,7 +15,7 @@ namespace net = plasma::net;
 // The game's takes a few dozen.
 constexpr std::size_t kMaxSharedStateBytes = 4096;
 
-void fill(plasma::Stream& stream, pb::Payload* payload) {
+void fill(plasma::Payload& stream, pb::Payload* payload) {
   payload->set_uncompressed_size(stream.uncompressed_size);
   payload->set_compression(static_cast<std::uint32_t>(stream.compression));
   payload->set_data(std::move(stream.data));

@@ -1,4 +1,4 @@
-#include "gateway/library.h"
+#include "gateway/downloads/library.h"
 
 #include <fcntl.h>
 #include <fmt/core.h>
@@ -9,8 +9,8 @@
 #include <array>
 
 #include "base/text.h"
-#include "content/paths.h"
-#include "content/text_file.h"
+#include "uru/content/paths.h"
+#include "uru/content/text_file.h"
 
 namespace lattice::gateway {
 namespace {

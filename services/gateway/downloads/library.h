@@ -8,10 +8,10 @@
 #include <vector>
 
 #include "base/files.h"
-#include "content/cipher.h"
-#include "content/content.h"
-#include "content/manifest.h"
-#include "settings/settings.h"
+#include "runtime/settings/settings.h"
+#include "uru/content/cipher.h"
+#include "uru/content/content.h"
+#include "uru/content/manifest.h"
 
 namespace lattice::gateway {
 

@@ -1,4 +1,4 @@
-#include "gateway/transfers.h"
+#include "gateway/downloads/scheduler.h"
 
 namespace lattice::gateway {
 namespace {
@@ -8,12 +8,12 @@ constexpr std::size_t kStepBytes = 128 << 10;
 
 }  // namespace
 
-void Transfers::add(Source source) {
+void DownloadScheduler::add(Source source) {
   sources_.push_back(std::make_shared<Step>(Step{std::move(source)}));
   advance();
 }
 
-void Transfers::add_file(std::function<Result<Download>()> open, PieceEncoder encode) {
+void DownloadScheduler::add_file(std::function<Result<Download>()> open, PieceEncoder encode) {
   add([open = std::move(open), encode = std::move(encode), offset = std::uint32_t{0},
        opened = std::shared_ptr<Result<Download>>()](std::string& out) mutable {
     if (!opened) opened = std::make_shared<Result<Download>>(open());
@@ -29,9 +29,9 @@ void Transfers::add_file(std::function<Result<Download>()> open, PieceEncoder en
   });
 }
 
-void Transfers::advance() {
+void DownloadScheduler::advance() {
   if (running_ || sources_.empty() || connection_.queued_bytes() > kStepBytes) return;
-  running_ = std::make_shared<Transfers*>(this);
+  running_ = std::make_shared<DownloadScheduler*>(this);
   offload_(
       [step = sources_.front()] {
         do {
@@ -41,7 +41,7 @@ void Transfers::advance() {
       [alive = std::weak_ptr(running_)] {
         const auto locked = alive.lock();
         if (!locked) return;
-        Transfers& self = **locked;
+        DownloadScheduler& self = **locked;
         self.running_.reset();
         if (self.connection_.conversation() == nullptr) return;
         Step& step = *self.sources_.front();

@@ -6,15 +6,15 @@
 #include <string>
 
 #include "base/log.h"
-#include "gateway/connection.h"
-#include "gateway/library.h"
+#include "gateway/connections/connection.h"
+#include "gateway/downloads/library.h"
 #include "proto/wire.pb.h"
 
 namespace lattice::gateway {
 
 // The long answers of one connection. They are read off the relay thread, one after the other,
 // as fast as the socket takes them, and never wait for the client's acknowledgements.
-class Transfers {
+class DownloadScheduler {
  public:
   // Appends some encoded replies, and returns whether more follow. Runs on another thread.
   using Source = std::function<bool(std::string& out)>;
@@ -22,7 +22,7 @@ class Transfers {
   using PieceEncoder = std::function<void(const Result<std::string>& piece, std::uint32_t offset,
                                           std::uint32_t size, std::string& out)>;
 
-  Transfers(Connection& connection, const Offload& offload)
+  DownloadScheduler(Connection& connection, const Offload& offload)
       : connection_(connection), offload_(offload) {}
 
   void add(Source source);
@@ -45,7 +45,7 @@ class Transfers {
   const Offload& offload_;
   std::deque<std::shared_ptr<Step>> sources_;
   // Set while a step runs. It tells the step whether this object still exists.
-  std::shared_ptr<Transfers*> running_;
+  std::shared_ptr<DownloadScheduler*> running_;
 };
 
 // What the auth and the file connection's chunks have in common.

@@ -1,4 +1,4 @@
-#include "gateway/uplinks.h"
+#include "gateway/uplinks/uplinks.h"
 
 #include <fmt/core.h>
 
@@ -8,7 +8,7 @@
 #include "base/log.h"
 #include "bus/topics.h"
 #include "proto/game.pb.h"
-#include "protocol/propagate.h"
+#include "uru/protocol/propagate.h"
 
 namespace lattice::gateway {
 namespace {
@@ -76,7 +76,7 @@ void Uplinks::join(Connection& from, const pb::VaultOutput::Ticket& ticket) {
   }
   pb::AgeInput input;
   *input.mutable_join()->mutable_admission() = ticket.admission();
-  *input.mutable_join()->mutable_news() = ticket.news();
+  *input.mutable_join()->mutable_vault_message() = ticket.vault_message();
   to_instance(from, instance, input);
 }
 
@@ -89,7 +89,7 @@ void Uplinks::to_instance(Connection& from, const Uuid& instance, pb::AgeInput& 
   ++counts_.messages;
   input.set_connection(from.id().value());
   send(channel, from, input.SerializeAsString());
-  stirred_.insert(instance);
+  dirty_.insert(instance);
 }
 
 void Uplinks::leave(Connection& from, const Uuid& instance, PlayerId player) {
@@ -178,7 +178,7 @@ void Uplinks::from_worker(const std::string& worker, pb::Envelope& envelope) {
     }
     return;
   }
-  stirred_.insert(instance);
+  dirty_.insert(instance);
   // Any other worker holds a copy that is out of date, or is ours only once the vault says so.
   // We may have missed that, and will ask the vault if the one that we know of stays silent.
   if (found->second.worker != worker) return found->second.stream.resynchronize();
@@ -220,7 +220,7 @@ void Uplinks::relocate(const Uuid& instance, const std::string& worker) {
   }
   found->second.worker = worker;
   found->second.stream.resynchronize();
-  stirred_.insert(instance);
+  dirty_.insert(instance);
 }
 
 void Uplinks::deliver(const pb::VaultOutput& output) {
@@ -233,7 +233,7 @@ void Uplinks::deliver(const pb::VaultOutput& output) {
   for (const std::uint64_t id : output.connections()) {
     Connection* connection = find_(ConnectionId(id));
     if (connection == nullptr || connection->conversation() == nullptr) continue;
-    connection->stir();
+    connection->mark_dirty();
     connection->conversation()->on_vault(output);
     if (!output.has_close()) continue;
     log::info("closed {}: {}", connection->conversation()->describe(), output.close().reason());
@@ -329,14 +329,14 @@ void Uplinks::tick() {
       question.set_location("");
       vault_link_->publish(bus::topic::kVault, question);
     }
-    stirred_.insert(stirred_.end(), instance);
+    dirty_.insert(dirty_.end(), instance);
   }
 }
 
 void Uplinks::end_turn(bool holding_instances_input) {
   publish(vault_, Uuid(), vault_is_stranger_ ? nullptr : vault_link_.get());
   if (holding_instances_input) return network_.flush();
-  for (const Uuid& instance : std::exchange(stirred_, {})) {
+  for (const Uuid& instance : std::exchange(dirty_, {})) {
     const auto channel = instances_.find(instance);
     if (channel == instances_.end()) continue;
     const auto worker = workers_.find(channel->second.worker);

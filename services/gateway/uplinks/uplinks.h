@@ -11,7 +11,7 @@
 #include "base/uuid.h"
 #include "bus/network.h"
 #include "bus/stream.h"
-#include "gateway/connection.h"
+#include "gateway/connections/connection.h"
 #include "proto/age.pb.h"
 #include "proto/session.pb.h"
 
@@ -112,7 +112,7 @@ class Uplinks {
   std::string vault_store_;
   std::map<Uuid, Channel> instances_;
   // Those that may have something to publish.
-  std::set<Uuid> stirred_;
+  std::set<Uuid> dirty_;
   std::map<PlayerId, ConnectionId> players_;
 
   std::uint64_t streams_opened_ = 0;

@@ -1,4 +1,4 @@
-#include "dirtsand/dump.h"
+#include "migrate/dirtsand/dump.h"
 
 #include <fmt/core.h>
 
@@ -8,7 +8,7 @@
 #include <set>
 
 #include "base/text.h"
-#include "dirtsand/tables.h"
+#include "migrate/dirtsand/tables.h"
 
 namespace lattice::dirtsand {
 namespace {

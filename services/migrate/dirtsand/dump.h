@@ -3,9 +3,9 @@
 #include <functional>
 #include <string>
 
-#include "dirtsand/oddities.h"
-#include "dirtsand/records.h"
-#include "dirtsand/source.h"
+#include "migrate/dirtsand/oddities.h"
+#include "migrate/dirtsand/records.h"
+#include "migrate/dirtsand/source.h"
 
 namespace lattice::dirtsand {
 

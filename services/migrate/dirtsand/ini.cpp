@@ -1,4 +1,4 @@
-#include "dirtsand/ini.h"
+#include "migrate/dirtsand/ini.h"
 
 #include <fmt/core.h>
 
@@ -7,11 +7,11 @@
 #include <map>
 
 #include "base/text.h"
-#include "content/ages.h"
-#include "content/paths.h"
-#include "content/text_file.h"
 #include "crypto/base64.h"
-#include "sdl/numbers.h"
+#include "uru/content/ages.h"
+#include "uru/content/paths.h"
+#include "uru/content/text_file.h"
+#include "uru/sdl/numbers.h"
 
 namespace lattice::dirtsand {
 namespace {

@@ -4,10 +4,10 @@
 #include <optional>
 #include <vector>
 
-#include "content/content.h"
-#include "dirtsand/oddities.h"
-#include "settings/secrets.h"
-#include "settings/settings.h"
+#include "migrate/dirtsand/oddities.h"
+#include "runtime/settings/secrets.h"
+#include "runtime/settings/settings.h"
+#include "uru/content/content.h"
 
 namespace lattice::dirtsand {
 

@@ -1,4 +1,4 @@
-#include "dirtsand/lines.h"
+#include "migrate/dirtsand/lines.h"
 
 #include <fmt/core.h>
 

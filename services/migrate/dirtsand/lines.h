@@ -7,7 +7,7 @@
 #include <optional>
 #include <string>
 
-#include "dirtsand/source.h"
+#include "migrate/dirtsand/source.h"
 
 namespace lattice::dirtsand {
 

@@ -1,4 +1,4 @@
-#include "dirtsand/script.h"
+#include "migrate/dirtsand/script.h"
 
 #include <fmt/core.h>
 
@@ -6,8 +6,8 @@
 #include <map>
 
 #include "base/text.h"
-#include "dirtsand/tokens.h"
-#include "sdl/numbers.h"
+#include "migrate/dirtsand/tokens.h"
+#include "uru/sdl/numbers.h"
 
 namespace lattice::dirtsand {
 namespace {

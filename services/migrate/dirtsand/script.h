@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-#include "dirtsand/lines.h"
+#include "migrate/dirtsand/lines.h"
 
 // The data in a plain pg_dump or pg_dumpall, whichever database it is of.
 namespace lattice::dirtsand {

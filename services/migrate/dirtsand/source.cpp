@@ -1,4 +1,4 @@
-#include "dirtsand/source.h"
+#include "migrate/dirtsand/source.h"
 
 #include <fcntl.h>
 #include <fmt/core.h>

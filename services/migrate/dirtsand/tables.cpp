@@ -1,4 +1,4 @@
-#include "dirtsand/tables.h"
+#include "migrate/dirtsand/tables.h"
 
 #include <fmt/core.h>
 
@@ -7,7 +7,7 @@
 #include "base/text.h"
 #include "crypto/base64.h"
 #include "crypto/password.h"
-#include "sdl/numbers.h"
+#include "uru/sdl/numbers.h"
 
 namespace lattice::dirtsand {
 namespace {

@@ -5,9 +5,9 @@
 #include <string_view>
 #include <vector>
 
-#include "dirtsand/oddities.h"
-#include "dirtsand/records.h"
-#include "dirtsand/script.h"
+#include "migrate/dirtsand/oddities.h"
+#include "migrate/dirtsand/records.h"
+#include "migrate/dirtsand/script.h"
 
 namespace lattice::dirtsand {
 

@@ -1,4 +1,4 @@
-#include "dirtsand/tokens.h"
+#include "migrate/dirtsand/tokens.h"
 
 #include <fmt/core.h>
 

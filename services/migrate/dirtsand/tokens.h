@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-#include "dirtsand/lines.h"
+#include "migrate/dirtsand/lines.h"
 
 namespace lattice::dirtsand {
 

@@ -1,1 +1,3 @@
-lattice_library(vault_import PUBLIC lattice_dirtsand lattice_vault_rules PRIVATE lattice_protocol lattice_sdl)
+lattice_library(import
+  PUBLIC lattice_dirtsand lattice_process lattice_vault_rules
+  PRIVATE lattice_age_host lattice_protocol lattice_vault_host)

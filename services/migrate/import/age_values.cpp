@@ -1,4 +1,4 @@
-#include "vault/import/age_values.h"
+#include "migrate/import/age_values.h"
 
 #include <fmt/format.h>
 
@@ -6,8 +6,8 @@
 #include <set>
 
 #include "base/text.h"
-#include "sdl/merge.h"
-#include "vault/rules/graph.h"
+#include "uru/sdl/merge.h"
+#include "vault/rules/nodes/graph.h"
 
 namespace lattice::vault {
 namespace {

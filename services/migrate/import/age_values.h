@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
-#include "sdl/record.h"
-#include "vault/import/draft.h"
+#include "migrate/import/draft.h"
+#include "uru/sdl/record.h"
 
 namespace lattice::vault {
 

@@ -1,4 +1,4 @@
-#include "vault/import/draft.h"
+#include "migrate/import/draft.h"
 
 namespace lattice::vault {
 namespace {

@@ -3,7 +3,7 @@
 #include <optional>
 #include <string>
 
-#include "vault/import/importer.h"
+#include "migrate/import/importer.h"
 #include "vault/rules/step.h"
 
 namespace lattice::vault {

@@ -1,4 +1,4 @@
-#include "vault/import/forest.h"
+#include "migrate/import/forest.h"
 
 #include <fmt/format.h>
 

@@ -4,8 +4,8 @@
 #include <span>
 #include <vector>
 
-#include "dirtsand/oddities.h"
-#include "dirtsand/records.h"
+#include "migrate/dirtsand/oddities.h"
+#include "migrate/dirtsand/records.h"
 
 namespace lattice::vault {
 
@@ -21,7 +21,7 @@ class Forest {
     std::uint32_t creator = 0;
     // Which parts of its frame have been found.
     std::uint32_t frame = 0;
-    // As in StandingRow.
+    // As in NodeAccessRow.
     std::uint32_t home = 0;
     std::uint32_t maker = 0;
     bool mailed = false;

@@ -1,9 +1,9 @@
-#include "vault/import/frames.h"
+#include "migrate/import/frames.h"
 
 #include <fmt/core.h>
 
-#include "vault/import/homes.h"
-#include "vault/rules/graph.h"
+#include "migrate/import/homes.h"
+#include "vault/rules/nodes/graph.h"
 
 namespace lattice::vault {
 
@@ -17,10 +17,10 @@ std::uint32_t provide(Draft& draft, Forest& forest, const Forest::Node& holder, 
   if (spare != nullptr && forest.refs_of(*spare).empty() &&
       (spare->home == 0 || spare->home == holder.home)) {
     id = spare->id;
-    pb::StandingRow standing;
+    pb::NodeAccessRow standing;
     standing.set_type(type);
     standing.set_home(holder.home);
-    table::kStandings.put(draft.rows(), id, standing);
+    table::kNodeAccess.put(draft.rows(), id, standing);
   } else {
     wanted.set_creator_account(table::kNodes.get(draft.rows(), holder.home).creator_account());
     wanted.set_creator_id(holder.home);

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "vault/import/draft.h"
-#include "vault/import/forest.h"
+#include "migrate/import/draft.h"
+#include "migrate/import/forest.h"
 
 namespace lattice::vault {
 

@@ -1,4 +1,4 @@
-#include "vault/import/homes.h"
+#include "migrate/import/homes.h"
 
 #include <fmt/core.h>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "vault/import/forest.h"
+#include "migrate/import/forest.h"
 
 // Works out what the rights depend on, which DIRTSAND does not record. Its references are numbered
 // in the order of their making, so a node gets the home that it would have got here: that of the

@@ -1,4 +1,4 @@
-#include "vault/import/importer.h"
+#include "migrate/import/importer.h"
 
 #include <fmt/core.h>
 
@@ -6,15 +6,15 @@
 #include <array>
 
 #include "base/text.h"
-#include "protocol/sizes.h"
-#include "sdl/record.h"
-#include "vault/import/homes.h"
-#include "vault/import/instances.h"
-#include "vault/import/people.h"
-#include "vault/import/tree_sizes.h"
-#include "vault/rules/age_state.h"
-#include "vault/rules/graph.h"
+#include "migrate/import/homes.h"
+#include "migrate/import/instances.h"
+#include "migrate/import/people.h"
+#include "migrate/import/tree_sizes.h"
+#include "uru/protocol/sizes.h"
+#include "uru/sdl/record.h"
+#include "vault/rules/ages/age_state.h"
 #include "vault/rules/import_tables.h"
+#include "vault/rules/nodes/graph.h"
 
 namespace lattice::vault {
 namespace {
@@ -79,12 +79,12 @@ void limit_size(Draft& draft, pb::Node& node) {
 void write_forest(Draft& draft, Forest& forest) {
   draft.begin("rights and references", forest.nodes().size() + 2 * forest.refs().size());
   for (const Forest::Node& node : forest.nodes()) {
-    pb::StandingRow standing;
+    pb::NodeAccessRow standing;
     standing.set_type(node.type);
     standing.set_home(node.home);
     standing.set_maker(node.maker);
     standing.set_mailed(node.mailed);
-    table::kStandings.put(draft.rows(), node.id, standing);
+    table::kNodeAccess.put(draft.rows(), node.id, standing);
     draft.advance();
   }
   std::vector<std::uint64_t> upwards;

@@ -6,10 +6,10 @@
 #include <optional>
 #include <string>
 
-#include "dirtsand/oddities.h"
-#include "dirtsand/records.h"
-#include "journal/store.h"
+#include "migrate/dirtsand/oddities.h"
+#include "migrate/dirtsand/records.h"
 #include "proto/vault.pb.h"
+#include "store/journal/store.h"
 
 namespace lattice::vault {
 

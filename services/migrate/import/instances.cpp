@@ -1,15 +1,15 @@
-#include "vault/import/instances.h"
+#include "migrate/import/instances.h"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 
 #include "base/text.h"
-#include "vault/import/frames.h"
-#include "vault/import/homes.h"
-#include "vault/rules/age_state.h"
-#include "vault/rules/graph.h"
-#include "vault/rules/rights.h"
+#include "migrate/import/frames.h"
+#include "migrate/import/homes.h"
+#include "vault/rules/ages/age_state.h"
+#include "vault/rules/nodes/graph.h"
+#include "vault/rules/nodes/rights.h"
 
 namespace lattice::vault {
 namespace {

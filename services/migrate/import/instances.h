@@ -3,8 +3,8 @@
 #include <set>
 #include <vector>
 
-#include "vault/import/age_values.h"
-#include "vault/import/forest.h"
+#include "migrate/import/age_values.h"
+#include "migrate/import/forest.h"
 
 namespace lattice::vault {
 

@@ -1,19 +1,20 @@
-#include "vault/import/people.h"
+#include "migrate/import/people.h"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <map>
 
+#include "base/random.h"
 #include "base/text.h"
-#include "vault/import/frames.h"
-#include "vault/rules/accounts.h"
-#include "vault/rules/doorkeeper.h"
-#include "vault/rules/graph.h"
+#include "migrate/import/frames.h"
+#include "vault/host/authenticator.h"
+#include "vault/rules/accounts/accounts.h"
+#include "vault/rules/accounts/players.h"
+#include "vault/rules/games/scores.h"
 #include "vault/rules/import_tables.h"
-#include "vault/rules/nodes.h"
-#include "vault/rules/players.h"
-#include "vault/rules/scores.h"
+#include "vault/rules/nodes/graph.h"
+#include "vault/rules/nodes/nodes.h"
 
 namespace lattice::vault {
 namespace {
@@ -42,7 +43,7 @@ void import_account(Draft& draft, const dirtsand::Account& old) {
   if (const auto twin = table::kAccounts.find(draft.rows(), account.id())) {
     draft.note(odd::kAccount, fmt::format("'{}' has the UUID of '{}', which keeps the players",
                                           old.name, twin->name()));
-    account.set_id(Uuid::random().bytes());
+    account.set_id(random_uuid().bytes());
   }
   if (!is_account_name(old.name)) {
     draft.note(odd::kAccount, fmt::format("not every client can log in as '{}'", old.name));

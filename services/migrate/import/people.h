@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "vault/import/draft.h"
-#include "vault/import/forest.h"
+#include "migrate/import/draft.h"
+#include "migrate/import/forest.h"
 
 namespace lattice::vault {
 

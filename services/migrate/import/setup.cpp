@@ -1,4 +1,4 @@
-#include "cli/import_setup.h"
+#include "migrate/import/setup.h"
 
 #include <fmt/core.h>
 
@@ -7,11 +7,11 @@
 #include <set>
 
 #include "base/text.h"
-#include "content/paths.h"
-#include "dirtsand/ini.h"
-#include "settings/toml_file.h"
+#include "migrate/dirtsand/ini.h"
+#include "runtime/settings/toml_file.h"
+#include "uru/content/paths.h"
 
-namespace lattice::cli {
+namespace lattice::migrate {
 namespace {
 
 namespace fs = std::filesystem;
@@ -66,16 +66,16 @@ std::string static_ages_ini(const std::vector<content::PublicAge>& ages) {
 
 }  // namespace
 
-ImportSetup::ImportSetup(const Globals& globals, const std::string& ini, settings::DataFolder stage,
-                         dirtsand::Notify notify)
+ImportSetup::ImportSetup(const runtime::ShardOptions& shard_options, const std::string& ini,
+                         settings::DataFolder stage, dirtsand::Notify notify)
     : stage_(std::move(stage)), notify_(std::move(notify)) {
-  const Shard shard(globals);
+  const runtime::ShardFiles shard(shard_options);
   settings = settings::load(shard.settings_file(), {});
-  secrets = fs::exists(shard.keys_file()) ? shard.secrets() : generate_secrets();
+  secrets = fs::exists(shard.keys_file()) ? shard.secrets() : runtime::generate_secrets();
   take_dirtsand_defaults(shard.settings_file(), settings);
   dirtsand::IniContent named;
   if (!ini.empty()) named = dirtsand::read_ini(ini, settings, secrets, notify_);
-  settings::apply_overrides(globals.overrides, settings);
+  settings::apply_overrides(shard_options.overrides, settings);
   for (std::string* folder :
        {&settings.shard.content, &settings.files.root, &settings.files.secure_root}) {
     if (!folder->empty()) *folder = fs::absolute(*folder).lexically_normal();
@@ -90,7 +90,7 @@ ImportSetup::ImportSetup(const Globals& globals, const std::string& ini, setting
     copy_files(named.age_folder, ".age", stage_.root() / kContentFolder / "dat");
     content_is_copied_ = true;
   }
-  content = load_content(settings, secrets);
+  content = runtime::load_content(settings, secrets);
   if (settings.shard.content.empty()) content = {.public_ages = std::move(content.public_ages)};
   for (const content::Problem& problem : content.problems) notify_({odd::kContent, problem.text()});
   for (const content::Problem& warning : content.warnings) {
@@ -122,9 +122,9 @@ void ImportSetup::write() const {
   if (content_is_copied_) written.shard.content = kContentFolder;
   write_file(stage_.settings_file(), settings::to_toml(written)).or_throw();
   settings::write_secrets(stage_.keys_file(), secrets);
-  write_file(stage_.server_ini(), server_ini(settings, secrets)).or_throw();
+  write_file(stage_.server_ini(), runtime::server_ini(settings, secrets)).or_throw();
   if (!has_own_public_ages_) return;
   write_file(stage_.root() / "static_ages.ini", static_ages_ini(content.public_ages)).or_throw();
 }
 
-}  // namespace lattice::cli
+}  // namespace lattice::migrate

@@ -2,18 +2,18 @@
 
 #include <string>
 
-#include "cli/shard.h"
-#include "dirtsand/oddities.h"
+#include "migrate/dirtsand/oddities.h"
+#include "runtime/process/shard_files.h"
 
-namespace lattice::cli {
+namespace lattice::migrate {
 
 // The settings, secrets and content of an imported shard. Each setting comes from the command
 // line, or else from dirtsand.ini, the environment or a lattice.toml that the data folder has.
 class ImportSetup {
  public:
   // `ini` may be empty. Content that only it names is copied into `stage`.
-  ImportSetup(const Globals& globals, const std::string& ini, settings::DataFolder stage,
-              dirtsand::Notify notify);
+  ImportSetup(const runtime::ShardOptions& shard_options, const std::string& ini,
+              settings::DataFolder stage, dirtsand::Notify notify);
 
   // Keeps new players in the city that the others have a link to.
   void keep_city(const Uuid& city);
@@ -33,4 +33,4 @@ class ImportSetup {
   bool has_own_public_ages_ = false;
 };
 
-}  // namespace lattice::cli
+}  // namespace lattice::migrate

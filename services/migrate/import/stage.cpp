@@ -1,4 +1,4 @@
-#include "cli/import_stage.h"
+#include "migrate/import/stage.h"
 
 #include <fcntl.h>
 #include <fmt/core.h>
@@ -8,7 +8,7 @@
 
 #include "base/clock.h"
 
-namespace lattice::cli {
+namespace lattice::migrate {
 namespace {
 
 namespace fs = std::filesystem;
@@ -20,7 +20,7 @@ void sync_to_disk(const fs::path& path) {
 
 }  // namespace
 
-ImportStage::ImportStage(const Shard& shard, bool trial) : target_(shard.folder()) {
+ImportStage::ImportStage(const runtime::ShardFiles& shard, bool trial) : target_(shard.folder()) {
   refuse_stores();
   try {
     if (trial) {
@@ -36,7 +36,7 @@ ImportStage::ImportStage(const Shard& shard, bool trial) : target_(shard.folder(
       lock_ = shard.claim("up");
       refuse_stores();
       made_ = std::move(made);
-      root_ = import_stage(target_);
+      root_ = runtime::import_stage(target_);
       fs::remove_all(root_);
     }
     folder().create();
@@ -94,4 +94,4 @@ fs::path ImportStage::commit() {
   return fs::exists(aside) ? aside : fs::path();
 }
 
-}  // namespace lattice::cli
+}  // namespace lattice::migrate

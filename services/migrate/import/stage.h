@@ -5,9 +5,9 @@
 #include <vector>
 
 #include "base/scratch_folder.h"
-#include "cli/shard.h"
+#include "runtime/process/shard_files.h"
 
-namespace lattice::cli {
+namespace lattice::migrate {
 
 // A folder that is laid out like a data folder, in which an import builds its result. Unless that
 // is committed, the data folder is left as it was. If the process dies, the stage stays behind,
@@ -15,7 +15,7 @@ namespace lattice::cli {
 class ImportStage {
  public:
   // Throws Failure if the data folder has stores or is in use. A trial does not touch that folder.
-  ImportStage(const Shard& shard, bool trial);
+  ImportStage(const runtime::ShardFiles& shard, bool trial);
   ~ImportStage() { clear(); }
   ImportStage(const ImportStage&) = delete;
   ImportStage& operator=(const ImportStage&) = delete;
@@ -38,4 +38,4 @@ class ImportStage {
   std::vector<std::filesystem::path> made_;
 };
 
-}  // namespace lattice::cli
+}  // namespace lattice::migrate

@@ -1,4 +1,4 @@
-#include "cli/import_states.h"
+#include "migrate/import/states.h"
 
 #include <fmt/core.h>
 
@@ -9,9 +9,9 @@
 #include "age/rules/age_state.h"
 #include "base/text.h"
 #include "bus/network.h"
-#include "journal/identity.h"
+#include "store/journal/identity.h"
 
-namespace lattice::cli {
+namespace lattice::migrate {
 namespace {
 
 namespace odd = dirtsand::odd;
@@ -160,4 +160,4 @@ std::uint64_t StateImport::finish(vault::Importer& vault) {
   return imported;
 }
 
-}  // namespace lattice::cli
+}  // namespace lattice::migrate

@@ -3,12 +3,12 @@
 #include <filesystem>
 #include <memory>
 
-#include "content/content.h"
-#include "settings/data_folder.h"
-#include "settings/settings.h"
-#include "vault/import/importer.h"
+#include "migrate/import/importer.h"
+#include "runtime/settings/data_folder.h"
+#include "runtime/settings/settings.h"
+#include "uru/content/content.h"
 
-namespace lattice::cli {
+namespace lattice::migrate {
 
 // Carries DIRTSAND's object states to the first worker, as the first snapshot of each instance that
 // has any. They wait in a store of their own until the instances are known.
@@ -37,4 +37,4 @@ class StateImport {
   std::uint64_t count_ = 0;
 };
 
-}  // namespace lattice::cli
+}  // namespace lattice::migrate

@@ -1,4 +1,4 @@
-#include "vault/import/tree_sizes.h"
+#include "migrate/import/tree_sizes.h"
 
 #include <fmt/core.h>
 
@@ -6,8 +6,8 @@
 #include <utility>
 
 #include "vault/rules/kinds.h"
-#include "vault/rules/shape.h"
-#include "vault/rules/watchers.h"
+#include "vault/rules/nodes/shape.h"
+#include "vault/rules/sessions/watchers.h"
 
 namespace lattice::vault {
 namespace {

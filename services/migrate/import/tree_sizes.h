@@ -1,6 +1,6 @@
 #pragma once
 
-#include "vault/import/forest.h"
+#include "migrate/import/forest.h"
 
 namespace lattice::vault {
 

@@ -1,4 +1,4 @@
-#include "vault/rules/doorkeeper.h"
+#include "vault/host/authenticator.h"
 
 #include <utility>
 
@@ -7,7 +7,7 @@
 #include "crypto/hash.h"
 #include "crypto/password.h"
 #include "crypto/seal.h"
-#include "vault/rules/accounts.h"
+#include "vault/rules/accounts/accounts.h"
 #include "vault/rules/vault.h"
 
 namespace lattice::vault {
@@ -44,15 +44,15 @@ std::string seal_hashes(const std::string& sealing_key, const std::string& accou
   return crypto::seal(sealing_key, plain.SerializeAsString(), fold_case(account));
 }
 
-Doorkeeper::Doorkeeper(const journal::Rows& stored, std::string sealing_key)
+Authenticator::Authenticator(const journal::Rows& stored, std::string sealing_key)
     : stored_(stored),
       sealing_key_(std::move(sealing_key)),
       by_address_(kAddressBurst, kAddressSeconds),
       by_account_(kAccountBurst, kAccountSeconds),
       by_account_and_address_(kPairBurst, kPairSeconds) {}
 
-pb::VaultEvent Doorkeeper::admit(std::uint64_t time_us, const std::string& gateway,
-                                 pb::VaultInput input) {
+pb::VaultEvent Authenticator::admit(std::uint64_t time_us, const std::string& gateway,
+                                    pb::VaultInput input) {
   // Reads come in bursts of thousands and are never logged, so they need no seed and no actor.
   const bool logged = !is_read(input.request());
   pb::VaultEvent event = logged ? new_event(time_us) : pb::VaultEvent();
@@ -70,7 +70,7 @@ pb::VaultEvent Doorkeeper::admit(std::uint64_t time_us, const std::string& gatew
   return event;
 }
 
-pb::VaultEvent Doorkeeper::admit(std::uint64_t time_us, pb::AdminRequest request) {
+pb::VaultEvent Authenticator::admit(std::uint64_t time_us, pb::AdminRequest request) {
   pb::VaultEvent event = new_event(time_us);
   if (request.has_add_account()) {
     pb::AdminRequest::AddAccount& add = *request.mutable_add_account();
@@ -87,8 +87,8 @@ pb::VaultEvent Doorkeeper::admit(std::uint64_t time_us, pb::AdminRequest request
   return event;
 }
 
-void Doorkeeper::take_secrets(const pb::VaultInput::Caller& caller, Request& request,
-                              pb::VaultEvent& event) {
+void Authenticator::take_secrets(const pb::VaultInput::Caller& caller, Request& request,
+                                 pb::VaultEvent& event) {
   const auto seal_hash = [&](auto& message) {
     event.mutable_credentials()->set_sealed_hashes(
         seal_hashes(sealing_key_, message.account_name(), {message.password_hash()}));
@@ -116,8 +116,9 @@ void Doorkeeper::take_secrets(const pb::VaultInput::Caller& caller, Request& req
   }
 }
 
-Doorkeeper::Verdict Doorkeeper::judge(std::uint64_t time_us, const pb::auth::LoginRequest& login,
-                                      const pb::VaultInput::Caller& caller) {
+Authenticator::Verdict Authenticator::judge(std::uint64_t time_us,
+                                            const pb::auth::LoginRequest& login,
+                                            const pb::VaultInput::Caller& caller) {
   const auto account = account_named(stored_, login.account_name());
   const std::string name = fold_case(login.account_name());
   const std::string pair = caller.address() + " " + name;
@@ -138,9 +139,9 @@ Doorkeeper::Verdict Doorkeeper::judge(std::uint64_t time_us, const pb::auth::Log
   return verdict;
 }
 
-Doorkeeper::Verdict Doorkeeper::check_proof(const pb::AccountRow& account,
-                                            const pb::auth::LoginRequest& login,
-                                            std::uint32_t server_challenge) const {
+Authenticator::Verdict Authenticator::check_proof(const pb::AccountRow& account,
+                                                  const pb::auth::LoginRequest& login,
+                                                  std::uint32_t server_challenge) const {
   const auto plain =
       crypto::unseal(sealing_key_, account.sealed_hashes(), fold_case(account.name()));
   pb::PasswordHashes stored;
@@ -154,7 +155,7 @@ Doorkeeper::Verdict Doorkeeper::check_proof(const pb::AccountRow& account,
   return proven ? Credentials::PROVEN : Credentials::WRONG;
 }
 
-std::string Doorkeeper::take_password(const std::string& account, std::string& password) const {
+std::string Authenticator::take_password(const std::string& account, std::string& password) const {
   const std::string taken = std::exchange(password, {});
   if (taken.empty()) return {};
   // Which of the two a client sends depends on its family and on the name.
@@ -163,7 +164,7 @@ std::string Doorkeeper::take_password(const std::string& account, std::string& p
       {crypto::sha1_password_hash(taken), crypto::sha0_password_hash(account, taken)});
 }
 
-bool Doorkeeper::throttling() const {
+bool Authenticator::throttling() const {
   return table::kShard.get(stored_).settings().throttle_logins();
 }
 

@@ -4,9 +4,9 @@
 #include <string>
 #include <vector>
 
-#include "journal/store.h"
 #include "proto/vault.pb.h"
-#include "vault/rules/throttle.h"
+#include "store/journal/store.h"
+#include "vault/host/throttle.h"
 
 namespace lattice::vault {
 
@@ -20,10 +20,10 @@ std::string seal_hashes(const std::string& sealing_key, const std::string& accou
 // Turns what arrives from outside into events. It is the only code that sees passwords and their
 // hashes: it takes them out, and leaves a verdict or a sealed value in their place. Replay never
 // runs it, so it may be random and may forget what it knew at a restart.
-class Doorkeeper {
+class Authenticator {
  public:
-  // `stored` must outlive the doorkeeper. The key has 32 bytes.
-  Doorkeeper(const journal::Rows& stored, std::string sealing_key);
+  // `stored` must outlive the authenticator. The key has 32 bytes.
+  Authenticator(const journal::Rows& stored, std::string sealing_key);
 
   pb::VaultEvent admit(std::uint64_t time_us, const std::string& gateway, pb::VaultInput input);
   pb::VaultEvent admit(std::uint64_t time_us, pb::AdminRequest request);

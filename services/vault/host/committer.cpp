@@ -1,9 +1,9 @@
-#include "vault/host/ledger.h"
+#include "vault/host/committer.h"
 
 #include "base/log.h"
-#include "journal/identity.h"
-#include "journal/keys.h"
-#include "vault/rules/admin.h"
+#include "store/journal/identity.h"
+#include "store/journal/keys.h"
+#include "vault/rules/admin/admin.h"
 #include "vault/rules/tables.h"
 
 namespace lattice::vault {
@@ -13,11 +13,11 @@ const std::string kStreams = "s/";
 const std::string kMessages = "o/";
 
 // Gateway ids hold no slash, so no name is the start of another.
-std::string key_of(const Ledger::PeerName& name) {
+std::string key_of(const Committer::PeerName& name) {
   return name.is_gateway() ? "g" + name.gateway + "/" : "i" + name.instance.bytes();
 }
 
-std::string message_key(const Ledger::PeerName& name, std::uint64_t count) {
+std::string message_key(const Committer::PeerName& name, std::uint64_t count) {
   return kMessages + key_of(name) + journal::key_part(count);
 }
 
@@ -32,11 +32,11 @@ Row parse(std::string_view bytes) {
 
 }  // namespace
 
-Ledger::Ledger(journal::Store& store, std::string sealing_key, Clock clock)
+Committer::Committer(journal::Store& store, std::string sealing_key, Clock clock)
     : store_(store),
       clock_(std::move(clock)),
       rules_(store),
-      doorkeeper_(store, std::move(sealing_key)),
+      authenticator_(store, std::move(sealing_key)),
       written_(store.write({})),
       head_(VaultLog(store).head()),
       last_time_us_(head_.newest().time_us()) {
@@ -56,20 +56,20 @@ Ledger::Ledger(journal::Store& store, std::string sealing_key, Clock clock)
   }
 }
 
-pb::StoredStream Ledger::stream_to(const journal::Rows& rows, const Uuid& instance) {
+pb::StoredStream Committer::stream_to(const journal::Rows& rows, const Uuid& instance) {
   return parse<pb::StoredStream>(
       rows.get(kStreams + key_of(PeerName::of_instance(instance))).value_or(""));
 }
 
-std::uint64_t Ledger::now() { return last_time_us_ = std::max(clock_(), last_time_us_ + 1); }
+std::uint64_t Committer::now() { return last_time_us_ = std::max(clock_(), last_time_us_ + 1); }
 
-void Ledger::apply(const pb::VaultEvent& event) { run(event, nullptr, nullptr); }
+void Committer::apply(const pb::VaultEvent& event) { run(event, nullptr, nullptr); }
 
-pb::AdminReply Ledger::administer(pb::AdminRequest request) {
-  return run(doorkeeper_.admit(now(), std::move(request)), nullptr, nullptr).admin_reply.value();
+pb::AdminReply Committer::administer(pb::AdminRequest request) {
+  return run(authenticator_.admit(now(), std::move(request)), nullptr, nullptr).admin_reply.value();
 }
 
-void Ledger::consume(const PeerName& name, Peer& peer) {
+void Committer::consume(const PeerName& name, Peer& peer) {
   const std::string body = peer.stream.peek()->body();
   const auto take = [&] {
     peer.stream.consume(gate_);
@@ -77,7 +77,7 @@ void Ledger::consume(const PeerName& name, Peer& peer) {
   };
   if (pb::VaultInput input; name.is_gateway() && input.ParseFromString(body)) {
     const bool reads = input.has_request() && is_read(input.request());
-    run(doorkeeper_.admit(now(), name.gateway, std::move(input)), reads ? &body : nullptr, take);
+    run(authenticator_.admit(now(), name.gateway, std::move(input)), reads ? &body : nullptr, take);
     return;
   }
   pb::VaultEvent event = new_event();
@@ -90,8 +90,8 @@ void Ledger::consume(const PeerName& name, Peer& peer) {
   run(event, nullptr, take);
 }
 
-Effects Ledger::run(const pb::VaultEvent& event, const std::string* read,
-                    const std::function<void()>& take_cause) {
+Effects Committer::run(const pb::VaultEvent& event, const std::string* read,
+                       const std::function<void()>& take_cause) {
   journal::Transaction changes(store_);
   Effects effects;
   rules_.apply(event, changes, effects);
@@ -101,11 +101,11 @@ Effects Ledger::run(const pb::VaultEvent& event, const std::string* read,
   // A stream to an instance must not slip back in a loss of power even if no table changes, since
   // opening it anew replaces the instance's age state.
   const bool lasting = (logged && !is_passing(event, changes.changes())) ||
-                       event.has_from_instance() || !effects.news.empty();
+                       event.has_from_instance() || !effects.to_instances.empty();
   if (lasting) gate_ = written_ + 1;
   if (take_cause) take_cause();
 
-  for (const auto& [instance, news, starts_stream] : effects.news) {
+  for (const auto& [instance, news, starts_stream] : effects.to_instances) {
     const PeerName name = PeerName::of_instance(instance);
     Peer* peer = starts_stream ? nullptr : find(name);
     send(name, peer != nullptr ? *peer : open(name, now()), news.SerializeAsString(),
@@ -126,23 +126,23 @@ Effects Ledger::run(const pb::VaultEvent& event, const std::string* read,
   return effects;
 }
 
-void Ledger::send(const PeerName& name, Peer& peer, std::string body, std::uint64_t mark,
-                  const std::string* read) {
+void Committer::send(const PeerName& name, Peer& peer, std::string body, std::uint64_t stamp,
+                     const std::string* read) {
   pb::StoredMessage& stored = *peer.unwritten.add_messages();
-  stored.set_mark(mark);
+  stored.set_stamp(stamp);
   if (read != nullptr) {
     stored.set_read(*read);
   } else {
     stored.set_body(body);
   }
-  peer.stream.send(std::move(body), mark, gate_);
+  peer.stream.send(std::move(body), stamp, gate_);
   changed_peers_.insert(name);
 }
 
-void Ledger::attach_news(pb::VaultOutput::Ticket& ticket) {
+void Committer::attach_news(pb::VaultOutput::Ticket& ticket) {
   const Peer* peer = find(PeerName::of_instance(Uuid::from_bytes(ticket.instance())));
   if (peer == nullptr) return;
-  pb::Envelope& news = *ticket.mutable_news();
+  pb::Envelope& news = *ticket.mutable_vault_message();
   news.set_instance(ticket.instance());
   news.set_stream(peer->number);
   news.set_vault_store(journal::store_identity(store_));
@@ -150,7 +150,7 @@ void Ledger::attach_news(pb::VaultOutput::Ticket& ticket) {
   peer->stream.copy_backlog(news.mutable_frame());
 }
 
-Ledger::Peer* Ledger::find(const PeerName& name) {
+Committer::Peer* Committer::find(const PeerName& name) {
   if (const auto found = peers_.find(name); found != peers_.end()) return &found->second;
   const std::string key = kStreams + key_of(name);
   // Only a stream that was just forgotten is pending without being in memory.
@@ -168,7 +168,7 @@ Ledger::Peer* Ledger::find(const PeerName& name) {
     for (const pb::StoredMessage& kept : row.messages()) {
       if (++count <= stored.acknowledged().count()) continue;
       pb::StreamMessage& message = *state.add_unacknowledged();
-      message.set_mark(kept.mark());
+      message.set_stamp(kept.stamp());
       message.set_body(kept.has_read() ? answer_again(name.gateway, kept.read()) : kept.body());
     }
     return true;
@@ -177,20 +177,21 @@ Ledger::Peer* Ledger::find(const PeerName& name) {
 }
 
 // The answer may be newer than the first. The notifications behind it then repeat what it shows.
-std::string Ledger::answer_again(const std::string& gateway, const std::string& read) {
+std::string Committer::answer_again(const std::string& gateway, const std::string& read) {
   journal::Transaction unchanged(store_);
   Effects effects;
-  rules_.apply(doorkeeper_.admit(now(), gateway, parse<pb::VaultInput>(read)), unchanged, effects);
+  rules_.apply(authenticator_.admit(now(), gateway, parse<pb::VaultInput>(read)), unchanged,
+               effects);
   return effects.outputs.empty() ? "" : effects.outputs.front().output.SerializeAsString();
 }
 
-Ledger::Peer& Ledger::open(const PeerName& name, std::uint64_t number) {
+Committer::Peer& Committer::open(const PeerName& name, std::uint64_t number) {
   forget(name);
   changed_peers_.insert(name);
   return peers_[name] = {number};
 }
 
-void Ledger::forget(const PeerName& name) {
+void Committer::forget(const PeerName& name) {
   const Peer* peer = find(name);
   if (peer == nullptr) return;
   for (const std::uint64_t last : peer->rows) pending_[message_key(name, last)] = std::nullopt;
@@ -199,14 +200,14 @@ void Ledger::forget(const PeerName& name) {
   peers_.erase(name);
 }
 
-void Ledger::evict_settled() {
+void Committer::evict_settled() {
   write_pending();
   std::erase_if(peers_, [](const auto& row) {
     return !row.first.is_gateway() && row.second.stream.settled();
   });
 }
 
-void Ledger::erase_acknowledged(const PeerName& name, Peer& peer) {
+void Committer::erase_acknowledged(const PeerName& name, Peer& peer) {
   const std::uint64_t acknowledged = peer.stream.acknowledged().count;
   for (; !peer.rows.empty() && peer.rows.front() <= acknowledged; peer.rows.pop_front()) {
     pending_[message_key(name, peer.rows.front())] = std::nullopt;
@@ -214,7 +215,7 @@ void Ledger::erase_acknowledged(const PeerName& name, Peer& peer) {
   }
 }
 
-void Ledger::save_stream(const PeerName& name, Peer& peer) {
+void Committer::save_stream(const PeerName& name, Peer& peer) {
   if (!peer.unwritten.messages().empty()) {
     peer.rows.push_back(peer.stream.sent().count);
     pending_[message_key(name, peer.rows.back())] =
@@ -227,7 +228,7 @@ void Ledger::save_stream(const PeerName& name, Peer& peer) {
   pending_[kStreams + key_of(name)] = stored.SerializeAsString();
 }
 
-bool Ledger::trim(std::uint64_t before_us, std::uint64_t max_bytes) {
+bool Committer::trim(std::uint64_t before_us, std::uint64_t max_bytes) {
   // Enough to outrun any load, and little enough not to hold up requests.
   constexpr std::uint64_t kLeastEvents = 200;
   const std::uint64_t logged = offset() - std::exchange(offset_at_trim_, offset());
@@ -237,18 +238,18 @@ bool Ledger::trim(std::uint64_t before_us, std::uint64_t max_bytes) {
   return head_.oldest().offset() != oldest;
 }
 
-void Ledger::write_pending() {
+void Committer::write_pending() {
   for (const PeerName& name : std::exchange(changed_peers_, {})) save_stream(name, peers_.at(name));
   if (!pending_.empty()) written_ = store_.write(std::exchange(pending_, {}));
 }
 
-void Ledger::flush() {
+void Committer::flush() {
   write_pending();
   store_.flush();
   if (std::exchange(sync_requested_, gate_) != gate_) sync_soon();
 }
 
-void Ledger::sync_soon() {
+void Committer::sync_soon() {
   const bool has_news = std::exchange(offset_at_sync_, offset()) != offset();
   if (has_news || store_.synced() < gate_) store_.request_sync();
 }

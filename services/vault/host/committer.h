@@ -9,8 +9,8 @@
 
 #include "base/clock.h"
 #include "bus/stream.h"
+#include "vault/host/authenticator.h"
 #include "vault/host/vault_log.h"
-#include "vault/rules/doorkeeper.h"
 #include "vault/rules/vault.h"
 
 namespace lattice::vault {
@@ -18,7 +18,7 @@ namespace lattice::vault {
 // The vault's rules on their store. An event, its changes to the tables, the messages that it
 // sends and the place of the message that caused it go into one write, so that after any crash
 // each request has taken effect exactly once and its answer is still on its way.
-class Ledger {
+class Committer {
  public:
   struct Peer {
     std::uint64_t number = 0;
@@ -38,13 +38,13 @@ class Ledger {
     Uuid instance;
   };
 
-  Ledger(journal::Store& store, std::string sealing_key, Clock clock);
+  Committer(journal::Store& store, std::string sealing_key, Clock clock);
 
   // The vault's end of its stream to an instance, in any view of its store. Empty if there is none.
   static pb::StoredStream stream_to(const journal::Rows& rows, const Uuid& instance);
 
   const Vault& rules() const { return rules_; }
-  // Later than any before it, so that it can serve as a mark or as a number.
+  // Later than any before it, so that it can serve as a stamp or as a number.
   std::uint64_t now();
   pb::VaultEvent new_event() { return vault::new_event(now()); }
 
@@ -80,7 +80,7 @@ class Ledger {
   // `read` is the input, if it is one that may be answered again.
   Effects run(const pb::VaultEvent& event, const std::string* read,
               const std::function<void()>& take_cause);
-  void send(const PeerName& name, Peer& peer, std::string body, std::uint64_t mark,
+  void send(const PeerName& name, Peer& peer, std::string body, std::uint64_t stamp,
             const std::string* read);
   void attach_news(pb::VaultOutput::Ticket& ticket);
   void save_stream(const PeerName& name, Peer& peer);
@@ -90,7 +90,7 @@ class Ledger {
   journal::Store& store_;
   const Clock clock_;
   Vault rules_;
-  Doorkeeper doorkeeper_;
+  Authenticator authenticator_;
   std::map<PeerName, Peer> peers_;
   // Goes out with the next logged event, or at the end of the turn.
   journal::Batch pending_;

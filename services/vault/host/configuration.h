@@ -1,8 +1,8 @@
 #pragma once
 
-#include "content/content.h"
 #include "proto/vault.pb.h"
-#include "settings/settings.h"
+#include "runtime/settings/settings.h"
+#include "uru/content/content.h"
 
 namespace lattice::vault {
 

@@ -3,9 +3,9 @@
 #include <numeric>
 #include <optional>
 
-#include "inspect/changes.h"
-#include "inspect/times.h"
-#include "monitor/reports.h"
+#include "runtime/monitor/reports.h"
+#include "store/inspect/changes.h"
+#include "store/inspect/times.h"
 
 namespace lattice::vault {
 namespace {

@@ -65,9 +65,9 @@ void Mover::hand_over(Job& job) {
 }
 
 void Mover::report(const Job& job) {
-  pb::VaultEvent event = ledger_.new_event();
+  pb::VaultEvent event = committer_.new_event();
   *event.mutable_move_advanced() = job.move;
-  ledger_.apply(event);
+  committer_.apply(event);
 }
 
 void Mover::call(Job& job, const std::string& worker, pb::WorkerCall call,

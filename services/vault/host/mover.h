@@ -4,7 +4,7 @@
 #include <map>
 #include <string>
 
-#include "vault/host/ledger.h"
+#include "vault/host/committer.h"
 #include "vault/host/worker_calls.h"
 
 namespace lattice::vault {
@@ -16,8 +16,8 @@ class Mover {
   // Called when an instance is being served by its new worker.
   using Arrived = std::function<void(const Uuid& instance, const std::string& worker)>;
 
-  Mover(Ledger& ledger, WorkerCalls& calls, Arrived arrived)
-      : ledger_(ledger), calls_(calls), arrived_(std::move(arrived)) {}
+  Mover(Committer& committer, WorkerCalls& calls, Arrived arrived)
+      : committer_(committer), calls_(calls), arrived_(std::move(arrived)) {}
 
   // Starts and stops work to match the rules' table. It must be synced, since workers must not
   // act on a decision that a loss of power could take back.
@@ -43,7 +43,7 @@ class Mover {
   void erase(Job& job, const std::string& worker, const pb::WorkerCall& call, const Then& then);
   void write(Job& job, pb::Page& page, const Then& then);
 
-  Ledger& ledger_;
+  Committer& committer_;
   WorkerCalls& calls_;
   const Arrived arrived_;
   // By instance.

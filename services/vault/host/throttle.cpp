@@ -1,10 +1,10 @@
-#include "vault/rules/throttle.h"
+#include "vault/host/throttle.h"
 
 #include <algorithm>
 
 #include "base/random.h"
 #include "crypto/hash.h"
-#include "journal/keys.h"
+#include "store/journal/keys.h"
 
 namespace lattice::vault {
 namespace {

@@ -5,10 +5,10 @@
 #include "base/log.h"
 #include "bus/parcel.h"
 #include "bus/topics.h"
-#include "journal/identity.h"
-#include "monitor/reports.h"
+#include "runtime/monitor/reports.h"
+#include "store/journal/identity.h"
 #include "vault/host/configuration.h"
-#include "vault/rules/shown.h"
+#include "vault/rules/admin/shown.h"
 
 namespace lattice::vault {
 namespace {
@@ -31,7 +31,7 @@ VaultHost::VaultHost(const Parts& parts)
       store_(parts.store),
       clock_(parts.clock),
       identity_(journal::establish_identity(parts.store, parts.clock())),
-      ledger_(parts.store, parts.sealing_key, parts.clock),
+      committer_(parts.store, parts.sealing_key, parts.clock),
       roster_(parts.run, parts.settings.bus.gateway_timeout_seconds * kTicksPerSecond),
       views_(parts.store),
       calls_(
@@ -40,18 +40,18 @@ VaultHost::VaultHost(const Parts& parts)
             if (call.has_expect()) envelope.set_needs_protocol(bus::kProtocolOfRows);
             to_worker(worker, std::move(envelope));
           },
-          [this] { return ledger_.now(); }),
-      mover_(ledger_, calls_, [this](const Uuid& instance, const std::string& worker) {
+          [this] { return committer_.now(); }),
+      mover_(committer_, calls_, [this](const Uuid& instance, const std::string& worker) {
         publish_location(bus::topic::kAll, instance, worker);
-        if (auto* peer = ledger_.find(PeerName::of_instance(instance)))
+        if (auto* peer = committer_.find(PeerName::of_instance(instance)))
           peer->stream.resynchronize();
       }) {
   configure(parts.content);
   bulletin_.set_welcome(welcome_text(store_, settings_.shard.welcome));
   give_up_dead_gateways();
-  ledger_.flush();
+  committer_.flush();
   store_.sync();
-  directory_ = ledger_.rules().directory();
+  directory_ = committer_.rules().directory();
 
   const std::string& listen = parts.settings.bus.listen;
   link_ = parts.network.bind(
@@ -74,15 +74,15 @@ void VaultHost::from_gateway(pb::Envelope& envelope) {
   const std::string topic = bus::topic::gateway(name.gateway);
   if (envelope.has_location()) {
     const Uuid instance = Uuid::from_bytes(envelope.instance());
-    return after_sync([this, topic, instance, worker = ledger_.rules().worker_of(instance)] {
+    return after_sync([this, topic, instance, worker = committer_.rules().worker_of(instance)] {
       publish_location(topic, instance, worker.value_or(""));
     });
   }
-  Ledger::Peer* peer = ledger_.find(name);
+  Committer::Peer* peer = committer_.find(name);
   if (envelope.beacon().greeting()) {
     // The players of the process that this one replaces must be offline before it logs them in.
     give_up_dead_gateways();
-    peer = ledger_.find(name);
+    peer = committer_.find(name);
     if (peer != nullptr) peer->stream.resynchronize();
   }
   if (!envelope.has_frame() || roster_.gone(name.gateway)) return;
@@ -94,7 +94,7 @@ void VaultHost::from_gateway(pb::Envelope& envelope) {
       if (bus::answer_unknown_stream(envelope.mutable_frame())) link_->publish(topic, envelope);
       return;
     }
-    peer = &ledger_.open(name, envelope.stream());
+    peer = &committer_.open(name, envelope.stream());
   }
   take_frame(name, *peer, *envelope.mutable_frame());
 }
@@ -111,8 +111,8 @@ void VaultHost::from_worker(pb::Envelope& envelope) {
 
 void VaultHost::from_instance(pb::Envelope& envelope) {
   const PeerName name = PeerName::of_instance(Uuid::from_bytes(envelope.instance()));
-  Ledger::Peer* peer = ledger_.find(name);
-  if (peer == nullptr || ledger_.rules().worker_of(name.instance) != envelope.worker()) {
+  Committer::Peer* peer = committer_.find(name);
+  if (peer == nullptr || committer_.rules().worker_of(name.instance) != envelope.worker()) {
     envelope.mutable_frame()->set_opening(false);
     if (!bus::answer_unknown_stream(envelope.mutable_frame())) return;
     after_sync([this, envelope] { to_worker(envelope.worker(), envelope); });
@@ -124,13 +124,13 @@ void VaultHost::from_instance(pb::Envelope& envelope) {
   }
 }
 
-void VaultHost::take_frame(const PeerName& name, Ledger::Peer& peer, pb::Frame& frame) {
+void VaultHost::take_frame(const PeerName& name, Committer::Peer& peer, pb::Frame& frame) {
   const Status status = peer.stream.receive(frame);
-  ledger_.erase_acknowledged(name, peer);
+  committer_.erase_acknowledged(name, peer);
   if (!status.ok()) return give_up(name, status.message());
   for (; peer.stream.peek() != nullptr && peer.stream.backlog_bytes() < kBusyBacklogBytes;
        ++requests_) {
-    ledger_.consume(name, peer);
+    committer_.consume(name, peer);
   }
 }
 
@@ -145,7 +145,7 @@ void VaultHost::on_worker_beacon(const pb::Envelope& envelope) {
         "the vault's store from a backup, or empty the workers' stores to start a new world",
         address.name()));
   }
-  if (const Status status = ledger_.rules().check_worker(address); !status.ok()) {
+  if (const Status status = committer_.rules().check_worker(address); !status.ok()) {
     log::error("refused {}: {}", address.name(), status.message());
     workers_heard_.erase(address.name());
     pb::WorkerCall refusal;
@@ -155,21 +155,21 @@ void VaultHost::on_worker_beacon(const pb::Envelope& envelope) {
   if (!heard.status().empty()) dashboard_.hear(address.name(), "worker", heard.status());
   const bool is_new = workers_heard_.insert_or_assign(address.name(), ticks_).second;
   if (!is_new && !heard.greeting()) return;
-  pb::VaultEvent event = ledger_.new_event();
+  pb::VaultEvent event = committer_.new_event();
   *event.mutable_worker_up()->mutable_address() = address;
-  ledger_.apply(event);
+  committer_.apply(event);
   update_directory();
-  for (auto& [name, peer] : ledger_.peers()) {
+  for (auto& [name, peer] : committer_.peers()) {
     if (!name.is_gateway()) peer.stream.resynchronize();
   }
 }
 
 void VaultHost::give_up(const PeerName& name, const std::string& reason) {
-  pb::VaultEvent event = ledger_.new_event();
+  pb::VaultEvent event = committer_.new_event();
   if (name.is_gateway()) {
     log::info("gateway {} is gone: {}", name.gateway, reason);
     pb::Envelope reset;
-    reset.set_stream(ledger_.find(name)->number);
+    reset.set_stream(committer_.find(name)->number);
     reset.mutable_frame()->set_reset(true);
     if (link_) link_->publish(bus::topic::gateway(name.gateway), reset);
     event.mutable_gateway_gone()->set_gateway(name.gateway);
@@ -178,20 +178,20 @@ void VaultHost::give_up(const PeerName& name, const std::string& reason) {
                  reason);
     event.mutable_stream_lost()->set_instance(name.instance.bytes());
   }
-  ledger_.forget(name);
-  ledger_.apply(event);
+  committer_.forget(name);
+  committer_.apply(event);
 }
 
 void VaultHost::give_up_dead_gateways() {
   std::vector<PeerName> dead;
-  for (const auto& [name, peer] : ledger_.peers()) {
+  for (const auto& [name, peer] : committer_.peers()) {
     if (name.is_gateway() && roster_.gone(name.gateway)) dead.push_back(name);
   }
   for (const PeerName& name : dead) give_up(name, "it has stopped or is out of reach");
 }
 
 void VaultHost::watch_workers() {
-  for (const pb::WorkerRow& worker : ledger_.rules().workers()) {
+  for (const pb::WorkerRow& worker : committer_.rules().workers()) {
     const std::string& name = worker.address().name();
     if (worker.state() == pb::RETIRED) dashboard_.forget(name);
     const auto heard = workers_heard_.find(name);
@@ -200,16 +200,16 @@ void VaultHost::watch_workers() {
     log::warning("{} is down; its instances wait for it", name);
     workers_heard_.erase(name);
     calls_.fail_reads(name, name + " is down; try again when it is back");
-    pb::VaultEvent event = ledger_.new_event();
+    pb::VaultEvent event = committer_.new_event();
     event.mutable_worker_down()->set_name(name);
-    ledger_.apply(event);
+    committer_.apply(event);
   }
 }
 
 void VaultHost::configure(const content::Content& content) {
-  pb::VaultEvent event = ledger_.new_event();
+  pb::VaultEvent event = committer_.new_event();
   *event.mutable_configured() = configuration(settings_, content);
-  ledger_.apply(event);
+  committer_.apply(event);
   bulletin_.set_content(monitor::digest_of(content));
 }
 
@@ -222,7 +222,7 @@ void VaultHost::reload(const content::Content& content, const pb::AdminRequest& 
 
 void VaultHost::update_directory() {
   moves_changed_ = true;
-  after_sync([this, directory = ledger_.rules().directory()] {
+  after_sync([this, directory = committer_.rules().directory()] {
     directory_ = directory;
     link_->publish(bus::topic::kAll, beacon(false));
   });
@@ -233,7 +233,7 @@ void VaultHost::administer(pb::AdminRequest request,
   // What the beacon carries.
   const bool concerns_all =
       request.has_set_worker_state() || request.has_set_welcome() || request.has_reload_content();
-  const pb::AdminReply reply = ledger_.administer(std::move(request));
+  const pb::AdminReply reply = committer_.administer(std::move(request));
   if (concerns_all) {
     bulletin_.set_welcome(welcome_text(store_, settings_.shard.welcome));
     update_directory();
@@ -244,7 +244,7 @@ void VaultHost::administer(pb::AdminRequest request,
 void VaultHost::read_store(const std::string& store, const pb::PageRequest& request,
                            WorkerCalls::Answered done) {
   if (store == "vault") {
-    ledger_.flush();
+    committer_.flush();
     return after_sync(
         [page = views_.read(request).SerializeAsString(), done = std::move(done)] { done(page); });
   }
@@ -264,18 +264,18 @@ void VaultHost::tick() {
   views_.tick();
   calls_.tick();
   give_up_dead_gateways();
-  ledger_.evict_settled();
+  committer_.evict_settled();
   std::vector<PeerName> behind;
-  for (auto& [name, peer] : ledger_.peers()) {
+  for (auto& [name, peer] : committer_.peers()) {
     peer.stream.tick();
     if (peer.stream.backlog_bytes() > kMaxBacklogBytes) behind.push_back(name);
   }
   for (const PeerName& name : behind) give_up(name, "it has fallen too far behind");
 
-  const std::uint64_t now_us = ledger_.now();
+  const std::uint64_t now_us = committer_.now();
   if (trimming_ || ticks_ % kTicksPerSecond == 0) {
-    trimming_ = ledger_.trim(now_us - std::min(now_us, settings_.history.keep_us()),
-                             settings_.history.max_bytes());
+    trimming_ = committer_.trim(now_us - std::min(now_us, settings_.history.keep_us()),
+                                settings_.history.max_bytes());
   }
 
   if (ticks_++ == 0) dashboard_.update_vault(bulletin_.content(), metrics());
@@ -284,15 +284,15 @@ void VaultHost::tick() {
   dashboard_.end_second(now_us);
   link_->publish(bus::topic::kAll, beacon(false));
   watch_workers();
-  pb::VaultEvent event = ledger_.new_event();
+  pb::VaultEvent event = committer_.new_event();
   event.mutable_tick();
-  ledger_.apply(event);
-  ledger_.sync_soon();
+  committer_.apply(event);
+  committer_.sync_soon();
   moves_changed_ = true;
 }
 
 std::optional<Duration> VaultHost::next_deadline() const {
-  const auto due_us = ledger_.rules().next_notice_us();
+  const auto due_us = committer_.rules().next_notice_us();
   if (!due_us || stopped_) return std::nullopt;
   const Duration left(*due_us - std::min(*due_us, clock_()));
   // Only a clock that was set back leaves so long, and clients must not stay stale until it is
@@ -302,17 +302,17 @@ std::optional<Duration> VaultHost::next_deadline() const {
 
 void VaultHost::end_turn() {
   if (next_deadline() == Duration()) {
-    pb::VaultEvent event = ledger_.new_event();
-    event.mutable_notices_due()->set_until_us(ledger_.rules().next_notice_us().value());
-    ledger_.apply(event);
+    pb::VaultEvent event = committer_.new_event();
+    event.mutable_notices_due()->set_until_us(committer_.rules().next_notice_us().value());
+    committer_.apply(event);
   }
   if (std::exchange(moves_changed_, false)) {
-    after_sync([this, moves = ledger_.rules().moves()] { mover_.reconcile(moves); });
+    after_sync([this, moves = committer_.rules().moves()] { mover_.reconcile(moves); });
   }
   // Append, then publish.
-  ledger_.flush();
+  committer_.flush();
   const bus::Gate synced = store_.synced();
-  for (auto& [name, peer] : ledger_.peers()) publish_frames(name, peer, synced);
+  for (auto& [name, peer] : committer_.peers()) publish_frames(name, peer, synced);
   while (!waiting_for_sync_.empty() && waiting_for_sync_.front().first <= synced) {
     const auto task = std::move(waiting_for_sync_.front().second);
     waiting_for_sync_.pop_front();
@@ -320,7 +320,7 @@ void VaultHost::end_turn() {
   }
 }
 
-void VaultHost::publish_frames(const PeerName& name, Ledger::Peer& peer, bus::Gate synced) {
+void VaultHost::publish_frames(const PeerName& name, Committer::Peer& peer, bus::Gate synced) {
   for (pb::Frame frame; peer.stream.next_frame(synced, &frame);) {
     pb::Envelope envelope;
     envelope.set_stream(peer.number);
@@ -328,7 +328,7 @@ void VaultHost::publish_frames(const PeerName& name, Ledger::Peer& peer, bus::Ga
     if (name.is_gateway()) {
       envelope.set_gateway(name.gateway);
       link_->publish(bus::topic::gateway(name.gateway), envelope);
-    } else if (const auto worker = ledger_.rules().worker_of(name.instance)) {
+    } else if (const auto worker = committer_.rules().worker_of(name.instance)) {
       envelope.set_instance(name.instance.bytes());
       to_worker(*worker, std::move(envelope));
     }
@@ -351,7 +351,7 @@ void VaultHost::to_worker(const std::string& worker, pb::Envelope envelope) {
 }
 
 void VaultHost::after_sync(std::function<void()> task) {
-  waiting_for_sync_.emplace_back(ledger_.gate(), std::move(task));
+  waiting_for_sync_.emplace_back(committer_.gate(), std::move(task));
 }
 
 pb::Envelope VaultHost::beacon(bool greeting) const {
@@ -364,22 +364,23 @@ pb::Envelope VaultHost::beacon(bool greeting) const {
 }
 
 void VaultHost::stop(bool /*patiently*/) {
-  ledger_.flush();
+  committer_.flush();
   store_.sync();
   stopped_ = true;
 }
 
 std::vector<Metric> VaultHost::metrics() const {
   std::size_t backlog = 0;
-  for (const auto& [name, peer] : ledger_.peers()) backlog += peer.stream.backlog_bytes();
+  for (const auto& [name, peer] : committer_.peers()) backlog += peer.stream.backlog_bytes();
   std::vector<Metric> all = {
-      Metric::gauge("logins", "Logins that are live or can be resumed.", ledger_.rules().logins()),
+      Metric::gauge("logins", "Logins that are live or can be resumed.",
+                    committer_.rules().logins()),
       Metric::gauge("workers_up", "Workers that the vault hears.", workers_heard_.size()),
       Metric::gauge("bus_backlog_bytes", "Sent on the bus and not acknowledged.", backlog),
       Metric::counter("vault_requests_total", "Requests and reports handled.", requests_),
-      Metric::counter("events_total", "Events logged.", ledger_.offset()),
+      Metric::counter("events_total", "Events logged.", committer_.offset()),
       Metric::gauge("history_bytes", "Events and earlier states that are kept.",
-                    ledger_.history_bytes())};
+                    committer_.history_bytes())};
   std::ranges::move(store_.metrics(), std::back_inserter(all));
   return all;
 }

@@ -6,19 +6,19 @@
 #include <memory>
 #include <string>
 
-#include "base/service.h"
 #include "bus/network.h"
 #include "bus/roster.h"
-#include "content/content.h"
-#include "pages/pages.h"
-#include "settings/settings.h"
+#include "runtime/loop/service.h"
+#include "runtime/settings/settings.h"
+#include "store/pages/pages.h"
+#include "uru/content/content.h"
+#include "vault/host/committer.h"
 #include "vault/host/dashboard.h"
-#include "vault/host/ledger.h"
 #include "vault/host/mover.h"
 
 namespace lattice::vault {
 
-// The vault as a service: it carries the ledger's streams over the bus, and watches which
+// The vault as a service: it carries the committer's streams over the bus, and watches which
 // gateways and workers are alive.
 class VaultHost final : public Service {
  public:
@@ -61,7 +61,7 @@ class VaultHost final : public Service {
   bool stopped() const override { return stopped_; }
 
  private:
-  using PeerName = Ledger::PeerName;
+  using PeerName = Committer::PeerName;
 
   void from_gateway(pb::Envelope& envelope);
   void from_worker(pb::Envelope& envelope);
@@ -69,12 +69,12 @@ class VaultHost final : public Service {
   void on_worker_beacon(const pb::Envelope& envelope);
   void give_up(const PeerName& name, const std::string& reason);
   void give_up_dead_gateways();
-  void take_frame(const PeerName& name, Ledger::Peer& peer, pb::Frame& frame);
+  void take_frame(const PeerName& name, Committer::Peer& peer, pb::Frame& frame);
   void watch_workers();
   void configure(const content::Content& content);
   void update_directory();
   void publish_location(std::string_view topic, const Uuid& instance, const std::string& worker);
-  void publish_frames(const PeerName& name, Ledger::Peer& peer, bus::Gate synced);
+  void publish_frames(const PeerName& name, Committer::Peer& peer, bus::Gate synced);
   void to_worker(const std::string& worker, pb::Envelope envelope);
   void after_sync(std::function<void()> task);
   pb::Envelope beacon(bool greeting) const;
@@ -83,7 +83,7 @@ class VaultHost final : public Service {
   journal::Store& store_;
   const Clock clock_;
   const std::string identity_;
-  Ledger ledger_;
+  Committer committer_;
   bus::Roster roster_;
   pages::Views views_;
   WorkerCalls calls_;

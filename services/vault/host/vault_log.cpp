@@ -24,7 +24,7 @@ std::string version_row(const std::optional<std::string>& value) {
   return value ? "=" + *value : "";
 }
 
-void move_to(pb::VaultLogHead::End& end, journal::Link link, const pb::VaultRecord& record) {
+void move_to(pb::VaultLogHead::End& end, journal::LogPosition link, const pb::VaultRecord& record) {
   end.set_offset(link.offset);
   end.set_check(link.check);
   end.set_digest(record.digest());
@@ -71,7 +71,7 @@ pb::VaultLogHead::End VaultLog::end_at(std::uint64_t offset) const {
 }
 
 void VaultLog::events_after(std::uint64_t offset, const Visitor& visit) const {
-  journal::Link link{offset, end_at(offset).check()};
+  journal::LogPosition link{offset, end_at(offset).check()};
   pb::VaultRecord record;
   bool going = true;
   rows_.scan_from(kEvents, event_key(offset + 1), [&](auto key, auto row) {
@@ -96,7 +96,7 @@ std::uint64_t VaultLog::offset_at(std::uint64_t time_us) const {
 
 void VaultLog::append(pb::VaultLogHead& head, const pb::VaultEvent& event,
                       const journal::Batch& changes, journal::Batch& batch) const {
-  journal::Link link{head.newest().offset(), head.newest().check()};
+  journal::LogPosition link{head.newest().offset(), head.newest().check()};
   const auto keep = [&](std::string key, std::string row) {
     head.set_bytes(head.bytes() + key.size() + row.size());
     batch[std::move(key)] = std::move(row);

@@ -3,9 +3,9 @@
 #include <cstdint>
 #include <functional>
 
-#include "journal/chain.h"
-#include "journal/rocks_store.h"
 #include "proto/vault.pb.h"
+#include "store/journal/chain.h"
+#include "store/journal/rocks_store.h"
 
 namespace lattice::vault {
 

@@ -3,13 +3,13 @@
 #include <fmt/format.h>
 
 #include "base/text.h"
-#include "inspect/refusal.h"
-#include "sdl/paths.h"
-#include "sdl/text.h"
+#include "store/inspect/refusal.h"
+#include "uru/sdl/paths.h"
+#include "uru/sdl/text.h"
 #include "vault/inspect/rows.h"
-#include "vault/rules/age_state.h"
-#include "vault/rules/graph.h"
-#include "vault/rules/shown.h"
+#include "vault/rules/admin/shown.h"
+#include "vault/rules/ages/age_state.h"
+#include "vault/rules/nodes/graph.h"
 
 namespace lattice::vault {
 namespace {

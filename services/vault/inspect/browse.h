@@ -3,10 +3,10 @@
 #include <memory>
 #include <string>
 
-#include "journal/store.h"
 #include "proto/inspect.pb.h"
 #include "proto/vault.pb.h"
-#include "sdl/catalog.h"
+#include "store/journal/store.h"
+#include "uru/sdl/catalog.h"
 
 // Answers from the vault's tables, now or as they were. All throw Refusal for what is not there.
 namespace lattice::vault {

@@ -5,13 +5,13 @@
 #include <set>
 
 #include "base/text.h"
-#include "inspect/refusal.h"
-#include "inspect/times.h"
-#include "sdl/paths.h"
+#include "store/inspect/refusal.h"
+#include "store/inspect/times.h"
+#include "uru/sdl/paths.h"
 #include "vault/inspect/browse.h"
 #include "vault/inspect/narration.h"
 #include "vault/inspect/rows.h"
-#include "vault/rules/shown.h"
+#include "vault/rules/admin/shown.h"
 #include "vault/rules/tables.h"
 #include "vault/rules/vault.h"
 
@@ -64,33 +64,33 @@ inspect::Extent History::extent() const {
 }
 
 pb::LogPage History::read(const pb::LogQuery& query) const {
-  inspect::Sieve sieve(query, extent());
-  if (sieve.start() >= sieve.end()) return std::move(sieve).finish();
+  inspect::LogFilter filter(query, extent());
+  if (filter.start() >= filter.end()) return std::move(filter).finish();
   const auto catalog = published_catalog(rows_);
   std::optional<Rerun> rerun;
-  if (query.sent()) rerun.emplace(rows_, sieve.start());
-  log_.events_after(sieve.start(), [&](std::uint64_t offset, const pb::VaultRecord& record) {
+  if (query.sent()) rerun.emplace(rows_, filter.start());
+  log_.events_after(filter.start(), [&](std::uint64_t offset, const pb::VaultRecord& record) {
     Effects effects;
     if (rerun) rerun->apply(offset, record.event(), effects);
     const auto is_asked_for = [&](const auto& key) { return concerns_node(key, query.node()); };
     if (query.node() != 0 && std::ranges::none_of(record.keys(), is_asked_for)) {
-      return sieve.skip(offset);
+      return filter.skip(offset);
     }
     const PastTables before(rows_, offset - 1);
     const PastTables after(rows_, offset);
     pb::LogEntry entry = narrate(offset, record.event(), before, after);
-    if (!query.sent() && !sieve.wants_player(entry.player(), entry.player_name())) {
-      return sieve.skip(offset);
+    if (!query.sent() && !filter.wants_player(entry.player(), entry.player_name())) {
+      return filter.skip(offset);
     }
     for (const std::string& key : record.keys()) {
       if (!is_shown(key) || (query.node() != 0 && !is_asked_for(key))) continue;
       add_row_changes(*entry.mutable_changes(), {key, before.get(key), after.get(key)}, *catalog,
                       query.chat());
     }
-    add_sent(effects, before, after, sieve, entry);
-    return sieve.offer(entry);
+    add_sent(effects, before, after, filter, entry);
+    return filter.offer(entry);
   });
-  return std::move(sieve).finish();
+  return std::move(filter).finish();
 }
 
 pb::VaultState History::state(const pb::StateQuery& query) const {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "inspect/sieve.h"
+#include "store/inspect/log_filter.h"
 #include "vault/host/vault_log.h"
 
 namespace lattice::vault {

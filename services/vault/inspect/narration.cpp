@@ -3,8 +3,8 @@
 #include <fmt/core.h>
 
 #include "bus/roster.h"
-#include "inspect/body.h"
-#include "inspect/times.h"
+#include "store/inspect/body.h"
+#include "store/inspect/times.h"
 #include "vault/inspect/rows.h"
 #include "vault/rules/tables.h"
 
@@ -86,14 +86,14 @@ pb::LogEntry narrate(std::uint64_t offset, const pb::VaultEvent& event, const jo
 }
 
 void add_sent(const Effects& effects, const journal::Rows& before, const journal::Rows& after,
-              const inspect::Sieve& sieve, pb::LogEntry& entry) {
+              const inspect::LogFilter& filter, pb::LogEntry& entry) {
   for (const auto& [gateway, output] : effects.outputs) {
     if (!output.has_reply()) continue;
     pb::LogEntry::Sent sent;
     for (const std::uint64_t connection : output.connections()) {
       std::uint32_t player = player_at(before, gateway, connection);
       if (player == 0) player = player_at(after, gateway, connection);
-      if (sieve.wants_player(player, name_of(player, before, after))) sent.add_players(player);
+      if (filter.wants_player(player, name_of(player, before, after))) sent.add_players(player);
     }
     if (sent.players().empty()) continue;
     sent.set_class_(kind_of(output.reply()));

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "inspect/sieve.h"
-#include "journal/store.h"
 #include "proto/vault.pb.h"
+#include "store/inspect/log_filter.h"
+#include "store/journal/store.h"
 #include "vault/rules/effects.h"
 
 // Both take the tables as they were on either side of the event.
@@ -13,6 +13,6 @@ pb::LogEntry narrate(std::uint64_t offset, const pb::VaultEvent& event, const jo
                      const journal::Rows& after);
 
 void add_sent(const Effects& effects, const journal::Rows& before, const journal::Rows& after,
-              const inspect::Sieve& sieve, pb::LogEntry& entry);
+              const inspect::LogFilter& filter, pb::LogEntry& entry);
 
 }  // namespace lattice::vault

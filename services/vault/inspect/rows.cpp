@@ -7,15 +7,14 @@
 
 #include "base/text.h"
 #include "base/uuid.h"
-#include "journal/chain.h"
-#include "vault/rules/game_tables.h"
+#include "store/journal/chain.h"
+#include "vault/rules/games/tables.h"
 #include "vault/rules/kinds.h"
 
 namespace lattice::vault {
 namespace {
 
 namespace protobuf = google::protobuf;
-using inspect::json_string;
 
 constexpr std::uint32_t kChronicle = 29;
 

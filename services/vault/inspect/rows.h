@@ -5,8 +5,8 @@
 #include <utility>
 #include <vector>
 
-#include "inspect/changes.h"
 #include "proto/node.pb.h"
+#include "store/inspect/changes.h"
 
 // The vault's rows, as operators see them. No account's id is among what they show.
 namespace lattice::vault {

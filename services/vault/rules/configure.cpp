@@ -1,8 +1,8 @@
 // What the settings and the content bring about.
 
-#include "vault/rules/admin.h"
-#include "vault/rules/graph.h"
-#include "vault/rules/public_ages.h"
+#include "vault/rules/admin/admin.h"
+#include "vault/rules/ages/public_ages.h"
+#include "vault/rules/nodes/graph.h"
 
 namespace lattice::vault {
 namespace {

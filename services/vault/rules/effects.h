@@ -20,13 +20,13 @@ struct Effects {
 
   struct ToInstance {
     Uuid instance;
-    pb::InstanceNews news;
+    pb::VaultMessage news;
     // Whatever was sent to the instance before is void.
     bool starts_stream = false;
   };
 
   std::vector<ToGateway> outputs;
-  std::vector<ToInstance> news;
+  std::vector<ToInstance> to_instances;
   // Set by every admin request.
   std::optional<pb::AdminReply> admin_reply;
   // Lines for the operator's log: what was refused or went wrong, and who did what to accounts.

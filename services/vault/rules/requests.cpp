@@ -3,16 +3,16 @@
 #include <fmt/format.h>
 
 #include "base/text.h"
-#include "protocol/codec.h"
-#include "protocol/refusal.h"
-#include "protocol/sizes.h"
-#include "vault/rules/accounts.h"
-#include "vault/rules/ages.h"
-#include "vault/rules/growth.h"
-#include "vault/rules/nodes.h"
-#include "vault/rules/players.h"
-#include "vault/rules/scores.h"
-#include "vault/rules/search.h"
+#include "uru/protocol/codec.h"
+#include "uru/protocol/refusal.h"
+#include "uru/protocol/sizes.h"
+#include "vault/rules/accounts/accounts.h"
+#include "vault/rules/accounts/growth.h"
+#include "vault/rules/accounts/players.h"
+#include "vault/rules/ages/ages.h"
+#include "vault/rules/games/scores.h"
+#include "vault/rules/nodes/nodes.h"
+#include "vault/rules/nodes/search.h"
 #include "vault/rules/vault.h"
 
 namespace lattice::vault {

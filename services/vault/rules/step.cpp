@@ -75,9 +75,9 @@ pb::VaultOutput& Step::send(const Connection& to) {
   return output;
 }
 
-pb::InstanceNews& Step::tell(const pb::InstanceRow& instance) {
-  effects.news.push_back({Uuid::from_bytes(instance.id()), {}});
-  return effects.news.back().news;
+pb::VaultMessage& Step::tell(const pb::InstanceRow& instance) {
+  effects.to_instances.push_back({Uuid::from_bytes(instance.id()), {}});
+  return effects.to_instances.back().news;
 }
 
 void Step::notify(const std::set<SessionId>& audience, const pb::auth::Reply& notification) {

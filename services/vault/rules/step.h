@@ -6,11 +6,11 @@
 #include <tuple>
 
 #include "base/rules_version.h"
-#include "sdl/catalog.h"
+#include "uru/sdl/catalog.h"
 #include "vault/rules/effects.h"
 #include "vault/rules/kinds.h"
-#include "vault/rules/missed.h"
-#include "vault/rules/sessions.h"
+#include "vault/rules/sessions/missed.h"
+#include "vault/rules/sessions/sessions.h"
 #include "vault/rules/tables.h"
 
 namespace lattice::vault {
@@ -55,7 +55,7 @@ class Step {
   void put(const Session& changed) { sessions.put(rows, changed); }
 
   pb::VaultOutput& send(const Connection& to);
-  pb::InstanceNews& tell(const pb::InstanceRow& instance);
+  pb::VaultMessage& tell(const pb::InstanceRow& instance);
   void note(std::string line) { effects.notes.push_back(std::move(line)); }
   void audit(std::string line) { effects.audit.push_back(std::move(line)); }
   // Sessions that wait to be resumed get it then.

@@ -8,9 +8,9 @@
 #include <string_view>
 
 #include "base/status.h"
-#include "journal/keys.h"
-#include "journal/store.h"
 #include "proto/vault.pb.h"
+#include "store/journal/keys.h"
+#include "store/journal/rows.h"
 
 namespace lattice::vault {
 
@@ -144,7 +144,7 @@ inline constexpr Table<pb::ReplicaRow, uint64_t, uint32_t> kReplicas("t/replica/
 inline constexpr Table<pb::MissedRow, uint64_t> kMissed("t/missed/");
 
 inline constexpr Table<pb::Node, uint32_t> kNodes("t/node/");
-inline constexpr Table<pb::StandingRow, uint32_t> kStandings("t/standing/");
+inline constexpr Table<pb::NodeAccessRow, uint32_t> kNodeAccess("t/standing/");
 // By parent and child, and by child and parent.
 inline constexpr Table<pb::RefRow, uint32_t, uint32_t> kRefs("t/ref/");
 inline constexpr Table<Mark, uint32_t, uint32_t> kParents("t/parent/");

@@ -2,13 +2,13 @@
 
 #include <algorithm>
 
-#include "vault/rules/admin.h"
-#include "vault/rules/age_state.h"
-#include "vault/rules/games.h"
-#include "vault/rules/placement.h"
-#include "vault/rules/presence.h"
-#include "vault/rules/replicas.h"
+#include "vault/rules/admin/admin.h"
+#include "vault/rules/ages/age_state.h"
+#include "vault/rules/ages/placement.h"
+#include "vault/rules/games/games.h"
+#include "vault/rules/nodes/replicas.h"
 #include "vault/rules/requests.h"
+#include "vault/rules/sessions/presence.h"
 
 namespace lattice::vault {
 namespace {

@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "base/status.h"
-#include "journal/store.h"
 #include "proto/vault.pb.h"
+#include "store/journal/rows.h"
 #include "vault/rules/effects.h"
 
 namespace lattice::vault {

@@ -11,11 +11,11 @@
 #include "age/host/setups.h"
 #include "base/files.h"
 #include "support/memory_rows.h"
+#include "uru/wire/reader.h"
+#include "uru/wire/writer.h"
 #include "vault/host/vault_log.h"
 #include "vault/rules/tables.h"
 #include "vault/rules/vault.h"
-#include "wire/reader.h"
-#include "wire/writer.h"
 
 namespace lattice::corpus {
 namespace {
@@ -65,7 +65,7 @@ std::uint32_t apply_to(vault::Vault& rules, testing::MemoryRows& tables,
   }
   tables.apply(changes.changes());
   for (const auto& [to, output] : effects.outputs) all += "to" + to + output.SerializeAsString();
-  for (const auto& [instance, news, starts_stream] : effects.news) {
+  for (const auto& [instance, news, starts_stream] : effects.to_instances) {
     all += instance.bytes() + (starts_stream ? "opens" : "") + news.SerializeAsString();
   }
   if (effects.admin_reply) all += std::to_string(effects.admin_reply->error());
@@ -165,7 +165,7 @@ void record_instance_log(const journal::Rows& store, const Uuid& instance) {
   const age::InstanceLog log(store, instance);
   const age::Checkpoint oldest = log.oldest();
   std::vector<pb::AgeEvent> events;
-  log.events_after(oldest.link(), [&](journal::Link, const pb::AgeEvent& event) {
+  log.events_after(oldest.link(), [&](journal::LogPosition, const pb::AgeEvent& event) {
     events.push_back(event);
     return true;
   });

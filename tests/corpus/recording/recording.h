@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "age/rules/instance.h"
-#include "journal/store.h"
 #include "proto/vault.pb.h"
+#include "store/journal/store.h"
 
 // A recording is a log, with a checksum of each event's effects under the rules that wrote it.
 // See "The frozen corpus" in docs/development.md.

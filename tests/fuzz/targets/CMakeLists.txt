@@ -1,11 +1,11 @@
 lattice_library(fuzz_targets
   PUBLIC lattice_base
   PRIVATE lattice_age_inspect lattice_dirtsand lattice_gateway lattice_proto_session
-    lattice_admin_json nlohmann_json::nlohmann_json ZLIB::ZLIB)
+    lattice_json nlohmann_json::nlohmann_json ZLIB::ZLIB)
 target_compile_definitions(lattice_fuzz_targets PRIVATE LATTICE_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 
 # The other tests' samples are the seeds, and their stage checks an instance.
-set(borrowed libs/plasma/samples.cpp libs/protocol/examples.cpp
+set(borrowed libs/uru/plasma/samples.cpp libs/uru/protocol/examples.cpp
   services/age/rules/describe.cpp services/age/rules/script.cpp services/age/rules/stage.cpp)
 list(TRANSFORM borrowed PREPEND ${PROJECT_SOURCE_DIR}/tests/)
 target_sources(lattice_fuzz_targets PRIVATE ${borrowed})

@@ -3,21 +3,21 @@
 #include <algorithm>
 #include <array>
 
-#include "admin_json/json.h"
 #include "base/clock.h"
 #include "base/text.h"
 #include "base/uuid.h"
 #include "fuzz/targets/target.h"
-#include "inspect/changes.h"
-#include "inspect/refusal.h"
-#include "inspect/sieve.h"
-#include "inspect/times.h"
+#include "runtime/json/proto_json.h"
+#include "store/inspect/changes.h"
+#include "store/inspect/log_filter.h"
+#include "store/inspect/refusal.h"
+#include "store/inspect/times.h"
 
 namespace lattice::fuzz {
 namespace {
 
 using ApiRequest = google::protobuf::Message;
-using admin_json::UnknownFields;
+using proto_json::UnknownFields;
 
 struct ApiExample {
   const ApiRequest& prototype;
@@ -88,24 +88,24 @@ pb::LogEntry crate_event(std::uint64_t offset) {
 }
 
 void check_page(const pb::LogQuery& query) {
-  // The clock moves on while the sieve reads it, so each bound is taken on its wider side.
+  // The clock moves on while the filter reads it, so each bound is taken on its wider side.
   const auto bound = [](const std::string& time, std::uint64_t otherwise) {
     return time.empty() ? otherwise : inspect::parse_time(time, system_time_us());
   };
   const std::uint64_t since = bound(query.since(), 0);
-  inspect::Sieve sieve(query, steady_log());
+  inspect::LogFilter filter(query, steady_log());
   const std::uint64_t until = bound(query.until(), UINT64_MAX);
-  const std::uint64_t start = sieve.start();
-  bool has_room = start < sieve.end();
+  const std::uint64_t start = filter.start();
+  bool has_room = start < filter.end();
   for (std::uint64_t offset = start + 1; has_room; ++offset) {
     check(offset > kLogOldest && offset <= kLogNewest, "only events that are kept are asked for");
     check(offset >= query.from() && (!query.has_to() || offset <= query.to()) &&
               time_of_event(offset) >= since && time_of_event(offset) <= until,
           "a page stays within the offsets and times of its query");
     pb::LogEntry entry = crate_event(offset);
-    has_room = sieve.offer(entry);
+    has_room = filter.offer(entry);
   }
-  const pb::LogPage page = std::move(sieve).finish();
+  const pb::LogPage page = std::move(filter).finish();
   check(query.limit() == 0 || std::cmp_less_equal(page.events_size(), query.limit()),
         "a page stays within its limit");
   check(!page.more() || page.next() > start + 1, "the next page gets further");
@@ -134,8 +134,8 @@ bool run_api_request(std::string_view input) {
   const ApiExample& type = api_examples()[take_byte(input) % api_examples().size()];
   const std::unique_ptr<ApiRequest> request(type.prototype.New());
   const Status status =
-      type.is_query ? admin_json::from_query(parameters_in(input), *request)
-                    : admin_json::from_json(std::string(input), UnknownFields::kRefuse, *request);
+      type.is_query ? proto_json::from_query(parameters_in(input), *request)
+                    : proto_json::from_json(std::string(input), UnknownFields::kRefuse, *request);
   check(printable(status.message()) == status.message(), "a refusal is safe to show");
   if (!status.ok()) return false;
 
@@ -143,11 +143,11 @@ bool run_api_request(std::string_view input) {
   const std::unique_ptr<ApiRequest> again(type.prototype.New());
   check(again->ParseFromString(bytes), "a request can be stored");
   again->Clear();
-  const std::string json = admin_json::to_json(*request);
+  const std::string json = proto_json::to_json(*request);
   check(printable(json) == json, "JSON is safe on a terminal");
   const Status reread = type.is_query
-                            ? admin_json::from_query(admin_json::to_query(*request), *again)
-                            : admin_json::from_json(json, UnknownFields::kRefuse, *again);
+                            ? proto_json::from_query(proto_json::to_query(*request), *again)
+                            : proto_json::from_json(json, UnknownFields::kRefuse, *again);
   check(reread.ok() && again->SerializeAsString() == bytes, "what a tool sends is read as it was");
   if (const auto* query = dynamic_cast<const pb::LogQuery*>(request.get())) check_page(*query);
   if (const auto* query = dynamic_cast<const pb::StateQuery*>(request.get())) check_points(*query);
@@ -187,10 +187,10 @@ Inputs admin_seeds() {
   Inputs seeds;
   for (const ApiExample& example : api_examples()) {
     const std::unique_ptr<ApiRequest> request(example.prototype.New());
-    admin_json::from_json(example.json, UnknownFields::kRefuse, *request).or_throw();
+    proto_json::from_json(example.json, UnknownFields::kRefuse, *request).or_throw();
     Inputs parts;
     if (example.is_query) {
-      for (const auto& [name, value] : admin_json::to_query(*request)) {
+      for (const auto& [name, value] : proto_json::to_query(*request)) {
         parts.push_back(name + "=" + value);
       }
     }

@@ -3,9 +3,9 @@
 #include <array>
 #include <sstream>
 
+#include "age/rules/filter/filter.h"
 #include "fuzz/targets/scripts.h"
-#include "libs/plasma/samples.h"
-#include "plasma/screening.h"
+#include "libs/uru/plasma/samples.h"
 #include "services/age/rules/stage.h"
 
 namespace lattice::fuzz {
@@ -33,7 +33,7 @@ bool run_net_message(std::string_view input) {
     if constexpr (requires { body.stream; }) {
       const auto bytes = unpack(body.stream);
       if (!bytes.ok()) return;
-      check(bytes->size() <= plasma::Stream::kMaxSize, "a stream is bounded");
+      check(bytes->size() <= plasma::Payload::kMaxSize, "a stream is bounded");
       check(unpack(plasma::pack(*bytes)).or_throw() == *bytes, "packing loses nothing");
     }
   };

@@ -5,19 +5,19 @@
 #include "base/random.h"
 #include "base/text.h"
 #include "fuzz/targets/target.h"
-#include "gateway/conversations.h"
-#include "gateway/library.h"
-#include "gateway/uplinks.h"
-#include "libs/plasma/samples.h"
-#include "libs/protocol/examples.h"
+#include "gateway/conversations/conversations.h"
+#include "gateway/downloads/library.h"
+#include "gateway/uplinks/uplinks.h"
+#include "libs/uru/plasma/samples.h"
+#include "libs/uru/protocol/examples.h"
 #include "proto/file.pb.h"
 #include "proto/game.pb.h"
 #include "proto/gatekeeper.pb.h"
-#include "protocol/handshake.h"
-#include "protocol/propagate.h"
 #include "services/gateway/dead_network.h"
 #include "services/gateway/wire_end.h"
-#include "wire/formats.h"
+#include "uru/protocol/handshake.h"
+#include "uru/protocol/propagate.h"
+#include "uru/wire/formats.h"
 
 namespace lattice::fuzz {
 namespace {
@@ -190,7 +190,7 @@ class Visit {
   void answer() {
     gateway::Connection& connection = client.connection;
     while (connection.unacknowledged() > 0) connection.acknowledge(0);
-    connection.stir();
+    connection.mark_dirty();
     pb::VaultOutput output;
     output.mutable_identity()->set_account_name("ann");
     connection.conversation()->on_vault(output);

@@ -3,17 +3,17 @@
 #include <array>
 
 #include "base/text.h"
-#include "content/ages.h"
-#include "content/client_forms.h"
-#include "content/game_code.h"
-#include "content/manifest.h"
-#include "content/page.h"
-#include "dirtsand/dump.h"
-#include "dirtsand/ini.h"
 #include "fuzz/targets/target.h"
-#include "libs/dirtsand/old_shard.h"
-#include "plasma/types.h"
-#include "protocol/server_ini.h"
+#include "migrate/dirtsand/dump.h"
+#include "migrate/dirtsand/ini.h"
+#include "services/migrate/dirtsand/old_shard.h"
+#include "uru/content/ages.h"
+#include "uru/content/client_forms.h"
+#include "uru/content/game_code.h"
+#include "uru/content/manifest.h"
+#include "uru/content/page.h"
+#include "uru/plasma/types.h"
+#include "uru/protocol/server_ini.h"
 
 namespace lattice::fuzz {
 namespace {

@@ -1,13 +1,14 @@
 // Requests to the game manager.
 
+#include "age/inspect/games.h"
+
+#include "age/rules/games/stored.h"
 #include "fuzz/targets/scripts.h"
-#include "games/blue_spiral_messages.h"
-#include "games/describe.h"
-#include "games/heek_messages.h"
-#include "games/manager_messages.h"
-#include "games/marker_messages.h"
-#include "games/stored.h"
-#include "games/var_sync_messages.h"
+#include "uru/games/blue_spiral_messages.h"
+#include "uru/games/heek_messages.h"
+#include "uru/games/manager_messages.h"
+#include "uru/games/marker_messages.h"
+#include "uru/games/var_sync_messages.h"
 
 namespace lattice::fuzz {
 namespace {

@@ -7,12 +7,12 @@
 #include <algorithm>
 #include <array>
 
-#include "admin_json/json.h"
 #include "age/inspect/history_file.h"
 #include "base/files.h"
 #include "crypto/hash.h"
 #include "fuzz/targets/mutation.h"
 #include "fuzz/targets/scripts.h"
+#include "runtime/json/proto_json.h"
 #include "services/age/rules/script.h"
 
 namespace lattice::fuzz {
@@ -86,7 +86,7 @@ class Forgery {
   journal::Transaction rows_{none_};
   std::map<std::string, std::string> catalogs_;
   pb::AgeCheckpoint checkpoint_;
-  journal::Link last_;
+  journal::LogPosition last_;
 };
 
 // A Failure is how a history is refused.
@@ -103,7 +103,7 @@ template <class Answer>
 void check_answer(const Answer& answer) {
   check(Answer().ParseFromString(answer.SerializeAsString()), "an answer's text is UTF-8");
   // It parses each value that the answer holds as JSON, and throws if that is none.
-  admin_json::to_json(answer);
+  proto_json::to_json(answer);
 }
 
 // Asks what the commands ask. Returns whether all was answered.
@@ -207,7 +207,7 @@ class Recorder {
     events_.push_back(kEvent + event.SerializeAsString());
     for (const pb::GameRequest& request : effects.game_requests) {
       pb::AgeEvent answer;
-      *answer.mutable_news()->mutable_game()->mutable_request() = request;
+      *answer.mutable_vault_message()->mutable_game()->mutable_request() = request;
       play(answer);
     }
   }

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "age/rules/games/manager.h"
 #include "fuzz/targets/target.h"
-#include "games/manager.h"
 
 // Play that several targets make seeds of.
 namespace lattice::fuzz {

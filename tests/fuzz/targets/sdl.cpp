@@ -1,9 +1,9 @@
 // Descriptors, blobs, and values as people write them.
 
 #include "fuzz/targets/target.h"
-#include "sdl/merge.h"
-#include "sdl/paths.h"
-#include "sdl/text.h"
+#include "uru/sdl/merge.h"
+#include "uru/sdl/paths.h"
+#include "uru/sdl/text.h"
 
 namespace lattice::fuzz {
 namespace {

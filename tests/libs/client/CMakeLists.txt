@@ -1,1 +1,1 @@
-lattice_test(client lattice_client)
+lattice_test(client lattice_age_rules lattice_client)

@@ -3,8 +3,8 @@
 #include "client/explorer.h"
 #include "client/launcher.h"
 #include "loopback_peer.h"
-#include "plasma/server_messages.h"
-#include "sdl/text.h"
+#include "uru/plasma/server_messages.h"
+#include "uru/sdl/text.h"
 
 namespace lattice::client {
 namespace {

@@ -7,15 +7,16 @@
 
 #include <algorithm>
 
+#include "base/random.h"
 #include "client/actions.h"
 #include "crypto/password.h"
 #include "crypto/rc4.h"
-#include "plasma/server_messages.h"
 #include "proto/file.pb.h"
 #include "proto/game.pb.h"
 #include "proto/gatekeeper.pb.h"
-#include "protocol/propagate.h"
-#include "protocol/refusal.h"
+#include "uru/plasma/server_messages.h"
+#include "uru/protocol/propagate.h"
+#include "uru/protocol/refusal.h"
 
 namespace lattice::testing {
 namespace {
@@ -205,7 +206,7 @@ void LoopbackPeer::answer_auth(Client& client, const pb::auth::Request& request)
       reply.mutable_register_client()->set_server_challenge(kChallenge);
       client.send(reply);
       const Uuid token = client.opening->token;
-      reply.mutable_server_address()->set_token((token.nil() ? Uuid::random() : token).bytes());
+      reply.mutable_server_address()->set_token((token.nil() ? random_uuid() : token).bytes());
       break;
     }
     case Request::kPing: *reply.mutable_ping() = request.ping(); break;

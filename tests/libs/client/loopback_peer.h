@@ -5,10 +5,10 @@
 #include <thread>
 
 #include "base/files.h"
-#include "plasma/net_message.h"
 #include "proto/auth.pb.h"
-#include "protocol/handshake.h"
-#include "protocol/server_ini.h"
+#include "uru/plasma/net_message.h"
+#include "uru/protocol/handshake.h"
+#include "uru/protocol/server_ini.h"
 
 namespace lattice::testing {
 

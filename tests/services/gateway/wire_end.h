@@ -4,7 +4,7 @@
 #include <memory>
 #include <string>
 
-#include "gateway/connection.h"
+#include "gateway/connections/connection.h"
 
 namespace lattice::gateway {
 
@@ -12,7 +12,7 @@ namespace lattice::gateway {
 class WireEnd {
  public:
   explicit WireEnd(const settings::Settings::Limits& limits)
-      : connection(ConnectionId(1), std::make_unique<Plug>(*this), "192.0.2.1", limits, stirred_) {}
+      : connection(ConnectionId(1), std::make_unique<Plug>(*this), "192.0.2.1", limits, dirty_) {}
 
   void say(std::string bytes) {
     events_.received(bytes);
@@ -36,7 +36,7 @@ class WireEnd {
   }
   // Ends turns for as long as the connection asks for one.
   void settle() {
-    while (!std::exchange(stirred_, {}).empty()) connection.end_turn();
+    while (!std::exchange(dirty_, {}).empty()) connection.end_turn();
   }
   bool is_open() { return connection.conversation() != nullptr; }
 
@@ -64,7 +64,7 @@ class WireEnd {
   };
 
   Socket::Events events_;
-  std::vector<ConnectionId> stirred_;
+  std::vector<ConnectionId> dirty_;
 
  public:
   Connection connection;

@@ -1,4 +1,4 @@
-#include "plasma/console_commands.h"
+#include "age/rules/filter/console_commands.h"
 
 #include <algorithm>
 #include <array>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "plasma/avatar_messages.h"
+#include "uru/plasma/avatar_messages.h"
 
 // The console commands that one player may run on the others' clients.
 namespace lattice::plasma {

@@ -1,16 +1,16 @@
-#include "plasma/screening.h"
+#include "age/rules/filter/filter.h"
 
 #include <fmt/core.h>
 
 #include <utility>
 
-#include "plasma/avatar_messages.h"
-#include "plasma/brains.h"
-#include "plasma/class_table.h"
-#include "plasma/console_commands.h"
-#include "plasma/link_messages.h"
-#include "plasma/notify_message.h"
-#include "plasma/world_messages.h"
+#include "age/rules/filter/console_commands.h"
+#include "uru/plasma/avatar_messages.h"
+#include "uru/plasma/brains.h"
+#include "uru/plasma/class_table.h"
+#include "uru/plasma/link_messages.h"
+#include "uru/plasma/notify_message.h"
+#include "uru/plasma/world_messages.h"
 
 namespace lattice::plasma {
 namespace {

@@ -3,7 +3,7 @@
 #include <set>
 
 #include "base/ids.h"
-#include "plasma/creatable.h"
+#include "uru/plasma/creatable.h"
 
 // Decides which of a player's messages may reach other players.
 namespace lattice::plasma {

@@ -2,10 +2,10 @@
 
 #include <fmt/core.h>
 
+#include "age/rules/filter/filter.h"
 #include "age/rules/instance.h"
 #include "age/rules/objects.h"
-#include "plasma/message.h"
-#include "plasma/screening.h"
+#include "uru/plasma/message.h"
 
 namespace lattice::age {
 namespace {

@@ -3,8 +3,8 @@
 #include <numeric>
 #include <random>
 
-#include "games/blue_spiral_messages.h"
-#include "games/rules.h"
+#include "age/rules/games/rules.h"
+#include "uru/games/blue_spiral_messages.h"
 
 namespace lattice::games {
 namespace blue_spiral {

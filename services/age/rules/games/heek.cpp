@@ -1,8 +1,8 @@
 // Ayoheek. Members watch until they sit down. The owner's client plays the table's animations, and
 // each wait for one has a timer, because that client need not report its end.
 
-#include "games/heek_messages.h"
-#include "games/rules.h"
+#include "age/rules/games/rules.h"
+#include "uru/games/heek_messages.h"
 
 namespace lattice::games {
 namespace heek {

@@ -1,11 +1,11 @@
-#include "games/manager.h"
+#include "age/rules/games/manager.h"
 
 #include <fmt/core.h>
 
 #include <random>
 
-#include "games/rules.h"
-#include "games/types.h"
+#include "age/rules/games/rules.h"
+#include "uru/games/types.h"
 
 namespace lattice::games {
 namespace {

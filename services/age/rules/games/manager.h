@@ -2,8 +2,8 @@
 
 #include <string_view>
 
+#include "age/rules/games/turn.h"
 #include "base/status.h"
-#include "games/turn.h"
 
 namespace lattice::games {
 

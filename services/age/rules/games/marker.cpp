@@ -3,8 +3,8 @@
 
 #include <cmath>
 
-#include "games/marker_messages.h"
-#include "games/rules.h"
+#include "age/rules/games/rules.h"
+#include "uru/games/marker_messages.h"
 
 namespace lattice::games {
 namespace marker {

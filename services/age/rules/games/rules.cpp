@@ -1,6 +1,6 @@
-#include "games/rules.h"
+#include "age/rules/games/rules.h"
 
-#include "games/types.h"
+#include "uru/games/types.h"
 
 namespace lattice::games {
 

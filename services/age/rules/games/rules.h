@@ -4,8 +4,8 @@
 #include <chrono>
 #include <memory>
 
-#include "games/manager_messages.h"
-#include "games/turn.h"
+#include "age/rules/games/turn.h"
+#include "uru/games/manager_messages.h"
 
 namespace lattice::games {
 

@@ -1,10 +1,10 @@
-#include "games/stored.h"
+#include "age/rules/games/stored.h"
 
 #include <algorithm>
 #include <utility>
 
-#include "games/blue_spiral_messages.h"
-#include "games/heek_messages.h"
+#include "uru/games/blue_spiral_messages.h"
+#include "uru/games/heek_messages.h"
 
 namespace lattice::games {
 namespace {

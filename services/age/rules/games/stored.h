@@ -1,7 +1,7 @@
 #pragma once
 
+#include "age/rules/games/turn.h"
 #include "base/status.h"
-#include "games/turn.h"
 
 namespace lattice::games {
 

@@ -2,8 +2,8 @@
 
 #include <fmt/core.h>
 
-#include "games/rules.h"
-#include "games/var_sync_messages.h"
+#include "age/rules/games/rules.h"
+#include "uru/games/var_sync_messages.h"
 
 namespace lattice::games {
 namespace var_sync {

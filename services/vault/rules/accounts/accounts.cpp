@@ -1,4 +1,4 @@
-#include "vault/rules/accounts.h"
+#include "vault/rules/accounts/accounts.h"
 
 #include <fmt/format.h>
 
@@ -8,7 +8,7 @@
 #include "base/text.h"
 #include "crypto/password.h"
 #include "vault/rules/import_tables.h"
-#include "vault/rules/presence.h"
+#include "vault/rules/sessions/presence.h"
 
 namespace lattice::vault {
 namespace {

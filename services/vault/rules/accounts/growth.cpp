@@ -1,18 +1,17 @@
-#include "vault/rules/growth.h"
+#include "vault/rules/accounts/growth.h"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
 
-#include "base/clock.h"
 #include "base/text.h"
-#include "vault/rules/presence.h"
+#include "vault/rules/sessions/presence.h"
 
 namespace lattice::vault {
 namespace {
 
-constexpr std::int64_t kMicrosPerDay = kDayUs;
+constexpr std::int64_t kMicrosPerDay = 24 * 3600 * kMicrosPerSecond;
 constexpr double kMegabyte = 1 << 20;
 
 bool is_limited(const Step& step) { return step.settings().megabytes_per_day() != 0; }

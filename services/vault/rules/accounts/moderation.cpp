@@ -1,16 +1,16 @@
-#include "vault/rules/moderation.h"
+#include "vault/rules/accounts/moderation.h"
 
 #include <fmt/core.h>
 
 #include <charconv>
 
 #include "base/text.h"
-#include "plasma/message.h"
-#include "plasma/net_message.h"
-#include "vault/rules/admin.h"
-#include "vault/rules/players.h"
-#include "vault/rules/presence.h"
-#include "vault/rules/shown.h"
+#include "uru/plasma/message.h"
+#include "uru/plasma/net_message.h"
+#include "vault/rules/accounts/players.h"
+#include "vault/rules/admin/admin.h"
+#include "vault/rules/admin/shown.h"
+#include "vault/rules/sessions/presence.h"
 
 namespace lattice::vault {
 namespace {

@@ -1,4 +1,4 @@
-#include "vault/rules/players.h"
+#include "vault/rules/accounts/players.h"
 
 #include <fmt/format.h>
 
@@ -6,12 +6,12 @@
 #include <utility>
 
 #include "base/text.h"
-#include "vault/rules/ages.h"
-#include "vault/rules/games.h"
-#include "vault/rules/graph.h"
+#include "vault/rules/ages/ages.h"
+#include "vault/rules/games/games.h"
+#include "vault/rules/games/scores.h"
 #include "vault/rules/import_tables.h"
-#include "vault/rules/presence.h"
-#include "vault/rules/scores.h"
+#include "vault/rules/nodes/graph.h"
+#include "vault/rules/sessions/presence.h"
 
 namespace lattice::vault {
 namespace {
@@ -122,7 +122,7 @@ std::vector<std::uint32_t> parents_of(const Step& step, std::uint32_t child, std
 void erase_tree(Step& step, std::uint32_t player) {
   // Its PlayerInfo leaves every list, and its bookshelf leaves Relto.
   for (const std::uint32_t child : children_of(step.rows, player)) {
-    const pb::StandingRow standing = table::kStandings.get(step.rows, child);
+    const pb::NodeAccessRow standing = table::kNodeAccess.get(step.rows, child);
     if (standing.home() != player || standing.maker() != 0) continue;
     for (const std::uint32_t parent : parents_of(step, child, kMaxTreeRefs)) {
       if (parent == player) continue;
@@ -135,7 +135,7 @@ void erase_tree(Step& step, std::uint32_t player) {
     const std::uint32_t orphan = orphans[next];
     for (const std::uint32_t child : children_of(step.rows, orphan)) {
       unlink(step, orphan, child);
-      if (table::kStandings.get(step.rows, child).home() == player &&
+      if (table::kNodeAccess.get(step.rows, child).home() == player &&
           parents_of(step, child, 1).empty()) {
         orphans.push_back(child);
       }

@@ -1,14 +1,14 @@
-#include "vault/rules/admin.h"
+#include "vault/rules/admin/admin.h"
 
 #include <fmt/format.h>
 
 #include "base/text.h"
-#include "vault/rules/accounts.h"
-#include "vault/rules/age_state.h"
-#include "vault/rules/moderation.h"
-#include "vault/rules/placement.h"
-#include "vault/rules/shown.h"
-#include "vault/rules/undo.h"
+#include "vault/rules/accounts/accounts.h"
+#include "vault/rules/accounts/moderation.h"
+#include "vault/rules/admin/shown.h"
+#include "vault/rules/admin/undo.h"
+#include "vault/rules/ages/age_state.h"
+#include "vault/rules/ages/placement.h"
 
 namespace lattice::vault {
 namespace {

@@ -1,9 +1,9 @@
-#include "vault/rules/shown.h"
+#include "vault/rules/admin/shown.h"
 
 #include <fmt/core.h>
 
 #include "base/text.h"
-#include "vault/rules/admin.h"
+#include "vault/rules/admin/admin.h"
 
 namespace lattice::vault {
 

@@ -2,8 +2,8 @@
 
 #include <string>
 
-#include "journal/store.h"
 #include "proto/vault.pb.h"
+#include "store/journal/rows.h"
 
 // Rows as operators see them.
 namespace lattice::vault {

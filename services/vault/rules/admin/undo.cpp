@@ -1,15 +1,15 @@
-#include "vault/rules/undo.h"
+#include "vault/rules/admin/undo.h"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 
-#include "vault/rules/admin.h"
-#include "vault/rules/age_state.h"
-#include "vault/rules/ages.h"
-#include "vault/rules/graph.h"
-#include "vault/rules/placement.h"
-#include "vault/rules/rights.h"
+#include "vault/rules/admin/admin.h"
+#include "vault/rules/ages/age_state.h"
+#include "vault/rules/ages/ages.h"
+#include "vault/rules/ages/placement.h"
+#include "vault/rules/nodes/graph.h"
+#include "vault/rules/nodes/rights.h"
 
 namespace lattice::vault {
 namespace {
@@ -50,7 +50,7 @@ void restore_children(Step& step, std::uint32_t id, const OwnersByChild& wanted)
 
 Status restore_fields(Step& step, const pb::Node& past) {
   using namespace node_type;
-  const pb::StandingRow standing = table::kStandings.get(step.rows, past.id());
+  const pb::NodeAccessRow standing = table::kNodeAccess.get(step.rows, past.id());
   if (const auto instance = instance_with_sdl_node(step, past)) {
     return replace_age_state(step, *instance, past.blob_1());
   }
@@ -75,7 +75,7 @@ AdminReply roll_back(Step& step, const pb::AdminRequest::Rollback& request) {
     if (!can_place(step)) return admin_error(AdminReply::UNAVAILABLE, "no worker takes instances");
     place(step, *instance);
   }
-  pb::InstanceNews::Rollback& news = *step.tell(*instance).mutable_rollback();
+  pb::VaultMessage::Rollback& news = *step.tell(*instance).mutable_rollback();
   news.set_offset(request.offset());
   news.set_request(step.event.time_us());
   step.audit(fmt::format("instance {} goes back to offset {}",

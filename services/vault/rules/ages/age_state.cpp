@@ -1,14 +1,14 @@
-#include "vault/rules/age_state.h"
+#include "vault/rules/ages/age_state.h"
 
 #include <fmt/format.h>
 
 #include "base/text.h"
-#include "sdl/merge.h"
-#include "sdl/text.h"
-#include "vault/rules/admin.h"
-#include "vault/rules/graph.h"
-#include "vault/rules/replicas.h"
-#include "vault/rules/rights.h"
+#include "uru/sdl/merge.h"
+#include "uru/sdl/text.h"
+#include "vault/rules/admin/admin.h"
+#include "vault/rules/nodes/graph.h"
+#include "vault/rules/nodes/replicas.h"
+#include "vault/rules/nodes/rights.h"
 
 namespace lattice::vault {
 namespace {
@@ -64,13 +64,13 @@ Result<sdl::Record> set_variables(const Step& step, const Variables& variables,
 }
 
 // Returns the message, or null if the instance needs none.
-pb::InstanceNews::Saved* pass_on(Step& step, const std::string& id, const sdl::Record& change,
+pb::VaultMessage::Saved* pass_on(Step& step, const std::string& id, const sdl::Record& change,
                                  bool replaces = false) {
   pb::InstanceRow instance = table::kInstances.get(step.rows, id);
   if (instance.worker().empty() || (change.empty() && !replaces)) return nullptr;
   instance.set_saves(instance.saves() + 1);
   table::kInstances.put(step.rows, instance.id(), instance);
-  pb::InstanceNews::Saved& saved = *step.tell(instance).mutable_saved();
+  pb::VaultMessage::Saved& saved = *step.tell(instance).mutable_saved();
   saved.set_change(sdl::encode(change));
   saved.set_number(instance.saves());
   saved.set_replaces(replaces);
@@ -182,7 +182,7 @@ std::string own_age_state(const Step& step, const pb::InstanceRow& instance) {
 
 std::optional<pb::InstanceRow> instance_with_sdl_node(const Step& step, const pb::Node& node) {
   if (node.type() != node_type::kSdl) return std::nullopt;
-  auto instance = instance_at(step, table::kStandings.get(step.rows, node.id()).home());
+  auto instance = instance_at(step, table::kNodeAccess.get(step.rows, node.id()).home());
   return instance && instance->sdl_node() == node.id() ? instance : std::nullopt;
 }
 
@@ -290,7 +290,7 @@ pb::AdminReply set_instance_values(Step& step, const pb::AdminRequest::SetInstan
   const auto change = set_variables(step, request.variables(), *values);
   if (!change.ok()) return refuse(change.status().message());
   if (instance->sdl_node() != 0) store_in_node(step, *instance, *values);
-  pb::InstanceNews::Saved* unsetting = nullptr;
+  pb::VaultMessage::Saved* unsetting = nullptr;
   for (const pb::NamedValue& wanted : request.variables()) {
     if (wanted.has_value()) continue;
     if (unsetting == nullptr) unsetting = pass_on(step, instance->id(), *values, true);

@@ -3,7 +3,7 @@
 #include <optional>
 #include <string>
 
-#include "sdl/record.h"
+#include "uru/sdl/record.h"
 #include "vault/rules/step.h"
 
 // Age SDL. An instance's SDL node holds the values that the instance has set and no others, because

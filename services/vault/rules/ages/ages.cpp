@@ -1,4 +1,4 @@
-#include "vault/rules/ages.h"
+#include "vault/rules/ages/ages.h"
 
 #include <fmt/format.h>
 
@@ -6,13 +6,13 @@
 
 #include "base/text.h"
 #include "crypto/hash.h"
-#include "protocol/sizes.h"
-#include "vault/rules/age_state.h"
-#include "vault/rules/graph.h"
+#include "uru/protocol/sizes.h"
+#include "vault/rules/ages/age_state.h"
+#include "vault/rules/ages/placement.h"
 #include "vault/rules/import_tables.h"
-#include "vault/rules/placement.h"
-#include "vault/rules/presence.h"
-#include "vault/rules/rights.h"
+#include "vault/rules/nodes/graph.h"
+#include "vault/rules/nodes/rights.h"
+#include "vault/rules/sessions/presence.h"
 
 namespace lattice::vault {
 namespace {
@@ -132,7 +132,7 @@ pb::InstanceRow neighborhood_with_room(Step& step) {
 }
 
 void reopen_neighborhood(Step& step, std::uint32_t list) {
-  const auto hood = instance_at(step, table::kStandings.get(step.rows, list).home());
+  const auto hood = instance_at(step, table::kNodeAccess.get(step.rows, list).home());
   if (hood && hood->kind() == pb::InstanceRow::ASSIGNED_NEIGHBORHOOD &&
       hood->owners_node() == list) {
     table::kVacancies.put(step.rows, hood->age_node(), hood->id());
@@ -237,7 +237,7 @@ pb::NetError list_public_ages(Step& step, const std::string& age,
 
 pb::NetError set_age_public(Step& step, const pb::auth::SetAgePublic& request) {
   const std::uint32_t id = request.age_info_node();
-  const auto instance = instance_at(step, table::kStandings.get(step.rows, id).home());
+  const auto instance = instance_at(step, table::kNodeAccess.get(step.rows, id).home());
   if (!instance || instance->info_node() != id) return pb::NET_VAULT_NODE_NOT_FOUND;
   pb::Node info = table::kNodes.get(step.rows, id);
   // Visitors do this to move a neighborhood to the top of the Nexus list.

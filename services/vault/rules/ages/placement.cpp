@@ -1,4 +1,4 @@
-#include "vault/rules/placement.h"
+#include "vault/rules/ages/placement.h"
 
 #include <fmt/core.h>
 
@@ -6,8 +6,8 @@
 #include <tuple>
 
 #include "base/text.h"
-#include "vault/rules/admin.h"
-#include "vault/rules/age_state.h"
+#include "vault/rules/admin/admin.h"
+#include "vault/rules/ages/age_state.h"
 
 namespace lattice::vault {
 namespace {
@@ -142,12 +142,12 @@ bool can_place(const Step& step) { return !active_workers(step).empty(); }
 
 void announce(Step& step, const pb::InstanceRow& instance, bool starts_stream) {
   if (instance.worker().empty()) return;
-  pb::InstanceNews::Opened& opened = *step.tell(instance).mutable_opened();
+  pb::VaultMessage::Opened& opened = *step.tell(instance).mutable_opened();
   opened.set_age(instance.age());
   opened.set_has_vault(instance.age_node() != 0);
   opened.set_values(own_age_state(step, instance));
   opened.set_saves(instance.saves());
-  step.effects.news.back().starts_stream = starts_stream;
+  step.effects.to_instances.back().starts_stream = starts_stream;
 }
 
 Status check_worker(const journal::Rows& rows, const pb::WorkerAddress& address) {

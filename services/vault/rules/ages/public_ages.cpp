@@ -1,12 +1,12 @@
-#include "vault/rules/public_ages.h"
+#include "vault/rules/ages/public_ages.h"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 
 #include "base/text.h"
-#include "vault/rules/ages.h"
-#include "vault/rules/graph.h"
+#include "vault/rules/ages/ages.h"
+#include "vault/rules/nodes/graph.h"
 
 namespace lattice::vault {
 namespace {

@@ -1,13 +1,13 @@
-#include "vault/rules/games.h"
+#include "vault/rules/games/games.h"
 
 #include <fmt/format.h>
 
 #include <algorithm>
 
-#include "vault/rules/game_tables.h"
-#include "vault/rules/growth.h"
-#include "vault/rules/scores.h"
-#include "vault/rules/search.h"
+#include "vault/rules/accounts/growth.h"
+#include "vault/rules/games/scores.h"
+#include "vault/rules/games/tables.h"
+#include "vault/rules/nodes/search.h"
 
 namespace lattice::vault {
 namespace {
@@ -79,7 +79,7 @@ bool is_in_a_ki(const Step& step, const std::string& game, std::uint32_t except 
   bool found = false;
   const auto check_node = [&](std::string_view key, const Mark&) {
     const auto note_parent = [&](std::string_view parent, const Mark&) {
-      found = except == 0 || table::kStandings.get(step.rows, id_in(parent)).home() != except;
+      found = except == 0 || table::kNodeAccess.get(step.rows, id_in(parent)).home() != except;
       return !found;
     };
     table::kParents.scan(step.rows, note_parent, id_in(key));

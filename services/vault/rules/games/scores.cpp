@@ -1,4 +1,4 @@
-#include "vault/rules/scores.h"
+#include "vault/rules/games/scores.h"
 
 #include <fmt/format.h>
 
@@ -8,8 +8,8 @@
 #include <limits>
 
 #include "base/text.h"
-#include "vault/rules/graph.h"
-#include "vault/rules/rights.h"
+#include "vault/rules/nodes/graph.h"
+#include "vault/rules/nodes/rights.h"
 
 namespace lattice::vault {
 namespace {
@@ -97,7 +97,7 @@ std::optional<Score> score_of(const Step& step, std::uint32_t owner, const std::
 }
 
 std::optional<pb::InstanceRow> instance_with_info(const Step& step, std::uint32_t node) {
-  auto instance = instance_at(step, table::kStandings.get(step.rows, node).home());
+  auto instance = instance_at(step, table::kNodeAccess.get(step.rows, node).home());
   return instance && instance->info_node() == node ? instance : std::nullopt;
 }
 
@@ -274,7 +274,7 @@ pb::NetError get_ranks(Step& step, const pb::auth::RanksRequest& request,
   std::uint32_t place = 0;
   for (const Score& score : scores) {
     if (place >= skipped + page_size) break;
-    if (table::kStandings.get(step.rows, score.owner()).type() != type) continue;
+    if (table::kNodeAccess.get(step.rows, score.owner()).type() != type) continue;
     if (++place <= skipped) continue;
     pb::auth::Rank& rank = *reply.add_ranks();
     rank.set_rank(place);

@@ -1,7 +1,7 @@
-#include "vault/rules/graph.h"
+#include "vault/rules/nodes/graph.h"
 
 #include "base/text.h"
-#include "vault/rules/search.h"
+#include "vault/rules/nodes/search.h"
 
 namespace lattice::vault {
 namespace {
@@ -48,12 +48,12 @@ std::uint32_t insert_node(Step& step, pb::Node node, std::uint32_t home, std::ui
   node.set_create_time(step.seconds());
   store(step, node);
 
-  pb::StandingRow standing;
+  pb::NodeAccessRow standing;
   standing.set_type(node.type());
   // What the server builds without a home is the root of one.
   standing.set_home(home == 0 && maker == 0 ? node.id() : home);
   standing.set_maker(maker);
-  table::kStandings.put(step.rows, node.id(), standing);
+  table::kNodeAccess.put(step.rows, node.id(), standing);
   return node.id();
 }
 
@@ -80,7 +80,7 @@ void update_node(Step& step, pb::Node node, const std::string& revision) {
 void erase_node(Step& step, std::uint32_t id) {
   unindex(step.rows, table::kNodes.get(step.rows, id));
   table::kNodes.erase(step.rows, id);
-  table::kStandings.erase(step.rows, id);
+  table::kNodeAccess.erase(step.rows, id);
 }
 
 void link(Step& step, std::uint32_t parent, std::uint32_t child, const pb::RefRow& ref) {

@@ -1,16 +1,16 @@
-#include "vault/rules/nodes.h"
+#include "vault/rules/nodes/nodes.h"
 
 #include <fmt/format.h>
 
 #include <algorithm>
 
-#include "protocol/sizes.h"
-#include "vault/rules/age_state.h"
-#include "vault/rules/ages.h"
-#include "vault/rules/graph.h"
-#include "vault/rules/growth.h"
-#include "vault/rules/rights.h"
-#include "vault/rules/shape.h"
+#include "uru/protocol/sizes.h"
+#include "vault/rules/accounts/growth.h"
+#include "vault/rules/ages/age_state.h"
+#include "vault/rules/ages/ages.h"
+#include "vault/rules/nodes/graph.h"
+#include "vault/rules/nodes/rights.h"
+#include "vault/rules/nodes/shape.h"
 
 namespace lattice::vault {
 namespace {
@@ -21,10 +21,10 @@ void adopt(Step& step, std::uint32_t top, std::uint32_t home) {
   for (std::size_t seen = 0; home != 0 && !pending.empty() && seen < kMaxTreeRefs; ++seen) {
     const std::uint32_t id = pending.back();
     pending.pop_back();
-    pb::StandingRow standing = table::kStandings.get(step.rows, id);
+    pb::NodeAccessRow standing = table::kNodeAccess.get(step.rows, id);
     if (standing.home() != 0 || standing.maker() != step.player()) continue;
     standing.set_home(home);
-    table::kStandings.put(step.rows, id, standing);
+    table::kNodeAccess.put(step.rows, id, standing);
     std::ranges::copy(children_of(step.rows, id), std::back_inserter(pending));
   }
 }
@@ -88,7 +88,7 @@ pb::NetError fetch_node(Step& step, std::uint32_t id, pb::auth::FetchNodeReply& 
 }
 
 pb::NetError save_node(Step& step, const pb::auth::SaveNodeRequest& request) {
-  const auto standing = table::kStandings.find(step.rows, request.node_id());
+  const auto standing = table::kNodeAccess.find(step.rows, request.node_id());
   if (!standing) return pb::NET_VAULT_NODE_NOT_FOUND;
   step.caller_listens = true;
   pb::Node node = table::kNodes.get(step.rows, request.node_id());
@@ -123,7 +123,7 @@ pb::NetError save_node(Step& step, const pb::auth::SaveNodeRequest& request) {
 }
 
 pb::NetError fetch_refs(Step& step, std::uint32_t root, pb::auth::FetchRefsReply& reply) {
-  if (!table::kStandings.has(step.rows, root)) return pb::NET_VAULT_NODE_NOT_FOUND;
+  if (!table::kNodeAccess.has(step.rows, root)) return pb::NET_VAULT_NODE_NOT_FOUND;
   Tree tree = walk_tree(step.rows, root);
   // An error would end the game, so the client gets what lies nearest to the root.
   if (tree.cut) {
@@ -142,8 +142,8 @@ pb::NetError fetch_refs(Step& step, std::uint32_t root, pb::auth::FetchRefsReply
 pb::NetError add_ref(Step& step, const pb::auth::AddRefRequest& request) {
   const std::uint32_t parent = request.parent();
   const std::uint32_t child = request.child();
-  const auto above = table::kStandings.find(step.rows, parent);
-  const auto below = table::kStandings.find(step.rows, child);
+  const auto above = table::kNodeAccess.find(step.rows, parent);
+  const auto below = table::kNodeAccess.find(step.rows, child);
   if (!above || !below) return pb::NET_VAULT_NODE_NOT_FOUND;
   if (table::kRefs.has(step.rows, parent, child)) return pb::NET_SUCCESS;
   // The client signs in whenever it gets or uses the book of such an age.
@@ -197,7 +197,7 @@ pb::NetError set_seen(Step& step, const pb::auth::SetSeen& request) {
   if (!ref) return pb::NET_VAULT_NODE_NOT_FOUND;
   // The KI marks whatever it shows, the global inbox too. That is no offence, but not even an
   // admin has read it for everyone.
-  if (!may_save(step, table::kStandings.get(step.rows, request.parent()))) return pb::NET_SUCCESS;
+  if (!may_save(step, table::kNodeAccess.get(step.rows, request.parent()))) return pb::NET_SUCCESS;
   ref->set_seen(request.seen());
   table::kRefs.put(step.rows, request.parent(), request.child(), *ref);
   return pb::NET_SUCCESS;
@@ -225,10 +225,10 @@ pb::NetError send_node(Step& step, const pb::auth::SendNode& request) {
   }
 
   adopt(step, node->id(), step.player());
-  pb::StandingRow standing = table::kStandings.get(step.rows, node->id());
+  pb::NodeAccessRow standing = table::kNodeAccess.get(step.rows, node->id());
   // A stranger must not be able to stop an imager from getting its inbox.
   if (may_save(step, standing) || !instance_at(step, standing.home())) standing.set_mailed(true);
-  table::kStandings.put(step.rows, node->id(), standing);
+  table::kNodeAccess.put(step.rows, node->id(), standing);
   if (node->type() == kNote && node->int32_1() == kInvitationNote) {
     record_invitation(step, *node, receiver->id());
   }

@@ -1,10 +1,10 @@
-#include "vault/rules/replicas.h"
+#include "vault/rules/nodes/replicas.h"
 
 #include <algorithm>
 
-#include "journal/chain.h"
-#include "sdl/paths.h"
-#include "vault/rules/graph.h"
+#include "store/journal/checksum.h"
+#include "uru/sdl/paths.h"
+#include "vault/rules/nodes/graph.h"
 
 namespace lattice::vault {
 namespace {

@@ -3,7 +3,7 @@
 #include <map>
 #include <string>
 
-#include "sdl/record.h"
+#include "uru/sdl/record.h"
 #include "vault/rules/step.h"
 
 // What each client holds of an instance's SDL node, and when it is told of a change. A client saves

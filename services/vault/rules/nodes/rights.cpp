@@ -1,12 +1,12 @@
-#include "vault/rules/rights.h"
+#include "vault/rules/nodes/rights.h"
 
 #include <fmt/format.h>
 
 #include <algorithm>
 
 #include "base/text.h"
-#include "protocol/sizes.h"
-#include "vault/rules/graph.h"
+#include "uru/protocol/sizes.h"
+#include "vault/rules/nodes/graph.h"
 
 namespace lattice::vault {
 namespace {
@@ -15,7 +15,7 @@ namespace {
 constexpr int kMaxParentAges = 4;
 constexpr std::string_view kNexus = "Nexus";
 
-bool is_built_folder(const pb::StandingRow& node) {
+bool is_built_folder(const pb::NodeAccessRow& node) {
   using namespace node_type;
   return node.maker() == 0 && is_one_of(node.type(), {kFolder, kPlayerList, kAgeList});
 }
@@ -29,7 +29,7 @@ bool travels_with_book(const Step& step, const pb::InstanceRow& instance, std::u
 bool could_shadow(const Step& step, const pb::InstanceRow& instance, std::uint32_t parent,
                   std::uint32_t child) {
   using namespace node_type;
-  const std::uint32_t type = table::kStandings.get(step.rows, child).type();
+  const std::uint32_t type = table::kNodeAccess.get(step.rows, child).type();
   return parent == instance.age_node() ||
          (parent == instance.info_node() && is_one_of(type, {kSdl, kPlayerList, kAgeList}));
 }
@@ -44,7 +44,7 @@ bool owns_from_above(const Step& step, const pb::InstanceRow& instance) {
   return false;
 }
 
-bool may_write(const Step& step, const pb::StandingRow& node) {
+bool may_write(const Step& step, const pb::NodeAccessRow& node) {
   if (node.maker() == step.player() || node.home() == step.player()) return true;
   const auto instance = instance_at(step, node.home());
   return instance && may_use(step, *instance);
@@ -55,7 +55,7 @@ bool owns_a_nexus(const Step& step) {
   std::size_t seen = 0;
   const auto visit = [&](std::string_view key, const Mark&) {
     const std::uint32_t list = id_in(key);
-    const auto instance = instance_at(step, table::kStandings.get(step.rows, list).home());
+    const auto instance = instance_at(step, table::kNodeAccess.get(step.rows, list).home());
     found = instance && instance->owners_node() == list && is_instance_of(*instance, kNexus);
     return !found && ++seen < kMaxTreeRefs;
   };
@@ -109,7 +109,7 @@ bool permit(Step& step, bool entitled, const std::string& deed) {
 }
 
 std::optional<pb::InstanceRow> instance_at(const Step& step, std::uint32_t home) {
-  if (table::kStandings.get(step.rows, home).type() != node_type::kAge) return std::nullopt;
+  if (table::kNodeAccess.get(step.rows, home).type() != node_type::kAge) return std::nullopt;
   return table::kInstances.find(step.rows, table::kNodes.get(step.rows, home).uuid_1());
 }
 
@@ -135,12 +135,12 @@ bool may_use(const Step& step, const pb::InstanceRow& instance) {
 }
 
 bool lists_nobody(const Step& step, std::uint32_t list) {
-  const auto instance = instance_at(step, table::kStandings.get(step.rows, list).home());
+  const auto instance = instance_at(step, table::kNodeAccess.get(step.rows, list).home());
   return instance && instance->kind() == pb::InstanceRow::SHARD &&
          (list == instance->owners_node() || list == instance->visitors_node());
 }
 
-bool may_save(const Step& step, const pb::StandingRow& node) {
+bool may_save(const Step& step, const pb::NodeAccessRow& node) {
   if (is_built_folder(node)) return node.home() == step.player();
   if (node.type() != node_type::kAgeInfo) return may_write(step, node);
   const auto instance = instance_at(step, node.home());
@@ -148,7 +148,7 @@ bool may_save(const Step& step, const pb::StandingRow& node) {
 }
 
 bool may_add(const Step& step, std::uint32_t parent, std::uint32_t child) {
-  const pb::StandingRow standing = table::kStandings.get(step.rows, parent);
+  const pb::NodeAccessRow standing = table::kNodeAccess.get(step.rows, parent);
   // Other players would have to download the children.
   if (standing.type() == node_type::kPlayerInfo || standing.mailed()) return false;
   if (const auto instance = instance_at(step, standing.home())) {
@@ -167,7 +167,7 @@ bool may_add(const Step& step, std::uint32_t parent, std::uint32_t child) {
 
 bool may_remove(const Step& step, std::uint32_t parent, std::uint32_t child) {
   if (table::kRefs.get(step.rows, parent, child).fixed()) return false;
-  const pb::StandingRow standing = table::kStandings.get(step.rows, parent);
+  const pb::NodeAccessRow standing = table::kNodeAccess.get(step.rows, parent);
   if (const auto instance = instance_at(step, standing.home())) {
     const bool self = child == own_info_node(step);
     if (parent == instance->owners_node()) return self;
@@ -181,7 +181,7 @@ bool may_remove(const Step& step, std::uint32_t parent, std::uint32_t child) {
   return may_write(step, standing);
 }
 
-pb::Node editable_part(const pb::Node& change, const pb::StandingRow& node) {
+pb::Node editable_part(const pb::Node& change, const pb::NodeAccessRow& node) {
   using pb::Node;
   switch (node.type()) {
     case node_type::kPlayer:  // The id of its friend invites.

@@ -26,11 +26,11 @@ bool may_use(const Step& step, const pb::InstanceRow& instance);
 // The owners and visitors of the shard's own ages, which would come to list every player.
 bool lists_nobody(const Step& step, std::uint32_t list);
 
-bool may_save(const Step& step, const pb::StandingRow& node);
+bool may_save(const Step& step, const pb::NodeAccessRow& node);
 bool may_add(const Step& step, std::uint32_t parent, std::uint32_t child);
 bool may_remove(const Step& step, std::uint32_t parent, std::uint32_t child);
 
 // The part of a change that is not the server's to keep. This holds for admins too.
-pb::Node editable_part(const pb::Node& change, const pb::StandingRow& node);
+pb::Node editable_part(const pb::Node& change, const pb::NodeAccessRow& node);
 
 }  // namespace lattice::vault

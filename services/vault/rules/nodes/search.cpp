@@ -1,4 +1,4 @@
-#include "vault/rules/search.h"
+#include "vault/rules/nodes/search.h"
 
 #include <fmt/core.h>
 

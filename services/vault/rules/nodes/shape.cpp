@@ -1,4 +1,4 @@
-#include "vault/rules/shape.h"
+#include "vault/rules/nodes/shape.h"
 
 #include <map>
 

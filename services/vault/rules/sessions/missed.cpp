@@ -1,4 +1,4 @@
-#include "vault/rules/missed.h"
+#include "vault/rules/sessions/missed.h"
 
 #include "vault/rules/tables.h"
 

@@ -4,7 +4,7 @@
 #include <map>
 #include <vector>
 
-#include "vault/rules/sessions.h"
+#include "vault/rules/sessions/sessions.h"
 
 namespace lattice::vault {
 

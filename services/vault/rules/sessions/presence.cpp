@@ -1,9 +1,9 @@
-#include "vault/rules/presence.h"
+#include "vault/rules/sessions/presence.h"
 
 #include <fmt/format.h>
 
 #include "base/text.h"
-#include "vault/rules/graph.h"
+#include "vault/rules/nodes/graph.h"
 
 namespace lattice::vault {
 namespace {

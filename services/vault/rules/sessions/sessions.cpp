@@ -1,4 +1,4 @@
-#include "vault/rules/sessions.h"
+#include "vault/rules/sessions/sessions.h"
 
 #include "vault/rules/tables.h"
 

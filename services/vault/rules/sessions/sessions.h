@@ -5,9 +5,9 @@
 #include <string>
 #include <vector>
 
-#include "journal/store.h"
 #include "proto/vault.pb.h"
-#include "vault/rules/watchers.h"
+#include "store/journal/rows.h"
+#include "vault/rules/sessions/watchers.h"
 
 namespace lattice::vault {
 

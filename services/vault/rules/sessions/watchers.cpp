@@ -1,4 +1,4 @@
-#include "vault/rules/watchers.h"
+#include "vault/rules/sessions/watchers.h"
 
 #include "vault/rules/tables.h"
 

@@ -5,8 +5,8 @@
 #include <set>
 #include <vector>
 
-#include "journal/store.h"
 #include "proto/auth.pb.h"
+#include "store/journal/rows.h"
 
 namespace lattice::vault {
 

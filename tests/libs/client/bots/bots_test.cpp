@@ -1,4 +1,4 @@
-#include "bots/bots.h"
+#include "client/bots/bots.h"
 
 #include <gmock/gmock.h>
 
@@ -6,14 +6,14 @@
 #include <mutex>
 #include <set>
 
-#include "../client/loopback_peer.h"
+#include "age/rules/filter/filter.h"
 #include "base/files.h"
-#include "bots/behavior.h"
-#include "bots/tally.h"
+#include "client/bots/behavior.h"
+#include "client/bots/tally.h"
 #include "client/game_connection.h"
-#include "plasma/screening.h"
-#include "plasma/server_messages.h"
+#include "libs/client/loopback_peer.h"
 #include "support/files.h"
+#include "uru/plasma/server_messages.h"
 
 namespace lattice::bots {
 namespace {

@@ -1,4 +1,4 @@
-#include "settings/settings.h"
+#include "runtime/settings/settings.h"
 
 #include <fmt/format.h>
 #include <gmock/gmock.h>
@@ -7,10 +7,10 @@
 #include <sstream>
 
 #include "base/text.h"
-#include "settings/data_folder.h"
-#include "settings/secrets.h"
-#include "settings/table.h"
-#include "settings/toml_file.h"
+#include "runtime/settings/data_folder.h"
+#include "runtime/settings/secrets.h"
+#include "runtime/settings/table.h"
+#include "runtime/settings/toml_file.h"
 #include "support/files.h"
 
 namespace lattice::settings {

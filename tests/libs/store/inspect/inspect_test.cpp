@@ -1,11 +1,11 @@
 #include <gmock/gmock.h>
 
-#include "inspect/changes.h"
-#include "inspect/refusal.h"
-#include "inspect/times.h"
-#include "sdl/merge.h"
-#include "sdl/paths.h"
-#include "sdl/text.h"
+#include "store/inspect/changes.h"
+#include "store/inspect/refusal.h"
+#include "store/inspect/times.h"
+#include "uru/sdl/merge.h"
+#include "uru/sdl/paths.h"
+#include "uru/sdl/text.h"
 
 namespace lattice::inspect {
 namespace {

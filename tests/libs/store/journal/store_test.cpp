@@ -5,11 +5,11 @@
 #include <set>
 
 #include "base/status.h"
-#include "journal/buffered_store.h"
-#include "journal/chain.h"
-#include "journal/keys.h"
-#include "journal/rocks_store.h"
-#include "journal/row_cache.h"
+#include "store/journal/buffered_store.h"
+#include "store/journal/chain.h"
+#include "store/journal/keys.h"
+#include "store/journal/rocks_store.h"
+#include "store/journal/row_cache.h"
 #include "support/files.h"
 
 namespace lattice::journal {

@@ -1,4 +1,4 @@
-#include "content/check.h"
+#include "uru/content/check.h"
 
 #include <gmock/gmock.h>
 
@@ -6,12 +6,12 @@
 
 #include "base/files.h"
 #include "base/text.h"
-#include "content/client_forms.h"
-#include "content/manifest.h"
 #include "problems.h"
-#include "sdl/tokens.h"
 #include "support/files.h"
 #include "support/replaced.h"
+#include "uru/content/client_forms.h"
+#include "uru/content/manifest.h"
+#include "uru/sdl/tokens.h"
 
 namespace lattice::content {
 namespace {

@@ -3,14 +3,14 @@
 #include <random>
 
 #include "base/text.h"
-#include "content/check_downloads.h"
-#include "content/page.h"
-#include "content/paths.h"
-#include "content/payloads.h"
-#include "content/text_file.h"
-#include "plasma/types.h"
 #include "problems.h"
 #include "support/files.h"
+#include "uru/content/check_downloads.h"
+#include "uru/content/page.h"
+#include "uru/content/paths.h"
+#include "uru/content/payloads.h"
+#include "uru/content/text_file.h"
+#include "uru/plasma/types.h"
 
 namespace lattice::content {
 namespace {

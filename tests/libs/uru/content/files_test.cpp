@@ -4,11 +4,11 @@
 #include <sys/stat.h>
 
 #include "base/text.h"
-#include "content/content.h"
-#include "content/manifest.h"
-#include "content/paths.h"
-#include "content/text_file.h"
 #include "problems.h"
+#include "uru/content/content.h"
+#include "uru/content/manifest.h"
+#include "uru/content/paths.h"
+#include "uru/content/text_file.h"
 
 namespace lattice::content {
 namespace {

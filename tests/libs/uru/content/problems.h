@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "content/content.h"
+#include "uru/content/content.h"
 
 namespace lattice::content {
 

@@ -1,8 +1,8 @@
 #include <gmock/gmock.h>
 
-#include "content/content.h"
 #include "problems.h"
 #include "support/files.h"
+#include "uru/content/content.h"
 
 namespace lattice::content {
 namespace {

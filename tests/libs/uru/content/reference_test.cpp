@@ -5,10 +5,10 @@
 
 #include "base/files.h"
 #include "base/text.h"
-#include "content/content.h"
-#include "sdl/merge.h"
-#include "sdl/text.h"
 #include "support/files.h"
+#include "uru/content/content.h"
+#include "uru/sdl/merge.h"
+#include "uru/sdl/text.h"
 
 namespace lattice::content {
 namespace {

@@ -1,1 +1,1 @@
-lattice_test(games lattice_games)
+lattice_test(games lattice_age_inspect)

@@ -4,15 +4,15 @@
 
 #include <set>
 
+#include "age/host/scrub.h"
+#include "age/inspect/games.h"
 #include "base/text.h"
-#include "games/blue_spiral_messages.h"
-#include "games/describe.h"
-#include "games/heek_messages.h"
-#include "games/manager_messages.h"
-#include "games/marker_messages.h"
-#include "games/scrub.h"
-#include "games/types.h"
-#include "games/var_sync_messages.h"
+#include "uru/games/blue_spiral_messages.h"
+#include "uru/games/heek_messages.h"
+#include "uru/games/manager_messages.h"
+#include "uru/games/marker_messages.h"
+#include "uru/games/types.h"
+#include "uru/games/var_sync_messages.h"
 
 namespace lattice::games {
 namespace {

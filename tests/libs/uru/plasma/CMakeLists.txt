@@ -1,1 +1,1 @@
-lattice_test(plasma lattice_plasma nlohmann_json::nlohmann_json)
+lattice_test(plasma lattice_age_rules nlohmann_json::nlohmann_json)

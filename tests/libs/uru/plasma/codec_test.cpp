@@ -4,11 +4,11 @@
 #include <random>
 
 #include "base/text.h"
-#include "plasma/class_table.h"
-#include "plasma/net_message.h"
-#include "plasma/server_messages.h"
-#include "plasma/shared_state.h"
 #include "samples.h"
+#include "uru/plasma/class_table.h"
+#include "uru/plasma/net_message.h"
+#include "uru/plasma/server_messages.h"
+#include "uru/plasma/shared_state.h"
 
 namespace lattice::plasma {
 namespace {
@@ -168,9 +168,9 @@ TEST(NetMessage, FailuresNameTheirPlace) {
   EXPECT_EQ(failure("6c02 00000000"), "unknown net message class 0x026C");
 }
 
-TEST(Stream, InflatesAfterTwoRawBytes) {
+TEST(Payload, InflatesAfterTwoRawBytes) {
   // "abc" as one stored block.
-  Stream stream{5, Compression::kZlib, "XY" + bytes_of("7801 01 0300 fcff 616263 024d0127")};
+  Payload stream{5, Compression::kZlib, "XY" + bytes_of("7801 01 0300 fcff 616263 024d0127")};
   EXPECT_EQ(*unpack(stream), "XYabc");
   for (const std::uint32_t wrong_size : {0, 2, 4, 6, 100'000}) {
     stream.uncompressed_size = wrong_size;
@@ -179,10 +179,10 @@ TEST(Stream, InflatesAfterTwoRawBytes) {
   EXPECT_EQ(*unpack({99, Compression::kNever, "plain"}), "plain");
 }
 
-TEST(Stream, CompressesOnlyWhatGains) {
+TEST(Payload, CompressesOnlyWhatGains) {
   EXPECT_EQ(pack(std::string(255, 'a')).compression, Compression::kNone);
   const std::string repetitive = "XY" + std::string(254, 'a');
-  const Stream packed = pack(repetitive);
+  const Payload packed = pack(repetitive);
   EXPECT_EQ(packed.compression, Compression::kZlib);
   EXPECT_EQ(packed.uncompressed_size, 256u);
   EXPECT_EQ(packed.data.substr(0, 3), "XY\x78");
@@ -195,9 +195,9 @@ TEST(Stream, CompressesOnlyWhatGains) {
   EXPECT_EQ(pack(noise).data, noise);
 }
 
-TEST(Stream, RefusesBombs) {
-  EXPECT_TRUE(unpack(pack(std::string(Stream::kMaxSize, '\0'))).ok());
-  Stream bomb = pack(std::string(Stream::kMaxSize + 1, '\0'));
+TEST(Payload, RefusesBombs) {
+  EXPECT_TRUE(unpack(pack(std::string(Payload::kMaxSize, '\0'))).ok());
+  Payload bomb = pack(std::string(Payload::kMaxSize + 1, '\0'));
   EXPECT_THAT(unpack(bomb).status().message(), HasSubstr("over the limit"));
   bomb.uncompressed_size = 1000;
   EXPECT_THAT(unpack(bomb).status().message(), HasSubstr("stated size"));

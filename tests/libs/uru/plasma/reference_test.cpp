@@ -5,13 +5,13 @@
 #include <map>
 #include <sstream>
 
+#include "age/rules/filter/filter.h"
 #include "base/text.h"
-#include "plasma/message.h"
-#include "plasma/net_message.h"
-#include "plasma/screening.h"
-#include "plasma/shared_state.h"
 #include "samples.h"
 #include "support/files.h"
+#include "uru/plasma/message.h"
+#include "uru/plasma/net_message.h"
+#include "uru/plasma/shared_state.h"
 
 namespace lattice::plasma {
 namespace {

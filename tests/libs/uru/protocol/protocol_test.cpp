@@ -9,12 +9,12 @@
 #include "examples.h"
 #include "proto/file.pb.h"
 #include "proto/game.pb.h"
-#include "protocol/codec.h"
-#include "protocol/handshake.h"
-#include "protocol/propagate.h"
-#include "protocol/refusal.h"
-#include "protocol/server_ini.h"
-#include "protocol/sizes.h"
+#include "uru/protocol/codec.h"
+#include "uru/protocol/handshake.h"
+#include "uru/protocol/propagate.h"
+#include "uru/protocol/refusal.h"
+#include "uru/protocol/server_ini.h"
+#include "uru/protocol/sizes.h"
 
 namespace lattice::protocol {
 namespace {

@@ -1,4 +1,4 @@
-#include "protocol/server_ini.h"
+#include "uru/protocol/server_ini.h"
 
 #include <gmock/gmock.h>
 

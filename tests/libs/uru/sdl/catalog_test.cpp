@@ -1,4 +1,4 @@
-#include "sdl/catalog.h"
+#include "uru/sdl/catalog.h"
 
 #include <gmock/gmock.h>
 

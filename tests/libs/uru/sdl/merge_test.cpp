@@ -1,9 +1,9 @@
-#include "sdl/merge.h"
+#include "uru/sdl/merge.h"
 
 #include <gmock/gmock.h>
 
 #include "blobs.h"
-#include "sdl/text.h"
+#include "uru/sdl/text.h"
 
 namespace lattice::sdl {
 namespace {

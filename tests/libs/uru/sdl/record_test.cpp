@@ -1,12 +1,12 @@
-#include "sdl/record.h"
+#include "uru/sdl/record.h"
 
 #include <gmock/gmock.h>
 
 #include <random>
 
 #include "blobs.h"
-#include "sdl/merge.h"
-#include "sdl/text.h"
+#include "uru/sdl/merge.h"
+#include "uru/sdl/text.h"
 
 namespace lattice::sdl {
 namespace {

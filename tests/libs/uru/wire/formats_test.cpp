@@ -1,4 +1,4 @@
-#include "wire/formats.h"
+#include "uru/wire/formats.h"
 
 #include <gmock/gmock.h>
 

@@ -4,6 +4,7 @@
 
 #include "age/host/replay.h"
 #include "base/clock.h"
+#include "base/random.h"
 #include "support/files.h"
 
 namespace lattice::age {
@@ -19,7 +20,7 @@ class Trimming : public ::testing::Test {
   // Ten events, and a snapshot that claims to stand for `bytes`.
   void live_a_day(const Uuid& id, std::uint64_t day, std::uint64_t bytes = 0) {
     const InstanceLog log(*store_, id);
-    journal::Link last = log.checkpoint(log.head().snapshot_offset()).link();
+    journal::LogPosition last = log.checkpoint(log.head().snapshot_offset()).link();
     journal::Batch batch;
     pb::AgeEvent event;
     event.mutable_skipped();
@@ -54,8 +55,8 @@ class Trimming : public ::testing::Test {
   const testing::TempFolder folder_;
   const std::unique_ptr<journal::Store> store_ = journal::open_store(folder_.path(), kWorkerFormat);
   settings::Settings::History settings_{.keep_days = 3, .max_megabytes = 10};
-  const Uuid busy_ = Uuid::random();
-  const Uuid quiet_ = Uuid::random();
+  const Uuid busy_ = random_uuid();
+  const Uuid quiet_ = random_uuid();
 };
 
 TEST_F(Trimming, OldEventsGoAndWhatRecoveryNeedsStays) {
@@ -88,7 +89,7 @@ TEST_F(Trimming, TheOldestOfAllInstancesMakesRoom) {
 }
 
 TEST_F(Trimming, ManyInstancesTakeSeveralTicksAndAMovingOneIsLeftAlone) {
-  for (int count = 0; count < 100; ++count) live_a_day(Uuid::random(), 1, 1);
+  for (int count = 0; count < 100; ++count) live_a_day(random_uuid(), 1, 1);
   live_a_day(quiet_, 1, 1);
   store_->write({{keys::fence(quiet_), ""}});
   trim_on(10);

@@ -1,8 +1,8 @@
 #include <fmt/core.h>
 
-#include "plasma/message.h"
 #include "script.h"
-#include "sdl/text.h"
+#include "uru/plasma/message.h"
+#include "uru/sdl/text.h"
 
 namespace lattice::age {
 namespace {

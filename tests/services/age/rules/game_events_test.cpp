@@ -1,14 +1,14 @@
-// The games' rules are tested in tests/libs/games. This is their place in an instance.
+// The games' rules are tested in games/. This is their place in an instance.
 
 #include <gmock/gmock.h>
 
+#include "age/inspect/games.h"
 #include "corpus/recording/recording.h"
-#include "games/blue_spiral_messages.h"
-#include "games/describe.h"
-#include "games/heek_messages.h"
-#include "games/manager_messages.h"
-#include "games/marker_messages.h"
 #include "stage.h"
+#include "uru/games/blue_spiral_messages.h"
+#include "uru/games/heek_messages.h"
+#include "uru/games/manager_messages.h"
+#include "uru/games/marker_messages.h"
 
 namespace lattice::age {
 namespace {
@@ -37,8 +37,8 @@ class InstanceGames : public ::testing::Test {
     next.set_time_us(++time_us_);
     next.set_seed(time_us_);
     Instance replayed(catalog_named, instance_.snapshot());
-    Effects unheard{.unheard = true};
-    replayed.apply(next, unheard).or_throw();
+    Effects discarded{.discarded = true};
+    replayed.apply(next, discarded).or_throw();
     instance_.apply(log_.emplace_back(next), effects_ = {}).or_throw();
     EXPECT_EQ(replayed.snapshot().SerializeAsString(), instance_.snapshot().SerializeAsString());
     std::string sent;
@@ -95,8 +95,8 @@ TEST_F(InstanceGames, RequestForTheVaultLastsAndIsNoReportOfTheAgeState) {
   EXPECT_FALSE(effects_.report);
   ASSERT_EQ(effects_.game_requests.size(), 1U);
   pb::AgeEvent news;
-  *news.mutable_news()->mutable_game()->mutable_request() = effects_.game_requests[0];
-  news.mutable_news()->mutable_game()->set_points(7);
+  *news.mutable_vault_message()->mutable_game()->mutable_request() = effects_.game_requests[0];
+  news.mutable_vault_message()->mutable_game()->set_points(7);
   EXPECT_THAT(apply(news), HasSubstr("ann Welcome,fields:{points:7,rank:1,name:ann}"));
 }
 

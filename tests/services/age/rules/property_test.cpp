@@ -79,9 +79,9 @@ void damage(std::string& bytes) {
   }
 }
 
-plasma::Stream* stream_of(plasma::NetBody& body) {
+plasma::Payload* stream_of(plasma::NetBody& body) {
   return std::visit(
-      [](auto& alternative) -> plasma::Stream* {
+      [](auto& alternative) -> plasma::Payload* {
         if constexpr (requires { alternative.stream; }) return &alternative.stream;
         return nullptr;
       },
@@ -96,7 +96,7 @@ Result<pb::AgeEvent> any_event() {
   if (kind == 0) {
     message.body = plasma::net::GameMessage{{.data = any_of(plasma::creatable_samples()).bytes}};
   }
-  if (plasma::Stream* stream = stream_of(message.body); stream && kind <= 2) damage(stream->data);
+  if (plasma::Payload* stream = stream_of(message.body); stream && kind <= 2) damage(stream->data);
   std::string bytes =
       kind == 3 && below(4) == 0 ? any_of(plasma::net_samples()).bytes : encode(message);
   if (kind == 3) damage(bytes);

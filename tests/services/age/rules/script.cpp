@@ -5,11 +5,11 @@
 #include <sstream>
 
 #include "base/rules_version.h"
-#include "gateway/net_decoding.h"
-#include "plasma/server_messages.h"
-#include "plasma/shared_state.h"
-#include "plasma/world_messages.h"
-#include "sdl/text.h"
+#include "gateway/conversations/net_decoding.h"
+#include "uru/plasma/server_messages.h"
+#include "uru/plasma/shared_state.h"
+#include "uru/plasma/world_messages.h"
+#include "uru/sdl/text.h"
 
 namespace lattice::age {
 namespace {
@@ -180,7 +180,7 @@ void fill(const Line& line, pb::ShardValues& values) {
   values.set_revision(line.number("revision"));
 }
 
-void fill(const Line& line, pb::InstanceNews& news) {
+void fill(const Line& line, pb::VaultMessage& news) {
   if (line.verb == "open") {
     news.mutable_opened()->set_age("Garden");
     news.mutable_opened()->set_has_vault(!line.has("vaultless"));
@@ -322,7 +322,7 @@ Result<pb::AgeEvent> event_of(const Line& line) {
   if (is_net_message(line)) return event_from_bytes(line, encode(net_message(line)));
   pb::AgeEvent event;
   if (line.actor == "vault") {
-    fill(line, *event.mutable_news());
+    fill(line, *event.mutable_vault_message());
   } else if (line.actor == "host") {
     fill_from_host(line, event);
   } else if (event = input_from(line.actor); line.verb == "leave") {

@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "age/rules/effects.h"
-#include "plasma/net_message.h"
-#include "sdl/catalog.h"
+#include "uru/plasma/net_message.h"
+#include "uru/sdl/catalog.h"
 
 // The language of the scenarios. A line is "actor verb word... option=value...".
 //

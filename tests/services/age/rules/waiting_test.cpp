@@ -16,7 +16,7 @@ TEST(WaitingSaves, AreBoundedAndTheOneThatIsDroppedIsNamed) {
   note_on(*event_of(Line("vault open")));
   note_on(*event_of(Line("host setup old")));
   pb::AgeEvent save;
-  save.mutable_news()->mutable_saved()->set_change(std::string(kMaxWaitingBytes / 2, '?'));
+  save.mutable_vault_message()->mutable_saved()->set_change(std::string(kMaxWaitingBytes / 2, '?'));
   EXPECT_EQ(note_on(save), "");
   EXPECT_EQ(note_on(save), "");
   EXPECT_THAT(note_on(save), ::testing::HasSubstr(std::to_string(kMaxWaitingBytes)));

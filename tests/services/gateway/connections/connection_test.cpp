@@ -1,7 +1,7 @@
 #include <gtest/gtest.h>
 
 #include "base/clock.h"
-#include "wire_end.h"
+#include "services/gateway/wire_end.h"
 
 namespace lattice::gateway {
 namespace {

@@ -1,20 +1,21 @@
-#include "gateway/conversations.h"
+#include "gateway/conversations/conversations.h"
 
 #include <fmt/core.h>
 #include <gmock/gmock.h>
 #include <google/protobuf/text_format.h>
 #include <gtest/gtest.h>
 
-#include "dead_network.h"
-#include "gateway/library.h"
-#include "gateway/net_decoding.h"
-#include "gateway/uplinks.h"
-#include "plasma/net_message.h"
+#include "base/random.h"
+#include "gateway/conversations/net_decoding.h"
+#include "gateway/downloads/library.h"
+#include "gateway/uplinks/uplinks.h"
 #include "proto/file.pb.h"
 #include "proto/game.pb.h"
-#include "protocol/sizes.h"
+#include "services/gateway/dead_network.h"
+#include "services/gateway/wire_end.h"
 #include "support/files.h"
-#include "wire_end.h"
+#include "uru/plasma/net_message.h"
+#include "uru/protocol/sizes.h"
 
 namespace lattice::gateway {
 namespace {
@@ -58,7 +59,7 @@ class ConversationTest : public ::testing::Test {
   }
 
   void from_vault(const std::string& output) {
-    connection_.stir();
+    connection_.mark_dirty();
     connection_.conversation()->on_vault(parsed<pb::VaultOutput>(output));
     client_.settle();
   }
@@ -163,7 +164,7 @@ TEST_F(Auth, BlueSpiralCanBeHostedUnannounced) {
 }
 
 TEST_F(Auth, PlayerFromBeforeAnUpdateResumesAndHearsOfIt) {
-  greet(917, Uuid::random());
+  greet(917, random_uuid());
   EXPECT_EQ(connection_.unacknowledged(), 1U);
   from_vault("reply { new_build {} }");
   EXPECT_THAT(heard(),

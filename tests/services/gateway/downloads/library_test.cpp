@@ -1,4 +1,4 @@
-#include "gateway/library.h"
+#include "gateway/downloads/library.h"
 
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>

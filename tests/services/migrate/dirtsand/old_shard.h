@@ -5,6 +5,7 @@
 #include <map>
 #include <string>
 
+#include "base/random.h"
 #include "base/text.h"
 #include "base/uuid.h"
 #include "crypto/base64.h"
@@ -62,7 +63,7 @@ class OldShard {
     return id;
   }
 
-  Age age(const std::string& name, Fields info = {}, const Uuid& id = Uuid::random(),
+  Age age(const std::string& name, Fields info = {}, const Uuid& id = random_uuid(),
           const std::string& values = "") {
     Fields root = {{"Uuid_1", id.text()}, {"String64_1", name}};
     if (info.contains("Uuid_2")) root["Uuid_2"] = info["Uuid_2"];
@@ -87,7 +88,7 @@ class OldShard {
   }
 
   Uuid account(const std::string& name, const std::string& password, std::uint32_t flags = 0) {
-    const Uuid id = Uuid::random();
+    const Uuid id = random_uuid();
     const std::string hash = crypto::is_email_account(name)
                                  ? crypto::sha0_password_hash(name, password)
                                  : crypto::sha1(password);

@@ -5,8 +5,8 @@
 #include "base/text.h"
 #include "crypto/base64.h"
 #include "crypto/password.h"
-#include "dirtsand/dump.h"
-#include "dirtsand/ini.h"
+#include "migrate/dirtsand/dump.h"
+#include "migrate/dirtsand/ini.h"
 #include "support/files.h"
 #include "support/replaced.h"
 

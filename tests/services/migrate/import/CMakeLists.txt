@@ -1,1 +1,1 @@
-lattice_test(vault_import lattice_vault_import lattice_sdl)
+lattice_test(import lattice_import lattice_sdl lattice_vault_host)

@@ -1,21 +1,22 @@
-#include "vault/import/importer.h"
+#include "migrate/import/importer.h"
 
 #include <gmock/gmock.h>
 
 #include <random>
 
-#include "dirtsand/dump.h"
-#include "journal/rocks_store.h"
-#include "libs/dirtsand/old_shard.h"
-#include "sdl/text.h"
+#include "base/random.h"
+#include "migrate/dirtsand/dump.h"
+#include "migrate/import/forest.h"
+#include "migrate/import/tree_sizes.h"
+#include "services/migrate/dirtsand/old_shard.h"
+#include "store/journal/rocks_store.h"
 #include "support/files.h"
-#include "vault/import/forest.h"
-#include "vault/import/tree_sizes.h"
-#include "vault/rules/accounts.h"
-#include "vault/rules/doorkeeper.h"
-#include "vault/rules/graph.h"
+#include "uru/sdl/text.h"
+#include "vault/host/authenticator.h"
+#include "vault/rules/accounts/accounts.h"
 #include "vault/rules/import_tables.h"
-#include "vault/rules/shape.h"
+#include "vault/rules/nodes/graph.h"
+#include "vault/rules/nodes/shape.h"
 
 namespace lattice::vault {
 namespace {
@@ -48,7 +49,7 @@ class VaultImport : public ::testing::Test {
 
   // Its home and its maker.
   std::pair<Id, Id> standing(Id node) const {
-    const pb::StandingRow row = table::kStandings.get(*store_, node);
+    const pb::NodeAccessRow row = table::kNodeAccess.get(*store_, node);
     return {row.home(), row.maker()};
   }
   bool fixed(Id parent, Id child) const {
@@ -98,8 +99,8 @@ TEST_F(VaultImport, ANodeBelongsWhereItWasFirstAttached) {
   EXPECT_THAT(standing(picture), Pair(old_.hood.node, ada_.id));
   EXPECT_THAT(standing(news), Pair(old_.system, old_.system));
   EXPECT_THAT(standing(loose), Pair(0, 0));
-  EXPECT_TRUE(table::kStandings.get(*store_, sent).mailed());
-  EXPECT_FALSE(table::kStandings.get(*store_, page).mailed());
+  EXPECT_TRUE(table::kNodeAccess.get(*store_, sent).mailed());
+  EXPECT_FALSE(table::kNodeAccess.get(*store_, page).mailed());
   EXPECT_TRUE(fixed(ada_.id, ada_.inbox) && fixed(ada_.id, old_.system));
   EXPECT_TRUE(fixed(ada_.relto.node, ada_.shelf) && fixed(old_.hood.info, old_.hood.sdl));
   EXPECT_FALSE(fixed(ada_.id, bram_.inbox) || fixed(old_.hood.owners, ada_.info));
@@ -165,7 +166,7 @@ TEST_F(VaultImport, InstancesGetTheirKinds) {
   const OldShard::Age chosen =
       old_.age("Neighborhood", {{"Int32_2", "1"}, {"String64_4", "Ada's"}});
   const OldShard::Age twin = old_.age("Personal", {}, ada_.relto.id);
-  const Id temporary = old_.row("game.\"Servers\"", Uuid::random().text() + "\tNexus\t0\t0");
+  const Id temporary = old_.row("game.\"Servers\"", random_uuid().text() + "\tNexus\t0\t0");
   old_.state(temporary + 5, "object", "blob");
   import();
 
@@ -232,7 +233,7 @@ TEST_F(VaultImport, AStringWithoutAnEndDoesNotMakeAnAgesValuesUnreadable) {
   const auto catalog = sdl::Catalog::parse(text).or_throw();
   sdl::Record values(*catalog->latest("Personal"));
   values.values.push_back({.count = 1, .data = std::string(32, 'x')});
-  const OldShard::Age relto = old_.age("Personal", {}, Uuid::random(), sdl::encode(values));
+  const OldShard::Age relto = old_.age("Personal", {}, random_uuid(), sdl::encode(values));
   import();
 
   const std::string kept = table::kNodes.get(*store_, relto.sdl).blob_1();

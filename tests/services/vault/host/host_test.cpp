@@ -2,8 +2,8 @@
 
 #include <random>
 
-#include "monitor/reports.h"
 #include "proto/inspect.pb.h"
+#include "runtime/monitor/reports.h"
 #include "support/files.h"
 #include "vault/host/dashboard.h"
 #include "vault/host/vault_log.h"

@@ -4,8 +4,8 @@
 
 #include "corpus/recording/recording.h"
 #include "crypto/password.h"
-#include "journal/rocks_store.h"
-#include "protocol/refusal.h"
+#include "store/journal/rocks_store.h"
+#include "uru/protocol/refusal.h"
 #include "vault/host/configuration.h"
 
 namespace lattice::vault {
@@ -38,7 +38,7 @@ std::map<std::string, std::string> dump(const journal::Rows& rows) {
 std::vector<std::string> flatten(const Effects& effects) {
   std::vector<std::string> parts = effects.notes;
   for (const auto& [to, output] : effects.outputs) parts.push_back(to + output.SerializeAsString());
-  for (const auto& [to, news, starts_stream] : effects.news) {
+  for (const auto& [to, news, starts_stream] : effects.to_instances) {
     parts.push_back(to.text() + (starts_stream ? "!" : "") + news.SerializeAsString());
   }
   if (effects.admin_reply) parts.push_back(effects.admin_reply->SerializeAsString());
@@ -82,7 +82,7 @@ std::vector<std::string> Client::news() {
 VaultTest::VaultTest()
     : catalog_(kCatalog),
       store_(journal::open_store(folder_.path() / "live", kFormat)),
-      doorkeeper_(*store_, std::string(32, 'k')),
+      authenticator_(*store_, std::string(32, 'k')),
       vault_(*store_) {
   configure();
 }
@@ -161,7 +161,7 @@ void VaultTest::wait(std::uint64_t seconds) {
 }
 
 pb::AdminReply VaultTest::admin(const std::string& request) {
-  apply(doorkeeper_.admit(time_us_, parsed<pb::AdminRequest>(request)));
+  apply(authenticator_.admit(time_us_, parsed<pb::AdminRequest>(request)));
   return effects_.admin_reply.value();
 }
 
@@ -179,7 +179,7 @@ Client& VaultTest::connect(const std::string& gateway, const std::string& addres
 void VaultTest::input(const Client& client, pb::VaultInput body) {
   body.set_connection(client.connection);
   if (client.identity.account_name().empty()) *body.mutable_caller() = client.caller;
-  apply(doorkeeper_.admit(time_us_, client.gateway, std::move(body)));
+  apply(authenticator_.admit(time_us_, client.gateway, std::move(body)));
 }
 
 void VaultTest::hang_up(const Client& client) {

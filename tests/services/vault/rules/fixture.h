@@ -8,7 +8,7 @@
 #include <memory>
 
 #include "support/files.h"
-#include "vault/rules/doorkeeper.h"
+#include "vault/host/authenticator.h"
 #include "vault/rules/vault.h"
 
 namespace lattice::vault {
@@ -136,7 +136,7 @@ class VaultTest : public ::testing::Test {
   std::vector<pb::VaultEvent> log_;
   testing::TempFolder folder_;
   std::unique_ptr<journal::Store> store_;
-  Doorkeeper doorkeeper_;
+  Authenticator authenticator_;
   Vault vault_;
 
  private:

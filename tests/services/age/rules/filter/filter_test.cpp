@@ -1,12 +1,12 @@
-#include "plasma/screening.h"
+#include "age/rules/filter/filter.h"
 
 #include <gtest/gtest.h>
 
-#include "plasma/avatar_messages.h"
-#include "plasma/brains.h"
-#include "plasma/notify_message.h"
-#include "plasma/world_messages.h"
-#include "samples.h"
+#include "libs/uru/plasma/samples.h"
+#include "uru/plasma/avatar_messages.h"
+#include "uru/plasma/brains.h"
+#include "uru/plasma/notify_message.h"
+#include "uru/plasma/world_messages.h"
 
 namespace lattice::plasma {
 namespace {

@@ -1,8 +1,8 @@
 #include <gmock/gmock.h>
 
-#include "plasma/avatar_messages.h"
-#include "plasma/notify_message.h"
-#include "stage.h"
+#include "services/age/rules/stage.h"
+#include "uru/plasma/avatar_messages.h"
+#include "uru/plasma/notify_message.h"
 
 namespace lattice::age {
 namespace {

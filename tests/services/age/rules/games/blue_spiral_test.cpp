@@ -1,7 +1,7 @@
 #include <set>
 
 #include "game_test.h"
-#include "games/blue_spiral_messages.h"
+#include "uru/games/blue_spiral_messages.h"
 
 namespace lattice::games {
 namespace {

@@ -2,9 +2,9 @@
 
 #include <gmock/gmock.h>
 
-#include "games/describe.h"
-#include "games/manager.h"
-#include "games/manager_messages.h"
+#include "age/inspect/games.h"
+#include "age/rules/games/manager.h"
+#include "uru/games/manager_messages.h"
 
 namespace lattice::games {
 

@@ -1,7 +1,7 @@
 #include <map>
 
 #include "game_test.h"
-#include "games/heek_messages.h"
+#include "uru/games/heek_messages.h"
 
 namespace lattice::games {
 namespace {

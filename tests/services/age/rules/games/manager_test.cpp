@@ -1,11 +1,12 @@
 #include <random>
 
+#include "age/rules/games/stored.h"
+#include "base/random.h"
 #include "game_test.h"
-#include "games/blue_spiral_messages.h"
-#include "games/heek_messages.h"
-#include "games/marker_messages.h"
-#include "games/stored.h"
-#include "games/var_sync_messages.h"
+#include "uru/games/blue_spiral_messages.h"
+#include "uru/games/heek_messages.h"
+#include "uru/games/marker_messages.h"
+#include "uru/games/var_sync_messages.h"
 
 namespace lattice::games {
 namespace {
@@ -33,8 +34,8 @@ TEST_F(GameManager, SharedGameIsOwnedByWhoHasBeenInItLongestAndEndsWithItsLastMe
 }
 
 TEST_F(GameManager, GamesThatAreUnknownOrTurnedOffAreRefused) {
-  EXPECT_EQ(create(1, {Uuid::random()}), "1 GameInstance 2");
-  EXPECT_EQ(share(1, Uuid::random()), "1 GameInstance 2");
+  EXPECT_EQ(create(1, {random_uuid()}), "1 GameInstance 2");
+  EXPECT_EQ(share(1, random_uuid()), "1 GameInstance 2");
   EXPECT_EQ(share(1, marker::kTypeId), "1 GameInstance 2");
   EXPECT_EQ(join(1, {.game = 77}), "1 GameInstance 1");
   share(1, heek::kTypeId);

@@ -1,5 +1,6 @@
+#include "base/random.h"
 #include "game_test.h"
-#include "games/marker_messages.h"
+#include "uru/games/marker_messages.h"
 
 namespace lattice::games {
 namespace {
@@ -23,7 +24,7 @@ class MarkerGame : public GameTest {
     return answer(given);
   }
 
-  const Uuid uuid_ = Uuid::random();
+  const Uuid uuid_ = random_uuid();
 };
 
 TEST_F(MarkerGame, NewGameIsDescribedBeforeItsPlayerJoins) {

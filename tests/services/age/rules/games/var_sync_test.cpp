@@ -1,5 +1,5 @@
 #include "game_test.h"
-#include "games/var_sync_messages.h"
+#include "uru/games/var_sync_messages.h"
 
 namespace lattice::games {
 namespace {

@@ -1,7 +1,7 @@
 #include "base/text.h"
 #include "crypto/password.h"
-#include "fixture.h"
-#include "protocol/refusal.h"
+#include "services/vault/rules/fixture.h"
+#include "uru/protocol/refusal.h"
 
 namespace lattice::vault {
 namespace {
@@ -49,7 +49,7 @@ TEST_F(Accounts, WrongSealingKeyIsExplainedToTheOperatorOnly) {
   Client& client = connect();
   auto login = parsed<VaultInput>("request { login { account_name: 'ann' } }");
   login.set_connection(client.connection);
-  apply(Doorkeeper(*store_, std::string(32, 'x')).admit(time_us_, client.gateway, login));
+  apply(Authenticator(*store_, std::string(32, 'x')).admit(time_us_, client.gateway, login));
   EXPECT_EQ(result(client.replies.at(0)), NET_AUTHENTICATION_FAILED);
   EXPECT_THAT(effects_.notes.back(), HasSubstr("another key"));
 }
@@ -214,9 +214,9 @@ TEST_F(Accounts, OnlyAdminsManageOthers) {
   EXPECT_EQ(fetch(ann, boss.info).int32_2(), 3);
   EXPECT_EQ(enter(boss, owned(boss, "Personal")).ticket.admission().ccr_level(), 3U);
 
-  ann.news();
+  ann.vault_message();
   run(boss, "kick_player", "player: {}", ann.player);
-  EXPECT_THAT(ann.news(), ElementsAre("kicked 39"));
+  EXPECT_THAT(ann.vault_message(), ElementsAre("kicked 39"));
   EXPECT_EQ(run(boss, "ban_player", "player: {} banned: true", ann.player), NET_SUCCESS);
   Client& again = logged_in("Ann");
   EXPECT_EQ(run(again, "set_player", "player: {}", ann.player), NET_ACCOUNT_BANNED);
@@ -335,7 +335,8 @@ TEST_F(Players, DeletionCleansUpButKeepsSentMail) {
   EXPECT_EQ(run(bob, "set_player", "player: {}", ann.player), NET_PLAYER_NOT_FOUND);
   EXPECT_EQ(run(logged_in("Ann"), "delete_player", "player: {}", ann.player), NET_SUCCESS);
   EXPECT_TRUE(ann.closed && game.closed);
-  EXPECT_THAT(bob.news(), ::testing::Contains(fmt::format("removed {} {}", buddies, ann.info)));
+  EXPECT_THAT(bob.vault_message(),
+              ::testing::Contains(fmt::format("removed {} {}", buddies, ann.info)));
   for (const std::uint32_t gone : {ann.player, ann.info, diary}) {
     EXPECT_EQ(run(bob, "fetch_node", "node_id: {}", gone), NET_VAULT_NODE_NOT_FOUND);
   }

@@ -1,6 +1,6 @@
-#include "vault/rules/growth.h"
+#include "vault/rules/accounts/growth.h"
 
-#include "fixture.h"
+#include "services/vault/rules/fixture.h"
 
 namespace lattice::vault {
 namespace {

@@ -1,4 +1,4 @@
-#include "fixture.h"
+#include "services/vault/rules/fixture.h"
 
 namespace lattice::vault {
 namespace {
@@ -111,7 +111,7 @@ TEST_F(PlacementTest, TheInstancesOfARetiredWorkerStartAnewWhenAskedFor) {
   EXPECT_EQ(owner(age_), "nobody");
   request_age(*client_, age_);
   EXPECT_EQ(owner(age_), "w1");
-  EXPECT_TRUE(effects_.news.at(0).starts_stream);
+  EXPECT_TRUE(effects_.to_instances.at(0).starts_stream);
   EXPECT_THAT(set_state("w0", "ACTIVE"), HasSubstr("is retired"));
 }
 

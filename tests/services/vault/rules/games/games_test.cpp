@@ -1,6 +1,6 @@
-#include "vault/rules/games.h"
+#include "vault/rules/games/games.h"
 
-#include "fixture.h"
+#include "services/vault/rules/fixture.h"
 
 namespace lattice::vault {
 namespace {
@@ -23,8 +23,8 @@ class Games : public VaultTest {
     happen(fmt::format(
         "from_instance {{ instance: {} report {{ game {{ player: {} marker_game: {} {} }} }} }}",
         literal(age_.id), from->player, literal(game_), fields));
-    EXPECT_EQ(effects_.news.size(), 1U);
-    return effects_.news.at(0).news.game();
+    EXPECT_EQ(effects_.to_instances.size(), 1U);
+    return effects_.to_instances.at(0).news.game();
   }
 
   void create_game(int markers) {

@@ -1,8 +1,8 @@
 // An instance's SDL node, against clients that save late and save everything.
 
-#include "fixture.h"
-#include "sdl/merge.h"
-#include "sdl/text.h"
+#include "services/vault/rules/fixture.h"
+#include "uru/sdl/merge.h"
+#include "uru/sdl/text.h"
 #include "vault/rules/tables.h"
 
 namespace lattice::vault {
@@ -54,7 +54,8 @@ class SdlNode : public VaultTest {
     body.set_crossing(crossing);
     input(client, body);
     EXPECT_EQ(result(client.replies.back()), pb::NET_SUCCESS);
-    return effects_.news.empty() ? Assignments() : values(effects_.news[0].news.saved().change());
+    return effects_.to_instances.empty() ? Assignments()
+                                         : values(effects_.to_instances[0].news.saved().change());
   }
   Assignments save_all(Client& client, const Assignments& all,
                        pb::VaultInput::Crossing crossing = pb::VaultInput::NOT_CROSSED) {
@@ -255,8 +256,8 @@ TEST_F(SdlNode, AnOperatorUnsetsAVariableAndAStaleSaveDoesNotBringItBack) {
   start_from({{"door", "1"}, {"lamp", "1"}});
   admin(fmt::format("set_instance_values {{ instance: {} variables {{ name: 'door' }} }}",
                     literal(age_.id)));
-  ASSERT_EQ(effects_.news.size(), 1U);
-  EXPECT_THAT(effects_.news[0].news.saved().unset(), ElementsAre("door"));
+  ASSERT_EQ(effects_.to_instances.size(), 1U);
+  EXPECT_THAT(effects_.to_instances[0].news.saved().unset(), ElementsAre("door"));
   save_all(*bob_, {{"door", "1"}, {"lamp", "2"}});
   EXPECT_EQ(stored(), (Assignments{{"lamp", "2"}}));
 }

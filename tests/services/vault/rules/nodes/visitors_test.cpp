@@ -1,8 +1,8 @@
-#include "content/content.h"
 #include "crypto/hash.h"
-#include "fixture.h"
-#include "sdl/merge.h"
-#include "vault/rules/shape.h"
+#include "services/vault/rules/fixture.h"
+#include "uru/content/content.h"
+#include "uru/sdl/merge.h"
+#include "vault/rules/nodes/shape.h"
 
 namespace lattice::vault {
 namespace {
@@ -61,8 +61,8 @@ TEST_F(Visitors, WhoAreSentWithAnotherAgesUuidMeetInAnInstanceOfTheRightAge) {
   ASSERT_EQ(reply.result(), NET_SUCCESS);
   EXPECT_NE(reply.instance(), cave.id);
   EXPECT_EQ(reply.age_node(), 0U);
-  ASSERT_EQ(effects_.news.size(), 1U);
-  EXPECT_EQ(effects_.news[0].news.opened().age(), "Garden");
+  ASSERT_EQ(effects_.to_instances.size(), 1U);
+  EXPECT_EQ(effects_.to_instances[0].news.opened().age(), "Garden");
   EXPECT_EQ(join(bob_, reply.mcp_id()).ticket.instance(), reply.instance());
   EXPECT_EQ(add(bob_, cave.info, create(bob_, "type: 22")), kNotAllowed);
 

@@ -1,6 +1,6 @@
-#include "fixture.h"
-#include "sdl/merge.h"
-#include "sdl/text.h"
+#include "services/vault/rules/fixture.h"
+#include "uru/sdl/merge.h"
+#include "uru/sdl/text.h"
 #include "vault/inspect/browse.h"
 
 namespace lattice::vault {
@@ -31,10 +31,10 @@ TEST_F(Logins, OnlineFlagFollowsTheConnectionAndTheAge) {
   };
   enter(ann, relto);
   EXPECT_EQ(presence(), std::tuple(1, "Relto", relto.id));
-  bob.news();
+  bob.vault_message();
   hang_up(ann);
   EXPECT_EQ(presence(), std::tuple(0, "", Uuid().bytes()));
-  EXPECT_THAT(bob.news(), ElementsAre(changed(ann.info)));
+  EXPECT_THAT(bob.vault_message(), ElementsAre(changed(ann.info)));
   Client& back = resume(ann);
   EXPECT_EQ(presence(), std::tuple(1, "Relto", relto.id));
   EXPECT_EQ(run(back, "set_player", "player: 0"), NET_SUCCESS);
@@ -63,9 +63,10 @@ TEST_F(Logins, ResumeKeepsPlayerGameConnectionAndMissedNews) {
 
   Client& back = resume(ann, "g1");
   EXPECT_EQ(back.identity.player_name(), "Ann");
-  EXPECT_THAT(back.news(), ElementsAre(changed(ann.info),
-                                       fmt::format("added {} {} by {}", inbox, letter, bob.player),
-                                       changed(ann.info)));
+  EXPECT_THAT(
+      back.vault_message(),
+      ElementsAre(changed(ann.info), fmt::format("added {} {} by {}", inbox, letter, bob.player),
+                  changed(ann.info)));
   wait(60);
   EXPECT_FALSE(game.closed || back.closed);
   note(back);
@@ -91,7 +92,7 @@ TEST_F(Logins, SessionEndsWhenNobodyResumesIt) {
   wait(30);
   EXPECT_TRUE(game.closed);
   Client& late = resume(ann);
-  EXPECT_THAT(late.news(), ElementsAre("kicked 6"));
+  EXPECT_THAT(late.vault_message(), ElementsAre("kicked 6"));
   EXPECT_TRUE(late.closed);
   for (const auto& [key, value] : tables()) {
     EXPECT_FALSE(key.starts_with("t/session/") || key.starts_with("t/missed/") ||
@@ -114,11 +115,12 @@ TEST_F(Logins, SessionsThatWaitTogetherShareWhatTheyMissAndEachGetsItOnce) {
   EXPECT_EQ(rows_kept(), before + 1);
 
   Client& back = resume(ann);
-  EXPECT_THAT(back.news(), ::testing::Contains(changed(neighbor.info)).Times(1));
+  EXPECT_THAT(back.vault_message(), ::testing::Contains(changed(neighbor.info)).Times(1));
   // The row is still there for Bob, and still names her.
   hang_up(back);
-  EXPECT_THAT(resume(back).news(), ::testing::Not(::testing::Contains(changed(neighbor.info))));
-  EXPECT_THAT(resume(bob).news(), ::testing::Contains(changed(neighbor.info)).Times(1));
+  EXPECT_THAT(resume(back).vault_message(),
+              ::testing::Not(::testing::Contains(changed(neighbor.info))));
+  EXPECT_THAT(resume(bob).vault_message(), ::testing::Contains(changed(neighbor.info)).Times(1));
   EXPECT_EQ(rows_kept(), 0);
 }
 
@@ -129,7 +131,7 @@ TEST_F(Logins, SessionThatMissedTooMuchIsNotResumed) {
   rebuild_ = false;
   for (int i = 0; i < 1024; ++i) save(bob, bob.info, "string64_1: 'here'");
   rebuild_ = true;
-  EXPECT_THAT(resume(ann).news(), ElementsAre("kicked 6"));
+  EXPECT_THAT(resume(ann).vault_message(), ElementsAre("kicked 6"));
 }
 
 TEST_F(Logins, OnlyWhatCannotOutliveItsConnectionGoesWithoutASync) {
@@ -158,11 +160,11 @@ TEST_F(Logins, OnlyWhatCannotOutliveItsConnectionGoesWithoutASync) {
 TEST_F(Logins, NewerLoginTakesThePlayer) {
   Client& ann = explorer("Ann");
   Client& game = enter(ann, owned(ann, "Personal"));
-  ann.news();
+  ann.vault_message();
   Client& newer = logged_in("Ann");
   EXPECT_FALSE(ann.closed);
   EXPECT_EQ(run(newer, "set_player", "player: {}", ann.player), NET_SUCCESS);
-  EXPECT_THAT(ann.news(), ElementsAre("kicked 17"));
+  EXPECT_THAT(ann.vault_message(), ElementsAre("kicked 17"));
   EXPECT_TRUE(ann.closed && game.closed);
   hang_up(ann);
   EXPECT_TRUE(resume(ann).closed);
@@ -176,10 +178,10 @@ TEST_F(Logins, KickReachesAClientThatWasAwayOrHadNotHeardIt) {
   admin("kick_player { player: 'Ann' }");
   run(logged_in("Bob"), "set_player", "player: {}", bob.player);
   wait(29);
-  EXPECT_THAT(resume(ann).news(), ElementsAre("kicked 39"));
-  EXPECT_THAT(resume(bob).news(), ElementsAre("kicked 17"));
+  EXPECT_THAT(resume(ann).vault_message(), ElementsAre("kicked 39"));
+  EXPECT_THAT(resume(bob).vault_message(), ElementsAre("kicked 17"));
   wait(1);
-  EXPECT_THAT(resume(ann).news(), ElementsAre("kicked 6"));
+  EXPECT_THAT(resume(ann).vault_message(), ElementsAre("kicked 6"));
   for (const auto& [key, value] : tables()) EXPECT_FALSE(key.starts_with("t/kicked/"));
 }
 
@@ -199,12 +201,12 @@ TEST_F(Logins, ReasonForAGameConnectionsEndGoesToTheAuthConnection) {
   const Age relto = owned(ann, "Personal");
   const Client& replaced = enter(ann, relto);
   const Client& game = enter(ann, relto);
-  ann.news();
+  ann.vault_message();
   const auto stopped = parsed<VaultInput>("closed { reason: NET_REMOTE_SHUTDOWN }");
   input(replaced, stopped);
-  EXPECT_THAT(ann.news(), IsEmpty());
+  EXPECT_THAT(ann.vault_message(), IsEmpty());
   input(game, stopped);
-  EXPECT_THAT(ann.news(), ElementsAre("kicked 9"));
+  EXPECT_THAT(ann.vault_message(), ElementsAre("kicked 9"));
 }
 
 TEST_F(Logins, LargeNodeIsDeferredOnlyIfTheGatewayAsks) {
@@ -280,9 +282,9 @@ TEST_F(Logins, ConfigurationChangesOnlyWhatDiffers) {
   configure();
   EXPECT_FALSE(changed_);
   EXPECT_EQ(effects_.notes.size(), 1U);
-  EXPECT_THAT(ann.news(), IsEmpty());
+  EXPECT_THAT(ann.vault_message(), IsEmpty());
   configure([](VaultSettings& settings) { settings.set_build_id(919); });
-  EXPECT_THAT(ann.news(), ElementsAre("new build"));
+  EXPECT_THAT(ann.vault_message(), ElementsAre("new build"));
 }
 
 class Ages : public VaultTest {
@@ -343,8 +345,9 @@ TEST_F(Ages, InstancesGoToTheLeastLoadedWorkerAndStay) {
   const Age first = init_age(ann, "Garden");
   EXPECT_EQ(vault_.worker_of(Uuid::from_bytes(first.id)), std::nullopt);
   EXPECT_EQ(place(first), "w0");
-  ASSERT_EQ(effects_.news.size(), 1U);
-  EXPECT_EQ(effects_.news[0].news.ShortDebugString(), "opened { age: \"Garden\" has_vault: true }");
+  ASSERT_EQ(effects_.to_instances.size(), 1U);
+  EXPECT_EQ(effects_.to_instances[0].news.ShortDebugString(),
+            "opened { age: \"Garden\" has_vault: true }");
 
   happen("worker_up { address { name: 'w1' } }");
   const Age second = init_age(ann, "Garden");
@@ -355,7 +358,7 @@ TEST_F(Ages, InstancesGoToTheLeastLoadedWorkerAndStay) {
   happen("worker_down { name: 'w1' }");
   EXPECT_EQ(place(init_age(ann, "Garden")), "w0");
   EXPECT_EQ(place(second), "w1");
-  EXPECT_THAT(effects_.news, IsEmpty());
+  EXPECT_THAT(effects_.to_instances, IsEmpty());
   happen("worker_down { name: 'w0' }");
   EXPECT_EQ(place(init_age(ann, "Garden")), "w1");
   EXPECT_EQ(vault_.workers().size(), 2U);
@@ -377,9 +380,9 @@ TEST_F(Ages, InventedInstancesHaveNoVaultUntilInitAge) {
   const auto reply = ask(ann, "age_ex {{ file_name: 'Garden' instance: '{}' }}", invented.id);
   EXPECT_EQ(std::pair(reply.age_ex().age_node(), reply.age_ex().instance()),
             std::pair(0U, invented.id));
-  EXPECT_FALSE(effects_.news.at(0).news.opened().has_vault());
+  EXPECT_FALSE(effects_.to_instances.at(0).news.opened().has_vault());
   run(ann, "init_age", "file_name: 'Garden' instance: '{}'", invented.id);
-  EXPECT_TRUE(effects_.news.at(0).news.opened().has_vault());
+  EXPECT_TRUE(effects_.to_instances.at(0).news.opened().has_vault());
   EXPECT_NE(request_age(ann, invented).age_node(), 0U);
   EXPECT_EQ(request_age(ann, invented).mcp_id(), reply.age_ex().mcp_id());
 
@@ -428,19 +431,19 @@ TEST_F(Ages, SavesAreUpgradedMergedAndPassedOn) {
   const std::uint32_t node = child(ann, age.info, 27);
   EXPECT_EQ(sdl::decode(fetch(ann, node).blob_1(), *descriptors_)->values.size(), 0U);
   EXPECT_EQ(save_blob(ann, node, blob("Garden", 1, "door", "7")), NET_SUCCESS);
-  EXPECT_THAT(effects_.news, IsEmpty());
+  EXPECT_THAT(effects_.to_instances, IsEmpty());
   request_age(ann, age);
-  EXPECT_EQ(values(effects_.news.at(0).news.opened().values()), "v2 door=7");
+  EXPECT_EQ(values(effects_.to_instances.at(0).news.opened().values()), "v2 door=7");
 
   EXPECT_EQ(save_blob(ann, node, blob("Garden", 2, "lamp", "1")), NET_SUCCESS);
-  EXPECT_EQ(effects_.news.at(0).news.saved().number(), 1U);
-  EXPECT_EQ(values(effects_.news.at(0).news.saved().change()), "v2 lamp=1");
+  EXPECT_EQ(effects_.to_instances.at(0).news.saved().number(), 1U);
+  EXPECT_EQ(values(effects_.to_instances.at(0).news.saved().change()), "v2 lamp=1");
   VaultEvent lost = new_event(time_us_);
   lost.mutable_stream_lost()->set_instance(age.id);
   apply(lost);
-  ASSERT_EQ(effects_.news.size(), 1U);
-  EXPECT_TRUE(effects_.news[0].starts_stream);
-  const InstanceNews again = effects_.news[0].news;
+  ASSERT_EQ(effects_.to_instances.size(), 1U);
+  EXPECT_TRUE(effects_.to_instances[0].starts_stream);
+  const VaultMessage again = effects_.to_instances[0].news;
   EXPECT_EQ(again.opened().saves(), 1U);
   EXPECT_EQ(values(again.opened().values()), "v2 lamp=1 door=7");
   const std::string good = blob("Garden", 2, "lamp", "2");
@@ -458,11 +461,11 @@ TEST_F(Ages, SavesAreUpgradedMergedAndPassedOn) {
     happen("notices_due {}");
   };
   wait_for_notices();
-  ann.news();
+  ann.vault_message();
   report(age, good, 1);
   wait_for_notices();
   EXPECT_EQ(values(fetch(ann, node).blob_1()), "v2 lamp=2");
-  EXPECT_THAT(ann.news(), ElementsAre(fmt::format("changed {}", node)));
+  EXPECT_THAT(ann.vault_message(), ElementsAre(fmt::format("changed {}", node)));
   report(age, good, 1);
   EXPECT_FALSE(changed_);
 }
@@ -514,8 +517,8 @@ TEST_F(Ages, ShardValuesReachOccupiedInstancesAndLaterAdmissions) {
     return admin(fmt::format("set_shard_values {{ age: 'garden' variables {{ {} }} }}", variable));
   };
   set("name: 'LAMP' value: '8'");
-  ASSERT_EQ(effects_.news.size(), 1U);
-  EXPECT_EQ(effects_.news[0].instance.bytes(), occupied.id);
+  ASSERT_EQ(effects_.to_instances.size(), 1U);
+  EXPECT_EQ(effects_.to_instances[0].instance.bytes(), occupied.id);
   set("name: 'door' value: '1'");
   EXPECT_EQ(set("name: 'door' value: 'ajar'").error(), AdminReply::INVALID);
   EXPECT_EQ(set("name: 'window' value: '1'").error(), AdminReply::INVALID);
@@ -524,7 +527,7 @@ TEST_F(Ages, ShardValuesReachOccupiedInstancesAndLaterAdmissions) {
             std::pair(2UL, std::string("v2 lamp=8 door=1")));
 
   set("name: 'lamp'");
-  EXPECT_EQ(values(effects_.news.at(0).news.shard_values().values()), "v2 door=1");
+  EXPECT_EQ(values(effects_.to_instances.at(0).news.shard_values().values()), "v2 door=1");
   EXPECT_EQ(admin("set_shard_values { age: 'Moon' }").error(), AdminReply::NOT_FOUND);
 }
 

@@ -14,11 +14,11 @@ namespace lattice::journal {
 // is right for the torn tail that a loss of power leaves, and wrong for anything that was synced.
 // This mark tells the two apart. It is written after each sync and is not synced itself, so it
 // may lag behind the store but is never ahead of it.
-struct SyncedMark {
+struct SyncWatermark {
   static constexpr const char* kFileName = "SYNCED";
 
   // A mark that is missing or unreadable claims nothing.
-  static SyncedMark read(const std::filesystem::path& folder);
+  static SyncWatermark read(const std::filesystem::path& folder);
   // In place and within one sector, so that it needs no free space and cannot be torn.
   bool write(const Descriptor& file) const;
 

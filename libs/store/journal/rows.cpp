@@ -1,6 +1,6 @@
-#include <algorithm>
+#include "store/journal/rows.h"
 
-#include "journal/store.h"
+#include <algorithm>
 
 namespace lattice::journal {
 

@@ -1,4 +1,4 @@
-#include "journal/synced_mark.h"
+#include "store/journal/sync_watermark.h"
 
 #include <fmt/core.h>
 #include <unistd.h>
@@ -7,18 +7,18 @@
 
 namespace lattice::journal {
 
-SyncedMark SyncedMark::read(const std::filesystem::path& folder) {
-  SyncedMark mark;
+SyncWatermark SyncWatermark::read(const std::filesystem::path& folder) {
+  SyncWatermark mark;
   std::ifstream file(folder / kFileName);
-  return file >> mark.sequence >> mark.manifest >> mark.manifest_bytes ? mark : SyncedMark();
+  return file >> mark.sequence >> mark.manifest >> mark.manifest_bytes ? mark : SyncWatermark();
 }
 
-bool SyncedMark::write(const Descriptor& file) const {
+bool SyncWatermark::write(const Descriptor& file) const {
   const std::string line = fmt::format("{:20} {:30} {:20}\n", sequence, manifest, manifest_bytes);
   return pwrite(file.get(), line.data(), line.size(), 0) == std::ssize(line);
 }
 
-bool SyncedMark::manifest_is_whole(const std::filesystem::path& folder) const {
+bool SyncWatermark::manifest_is_whole(const std::filesystem::path& folder) const {
   std::error_code replaced;
   const std::uintmax_t size = std::filesystem::file_size(folder / manifest, replaced);
   return replaced || size >= manifest_bytes;

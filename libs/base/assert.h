@@ -1,0 +1,21 @@
+#pragma once
+
+#include <stdexcept>
+
+namespace lattice {
+
+// A bug in Lattice, found by LATTICE_ASSERT. It is no Failure, so nothing takes it for bad input or
+// a missing service. It ends the service before the state that is in doubt is stored or sent.
+class BrokenInvariant : public std::logic_error {
+ public:
+  using std::logic_error::logic_error;
+};
+
+[[noreturn]] void fail_assertion(const char* condition, const char* file, int line);
+
+}  // namespace lattice
+
+// Checks what the code itself guarantees, in every build. Whatever comes from a client, a peer, a
+// file or a disk may be wrong without any bug here, so it gets a Status or a Failure instead.
+#define LATTICE_ASSERT(condition) \
+  ((condition) ? void() : ::lattice::fail_assertion(#condition, __FILE_NAME__, __LINE__))

@@ -1,1 +1,0 @@
-lattice_library(bots PUBLIC lattice_protocol lattice_sdl PRIVATE lattice_client)

@@ -1,1 +1,0 @@
-lattice_add_folders(*)
