@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 
 namespace lattice::pb {
 class Node;
@@ -22,6 +23,11 @@ inline constexpr std::size_t kLargeNodeBytes = std::size_t{1} << 20;
 // The texts of an age, in UTF-16 units. InitAgeRequest has the same limits.
 inline constexpr std::size_t kMaxTitleUnits = 259;
 inline constexpr std::size_t kMaxDescriptionUnits = 16'384;
+
+// The longest that the server expects an answer and the client's next message to take to cross on
+// the line: a round trip of 300 ms, and some frames. The rules use it, so changing it needs a rules
+// version.
+inline constexpr std::uint64_t kLongestRoundTripUs = 400'000;
 
 // Whether the reply that carries `node` has more than so many bytes.
 bool exceeds(const pb::Node& node, std::size_t limit);

@@ -59,7 +59,7 @@ std::string literal(const std::string& bytes) {
   return "'" + text + "'";
 }
 
-std::vector<std::string> Client::news() {
+std::vector<std::string> Client::notices() {
   std::vector<std::string> lines;
   for (const pb::auth::Reply& reply : std::exchange(replies, {})) {
     if (reply.has_node_changed()) {

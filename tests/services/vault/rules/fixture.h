@@ -44,7 +44,7 @@ struct Client {
   std::uint32_t info = 0;
 
   // The notifications since the last call, such as "added 1 2 by 3", "changed 4" or "kicked 17".
-  std::vector<std::string> news();
+  std::vector<std::string> notices();
 };
 
 struct Age {

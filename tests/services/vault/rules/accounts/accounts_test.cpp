@@ -214,9 +214,9 @@ TEST_F(Accounts, OnlyAdminsManageOthers) {
   EXPECT_EQ(fetch(ann, boss.info).int32_2(), 3);
   EXPECT_EQ(enter(boss, owned(boss, "Personal")).ticket.admission().ccr_level(), 3U);
 
-  ann.vault_message();
+  ann.notices();
   run(boss, "kick_player", "player: {}", ann.player);
-  EXPECT_THAT(ann.vault_message(), ElementsAre("kicked 39"));
+  EXPECT_THAT(ann.notices(), ElementsAre("kicked 39"));
   EXPECT_EQ(run(boss, "ban_player", "player: {} banned: true", ann.player), NET_SUCCESS);
   Client& again = logged_in("Ann");
   EXPECT_EQ(run(again, "set_player", "player: {}", ann.player), NET_ACCOUNT_BANNED);
@@ -335,8 +335,7 @@ TEST_F(Players, DeletionCleansUpButKeepsSentMail) {
   EXPECT_EQ(run(bob, "set_player", "player: {}", ann.player), NET_PLAYER_NOT_FOUND);
   EXPECT_EQ(run(logged_in("Ann"), "delete_player", "player: {}", ann.player), NET_SUCCESS);
   EXPECT_TRUE(ann.closed && game.closed);
-  EXPECT_THAT(bob.vault_message(),
-              ::testing::Contains(fmt::format("removed {} {}", buddies, ann.info)));
+  EXPECT_THAT(bob.notices(), ::testing::Contains(fmt::format("removed {} {}", buddies, ann.info)));
   for (const std::uint32_t gone : {ann.player, ann.info, diary}) {
     EXPECT_EQ(run(bob, "fetch_node", "node_id: {}", gone), NET_VAULT_NODE_NOT_FOUND);
   }

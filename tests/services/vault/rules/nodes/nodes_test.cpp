@@ -96,14 +96,14 @@ TEST_F(Nodes, AgeTreeIsWatchedOnlyFromInside) {
   const std::uint32_t entry = create(ann_, "type: 29");
   enter(ann_, age);
   enter(bob_, age);
-  bob_.vault_message();
+  bob_.notices();
   run(ann_, "add_ref", "parent: {} child: {} owner: {}", chronicles, entry, bob_.player);
-  EXPECT_THAT(bob_.vault_message(),
+  EXPECT_THAT(bob_.notices(),
               ElementsAre(fmt::format("added {} {} by {}", chronicles, entry, ann_.player)));
   enter(bob_, owned(bob_, "Personal"));
-  bob_.vault_message();
+  bob_.notices();
   save(ann_, entry, "text_1: 'open'");
-  EXPECT_THAT(bob_.vault_message(), IsEmpty());
+  EXPECT_THAT(bob_.notices(), IsEmpty());
 }
 
 TEST_F(Nodes, ExactlyTheHoldersHearOfAChangeHoweverTheGraphGrew) {
@@ -122,10 +122,10 @@ TEST_F(Nodes, ExactlyTheHoldersHearOfAChangeHoweverTheGraphGrew) {
 
     const std::uint32_t saved = any();
     const auto refs = ask(bob_, "fetch_refs {{ node_id: {} }}", journal).fetch_refs().refs();
-    bob_.vault_message();
+    bob_.notices();
     save(ann_, saved, "text_1: 'x'");
     const bool holds = std::ranges::count(refs, saved, &auth::Ref::child) > 0;
-    ASSERT_EQ(bob_.vault_message().size(), holds ? 1U : 0U) << "round " << round;
+    ASSERT_EQ(bob_.notices().size(), holds ? 1U : 0U) << "round " << round;
   }
 }
 
@@ -190,7 +190,7 @@ TEST_F(Rights, MailIsForwardedMovedAndUnlinked) {
   const std::uint32_t letter = note(ann_);
   const std::uint32_t inbox = child(bob_, bob_.player, 22, 1);
   run(ann_, "send_node", "node_id: {} player: {}", letter, bob_.player);
-  EXPECT_THAT(bob_.vault_message(),
+  EXPECT_THAT(bob_.notices(),
               ElementsAre(fmt::format("added {} {} by {}", inbox, letter, ann_.player)));
   run(bob_, "send_node", "node_id: {} player: {}", letter, cyd.player);
   EXPECT_THAT(children(cyd, child(cyd, cyd.player, 22, 1)), ElementsAre(letter));
@@ -342,7 +342,7 @@ TEST_F(Rights, OnlyAdminsWriteToTheGlobalInbox) {
   Client& boss = explorer("Boss", true);
   const std::uint32_t party = create(boss, "type: 29");
   EXPECT_EQ(add(boss, inbox, party), NET_SUCCESS);
-  EXPECT_THAT(bob_.vault_message(), ElementsAre(fmt::format("added {} {} by 0", inbox, party)));
+  EXPECT_THAT(bob_.notices(), ElementsAre(fmt::format("added {} {} by 0", inbox, party)));
   EXPECT_EQ(remove(ann_, inbox, party), kRefused);
 }
 

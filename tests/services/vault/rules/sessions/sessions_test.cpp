@@ -31,10 +31,10 @@ TEST_F(Logins, OnlineFlagFollowsTheConnectionAndTheAge) {
   };
   enter(ann, relto);
   EXPECT_EQ(presence(), std::tuple(1, "Relto", relto.id));
-  bob.vault_message();
+  bob.notices();
   hang_up(ann);
   EXPECT_EQ(presence(), std::tuple(0, "", Uuid().bytes()));
-  EXPECT_THAT(bob.vault_message(), ElementsAre(changed(ann.info)));
+  EXPECT_THAT(bob.notices(), ElementsAre(changed(ann.info)));
   Client& back = resume(ann);
   EXPECT_EQ(presence(), std::tuple(1, "Relto", relto.id));
   EXPECT_EQ(run(back, "set_player", "player: 0"), NET_SUCCESS);
@@ -64,7 +64,7 @@ TEST_F(Logins, ResumeKeepsPlayerGameConnectionAndMissedNews) {
   Client& back = resume(ann, "g1");
   EXPECT_EQ(back.identity.player_name(), "Ann");
   EXPECT_THAT(
-      back.vault_message(),
+      back.notices(),
       ElementsAre(changed(ann.info), fmt::format("added {} {} by {}", inbox, letter, bob.player),
                   changed(ann.info)));
   wait(60);
@@ -92,7 +92,7 @@ TEST_F(Logins, SessionEndsWhenNobodyResumesIt) {
   wait(30);
   EXPECT_TRUE(game.closed);
   Client& late = resume(ann);
-  EXPECT_THAT(late.vault_message(), ElementsAre("kicked 6"));
+  EXPECT_THAT(late.notices(), ElementsAre("kicked 6"));
   EXPECT_TRUE(late.closed);
   for (const auto& [key, value] : tables()) {
     EXPECT_FALSE(key.starts_with("t/session/") || key.starts_with("t/missed/") ||
@@ -115,12 +115,11 @@ TEST_F(Logins, SessionsThatWaitTogetherShareWhatTheyMissAndEachGetsItOnce) {
   EXPECT_EQ(rows_kept(), before + 1);
 
   Client& back = resume(ann);
-  EXPECT_THAT(back.vault_message(), ::testing::Contains(changed(neighbor.info)).Times(1));
+  EXPECT_THAT(back.notices(), ::testing::Contains(changed(neighbor.info)).Times(1));
   // The row is still there for Bob, and still names her.
   hang_up(back);
-  EXPECT_THAT(resume(back).vault_message(),
-              ::testing::Not(::testing::Contains(changed(neighbor.info))));
-  EXPECT_THAT(resume(bob).vault_message(), ::testing::Contains(changed(neighbor.info)).Times(1));
+  EXPECT_THAT(resume(back).notices(), ::testing::Not(::testing::Contains(changed(neighbor.info))));
+  EXPECT_THAT(resume(bob).notices(), ::testing::Contains(changed(neighbor.info)).Times(1));
   EXPECT_EQ(rows_kept(), 0);
 }
 
@@ -131,7 +130,7 @@ TEST_F(Logins, SessionThatMissedTooMuchIsNotResumed) {
   rebuild_ = false;
   for (int i = 0; i < 1024; ++i) save(bob, bob.info, "string64_1: 'here'");
   rebuild_ = true;
-  EXPECT_THAT(resume(ann).vault_message(), ElementsAre("kicked 6"));
+  EXPECT_THAT(resume(ann).notices(), ElementsAre("kicked 6"));
 }
 
 TEST_F(Logins, OnlyWhatCannotOutliveItsConnectionGoesWithoutASync) {
@@ -160,11 +159,11 @@ TEST_F(Logins, OnlyWhatCannotOutliveItsConnectionGoesWithoutASync) {
 TEST_F(Logins, NewerLoginTakesThePlayer) {
   Client& ann = explorer("Ann");
   Client& game = enter(ann, owned(ann, "Personal"));
-  ann.vault_message();
+  ann.notices();
   Client& newer = logged_in("Ann");
   EXPECT_FALSE(ann.closed);
   EXPECT_EQ(run(newer, "set_player", "player: {}", ann.player), NET_SUCCESS);
-  EXPECT_THAT(ann.vault_message(), ElementsAre("kicked 17"));
+  EXPECT_THAT(ann.notices(), ElementsAre("kicked 17"));
   EXPECT_TRUE(ann.closed && game.closed);
   hang_up(ann);
   EXPECT_TRUE(resume(ann).closed);
@@ -178,10 +177,10 @@ TEST_F(Logins, KickReachesAClientThatWasAwayOrHadNotHeardIt) {
   admin("kick_player { player: 'Ann' }");
   run(logged_in("Bob"), "set_player", "player: {}", bob.player);
   wait(29);
-  EXPECT_THAT(resume(ann).vault_message(), ElementsAre("kicked 39"));
-  EXPECT_THAT(resume(bob).vault_message(), ElementsAre("kicked 17"));
+  EXPECT_THAT(resume(ann).notices(), ElementsAre("kicked 39"));
+  EXPECT_THAT(resume(bob).notices(), ElementsAre("kicked 17"));
   wait(1);
-  EXPECT_THAT(resume(ann).vault_message(), ElementsAre("kicked 6"));
+  EXPECT_THAT(resume(ann).notices(), ElementsAre("kicked 6"));
   for (const auto& [key, value] : tables()) EXPECT_FALSE(key.starts_with("t/kicked/"));
 }
 
@@ -201,12 +200,12 @@ TEST_F(Logins, ReasonForAGameConnectionsEndGoesToTheAuthConnection) {
   const Age relto = owned(ann, "Personal");
   const Client& replaced = enter(ann, relto);
   const Client& game = enter(ann, relto);
-  ann.vault_message();
+  ann.notices();
   const auto stopped = parsed<VaultInput>("closed { reason: NET_REMOTE_SHUTDOWN }");
   input(replaced, stopped);
-  EXPECT_THAT(ann.vault_message(), IsEmpty());
+  EXPECT_THAT(ann.notices(), IsEmpty());
   input(game, stopped);
-  EXPECT_THAT(ann.vault_message(), ElementsAre("kicked 9"));
+  EXPECT_THAT(ann.notices(), ElementsAre("kicked 9"));
 }
 
 TEST_F(Logins, LargeNodeIsDeferredOnlyIfTheGatewayAsks) {
@@ -282,9 +281,9 @@ TEST_F(Logins, ConfigurationChangesOnlyWhatDiffers) {
   configure();
   EXPECT_FALSE(changed_);
   EXPECT_EQ(effects_.notes.size(), 1U);
-  EXPECT_THAT(ann.vault_message(), IsEmpty());
+  EXPECT_THAT(ann.notices(), IsEmpty());
   configure([](VaultSettings& settings) { settings.set_build_id(919); });
-  EXPECT_THAT(ann.vault_message(), ElementsAre("new build"));
+  EXPECT_THAT(ann.notices(), ElementsAre("new build"));
 }
 
 class Ages : public VaultTest {
@@ -461,11 +460,11 @@ TEST_F(Ages, SavesAreUpgradedMergedAndPassedOn) {
     happen("notices_due {}");
   };
   wait_for_notices();
-  ann.vault_message();
+  ann.notices();
   report(age, good, 1);
   wait_for_notices();
   EXPECT_EQ(values(fetch(ann, node).blob_1()), "v2 lamp=2");
-  EXPECT_THAT(ann.vault_message(), ElementsAre(fmt::format("changed {}", node)));
+  EXPECT_THAT(ann.notices(), ElementsAre(fmt::format("changed {}", node)));
   report(age, good, 1);
   EXPECT_FALSE(changed_);
 }
