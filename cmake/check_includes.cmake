@@ -3,12 +3,13 @@
 
 set(libs "base|bus|client|crypto|proto|runtime|store|uru")
 # Rules are replayed, so they get no clock, random source, file, log line or socket.
-set(pure "base/(assert|ids|json_writer|rules_version|status|text|uuid)\\.h|crypto/(hash|password)\\.h|proto|uru")
+string(JOIN "|" pure "base/(assert|ids|json_writer|rules_version|status|text|uuid)\\.h"
+  "crypto/(hash|password)\\.h" "proto" "uru/(games|plasma|protocol|sdl|wire)")
 
 # Pairs of a folder and what it may include. The first folder that matches a file decides.
 set(layers
   "libs/uru/content" "base|crypto|uru"
-  "libs/uru" "${pure}|crypto"
+  "libs/uru" "${pure}|crypto/(base64|key_exchange)\\.h"
   "libs" "${libs}"
   "services/age/rules" "${pure}|age/rules"
   "services/vault/rules" "${pure}|store/journal/(checksum|keys|rows)\\.h|vault/rules"

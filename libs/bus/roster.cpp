@@ -25,7 +25,7 @@ void Roster::heard(const std::string& gateway) {
   if (found == by_name_.end())
     found = by_name_.emplace(gateway_name(gateway), Entry{gateway}).first;
   Entry& entry = found->second;
-  // The last words of a dead process can arrive after the first of its successor.
+  // A dead process's last messages can arrive after the first of its successor.
   if (gateway == entry.replaced) return;
   if (gateway != entry.gateway) entry.replaced = std::exchange(entry.gateway, gateway);
   entry.heard_tick = ticks_;

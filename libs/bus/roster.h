@@ -11,7 +11,7 @@ namespace lattice::bus {
 // is otherwise empty. `boot` differs at each start.
 std::string gateway_id(const std::string& name, const std::string& run, const std::string& boot);
 
-// The first of those three.
+// The `name` that an id was made with.
 std::string_view gateway_name(std::string_view id);
 
 // Which gateways a worker or the vault takes for dead: those silent for too long, those whose
@@ -28,6 +28,7 @@ class Roster {
  private:
   struct Entry {
     std::string gateway;
+    // The id of the process that had this name before.
     std::string replaced;
     std::uint64_t heard_tick = 0;
   };

@@ -4,21 +4,31 @@
 
 #include <algorithm>
 
+#include "base/assert.h"
+
 namespace lattice::bus {
 namespace {
 
-// Longer than the tick for which the other end may hold an acknowledgement back.
+// A stalled end probes this often, which allows for the tick that an acknowledgement may wait.
 constexpr std::uint64_t kProbeEveryTicks = 3;
-// Counted for each message, so that a window of empty ones is bounded too.
+// Added to each message's size, so that a window of empty messages is bounded too.
 constexpr std::size_t kMessageOverhead = 64;
 
 Status diverged(std::uint64_t count) {
-  return Status::error(fmt::format("the two ends differ about message {}", count));
+  return Status::damaged(fmt::format("the two ends differ about message {}", count));
 }
 
 }  // namespace
 
-Stream::Stream(const pb::StreamState& state) : acknowledged_(Position::from(state.acknowledged())) {
+void Stream::Outgoing::add_to(
+    google::protobuf::RepeatedPtrField<pb::StreamMessage>* messages) const {
+  pb::StreamMessage* message = messages->Add();
+  message->set_stamp(stamp);
+  message->set_body(body);
+}
+
+Stream::Stream(Ends ends, std::uint64_t number, const pb::StreamState& state)
+    : ends_(std::move(ends)), number_(number), acknowledged_(Position::from(state.acknowledged())) {
   for (const auto& message : state.unacknowledged()) send(message.body(), message.stamp());
   skip_to(Position::from(state.received()));
 }
@@ -26,11 +36,15 @@ Stream::Stream(const pb::StreamState& state) : acknowledged_(Position::from(stat
 void Stream::save(pb::StreamState* state) const {
   acknowledged_.save(state->mutable_acknowledged());
   consumed_.save(state->mutable_received());
-  for (const Outgoing& outgoing : outbox_) {
-    pb::StreamMessage* message = state->add_unacknowledged();
-    message->set_stamp(outgoing.stamp);
-    message->set_body(outgoing.body);
-  }
+  for (const Outgoing& outgoing : outbox_) outgoing.add_to(state->mutable_unacknowledged());
+}
+
+pb::Envelope Stream::envelope() const {
+  pb::Envelope envelope;
+  envelope.set_gateway(ends_.gateway);
+  if (!ends_.instance.nil()) envelope.set_instance(ends_.instance.bytes());
+  envelope.set_stream(number_);
+  return envelope;
 }
 
 void Stream::send(std::string body, std::uint64_t stamp, Gate gate) {
@@ -40,12 +54,13 @@ void Stream::send(std::string body, std::uint64_t stamp, Gate gate) {
 }
 
 Position Stream::position_after(std::size_t messages) const {
+  LATTICE_ASSERT(messages <= outbox_.size());
   if (messages == 0) return acknowledged_;
   return {acknowledged_.count + messages, outbox_[messages - 1].stamp};
 }
 
 Status Stream::receive(pb::Frame& frame) {
-  if (frame.reset()) return Status::error("the other end has given the stream up");
+  if (frame.reset()) return Status::unavailable("the other end has given the stream up");
   if (Status status = take_acknowledgement(Position::from(frame.received())); !status.ok()) {
     return status;
   }
@@ -61,8 +76,8 @@ Status Stream::take_acknowledgement(Position position) {
   if (position.count < acknowledged_.count) return {};
   const std::size_t messages = position.count - acknowledged_.count;
   if (messages > outbox_.size()) {
-    return Status::error(fmt::format("the other end has seen {} messages, but only {} are known",
-                                     position.count, sent().count));
+    return Status::damaged(fmt::format("the other end has seen {} messages, but only {} are known",
+                                       position.count, sent().count));
   }
   if (position_after(messages).stamp != position.stamp) return diverged(position.count);
   if (messages == 0) return {};
@@ -76,8 +91,8 @@ Status Stream::take_acknowledgement(Position position) {
 
 Status Stream::take_messages(pb::Frame& frame) {
   if (frame.dropped() > arrived_.count) {
-    return Status::error(fmt::format("{} messages were acknowledged, but only {} are known",
-                                     frame.dropped(), arrived_.count));
+    return Status::damaged(fmt::format("{} messages were acknowledged, but only {} are known",
+                                       frame.dropped(), arrived_.count));
   }
   Position position = Position::from(frame.after());
   if (position.count > arrived_.count) {
@@ -100,6 +115,7 @@ Status Stream::take_messages(pb::Frame& frame) {
 }
 
 void Stream::consume(Gate gate) {
+  LATTICE_ASSERT(!inbox_.empty() && consumed_.count + inbox_.size() == arrived_.count);
   consumed_ = {consumed_.count + 1, inbox_.front().stamp()};
   inbox_.pop_front();
   if (!receipts_.empty() && receipts_.back().gate >= gate) {
@@ -110,6 +126,7 @@ void Stream::consume(Gate gate) {
 }
 
 void Stream::skip_to(Position position) {
+  LATTICE_ASSERT(inbox_.empty() && receipts_.empty());
   arrived_ = consumed_ = acknowledgeable_ = position;
   reported_count_ = position.count;
 }
@@ -119,27 +136,35 @@ bool Stream::may_transmit(Gate open) const {
          outbox_[transmitted_].offset - dropped_bytes_ < kWindowBytes;
 }
 
-void Stream::describe(std::size_t first, pb::Frame* frame) const {
+void Stream::begin_frame(std::size_t first, pb::Frame* frame) const {
   frame->Clear();
   position_after(first).save(frame->mutable_after());
   frame->set_dropped(acknowledged_.count);
   frame->set_opening(acknowledged_.count == 0 && arrived_.count == 0);
 }
 
+void Stream::publish(Gate open, const std::function<void(pb::Envelope&)>& out) {
+  for (pb::Frame frame; next_frame(open, &frame);) {
+    pb::Envelope addressed = envelope();
+    addressed.mutable_frame()->Swap(&frame);
+    out(addressed);
+  }
+}
+
 bool Stream::next_frame(Gate open, pb::Frame* frame) {
   for (; !receipts_.empty() && receipts_.front().gate <= open; receipts_.pop_front()) {
     acknowledgeable_ = receipts_.front().position;
   }
+  LATTICE_ASSERT(reported_count_ <= acknowledgeable_.count &&
+                 acknowledgeable_.count <= consumed_.count);
   if (!may_transmit(open) && !answer_due_ && !probe_due_ && !resend_due_ &&
       acknowledgeable_.count - reported_count_ < kAcknowledgeAfter) {
     return false;
   }
-  describe(transmitted_, frame);
+  begin_frame(transmitted_, frame);
   for (std::size_t bytes = 0; bytes < kFrameBytes && may_transmit(open); ++transmitted_) {
     const Outgoing& outgoing = outbox_[transmitted_];
-    pb::StreamMessage* message = frame->add_messages();
-    message->set_stamp(outgoing.stamp);
-    message->set_body(outgoing.body);
+    outgoing.add_to(frame->mutable_messages());
     bytes += outgoing.body.size() + kMessageOverhead;
     // Large messages would fill the window long before their number earned an acknowledgement.
     if (bytes >= kFrameBytes) probe_due_ = true;
@@ -152,14 +177,12 @@ bool Stream::next_frame(Gate open, pb::Frame* frame) {
   return true;
 }
 
-void Stream::copy_backlog(pb::Frame* frame) const {
-  describe(0, frame);
+void Stream::copy_outbox(pb::Frame* frame) const {
+  begin_frame(0, frame);
   consumed_.save(frame->mutable_received());
   for (const Outgoing& outgoing : outbox_) {
     if (outgoing.offset - dropped_bytes_ >= kFrameBytes) break;
-    pb::StreamMessage* message = frame->add_messages();
-    message->set_stamp(outgoing.stamp);
-    message->set_body(outgoing.body);
+    outgoing.add_to(frame->mutable_messages());
   }
 }
 
@@ -170,7 +193,7 @@ void Stream::tick() {
   if ((transmitted_ > 0 || unconfirmed_) && ++stalled_ticks_ % kProbeEveryTicks == 0) {
     probe_due_ = true;
   }
-  // The other end's word that it has given up may be lost, and is not repeated unasked.
+  // A reset from the other end may have been lost, and only a frame from this end earns another.
   probe_due_ |= ++quiet_ticks_ % kQuietTicks == 0;
 }
 
@@ -181,19 +204,6 @@ void Stream::resynchronize() {
 
 bool Stream::settled() const {
   return outbox_.empty() && reported_count_ == arrived_.count && !answer_due_;
-}
-
-bool opens_stream(const pb::Frame& frame) {
-  return frame.opening() && frame.after().count() == 0 && !frame.messages().empty();
-}
-
-bool answer_unknown_stream(pb::Frame* frame) {
-  if (frame->reset()) return false;
-  const bool opening = frame->opening();
-  frame->Clear();
-  frame->set_resend(opening);
-  frame->set_reset(!opening);
-  return true;
 }
 
 }  // namespace lattice::bus

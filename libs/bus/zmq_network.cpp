@@ -25,11 +25,12 @@ constexpr char kSubscribe = 1;
 constexpr char kUnsubscribe = 0;
 
 constexpr std::size_t kKeyCharacters = 40;
-// Above any frame, since ZeroMQ never revives a link that was sent a larger one.
+// Far above any frame, since ZeroMQ never reconnects a socket that was sent a larger message.
 constexpr std::int64_t kMaxMessageBytes = 64 << 20;
-// A connected link sends all its subscriptions at once, one for each player.
+// The queue towards a bound channel. A peer sends all its subscriptions at once, one for each
+// player.
 constexpr int kMaxQueuedMessages = 100'000;
-// From a bound link, at each end. The streams' windows bound all bytes but those of datagrams.
+// The queue away from a bound channel. The streams' windows bound its bytes, except for datagrams.
 constexpr int kMaxQueuedParcels = 4096;
 // A parcel is sent once it is this large, without waiting for the end of the turn.
 constexpr std::size_t kParcelBytes = 64 << 10;
@@ -40,12 +41,14 @@ constexpr int kHeartbeatTimeoutMs = 6'000;
 std::string public_key(const std::string& secret) {
   std::array<char, kKeyCharacters + 1> key{};
   if (secret.size() != kKeyCharacters || zmq_curve_public(key.data(), secret.c_str()) != 0) {
-    throw Failure("a bus key is not 40 characters of Z85; restore the shard's keys file");
+    throw Failure(ErrorCode::kInvalid,
+                  "a bus key is not 40 characters of Z85; restore the shard's keys file");
   }
   return key.data();
 }
 
-// A socket on the loop. Its descriptor only says that something may have changed.
+// A ZeroMQ socket on the loop. Its descriptor only says that something may have changed, and a send
+// can swallow that signal. So after a send, or a read that left some, poll_input() looks again.
 class WatchedSocket {
  public:
   WatchedSocket(loop::Loop& loop, zmq::context_t& context, zmq::socket_type type)
@@ -57,8 +60,8 @@ class WatchedSocket {
 
   zmq::socket_t& socket() { return socket_; }
 
-  void read_if_overlooked() {
-    if (!std::exchange(overlooked_, false)) return;
+  void poll_input() {
+    if (!std::exchange(may_have_input_, false)) return;
     if ((socket_.get(zmq::sockopt::events) & ZMQ_POLLIN) == 0) return;
     loop_.post([alive = std::weak_ptr(self_)] {
       if (const auto self = alive.lock()) (*self)->read();
@@ -69,9 +72,9 @@ class WatchedSocket {
   virtual bool read_one() = 0;
 
   void send(std::string_view bytes) {
-    // A refusal is one more way to drop a message.
+    // A full queue drops the message, as a channel may at any time.
     static_cast<void>(socket_.send(zmq::buffer(bytes), zmq::send_flags::dontwait));
-    overlooked_ = true;
+    may_have_input_ = true;
   }
 
  private:
@@ -83,25 +86,25 @@ class WatchedSocket {
   }
 
   void read() {
-    // Unlike receiving, this always takes the commands that made the descriptor readable.
+    // Unlike receiving, asking for events always takes the commands that woke the descriptor.
     if ((socket_.get(zmq::sockopt::events) & ZMQ_POLLIN) == 0) return;
     for (int count = 0; count < kMessagesPerRead; ++count) {
       if (!read_one()) return;
     }
-    overlooked_ = true;
+    may_have_input_ = true;
   }
 
   zmq::socket_t socket_;
   loop::Loop& loop_;
   std::unique_ptr<loop::Watch> watch_;
   std::shared_ptr<WatchedSocket*> self_ = std::make_shared<WatchedSocket*>(this);
-  bool overlooked_ = true;
+  bool may_have_input_ = true;
 };
 
-// Without this, CURVE would encrypt but let any client key in.
-class Authenticator final : public WatchedSocket {
+// Lets only the shard's own key connect. Without it, CURVE would encrypt but accept any client.
+class KeyChecker final : public WatchedSocket {
  public:
-  Authenticator(loop::Loop& loop, zmq::context_t& context, const std::string& allowed_key)
+  KeyChecker(loop::Loop& loop, zmq::context_t& context, const std::string& allowed_key)
       : WatchedSocket(loop, context, zmq::socket_type::rep) {
     zmq_z85_decode(reinterpret_cast<std::uint8_t*>(allowed_.data()), allowed_key.c_str());
     socket().bind("inproc://zeromq.zap.01");
@@ -128,10 +131,10 @@ class Authenticator final : public WatchedSocket {
   std::string allowed_ = std::string(32, '\0');
 };
 
-class ZmqLink final : public Link, public WatchedSocket {
+class ZmqChannel final : public Channel, public WatchedSocket {
  public:
-  ZmqLink(loop::Loop& loop, zmq::context_t& context, std::set<ZmqLink*>& registry,
-          Network::Receiver receiver, std::function<pb::Envelope()> greeting)
+  ZmqChannel(loop::Loop& loop, zmq::context_t& context, std::set<ZmqChannel*>& registry,
+             Network::Receiver receiver, std::function<pb::Envelope()> greeting)
       : WatchedSocket(loop, context, greeting ? zmq::socket_type::xpub : zmq::socket_type::xsub),
         registry_(registry),
         receiver_(std::move(receiver)),
@@ -141,12 +144,12 @@ class ZmqLink final : public Link, public WatchedSocket {
     socket().set(zmq::sockopt::maxmsgsize, kMaxMessageBytes);
     registry_.insert(this);
   }
-  ~ZmqLink() override { registry_.erase(this); }
+  ~ZmqChannel() override { registry_.erase(this); }
 
   void publish(std::string_view topic, const pb::Envelope& envelope) override {
     // A beacon must not overtake an older greeting.
     if (greeting_ && topic == topic::kAll && parcels_.size() > parcels_.count(topic)) flush();
-    // ZeroMQ routes a parcel by its first topic. A connected link has only one place to send to.
+    // ZeroMQ routes a parcel by its first topic. A connected channel has only one place to send to.
     const std::string_view route = greeting_ ? topic : "";
     auto parcel = parcels_.find(route);
     if (parcel == parcels_.end()) parcel = parcels_.emplace(route, "").first;
@@ -187,7 +190,7 @@ class ZmqLink final : public Link, public WatchedSocket {
     return true;
   }
 
-  std::set<ZmqLink*>& registry_;
+  std::set<ZmqChannel*>& registry_;
   Network::Receiver receiver_;
   std::function<pb::Envelope()> greeting_;
   std::map<std::string, std::string, std::less<>> parcels_;
@@ -199,15 +202,15 @@ class Zmq final : public ZmqNetwork {
   Zmq(loop::Loop& loop, std::filesystem::path socket_folder, CurveKeys keys)
       : loop_(loop), socket_folder_(std::move(socket_folder)), keys_(std::move(keys)) {}
 
-  std::unique_ptr<Link> bind(const std::string& endpoint, Receiver receiver,
-                             std::function<pb::Envelope()> greeting) override {
-    auto link = std::make_unique<ZmqLink>(loop_, context_, links_, std::move(receiver),
-                                          std::move(greeting));
-    zmq::socket_t& socket = link->socket();
-    // A peer can be back before its old link is known dead, and must be greeted all the same.
+  std::unique_ptr<Channel> bind(const std::string& endpoint, Receiver receiver,
+                                std::function<pb::Envelope()> greeting) override {
+    auto channel = std::make_unique<ZmqChannel>(loop_, context_, channels_, std::move(receiver),
+                                                std::move(greeting));
+    zmq::socket_t& socket = channel->socket();
+    // A peer can be back before its old channel is known dead, and must be greeted all the same.
     socket.set(zmq::sockopt::xpub_verbose, true);
     if (endpoint.starts_with(kTcp)) {
-      if (!authenticator_) authenticator_.emplace(loop_, context_, public_key(keys_.connecting));
+      if (!key_checker_) key_checker_.emplace(loop_, context_, public_key(keys_.connecting));
       socket.set(zmq::sockopt::curve_server, true);
       socket.set(zmq::sockopt::curve_secretkey, keys_.binding);
     }
@@ -217,12 +220,13 @@ class Zmq final : public ZmqNetwork {
       throw Failure(fmt::format("cannot listen on {} for the bus: {}; set bus.listen to another",
                                 endpoint, error.what()));
     }
-    return link;
+    return channel;
   }
 
-  std::unique_ptr<Link> connect(const std::string& endpoint, Receiver receiver) override {
-    auto link = std::make_unique<ZmqLink>(loop_, context_, links_, std::move(receiver), nullptr);
-    zmq::socket_t& socket = link->socket();
+  std::unique_ptr<Channel> connect(const std::string& endpoint, Receiver receiver) override {
+    auto channel =
+        std::make_unique<ZmqChannel>(loop_, context_, channels_, std::move(receiver), nullptr);
+    zmq::socket_t& socket = channel->socket();
     // Nothing is queued for a peer that is down.
     socket.set(zmq::sockopt::immediate, true);
     if (endpoint.starts_with(kTcp)) {
@@ -238,17 +242,17 @@ class Zmq final : public ZmqNetwork {
     } catch (const zmq::error_t& error) {
       throw Failure(fmt::format("cannot connect to {}: {}", endpoint, error.what()));
     }
-    return link;
+    return channel;
   }
 
   void flush() override {
-    for (ZmqLink* link : links_) link->flush();
+    for (ZmqChannel* channel : channels_) channel->flush();
   }
 
   void end_turn() override {
     flush();
-    for (ZmqLink* link : links_) link->read_if_overlooked();
-    if (authenticator_) authenticator_->read_if_overlooked();
+    for (ZmqChannel* channel : channels_) channel->poll_input();
+    if (key_checker_) key_checker_->poll_input();
   }
 
  private:
@@ -262,7 +266,8 @@ class Zmq final : public ZmqNetwork {
       return endpoint;
     }
     if (!endpoint.starts_with(kLocal)) {
-      throw Failure(fmt::format("\"{}\" is no bus endpoint; write tcp://HOST:PORT", endpoint));
+      throw Failure(ErrorCode::kInvalid,
+                    fmt::format("\"{}\" is no bus endpoint; write tcp://HOST:PORT", endpoint));
     }
     // A socket's path holds 107 bytes, which a data folder's may exceed by itself.
     if (!folder_.valid()) folder_ = Descriptor(open(socket_folder_.c_str(), O_PATH | O_CLOEXEC));
@@ -276,8 +281,8 @@ class Zmq final : public ZmqNetwork {
   const CurveKeys keys_;
   Descriptor folder_;
   zmq::context_t context_;
-  std::optional<Authenticator> authenticator_;
-  std::set<ZmqLink*> links_;
+  std::optional<KeyChecker> key_checker_;
+  std::set<ZmqChannel*> channels_;
 };
 
 }  // namespace

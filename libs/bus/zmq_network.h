@@ -18,10 +18,10 @@ struct CurveKeys {
   static CurveKeys generate();
 };
 
-// Whether it is tcp://HOST:PORT, with no wildcard for either.
+// Whether peers could connect to `endpoint`: it is tcp://HOST:PORT, with no wildcard in it.
 bool is_tcp_destination(std::string_view endpoint);
 
-// Each link is one XPUB or XSUB socket, and carries messages both ways. An endpoint is
+// Each channel is one XPUB or XSUB socket, and carries messages both ways. An endpoint is
 // local:NAME, a socket file in `socket_folder`, or tcp://HOST:PORT, where CURVE is required.
 class ZmqNetwork : public Network {
  public:

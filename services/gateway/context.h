@@ -9,7 +9,7 @@
 
 namespace lattice::gateway {
 
-class Library;
+class ServedFiles;
 class Uplinks;
 
 // What the conversations of one gateway share.
@@ -18,7 +18,7 @@ struct Context {
   const settings::Secrets& secrets;
   // gateway.public_host, with a.b.c.d as a<<24 | b<<16 | c<<8 | d.
   std::uint32_t public_address;
-  const Library& library;
+  const ServedFiles& files;
   Uplinks& uplinks;
   Offload offload;
   Clock clock = system_time_us;

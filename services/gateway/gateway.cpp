@@ -14,20 +14,20 @@ namespace {
 
 // How long a stopping gateway waits to hear that its players' departures are logged.
 constexpr std::uint64_t kFarewellTicks = 2 * kTicksPerSecond;
-// How long it keeps a player's auth connection. Their age may be on another gateway that stops
-// too, whose reason then comes by way of the vault.
+// How long a stopping gateway keeps a player's auth connection. Their age may be on another gateway
+// that stops too, whose reason then comes by way of the vault.
 constexpr std::uint64_t kReasonTicks = kTicksPerSecond / 2;
 
 }  // namespace
 
 Gateway::Gateway(const Parts& parts)
     : clock_(parts.clock),
-      library_(parts.settings.files, parts.content, parts.secrets.file_key),
+      files_(parts.settings.files, parts.content, parts.secrets.file_key),
       reporter_(parts.content, parts.load_content),
       uplinks_(std::make_unique<Uplinks>(
           parts.id, parts.settings, parts.network, [this](ConnectionId id) { return find(id); },
-          parts.clock, [this](const std::string& bulletin) { take_bulletin(bulletin); })),
-      context_{parts.settings, parts.secrets, parts.public_address, library_,
+          parts.clock, [this](const std::string& bulletin) { on_bulletin(bulletin); })),
+      context_{parts.settings, parts.secrets, parts.public_address, files_,
                *uplinks_,      parts.offload, parts.clock} {}
 
 Gateway::~Gateway() = default;
@@ -52,11 +52,11 @@ std::string Gateway::welcome() const {
   return reporter_.welcome().value_or(context_.settings.shard.welcome);
 }
 
-void Gateway::take_bulletin(const std::string& bulletin) {
+void Gateway::on_bulletin(const std::string& bulletin) {
   const bool first = !reporter_.welcome();
   const auto content = reporter_.hear(bulletin);
-  if (content) library_.replace(*content);
-  if (content || first) uplinks_->report(reporter_.report(metrics()));
+  if (content) files_.replace(*content);
+  if (content || first) uplinks_->vault.send_report(reporter_.report(metrics()));
 }
 
 Connection* Gateway::find(ConnectionId id) {
@@ -81,7 +81,7 @@ void Gateway::tick() {
   if (queued > kMaxQueuedBytes) shed_longest_queues();
   if (closing_tick_) drain();
   uplinks_->tick();
-  if (ticks_ % kTicksPerSecond == 0) uplinks_->report(reporter_.report(metrics()));
+  if (ticks_ % kTicksPerSecond == 0) uplinks_->vault.send_report(reporter_.report(metrics()));
 }
 
 void Gateway::shed_longest_queues() {
@@ -92,9 +92,9 @@ void Gateway::shed_longest_queues() {
   for (Connection* connection : all) {
     queued += connection->held_bytes();
     if (queued <= kMaxQueuedBytes) continue;
-    connection->explain(pb::NET_SERVER_BUSY);
     connection->abort(fmt::format("the gateway's queues are full, with {} bytes, and its is long",
-                                  kMaxQueuedBytes));
+                                  kMaxQueuedBytes),
+                      pb::NET_SERVER_BUSY);
   }
 }
 
@@ -108,7 +108,7 @@ void Gateway::drain() {
 void Gateway::close_all() {
   for (auto& [id, connection] : connections_) {
     Conversation* conversation = connection.conversation();
-    if (conversation != nullptr) conversation->on_all_ending(pb::NET_REMOTE_SHUTDOWN);
+    if (conversation != nullptr) conversation->on_gateway_closing(pb::NET_REMOTE_SHUTDOWN);
   }
   const bool is_early = ticks_ < *closing_tick_ + kReasonTicks;
   for (auto& [id, connection] : connections_) {
@@ -120,10 +120,10 @@ void Gateway::close_all() {
 }
 
 void Gateway::end_turn() {
-  // First, so that the workers are busy while we write to the clients.
-  uplinks_->end_turn(pacer_.holds_input());
+  // Publishing comes first, so that the workers are busy while we write to the clients.
+  uplinks_->publish(pacer_.holds_input());
   const std::uint64_t began_us = clock_();
-  // By index, because connections are added meanwhile.
+  // The loop goes by index, because ending a turn can make more connections dirty.
   for (std::size_t next = 0; next < dirty_.size(); ++next) {
     Connection* connection = find(dirty_[next]);
     if (connection == nullptr) continue;
@@ -133,58 +133,60 @@ void Gateway::end_turn() {
     connection->end_turn();
     if (connection->finished()) remove(*connection);
   }
-  const Uplinks::Counts& counts = uplinks_->counts();
+  const AgeUplinks::Counts& counts = uplinks_->ages.counts();
+  const Delivery& delivery = uplinks_->context.delivery;
   rest_ = pacer_.after(
       {.inputs = counts.messages - std::exchange(inputs_seen_, counts.messages),
-       .deliveries = counts.deliveries - std::exchange(deliveries_seen_, counts.deliveries),
+       .deliveries = delivery.count() - std::exchange(deliveries_seen_, delivery.count()),
        .sockets = dirty_.size(),
        .writing = Duration(std::max(clock_(), began_us) - began_us)});
   dirty_.clear();
-  uplinks_->end_turn(rest_ > Duration());
+  uplinks_->publish(rest_ > Duration());
 }
 
 std::optional<Duration> Gateway::next_turn() const {
   return rest_ > Duration() ? std::optional(rest_) : std::nullopt;
 }
 
-bool Gateway::ready() const { return uplinks_->has_heard_vault() && !closing_tick_; }
+bool Gateway::ready() const { return uplinks_->vault.has_heard_vault() && !closing_tick_; }
 
 void Gateway::stop(bool patiently) {
   const std::uint64_t seconds = patiently ? context_.settings.gateway.drain_seconds : 0;
   closing_tick_ = std::min(closing_tick_.value_or(UINT64_MAX), ticks_ + seconds * kTicksPerSecond);
-  if (seconds > 0 && uplinks_->players() > 0) {
-    log::info("waiting up to {} s for {} players to link away", seconds, uplinks_->players());
+  if (seconds > 0 && uplinks_->ages.players() > 0) {
+    log::info("waiting up to {} s for {} players to link away", seconds, uplinks_->ages.players());
   }
   drain();
 }
 
 bool Gateway::stopped() const {
   if (!closing_tick_) return false;
-  const auto is_done = [](const auto& row) { return row.second.has_said_all(); };
+  const auto is_done = [](const auto& row) { return row.second.finished_writing(); };
   return ticks_ >= *closing_tick_ + kFarewellTicks ||
-         (uplinks_->settled() && std::ranges::all_of(connections_, is_done));
+         (uplinks_->all_acknowledged() && std::ranges::all_of(connections_, is_done));
 }
 
 std::vector<Metric> Gateway::metrics() const {
   std::size_t queued = 0;
   for (const auto& [id, connection] : connections_) queued += connection.queued_bytes();
-  const Uplinks::Counts& counts = uplinks_->counts();
+  const AgeUplinks::Counts& counts = uplinks_->ages.counts();
+  const Delivery& delivery = uplinks_->context.delivery;
   return {
       Metric::gauge("connections", "Open connections of clients.", connections_.size()),
       Metric::gauge("gateway_players", "Players in an age through this gateway.",
-                    uplinks_->players()),
+                    uplinks_->ages.players()),
       Metric::gauge("client_queue_bytes", "Waiting for clients to read it.", queued),
       Metric::gauge("bus_backlog_bytes", "Sent on the bus and not acknowledged.",
-                    uplinks_->backlog_bytes()),
+                    uplinks_->outbox_bytes()),
       Metric::counter("connections_accepted_total", "Connections of clients.", accepted_),
       Metric::counter("connections_refused_total", "Those past limits.connections_per_address.",
                       refused_),
       Metric::counter("messages_total", "Clients' messages passed to instances.", counts.messages),
-      Metric::counter("deliveries_total", "Net messages sent to clients.", counts.deliveries),
+      Metric::counter("deliveries_total", "Net messages sent to clients.", delivery.count()),
       Metric::histogram(
           "delay_seconds",
           "From a gateway's taking a message to this one's passing on what came of it.",
-          counts.delays),
+          delivery.delays()),
       Metric::dropped("malformed", context_.malformed_messages),
       Metric::dropped("stale_voice", counts.stale_voice)};
 }

@@ -8,7 +8,7 @@
 
 #include "gateway/connections/connection.h"
 #include "gateway/context.h"
-#include "gateway/downloads/library.h"
+#include "gateway/downloads/served_files.h"
 #include "gateway/pacer.h"
 #include "runtime/loop/service.h"
 #include "runtime/monitor/reports.h"
@@ -23,7 +23,7 @@ namespace lattice::gateway {
 // live connections, and knows no game rules.
 class Gateway final : public Service {
  public:
-  // Over all connections. Above it, those with the longest queues are closed.
+  // The most that all connections together may hold. Past it, those that hold most are closed.
   static constexpr std::size_t kMaxQueuedBytes = 256 << 20;
 
   struct Parts {
@@ -34,7 +34,7 @@ class Gateway final : public Service {
     const content::Content& content;
     std::uint32_t public_address;
     bus::Network& network;
-    // It must have finished its work before the gateway is destroyed.
+    // Reads files on another thread, which must have finished before the gateway is destroyed.
     Offload offload;
     Clock clock;
     monitor::ContentLoader load_content;
@@ -50,7 +50,8 @@ class Gateway final : public Service {
   void tick() override;
   void end_turn() override;
   std::optional<Duration> next_turn() const override;
-  // It stays ready while a worker or the vault restarts, since it holds players through that.
+  // A gateway stays ready while a worker or the vault restarts, since it holds players through
+  // that.
   bool ready() const override;
   std::vector<Metric> metrics() const override;
   void stop(bool patiently) override;
@@ -62,25 +63,26 @@ class Gateway final : public Service {
   void shed_longest_queues();
   void drain();
   void close_all();
-  void take_bulletin(const std::string& bulletin);
+  void on_bulletin(const std::string& bulletin);
 
   const Clock clock_;
-  Library library_;
+  ServedFiles files_;
   monitor::Reporter reporter_;
   const std::unique_ptr<Uplinks> uplinks_;
   Context context_;
   std::unordered_map<std::uint64_t, Connection> connections_;
   std::map<std::string, std::uint32_t> connections_by_address_;
+  // The connections that need end_turn().
   std::vector<ConnectionId> dirty_;
   Pacer pacer_;
   Duration rest_{};
-  // The counts at the end of the last turn.
+  // The uplinks' counts at the end of the last turn, from which the pacer learns this turn's.
   std::uint64_t inputs_seen_ = 0;
   std::uint64_t deliveries_seen_ = 0;
   std::uint64_t accepted_ = 0;
   std::uint64_t refused_ = 0;
   std::uint64_t ticks_ = 0;
-  // Once stopping: when the remaining connections are closed.
+  // Set while the gateway stops: the tick at which it closes the remaining connections.
   std::optional<std::uint64_t> closing_tick_;
 };
 

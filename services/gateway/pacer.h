@@ -19,12 +19,12 @@ class Pacer {
   static constexpr int kRestPerWriting = 2;
   // With so many messages in each write, the load batches by itself.
   static constexpr double kBatchedDeliveries = 5;
-  // Not all input has an answer, so it is looked for this often, and this many times.
+  // Not all input has an answer, so a round waits for one only so many pauses of this length.
   static constexpr Duration kPause{250};
   static constexpr int kMaxPauses = 6;
 
   struct Turn {
-    // Messages for instances that it took from clients.
+    // Messages for instances that were read from clients.
     std::uint64_t inputs = 0;
     std::uint64_t deliveries = 0;
     std::uint64_t sockets = 0;
@@ -33,7 +33,7 @@ class Pacer {
   };
 
   void tick();
-  // How long to rest. If at all, another turn must follow, even without input.
+  // Returns how long to rest after `turn`. A rest must be followed by a turn, even without input.
   Duration after(const Turn& turn);
   // Whether messages for instances wait for the next round.
   bool holds_input() const { return stage_ == Stage::kWaiting; }
@@ -41,7 +41,8 @@ class Pacer {
  private:
   enum class Stage { kUnpaced, kRested, kWaiting };
 
-  // Moving averages over the turns that delivered, so that a rest does not add to a hiccup.
+  // Deliveries for each socket, and the time spent writing. Both are moving averages, so that one
+  // slow turn does not earn a long rest.
   double sharing_ = 1;
   double writing_us_ = 0;
   Stage stage_ = Stage::kUnpaced;

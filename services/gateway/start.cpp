@@ -64,7 +64,7 @@ void run_gateway(const runtime::ShardOptions& shard_options,
         .or_throw();
   }
 
-  // Declared so that the thread stops before the gateway whose files it reads.
+  // `background` comes second, so that its thread stops before the gateway whose files it reads.
   std::optional<Gateway> service;
   Background background(process.loop);
   service.emplace(Gateway::Parts{
@@ -84,7 +84,7 @@ void run_gateway(const runtime::ShardOptions& shard_options,
   process.loop.every(kTick, [&] {
     if (server) server->tick();
   });
-  // The launcher asks at the gateways' address. Under `lattice up`, one answers for all.
+  // The launcher asks at the gateways' address. Under `lattice up`, the first answers for all.
   std::optional<http::Server> status_server;
   if (process.settings.http.status_port >= 0 && (!process.supervised() || name == "gateway-0")) {
     status_server.emplace(own.listen, process.settings.http.status_port, [&](const auto& request) {

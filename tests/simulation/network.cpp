@@ -152,10 +152,10 @@ class Wires::Fabric {
 
 namespace {
 
-class Link final : public bus::Link {
+class Channel final : public bus::Channel {
  public:
-  Link(Wires::Fabric& fabric, End end) : fabric_(fabric), id_(fabric.add(std::move(end))) {}
-  ~Link() override { fabric_.remove(id_); }
+  Channel(Wires::Fabric& fabric, End end) : fabric_(fabric), id_(fabric.add(std::move(end))) {}
+  ~Channel() override { fabric_.remove(id_); }
 
   void publish(std::string_view topic, const pb::Envelope& envelope) override {
     fabric_.publish(id_, topic, envelope);
@@ -175,12 +175,12 @@ class Network final : public bus::Network {
  public:
   Network(Wires::Fabric& fabric, Process& process) : fabric_(fabric), process_(process) {}
 
-  std::unique_ptr<bus::Link> bind(const std::string& endpoint, Receiver receiver,
-                                  std::function<pb::Envelope()> greeting) override {
-    return std::make_unique<Link>(
+  std::unique_ptr<bus::Channel> bind(const std::string& endpoint, Receiver receiver,
+                                     std::function<pb::Envelope()> greeting) override {
+    return std::make_unique<Channel>(
         fabric_, End{&process_, endpoint, std::move(receiver), std::move(greeting)});
   }
-  std::unique_ptr<bus::Link> connect(const std::string& endpoint, Receiver receiver) override {
+  std::unique_ptr<bus::Channel> connect(const std::string& endpoint, Receiver receiver) override {
     return bind(endpoint, std::move(receiver), nullptr);
   }
 

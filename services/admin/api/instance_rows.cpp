@@ -1,7 +1,7 @@
 #include "admin/api/instance_rows.h"
 
 #include "age/host/instance_log.h"
-#include "vault/host/committer.h"
+#include "vault/host/stored_streams.h"
 #include "vault/inspect/browse.h"
 
 namespace lattice::admin {
@@ -20,8 +20,7 @@ void InstanceRows::open(const std::string& name) {
   id_ = Uuid::from_bytes(instance.id());
   age_ = instance.age();
   // That of a retired worker is left over.
-  vault_stream_ =
-      instance.worker().empty() ? pb::StoredStream() : vault::Committer::stream_to(*tables, id_);
+  vault_stream_ = instance.worker().empty() ? pb::StoredStream() : vault::stream_to(*tables, id_);
   auto view = instance.worker().empty() ? nullptr : stores_.view(instance.worker());
   if (view) journal::require_format(*view, instance.worker(), age::kWorkerFormat);
   // Its rows may be half erased.

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "base/assert.h"
 #include "base/status.h"
 #include "store/journal/keys.h"
 
@@ -10,7 +11,8 @@ namespace lattice::age {
 Checkpoint Checkpoint::from_row(std::string_view key, std::string_view value) {
   Checkpoint checkpoint{journal::last_key_part<std::uint64_t>(key)};
   if (!checkpoint.row.ParseFromArray(value.data(), static_cast<int>(value.size()))) {
-    throw Failure("a checkpoint in a worker's store is damaged; restore it from a backup");
+    throw Failure(ErrorCode::kDamaged,
+                  "a checkpoint in a worker's store is damaged; restore it from a backup");
   }
   return checkpoint;
 }
@@ -37,7 +39,8 @@ Checkpoint InstanceLog::checkpoint(std::uint64_t offset) const {
 
 Checkpoint InstanceLog::oldest() const {
   Checkpoint oldest;
-  // A crash while trimming can leave earlier ones behind.
+  // The last one that is flagged counts, since a crash while trimming can leave earlier ones
+  // behind.
   rows_.scan(keys::checkpoints(instance_), [&](std::string_view key, std::string_view value) {
     if (auto found = Checkpoint::from_row(key, value); found.row.oldest())
       oldest = std::move(found);
@@ -64,14 +67,15 @@ pb::AgeSnapshot InstanceLog::snapshot(const Checkpoint& checkpoint) const {
   return snapshot;
 }
 
-void InstanceLog::events_after(journal::LogPosition link, const Visitor& visit) const {
+void InstanceLog::events_after(journal::LogPosition position, const Visitor& visit) const {
   pb::AgeEvent event;
-  rows_.scan_from(keys::events(instance_), event_key(link.offset + 1), [&](auto key, auto value) {
-    if (const Status status = journal::follow(link, key, value, event); !status.ok()) {
-      damaged(status.message());
-    }
-    return visit(link, event);
-  });
+  rows_.scan_from(
+      keys::events(instance_), event_key(position.offset + 1), [&](auto key, auto value) {
+        if (const Status status = journal::follow(position, key, value, event); !status.ok()) {
+          damaged(status.message());
+        }
+        return visit(position, event);
+      });
 }
 
 std::uint64_t InstanceLog::last_offset() const {
@@ -98,6 +102,7 @@ void InstanceLog::append(journal::LogPosition& last, const pb::AgeEvent& event,
 
 void InstanceLog::add_snapshot(Checkpoint checkpoint, const pb::AgeSnapshot& snapshot,
                                const pb::AgeHead& head, journal::Batch& batch) const {
+  LATTICE_ASSERT(checkpoint.offset > 0 && checkpoint.offset == head.snapshot_offset());
   std::string bytes = snapshot.SerializeAsString();
   checkpoint.row.set_snapshot_check(journal::checksum(bytes));
   checkpoint.row.set_bytes(checkpoint.row.bytes() + bytes.size());
@@ -129,7 +134,8 @@ std::string InstanceLog::snapshot_key(std::uint64_t offset) const {
 }
 
 void InstanceLog::damaged(const std::string& what) const {
-  throw Failure(fmt::format("the log of instance {} is damaged: {}; restore it from a backup",
+  throw Failure(ErrorCode::kDamaged,
+                fmt::format("the log of instance {} is damaged: {}; restore it from a backup",
                             instance_.text(), what));
 }
 

@@ -20,13 +20,14 @@ inline constexpr std::string_view kCatalogs = "c/";
 // Instances that were loaded, and must be again after a restart.
 inline constexpr std::string_view kActive = "a/";
 inline constexpr std::string_view kInstances = "i/";
-// Apart from the instances, so that one short scan sees all of them.
+// Checkpoints lie apart from the instances' other rows, so that one short scan sees all of them.
 inline constexpr std::string_view kCheckpoints = "x/";
 
 inline std::string catalog(const std::string& id) { return std::string(kCatalogs) + id; }
 inline std::string active(const Uuid& instance) { return std::string(kActive) + instance.bytes(); }
-// Empty while the instance is on its way here or away. Once it has gone, the number of the call
-// that released it, which only a stream that the vault opens later can exceed.
+// A fence keeps the worker from serving an instance. Its value is empty during a move. Once the
+// instance has left, it is the number of the call that released it, which only the number of a
+// stream that the vault opens later can exceed.
 inline std::string fence(const Uuid& instance) { return "f/" + instance.bytes(); }
 inline std::string instance(const Uuid& id) { return std::string(kInstances) + id.bytes(); }
 inline std::string events(const Uuid& id) { return instance(id) + "e"; }
@@ -57,7 +58,7 @@ struct Checkpoint {
 class InstanceLog {
  public:
   // Returns whether to go on.
-  using Visitor = std::function<bool(journal::LogPosition link, const pb::AgeEvent& event)>;
+  using Visitor = std::function<bool(journal::LogPosition position, const pb::AgeEvent& event)>;
 
   InstanceLog(const journal::Rows& rows, const Uuid& instance) : rows_(rows), instance_(instance) {}
 
@@ -66,18 +67,18 @@ class InstanceLog {
   // Empty until the first snapshot.
   pb::AgeHead head() const;
   Checkpoint checkpoint(std::uint64_t offset) const;
-  // In order. The first is where history begins.
+  // Visits the checkpoints in order, from the one at which history begins.
   void checkpoints(const std::function<bool(const Checkpoint&)>& visit) const;
   Checkpoint oldest() const;
   pb::AgeSnapshot snapshot(const Checkpoint& checkpoint) const;
 
-  // The events that follow `link`, of which none may be missing or altered.
-  void events_after(journal::LogPosition link, const Visitor& visit) const;
+  // Visits the events that follow `position`, and checks that none is missing or altered.
+  void events_after(journal::LogPosition position, const Visitor& visit) const;
   std::uint64_t last_offset() const;
-  // Of the last event at or before that time. Less than the oldest offset if there is none.
+  // The offset of the last event at or before that time, or less than the oldest if there is none.
   std::uint64_t offset_at(std::uint64_t time_us) const;
 
-  // Both add rows to `batch`, and the first moves `last` on.
+  // These three only add rows to `batch`. append() also moves `last` to the new event.
   void append(journal::LogPosition& last, const pb::AgeEvent& event, journal::Batch& batch) const;
   void add_snapshot(Checkpoint checkpoint, const pb::AgeSnapshot& snapshot, const pb::AgeHead& head,
                     journal::Batch& batch) const;

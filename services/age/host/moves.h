@@ -5,8 +5,8 @@
 
 namespace lattice::age {
 
-// The store's part in moving an instance. The worker has unloaded the instance first if the
-// call takes it out of service.
+// Answers one of the vault's calls that move an instance, and collects its `changes` to the store.
+// If the call takes the instance out of service, the worker must have unloaded it first.
 pb::Page serve_move_call(const pb::WorkerCall& call, const journal::Rows& rows,
                          journal::Batch& changes);
 

@@ -11,7 +11,8 @@ Checkpoint start_for(const InstanceLog& log, std::uint64_t offset) {
     if (checkpoint.offset <= offset) {
       nearest = checkpoint;
     } else if (!nearest) {
-      throw Failure(fmt::format("offset {} has been erased; the oldest that is kept is {}", offset,
+      throw Failure(ErrorCode::kNotFound,
+                    fmt::format("offset {} has been erased; the oldest that is kept is {}", offset,
                                 checkpoint.offset));
     }
     return checkpoint.offset < offset;
@@ -23,22 +24,23 @@ Checkpoint start_for(const InstanceLog& log, std::uint64_t offset) {
 
 Replay::Replay(const InstanceLog& log, const CatalogSource& catalogs, const Checkpoint& start)
     : instance_(catalogs, log.snapshot(start)),
-      link_(start.link()),
+      position_(start.link()),
       time_us_(start.row.time_us()) {}
 
 Replay::Replay(const InstanceLog& log, const CatalogSource& catalogs, std::uint64_t offset)
     : Replay(log, catalogs, start_for(log, offset)) {
   advance(log, offset);
-  if (link_.offset == offset) return;
-  throw Failure(fmt::format("there is no offset {}; the newest is {}", offset, link_.offset));
+  if (position_.offset == offset) return;
+  throw Failure(ErrorCode::kNotFound,
+                fmt::format("there is no offset {}; the newest is {}", offset, position_.offset));
 }
 
 void Replay::advance(const InstanceLog& log, std::uint64_t offset, const Step& step) {
-  if (link_.offset >= offset) return;
-  log.events_after(link_, [&](journal::LogPosition link, const pb::AgeEvent& event) {
-    link_ = link;
+  if (position_.offset >= offset) return;
+  log.events_after(position_, [&](journal::LogPosition position, const pb::AgeEvent& event) {
+    position_ = position;
     time_us_ = event.time_us();
-    return step(event) && link.offset < offset;
+    return step(event) && position.offset < offset;
   });
 }
 
@@ -52,7 +54,8 @@ void Replay::advance(const InstanceLog& log, std::uint64_t offset) {
 
 void Replay::apply(const pb::AgeEvent& event, Effects& effects) {
   if (const Status status = instance_.apply(event, effects); !status.ok()) {
-    throw Failure(fmt::format("event {} was accepted once and is refused now: {}", link_.offset,
+    throw Failure(ErrorCode::kDamaged,
+                  fmt::format("event {} was accepted once and is refused now: {}", position_.offset,
                               status.message()));
   }
 }

@@ -12,7 +12,7 @@ namespace lattice::age {
 // time nor memory grows with the log. Throws Failure for a damaged log or an offset not in it.
 class Replay {
  public:
-  // Must call apply() with the event, and returns whether to go on.
+  // A Step must call apply() with the event, and returns whether to go on.
   using Step = std::function<bool(const pb::AgeEvent& event)>;
 
   Replay(const InstanceLog& log, const CatalogSource& catalogs, std::uint64_t offset);
@@ -24,16 +24,16 @@ class Replay {
 
   Instance& instance() { return instance_; }
   const Instance& instance() const { return instance_; }
-  // Of the last event that was read.
-  journal::LogPosition link() const { return link_; }
-  std::uint64_t offset() const { return link_.offset; }
+  // The place and the time of the last event that was read.
+  journal::LogPosition link() const { return position_; }
+  std::uint64_t offset() const { return position_.offset; }
   std::uint64_t time_us() const { return time_us_; }
 
  private:
   Replay(const InstanceLog& log, const CatalogSource& catalogs, const Checkpoint& start);
 
   Instance instance_;
-  journal::LogPosition link_;
+  journal::LogPosition position_;
   std::uint64_t time_us_;
 };
 

@@ -66,7 +66,7 @@ void Trimmer::sweep_on(std::uint64_t before_us) {
     }
     Checkpoint checkpoint = Checkpoint::from_row(key, value);
     const Uuid instance = Uuid::from_bytes(key.substr(keys::kCheckpoints.size(), Uuid::kSize));
-    // One that is the oldest and still has its bytes was being trimmed at a crash.
+    // An oldest checkpoint that still counts bytes was being trimmed at a crash.
     const bool is_due =
         checkpoint.row.oldest() ? checkpoint.row.bytes() > 0 : checkpoint.row.time_us() < before_us;
     is_due ? void(expired[instance] = std::move(checkpoint)) : count(checkpoint);

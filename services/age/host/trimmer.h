@@ -36,12 +36,13 @@ class Trimmer {
   const std::uint64_t keep_us_;
   const std::uint64_t max_bytes_;
 
-  // Where the sweep goes on, if one is under way.
+  // The key at which the sweep goes on. Unset between sweeps.
   std::optional<std::string> next_key_ = "";
-  // By the end of a span of time. The spans widen when there are too many.
+  // The sweep's bytes of history, by the end of their span of time. Spans widen when there are
+  // many.
   std::map<std::uint64_t, std::uint64_t> bytes_by_time_;
   std::uint64_t span_us_ = 1;
-  // What is older must go to make room.
+  // History before this time must go, to bring the total within the limit.
   std::uint64_t crowded_before_us_ = 0;
   std::uint64_t bytes_ = 0;
   std::uint64_t idle_ticks_ = 0;

@@ -4,6 +4,7 @@
 
 #include "age/host/moves.h"
 #include "base/log.h"
+#include "bus/lifecycle.h"
 #include "bus/parcel.h"
 #include "bus/topics.h"
 #include "store/journal/identity.h"
@@ -13,16 +14,16 @@ namespace lattice::age {
 
 Worker::Worker(const Parts& parts)
     : settings_(parts.settings),
-      host_{parts.store, parts.clock, stored_catalogs(parts.store),
-            Setups(parts.content, parts.settings, parts.store), parts.settings.ages.snapshot_bytes},
+      context_{parts.store, parts.clock, stored_catalogs(parts.store),
+               Setups(parts.content, parts.settings, parts.store),
+               parts.settings.ages.snapshot_bytes},
       trimmer_(parts.store, parts.settings.history),
       reporter_(parts.content, parts.load_content),
-      vault_store_(parts.store.get(keys::kVaultStoreId).value_or("")),
       roster_(parts.run, parts.settings.bus.gateway_timeout_seconds * kTicksPerSecond),
-      views_(parts.store),
-      accepted_(!vault_store_.empty()) {
+      views_(parts.store) {
+  vault_binding_.bind(parts.store.get(keys::kVaultStoreId).value_or(""));
   const auto& bus = parts.settings.bus;
-  const std::string listen = bus.listen.empty() ? bus::local_endpoint(parts.name) : bus.listen;
+  const std::string listen = bus::endpoint_of(parts.name, bus.listen);
   address_.set_name(parts.name);
   address_.set_endpoint(bus.advertise.empty() ? listen : bus.advertise);
   address_.set_store(journal::establish_identity(parts.store, parts.clock()));
@@ -36,7 +37,7 @@ Worker::Worker(const Parts& parts)
   gateways_ = parts.network.bind(
       listen, [this](pb::Envelope& envelope) { from_gateway(envelope); },
       [this] { return beacon(true); });
-  vault_ = parts.network.connect(bus.vault.empty() ? bus::local_endpoint("vault") : bus.vault,
+  vault_ = parts.network.connect(bus::endpoint_of("vault", bus.vault),
                                  [this](pb::Envelope& envelope) { from_vault(envelope); });
   vault_->subscribe(bus::topic::kAll);
   vault_->subscribe(bus::topic::worker(parts.name));
@@ -51,26 +52,16 @@ void Worker::from_gateway(pb::Envelope& envelope) {
 
 void Worker::from_vault(pb::Envelope& envelope) {
   if (stopped_) return;
-  check_vault(envelope.vault_store());
+  // Identities begin with their time. An older one is the real vault's, and ours was a stand-in's.
+  if (envelope.vault_store() < vault_binding_.store() && !holds_instances())
+    vault_binding_.bind("");
+  vault_binding_.hear(envelope.vault_store());
   if (envelope.has_beacon()) on_vault_beacon(envelope);
-  if (vault_is_stranger_) return;
+  if (vault_binding_.foreign()) return;
   if (envelope.has_frame()) route(envelope);
   if (pb::WorkerCall call; envelope.has_datagram() && call.ParseFromString(envelope.datagram())) {
     on_call(call);
   }
-}
-
-void Worker::check_vault(const std::string& store) {
-  // An older store is the real one, so we were bound to an empty stand-in.
-  if (store < vault_store_ && !holds_instances()) {
-    vault_store_.clear();
-    accepted_ = false;
-  }
-  const bool stranger = !vault_store_.empty() && store != vault_store_;
-  if (stranger && !vault_is_stranger_) {
-    log::error("the vault has a different store than before; restore it from a backup");
-  }
-  vault_is_stranger_ = stranger;
 }
 
 void Worker::on_vault_beacon(const pb::Envelope& envelope) {
@@ -78,29 +69,28 @@ void Worker::on_vault_beacon(const pb::Envelope& envelope) {
   if (heard.greeting()) {
     last_call_ = 0;
     to_vault(beacon(true));
-    report();
+    send_report();
     resynchronize("");
   }
-  if (!vault_is_stranger_) take_bulletin(heard.status());
+  if (!vault_binding_.foreign()) on_bulletin(heard.status());
   const auto is_us = [&](const pb::WorkerAddress& worker) {
     return worker.name() == address_.name() && worker.store() == address_.store();
   };
-  if (accepted_ || std::ranges::none_of(heard.workers(), is_us)) return;
-  vault_store_ = envelope.vault_store();
-  host_.store.write({{std::string(keys::kVaultStoreId), vault_store_}});
-  host_.store.sync();
-  accepted_ = true;
+  if (ready() || std::ranges::none_of(heard.workers(), is_us)) return;
+  vault_binding_.bind(envelope.vault_store());
+  context_.store.write({{std::string(keys::kVaultStoreId), vault_binding_.store()}});
+  context_.store.sync();
 }
 
-void Worker::take_bulletin(const std::string& bulletin) {
+void Worker::on_bulletin(const std::string& bulletin) {
   const auto content = reporter_.hear(bulletin);
   if (!content) return;
-  host_.setups = Setups(*content, settings_, host_.store);
-  for (auto& [id, instance] : instances_) instance.reconsider_setup();
-  report();
+  context_.setups = Setups(*content, settings_, context_.store);
+  for (auto& [id, instance] : instances_) instance.on_setups_changed();
+  send_report();
 }
 
-void Worker::report() {
+void Worker::send_report() {
   pb::Envelope envelope = beacon(false);
   envelope.mutable_beacon()->set_status(reporter_.report(metrics()));
   to_vault(std::move(envelope));
@@ -108,7 +98,7 @@ void Worker::report() {
 
 void Worker::on_call(const pb::WorkerCall& call) {
   if (call.has_refusal()) throw Failure("the vault refuses this worker: " + call.refusal());
-  if (!accepted_ || call.number() <= last_call_) return;
+  if (!ready() || call.number() <= last_call_) return;
   last_call_ = call.number();
 
   const Uuid id = Uuid::from_bytes(call.instance());
@@ -121,50 +111,51 @@ void Worker::on_call(const pb::WorkerCall& call) {
   pb::WorkerAnswer answer;
   answer.set_number(call.number());
   const pb::Page page =
-      call.has_read() ? views_.read(call.read()) : serve_move_call(call, host_.store, changes);
+      call.has_read() ? views_.read(call.read()) : serve_move_call(call, context_.store, changes);
   answer.set_page(page.SerializeAsString());
   // The old worker may have trimmed history after copying it.
-  if (call.has_adopt()) erase_before_oldest(host_.store, id);
-  // Also after a read, so that no copy holds what a loss of power could take from the original.
-  // A view was synced when it was opened.
+  if (call.has_adopt()) erase_before_oldest(context_.store, id);
+  // Even a read waits for a sync, so that no copy holds what a loss of power could take from the
+  // original. A view was synced when it was opened.
   const bool is_synced = call.read().view() != 0 && !call.read().open_view();
-  if (!is_synced) host_.sync_wanted = host_.store.write(changes);
+  if (!is_synced) context_.sync_wanted = context_.store.write(changes);
   pb::Envelope envelope;
   envelope.set_datagram(answer.SerializeAsString());
   if (call.has_read_rest()) envelope.set_needs_protocol(bus::kProtocolOfRows);
-  answers_.emplace_back(is_synced ? 0 : host_.sync_wanted, std::move(envelope));
+  answers_.emplace_back(is_synced ? 0 : context_.sync_wanted, std::move(envelope));
   if (call.has_adopt()) load(id);
 }
 
 void Worker::route(pb::Envelope& envelope) {
-  if (!accepted_) return;
+  if (!ready()) return;
   const Uuid id = Uuid::from_bytes(envelope.instance());
-  if (envelope.gateway().empty() && !instances_.contains(id)) lift_fence(id, envelope);
+  if (envelope.gateway().empty() && !instances_.contains(id)) check_fence(id, envelope);
   if (HostedInstance* instance = load(id)) instance->receive(envelope);
 }
 
-void Worker::lift_fence(const Uuid& id, pb::Envelope& envelope) {
-  const std::string fence = host_.store.get(keys::fence(id)).value_or("");
+// A frame from the vault lifts the fence of an instance that has left, if its stream is newer than
+// the departure.
+void Worker::check_fence(const Uuid& id, pb::Envelope& envelope) {
+  const std::string fence = context_.store.get(keys::fence(id)).value_or("");
   if (fence.empty()) return;
   if (envelope.stream() > journal::last_key_part<std::uint64_t>(fence)) {
-    host_.store.write({{keys::fence(id), std::nullopt}});
+    context_.store.write({{keys::fence(id), std::nullopt}});
     return;
   }
   // If the vault takes us for the owner, we were restored from a backup, and it must start anew.
-  envelope.mutable_frame()->set_opening(false);
-  if (bus::answer_unknown_stream(envelope.mutable_frame())) to_vault(envelope);
+  bus::refuse_stream(envelope, [this](const auto& reset) { to_vault(reset); });
 }
 
 HostedInstance* Worker::load(const Uuid& id) {
-  if (!instances_.contains(id) && host_.store.get(keys::fence(id))) return nullptr;
+  if (!instances_.contains(id) && context_.store.get(keys::fence(id))) return nullptr;
   dirty_.insert(id);
-  return &instances_.try_emplace(id, host_, id).first->second;
+  return &instances_.try_emplace(id, context_, id).first->second;
 }
 
 void Worker::resynchronize(const std::string& gateway) {
   for (auto& [id, instance] : instances_) {
     // A new gateway may have replaced one, whose players must leave before any comes back.
-    instance.check_gateways(roster_);
+    instance.drop_dead_gateways(roster_);
     instance.resynchronize(gateway);
     dirty_.insert(id);
   }
@@ -176,12 +167,12 @@ void Worker::tick() {
   views_.tick();
   if (++ticks_ % kTicksPerSecond == 0) {
     gateways_->publish(bus::topic::kAll, beacon(false));
-    report();
+    send_report();
   }
-  trimmer_.tick(host_.clock(), host_.logged_bytes);
+  trimmer_.tick(context_.clock(), context_.logged_bytes);
   for (auto next = instances_.begin(); next != instances_.end();) {
     auto& [id, instance] = *next;
-    instance.check_gateways(roster_);
+    instance.drop_dead_gateways(roster_);
     instance.tick();
     if (instance.idle()) {
       instance.unload();
@@ -198,20 +189,19 @@ void Worker::end_turn() {
   for (const Uuid& id : dirty_) {
     const auto found = instances_.find(id);
     if (stopped_ || found == instances_.end() || !found->second.has_input_left()) continue;
-    found->second.resume();
+    found->second.apply_inputs();
     has_input_left_ |= found->second.has_input_left();
   }
-  // Append, then publish.
-  host_.store.flush();
-  if (sync_requested_ != host_.sync_wanted) host_.store.request_sync();
-  sync_requested_ = host_.sync_wanted;
-  const journal::WriteNumber synced = host_.store.synced();
+  // Nothing is published before its events are in the write-ahead log.
+  context_.store.flush();
+  if (sync_requested_ != context_.sync_wanted) context_.store.request_sync();
+  sync_requested_ = context_.sync_wanted;
+  const journal::WriteNumber synced = context_.store.synced();
 
-  const HostedInstance::Publish publish = [this](const std::string& topic,
-                                                 const pb::Envelope& envelope) {
+  const Streams::Publish publish = [this](const std::string& topic, const pb::Envelope& envelope) {
     if (!topic.empty()) {
       gateways_->publish(topic, envelope);
-    } else if (!vault_is_stranger_) {
+    } else if (!vault_binding_.foreign()) {
       to_vault(envelope);
     }
   };
@@ -230,7 +220,7 @@ std::optional<Duration> Worker::next_turn() const {
 
 void Worker::stop(bool /*patiently*/) {
   for (auto& [id, instance] : instances_) instance.write_snapshot();
-  host_.store.sync();
+  context_.store.sync();
   stopped_ = true;
 }
 
@@ -239,22 +229,23 @@ std::vector<Metric> Worker::metrics() const {
   std::size_t backlog = 0;
   for (const auto& [id, instance] : instances_) {
     players += instance.players();
-    backlog += instance.backlog_bytes();
+    backlog += instance.outbox_bytes();
   }
   std::vector<Metric> all = {
       Metric::gauge("instances_loaded", "Age instances in memory.", instances_.size()),
       Metric::gauge("instance_players", "Players in those instances.", players),
       Metric::gauge("bus_backlog_bytes", "Sent on the bus and not acknowledged.", backlog),
-      Metric::counter("events_total", "Events logged.", host_.events),
+      Metric::counter("events_total", "Events logged.", context_.events),
       Metric::gauge("history_bytes", "Events and earlier states that are kept.", trimmer_.bytes())};
-  for (const auto& [reason, count] : host_.refused) all.push_back(Metric::dropped(reason, count));
-  std::ranges::move(host_.store.metrics(), std::back_inserter(all));
+  for (const auto& [reason, count] : context_.refused)
+    all.push_back(Metric::dropped(reason, count));
+  std::ranges::move(context_.store.metrics(), std::back_inserter(all));
   return all;
 }
 
 bool Worker::holds_instances() const {
   bool any = false;
-  host_.store.scan(keys::kInstances, [&](std::string_view, std::string_view) {
+  context_.store.scan(keys::kInstances, [&](std::string_view, std::string_view) {
     any = true;
     return false;
   });
@@ -264,7 +255,7 @@ bool Worker::holds_instances() const {
 pb::Envelope Worker::beacon(bool greeting) const {
   pb::Envelope envelope;
   envelope.mutable_beacon()->set_greeting(greeting);
-  envelope.set_vault_store(vault_store_);
+  envelope.set_vault_store(vault_binding_.store());
   *envelope.mutable_beacon()->add_workers() = address_;
   return envelope;
 }

@@ -9,6 +9,7 @@
 #include "age/host/hosted_instance.h"
 #include "age/host/trimmer.h"
 #include "bus/network.h"
+#include "bus/vault_binding.h"
 #include "runtime/loop/service.h"
 #include "runtime/monitor/reports.h"
 #include "store/pages/pages.h"
@@ -36,7 +37,7 @@ class Worker final : public Service {
   void tick() override;
   void end_turn() override;
   std::optional<Duration> next_turn() const override;
-  bool ready() const override { return accepted_; }
+  bool ready() const override { return !vault_binding_.store().empty(); }
   std::vector<Metric> metrics() const override;
   void stop(bool patiently) override;
   bool stopped() const override { return stopped_; }
@@ -44,13 +45,12 @@ class Worker final : public Service {
  private:
   void from_gateway(pb::Envelope& envelope);
   void from_vault(pb::Envelope& envelope);
-  void check_vault(const std::string& store);
   void on_vault_beacon(const pb::Envelope& envelope);
-  void take_bulletin(const std::string& bulletin);
-  void report();
+  void on_bulletin(const std::string& bulletin);
+  void send_report();
   void on_call(const pb::WorkerCall& call);
   void route(pb::Envelope& envelope);
-  void lift_fence(const Uuid& id, pb::Envelope& envelope);
+  void check_fence(const Uuid& id, pb::Envelope& envelope);
   // Null while the instance belongs to another worker.
   HostedInstance* load(const Uuid& id);
   void resynchronize(const std::string& gateway);
@@ -59,27 +59,26 @@ class Worker final : public Service {
   void to_vault(pb::Envelope envelope);
 
   const settings::Settings& settings_;
-  Host host_;
+  Context context_;
   Trimmer trimmer_;
   monitor::Reporter reporter_;
   pb::WorkerAddress address_;
-  // Empty until a vault has accepted this store. Until then nothing is served, since the store
+  // Unbound until a vault has accepted this store. Until then nothing is served, since the store
   // might be an empty stand-in for one that was lost.
-  std::string vault_store_;
+  bus::VaultBinding vault_binding_;
   bus::Roster roster_;
   pages::Views views_;
   std::map<Uuid, HostedInstance> instances_;
-  // Those that may have something to publish, or input left.
+  // The instances that may have something to publish, or input left.
   std::set<Uuid> dirty_;
+  // Answers to the vault's calls, each with the write that must be synced before it is sent.
   std::deque<std::pair<journal::WriteNumber, pb::Envelope>> answers_;
-  std::unique_ptr<bus::Link> gateways_;
-  std::unique_ptr<bus::Link> vault_;
+  std::unique_ptr<bus::Channel> gateways_;
+  std::unique_ptr<bus::Channel> vault_;
 
   std::uint64_t ticks_ = 0;
   std::uint64_t last_call_ = 0;
   journal::WriteNumber sync_requested_ = 0;
-  bool accepted_ = false;
-  bool vault_is_stranger_ = false;
   bool has_input_left_ = false;
   bool stopped_ = false;
 };

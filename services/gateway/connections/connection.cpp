@@ -4,27 +4,10 @@
 
 #include <algorithm>
 
+#include "base/assert.h"
 #include "base/log.h"
 
 namespace lattice::gateway {
-namespace {
-
-constexpr std::int64_t kBurstSeconds = 10;
-// How long a closing connection has to take what is queued and to close its own side.
-constexpr std::uint64_t kClosingTicks = 5 * kTicksPerSecond;
-// A larger buffer is given back once it is not needed.
-constexpr std::size_t kKeptCapacity = 16 << 10;
-
-void refill(std::int64_t& allowance, std::int64_t per_second) {
-  allowance = std::min(allowance + per_second / static_cast<std::int64_t>(kTicksPerSecond),
-                       per_second * kBurstSeconds);
-}
-
-void release_if_empty(std::string& buffer) {
-  if (buffer.empty() && buffer.capacity() > kKeptCapacity) buffer.shrink_to_fit();
-}
-
-}  // namespace
 
 Connection::Connection(ConnectionId id, std::unique_ptr<Socket> socket, std::string address,
                        const settings::Settings::Limits& limits, std::vector<ConnectionId>& dirty)
@@ -32,16 +15,14 @@ Connection::Connection(ConnectionId id, std::unique_ptr<Socket> socket, std::str
       socket_(std::move(socket)),
       address_(std::move(address)),
       limits_(limits),
-      dirty_(dirty),
-      message_allowance_(limits.messages_per_second * kBurstSeconds),
-      byte_allowance_(limits.bytes_per_second * kBurstSeconds) {}
+      dirty_(dirty) {}
 
 void Connection::start(std::unique_ptr<Conversation> handshake) {
   conversation_ = std::move(handshake);
   socket_->start({.received = [this](std::span<char> bytes) { on_received(bytes); },
                   .writable =
                       [this] {
-                        writable_ = true;
+                        output_.on_writable();
                         mark_dirty();
                       },
                   .ended =
@@ -52,21 +33,20 @@ void Connection::start(std::unique_ptr<Conversation> handshake) {
 }
 
 void Connection::encrypt(std::string_view key) {
-  ready_bytes_ = output_.size();
-  encrypt_.emplace(key);
-  decrypt_.emplace(key);
+  output_.start_encrypting(key);
+  input_cipher_.emplace(key);
 }
 
-protocol::Decoded Connection::pass_over(std::size_t bytes, std::size_t limit,
-                                        std::string_view name) {
-  complain(fmt::format("{}: its {} bytes are over the limit of {}", name, bytes, limit));
-  passing_over_ = bytes;
+protocol::Decoded Connection::skip_message(std::size_t bytes, std::size_t limit,
+                                           std::string_view name) {
+  log_dropped(fmt::format("{}: its {} bytes are over the limit of {}", name, bytes, limit));
+  bytes_to_skip_ = bytes;
   return {protocol::Decoded::State::kComplete, 0};
 }
 
 std::string& Connection::output() {
   mark_dirty();
-  return output_;
+  return output_.buffer();
 }
 
 void Connection::add_unacknowledged(std::size_t bytes) {
@@ -75,185 +55,151 @@ void Connection::add_unacknowledged(std::size_t bytes) {
 }
 
 void Connection::acknowledge(std::size_t bytes) {
-  const bool was_held_up = !may_take();
+  const bool was_held_up = !may_read();
+  LATTICE_ASSERT(unacknowledged_ > 0 && unacknowledged_bytes_ >= bytes);
   --unacknowledged_;
   unacknowledged_bytes_ -= bytes;
   if (was_held_up) mark_dirty();
 }
 
-void Connection::explain(pb::NetError reason) {
-  if (!closing_) conversation_->explain(reason);
-}
-
 void Connection::close() {
   if (std::exchange(closing_, true)) return;
-  if (conversation_->is_explained_elsewhere()) lingering_ticks_ = kLingerTicks;
+  if (conversation_->reason_travels_elsewhere()) linger_ticks_left_ = kLingerTicks;
   conversation_->on_closed();
   mark_dirty();
 }
 
-void Connection::close_for(std::string_view fault) {
-  if (!closing_) log::client_fault(fmt::format("closed {}: {}", conversation_->describe(), fault));
+void Connection::close_for(std::string_view fault, std::optional<pb::NetError> shown) {
+  if (closing_) return;
+  if (shown) conversation_->set_close_reason(*shown);
+  log::client_fault(fmt::format("closed {}: {}", conversation_->describe(), fault));
   close();
 }
 
-bool Connection::report(std::string_view line) {
-  if (report_ticks_ > (kReportBurst - 1) * kTicksPerSecond) return false;
-  report_ticks_ += kTicksPerSecond;
+void Connection::abort(std::string_view fault, pb::NetError shown) {
+  close_for(fault, shown);
+  output_.discard();
+  finished_ = linger_ticks_left_ == 0;
+  mark_dirty();
+}
+
+bool Connection::log_fault(std::string_view line) {
+  if (!rate_limiter_.take_log_line()) return false;
   log::client_fault(line);
   return true;
 }
 
-void Connection::complain(std::string_view fault) {
-  report(fmt::format("dropped a message from {}: {}", conversation_->describe(), fault));
-}
-
-void Connection::abort(std::string_view fault) {
-  close_for(fault);
-  backlog_ = {};
-  output_.clear();
-  ready_bytes_ = 0;
-  finished_ = lingering_ticks_ == 0;
-  mark_dirty();
+void Connection::log_dropped(std::string_view fault) {
+  log_fault(fmt::format("dropped a message from {}: {}", conversation_->describe(), fault));
 }
 
 void Connection::mark_dirty() {
   if (!std::exchange(is_dirty_, true)) dirty_.push_back(id_);
 }
 
-bool Connection::may_take() const {
-  return !closing_ && conversation_->attentive() && queued_bytes() < kBusyQueuedBytes &&
-         unacknowledged_bytes_ < kMaxUnacknowledgedBytes &&
-         (!limits_.enabled || (message_allowance_ > 0 && byte_allowance_ > 0));
+bool Connection::may_read() const {
+  return !closing_ && conversation_->wants_input() && queued_bytes() < kBusyQueuedBytes &&
+         unacknowledged_bytes_ < kMaxUnacknowledgedBytes && rate_limiter_.exhausted() == nullptr;
 }
 
 void Connection::on_received(std::span<char> bytes) {
   if (closing_) return;
   if (established_) silent_ticks_ = 0;
-  if (decrypt_) decrypt_->apply(bytes);
+  if (input_cipher_) input_cipher_->apply(bytes);
   // Usually the bytes are whole messages, and need no copy.
-  if (input_.empty()) bytes = bytes.subspan(take_messages(bytes));
+  if (input_.empty()) bytes = bytes.subspan(read_messages(bytes));
   input_.append(bytes.data(), bytes.size());
-  if (!input_.empty() || !may_take()) mark_dirty();
+  if (!input_.empty() || !may_read()) mark_dirty();
 }
 
-std::size_t Connection::take_messages(std::span<char> bytes) {
+std::size_t Connection::read_messages(std::span<char> bytes) {
   std::size_t taken = 0;
-  while (taken < bytes.size() && bytes.size() - taken >= input_needed_ && may_take()) {
-    if (passing_over_ > 0) {
-      const std::size_t dropped = std::min(passing_over_, bytes.size() - taken);
-      passing_over_ -= dropped;
+  while (taken < bytes.size() && bytes.size() - taken >= input_needed_ && may_read()) {
+    if (bytes_to_skip_ > 0) {
+      const std::size_t dropped = std::min(bytes_to_skip_, bytes.size() - taken);
+      bytes_to_skip_ -= dropped;
       taken += dropped;
-      weigh_bytes(dropped);
+      rate_limiter_.charge_bytes(dropped);
       continue;
     }
     const protocol::Decoded decoded =
-        conversation_->take({bytes.data() + taken, bytes.size() - taken});
+        conversation_->read_message({bytes.data() + taken, bytes.size() - taken});
     if (decoded.malformed()) close_for(decoded.error);
     input_needed_ = decoded.incomplete() ? decoded.size : 0;
     if (!decoded.complete()) break;
     taken += decoded.size;
-    --message_allowance_;
-    byte_allowance_ -= static_cast<std::int64_t>(decoded.size);
+    rate_limiter_.charge_message(decoded.size);
     if (next_conversation_) {
       conversation_ = std::move(next_conversation_);
       established_ = true;
-      if (decrypt_) decrypt_->apply(bytes.subspan(taken));
+      if (input_cipher_) input_cipher_->apply(bytes.subspan(taken));
     }
   }
   return taken;
 }
 
-std::span<char> Connection::take_plain_output() {
-  return std::span(output_).subspan(std::exchange(ready_bytes_, output_.size()));
-}
-
-bool Connection::has_much_to_encrypt() const {
-  constexpr std::size_t kMuch = 1024;
-  return encrypt_ && output_.size() - ready_bytes_ >= kMuch;
-}
-
-void Connection::encrypt_beside(Connection& other) {
-  if (!encrypt_ || !other.encrypt_ || &other == this) return;
-  encrypt_->apply_beside(take_plain_output(), *other.encrypt_, other.take_plain_output());
-}
-
-void Connection::write_output() {
-  if (encrypt_) encrypt_->apply(take_plain_output());
-  std::string_view fresh = output_;
-  if (writable_ && queued_bytes() > 0) {
-    backlog_.write_to(*socket_);
-    if (backlog_.size() == 0 && !fresh.empty()) fresh.remove_prefix(socket_->write(fresh));
-    writable_ = backlog_.size() == 0 && fresh.empty();
-    unwritable_ticks_ = 0;
-  }
-  backlog_.add(fresh);
-  was_busy_ |= output_.size() > output_.capacity() / 8;
-  output_.clear();
-  ready_bytes_ = 0;
-}
-
 void Connection::end_turn() {
   if (finished_) return;
-  input_.erase(0, take_messages(input_));
-  // Only now, so that the last words of a client that has left still count.
-  if (client_ended_ && may_take()) close();
-  const bool was_held_up = !may_take();
-  if (client_ended_) lingering_ticks_ = 0;
-  // What is queued waits too, since it may be the refusal of a join.
-  if (lingering_ticks_ == 0) write_output();
+  input_.erase(0, read_messages(input_));
+  // Closing comes after reading, so that the last messages of a client that has left still count.
+  if (client_ended_ && may_read()) close();
+  const bool was_held_up = !may_read();
+  if (client_ended_) linger_ticks_left_ = 0;
+  // A lingering connection writes nothing, since its output may be the refusal of a join.
+  if (linger_ticks_left_ == 0) output_.write_to(*socket_);
   is_dirty_ = false;
 
   if (queued_bytes() > kMaxQueuedBytes) {
-    explain(pb::NET_SERVER_BUSY);
-    return abort(fmt::format("it has left more than {} bytes unread", kMaxQueuedBytes));
+    return abort(fmt::format("it has left more than {} bytes unread", kMaxQueuedBytes),
+                 pb::NET_SERVER_BUSY);
   }
   if (closing_) {
     // Closing with input unread would reset the connection, which the game does not notice.
-    const bool is_done = lingering_ticks_ == 0 && queued_bytes() == 0;
-    if (is_done && !std::exchange(writing_finished_, true)) socket_->finish_writing();
-    finished_ = writing_finished_ && client_ended_;
+    const bool is_done = linger_ticks_left_ == 0 && queued_bytes() == 0;
+    if (is_done && !std::exchange(finished_writing_, true)) socket_->finish_writing();
+    finished_ = finished_writing_ && client_ended_;
   } else {
-    conversation_->on_room();
-    if (was_held_up && may_take()) mark_dirty();
+    conversation_->on_output_written();
+    if (was_held_up && may_read()) mark_dirty();
   }
-  socket_->set_reading(closing_ || may_take());
+  socket_->set_reading(closing_ || may_read());
 }
 
 void Connection::tick() {
+  // How long a closing client has to take what is queued and to close its own side.
+  constexpr std::uint64_t kClosingTicks = 5 * kTicksPerSecond;
   release_if_empty(input_);
-  // Growing it anew after each tick would cost a flood a tenth of its speed.
-  if (!std::exchange(was_busy_, false)) release_if_empty(output_);
-  if (lingering_ticks_ > 0) {
-    if (--lingering_ticks_ == 0) mark_dirty();
-    return;
-  }
-  if (closing_) {
+  output_.release_memory();
+  if (linger_ticks_left_ > 0) {
+    if (--linger_ticks_left_ == 0) mark_dirty();
+  } else if (closing_) {
     finished_ |= ++closing_ticks_ > kClosingTicks;
     if (finished_) mark_dirty();
-    return;
+  } else {
+    tick_open();
   }
-  if (report_ticks_ > 0) --report_ticks_;
-  const bool was_held_up = !may_take();
-  if (limits_.enabled && std::min(message_allowance_, byte_allowance_) <= 0 &&
-      !std::exchange(was_slowed_, true)) {
-    report(fmt::format("slowed {} (limits.{}_per_second)", conversation_->describe(),
-                       message_allowance_ <= 0 ? "messages" : "bytes"));
+}
+
+void Connection::tick_open() {
+  rate_limiter_.refill_log_lines();
+  const bool was_held_up = !may_read();
+  if (const char* unit = rate_limiter_.exhausted();
+      unit != nullptr && !std::exchange(was_slowed_, true)) {
+    log_fault(fmt::format("slowed {} (limits.{}_per_second)", conversation_->describe(), unit));
   }
-  refill(message_allowance_, limits_.messages_per_second);
-  refill(byte_allowance_, limits_.bytes_per_second);
-  if (was_held_up && may_take()) mark_dirty();
+  rate_limiter_.refill_input();
+  if (was_held_up && may_read()) mark_dirty();
 
   const std::uint32_t seconds = established_ ? limits_.idle_seconds : limits_.handshake_seconds;
   if (!was_held_up && ++silent_ticks_ > seconds * kTicksPerSecond) {
-    explain(pb::NET_TIMEOUT);
     close_for(established_
                   ? fmt::format("silent for {} s (limits.idle_seconds)", seconds)
-                  : fmt::format("no handshake in {} s (limits.handshake_seconds)", seconds));
+                  : fmt::format("no handshake in {} s (limits.handshake_seconds)", seconds),
+              pb::NET_TIMEOUT);
   }
-  if (!writable_ && ++unwritable_ticks_ > limits_.idle_seconds * kTicksPerSecond) {
-    explain(pb::NET_TIMEOUT);
-    abort(fmt::format("it has read nothing for {} s (limits.idle_seconds)", limits_.idle_seconds));
+  if (output_.tick_blocked() > limits_.idle_seconds * kTicksPerSecond) {
+    abort(fmt::format("it has read nothing for {} s (limits.idle_seconds)", limits_.idle_seconds),
+          pb::NET_TIMEOUT);
   }
 }
 

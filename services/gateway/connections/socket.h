@@ -12,7 +12,7 @@ class Socket {
   struct Events {
     // The bytes may be changed in place, and are gone after the call.
     std::function<void(std::span<char> bytes)> received;
-    // After a write that was not taken whole.
+    // The socket has room again, after a write that it did not take whole.
     std::function<void()> writable;
     // The client will send no more.
     std::function<void()> ended;

@@ -35,7 +35,7 @@ class TcpServer {
   const Descriptor listener_;
   const std::unique_ptr<loop::Watch> watch_;
   const Accept accept_;
-  // Accepting failed, and is tried again at the next tick.
+  // Set when accepting has failed, as for lack of descriptors. The next tick tries again.
   bool paused_ = false;
 };
 

@@ -18,7 +18,8 @@ namespace {
 
 using Request = pb::auth::Request;
 
-// Each may be answered with a megabyte, and all of that must fit in the connection's queue.
+// How many requests may await the vault. Each may be answered with a megabyte, and all of that must
+// fit in the connection's queue.
 constexpr std::size_t kMaxUnanswered = 16;
 static_assert(Connection::kBusyQueuedBytes +
                   std::max(kMaxUnanswered * protocol::kLargeNodeBytes, protocol::kMaxNodeBytes) <
@@ -56,19 +57,19 @@ class AuthConversation final : public Conversation {
     connection_.send(reply);
   }
 
-  protocol::Decoded take(std::string_view bytes) override {
+  protocol::Decoded read_message(std::string_view bytes) override {
     pb::VaultInput input;
     protocol::Decoded decoded = protocol::decode(bytes, *input.mutable_request());
     // Only a request's last buffer can be this large, so the size is that of the whole.
     if (const std::size_t limit = size_limit(input.request()); decoded.size > limit) {
       refuse(input.request(), pb::NET_INVALID_PARAMETER);
-      return connection_.pass_over(decoded.size, limit, protocol::name_of(input.request()));
+      return connection_.skip_message(decoded.size, limit, protocol::name_of(input.request()));
     }
     if (decoded.complete()) handle(input);
     return decoded;
   }
 
-  bool attentive() const override {
+  bool wants_input() const override {
     // Until the login has its answer, it is not known what the next request may do.
     const std::size_t limit = identity_.account_name().empty() ? 1 : kMaxUnanswered;
     return std::max(connection_.unacknowledged(), fetches_owed_) < limit && !downloads_.full() &&
@@ -95,9 +96,10 @@ class AuthConversation final : public Conversation {
       fetching_large_ = false;
       deferred_.pop_front();
     }
-    const bool needs_our_part = (given.has_login() || given.has_age() || given.has_age_ex()) &&
-                                protocol::result_of(given) == pb::NET_SUCCESS;
-    if (!needs_our_part) return connection_.send(given);
+    const bool needs_gateway_fields =
+        (given.has_login() || given.has_age() || given.has_age_ex()) &&
+        protocol::result_of(given) == pb::NET_SUCCESS;
+    if (!needs_gateway_fields) return connection_.send(given);
     pb::auth::Reply reply = given;
     if (reply.has_login())
       reply.mutable_login()->set_file_key(wire::encode(context_.secrets.file_key));
@@ -106,7 +108,7 @@ class AuthConversation final : public Conversation {
     connection_.send(reply);
   }
 
-  void on_room() override {
+  void on_output_written() override {
     downloads_.advance();
     fetch_large_node();
   }
@@ -116,7 +118,8 @@ class AuthConversation final : public Conversation {
   void on_drain() override {
     if (connection_.unacknowledged() > 0 || fetches_owed_ > 0 || !deferred_.empty()) return;
     if (handed_over_) {
-      // It tries only until 30 s after it last heard from us, and its pings are that far apart.
+      // The client reconnects only until 30 s after it last heard from us, and its pings are that
+      // far apart. So it gets one now.
       pb::auth::Reply reply;
       reply.mutable_ping();
       connection_.send(reply);
@@ -128,15 +131,15 @@ class AuthConversation final : public Conversation {
   }
 
   // Without an age to lose, the client comes back by itself and the player notices nothing.
-  void on_all_ending(pb::NetError reason) override {
-    if (!context_.uplinks.has_player(PlayerId(identity_.player()))) return;
+  void on_gateway_closing(pb::NetError reason) override {
+    if (!context_.uplinks.ages.has_player(PlayerId(identity_.player()))) return;
     kick_off(reason);
     connection_.close();
   }
 
   bool may_carry_a_reason() const override { return identity_.player() != 0; }
 
-  void on_closed() override { context_.uplinks.report_closed(connection_); }
+  void on_closed() override { context_.uplinks.vault.send_closed(connection_); }
 
  private:
   std::size_t size_limit(const Request& request) const {
@@ -174,13 +177,15 @@ class AuthConversation final : public Conversation {
       case Request::kRegisterClient: return register_client(request.register_client().build_id());
       case Request::kListFiles:
       case Request::kDownload: return serve_files(request);
-      case Request::kChunkAck: return connection_.weigh(0);
+      // Acknowledgements come as fast as we send, so they cost nothing.
+      case Request::kChunkAck: return connection_.rate_limiter().reprice_message(0);
       case Request::kPythonTraceback:
-        return log_report("Python traceback", request.python_traceback().text());
-      case Request::kStackDump: return log_report("stack dump", request.stack_dump().text());
-      case Request::kDebuggerConnected: return log_report("notice", "a debugger was attached");
+        return log_client_text("Python traceback", request.python_traceback().text());
+      case Request::kStackDump: return log_client_text("stack dump", request.stack_dump().text());
+      case Request::kDebuggerConnected: return log_client_text("notice", "a debugger was attached");
       case Request::kPropagateBuffer:
-        return connection_.complain("propagate_buffer: net messages belong on a game connection");
+        return connection_.log_dropped(
+            "propagate_buffer: net messages belong on a game connection");
       default: return registered_ ? forward(input) : refuse(request, pb::NET_LOGIN_DENIED);
     }
   }
@@ -219,28 +224,28 @@ class AuthConversation final : public Conversation {
           crossings_.of_save(input.request().save_node().node_id(), context_.clock()));
     }
     input.set_defer_if_large(input.request().has_fetch_node() && !fetching_large_);
-    context_.uplinks.to_vault(connection_, input);
+    context_.uplinks.vault.send(connection_, input);
   }
 
   void refuse(const Request& request, pb::NetError result) {
     if (const auto reply = protocol::refusal(request, result)) connection_.send(*reply);
   }
 
-  void log_report(std::string_view kind, std::string_view text) {
-    connection_.report(fmt::format("{} from {}: {}", kind, describe(), text));
+  void log_client_text(std::string_view kind, std::string_view text) {
+    connection_.log_fault(fmt::format("{} from {}: {}", kind, describe(), text));
   }
 
   void serve_files(const Request& request) {
     if (identity_.account_name().empty()) return refuse(request, pb::NET_SERVICE_FORBIDDEN);
-    const Library& library = context_.library;
+    const ServedFiles& files = context_.files;
     if (request.has_list_files()) {
-      return downloads_.add([&library, wanted = request.list_files()](std::string& out) {
-        protocol::encode(list_files(library, wanted), out);
+      return downloads_.add([&files, wanted = request.list_files()](std::string& out) {
+        protocol::encode(list_files(files, wanted), out);
         return false;
       });
     }
     downloads_.add_file(
-        [&library, path = request.download().path()] { return library.open_secure(path); },
+        [&files, path = request.download().path()] { return files.open_secure(path); },
         [wanted = request.download()](const Result<std::string>& piece, std::uint32_t offset,
                                       std::uint32_t size, std::string& out) {
           pb::auth::Reply reply;
@@ -252,12 +257,12 @@ class AuthConversation final : public Conversation {
         });
   }
 
-  static pb::auth::Reply list_files(const Library& library,
+  static pb::auth::Reply list_files(const ServedFiles& files,
                                     const pb::auth::ListFilesRequest& request) {
     pb::auth::Reply reply;
     pb::auth::ListFilesReply& list = *reply.mutable_list_files();
     list.set_transaction(request.transaction());
-    const auto entries = library.secure_list(request.directory(), request.extension());
+    const auto entries = files.secure_list(request.directory(), request.extension());
     if (!entries.ok()) {
       log::client_fault(fmt::format("no list of {} files in {}: {}", request.extension(),
                                     request.directory(), entries.status().message()));
@@ -280,12 +285,13 @@ class AuthConversation final : public Conversation {
   const Uuid token_ = random_uuid();
   const std::uint32_t challenge_ = random_u32();
   pb::VaultOutput::Identity identity_;
-  // The vault's acknowledgement of a request may arrive well before a long answer.
+  // Fetches are counted apart, since the vault may acknowledge one well before its long answer.
   std::size_t fetches_owed_ = 0;
   // Fetches of large nodes. Each is asked for again when nothing else is owed or queued.
   std::deque<pb::auth::NodeIdRequest> deferred_;
   bool fetching_large_ = false;
   bool registered_ = false;
+  // Set while draining, once the vault has been told that this connection is over.
   bool handed_over_ = false;
 };
 

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "uru/protocol/sizes.h"
+
 namespace lattice::gateway {
 namespace {
 
@@ -20,11 +22,11 @@ pb::VaultInput::Crossing Crossings::of_save(std::uint32_t node, std::uint64_t no
     return pb::VaultInput::CROSSED;
   }
   const auto last = std::ranges::find(answers_.rbegin(), answers_.rend(), node, &Answer::node);
-  if (last == answers_.rend() || now_us - last->sent_us >= kLongestUs) {
+  if (last == answers_.rend() || now_us - last->sent_us >= protocol::kLongestRoundTripUs) {
     return pb::VaultInput::NOT_CROSSED;
   }
-  // A longer one says more about a stall than about the line.
-  const bool is_measured = round_trip_us_ < kLongestUs;
+  // A longer round trip says more about a stall than about the line.
+  const bool is_measured = round_trip_us_ < protocol::kLongestRoundTripUs;
   return is_measured && now_us - last->sent_us + kRoundTripErrorUs < round_trip_us_
              ? pb::VaultInput::CROSSED
              : pb::VaultInput::MAYBE_CROSSED;
@@ -34,7 +36,9 @@ void Crossings::on_answer(const pb::auth::FetchNodeReply& answer, std::uint64_t 
   unanswered_.erase(answer.transaction());
   const pb::Node& node = answer.node();
   if (node.type() != kSdlNodeType) return;
-  std::erase_if(answers_, [&](const Answer& old) { return now_us - old.sent_us >= kLongestUs; });
+  std::erase_if(answers_, [&](const Answer& old) {
+    return now_us - old.sent_us >= protocol::kLongestRoundTripUs;
+  });
   if (answers_.size() == kMaxAnswers) answers_.erase(answers_.begin());
   answers_.push_back({node.id(), now_us});
 }

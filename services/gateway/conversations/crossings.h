@@ -13,8 +13,6 @@ namespace lattice::gateway {
 // answer really went out.
 class Crossings {
  public:
-  // A round trip of 300 ms, and some frames.
-  static constexpr std::uint64_t kLongestUs = 400'000;
   static constexpr std::size_t kMaxAnswers = 64;
 
   // `now_us` is when the key exchange was answered. A client's first request follows that at once.
@@ -34,9 +32,9 @@ class Crossings {
 
   const std::uint64_t began_us_;
   std::uint64_t round_trip_us_ = 0;
-  // Nodes by transaction. A connection has few requests unanswered.
+  // The node of each unanswered fetch, by transaction. A connection has few of those.
   std::map<std::uint32_t, std::uint32_t> unanswered_;
-  // Those of SDL nodes, oldest first.
+  // The recent answers to fetches of SDL nodes, oldest first.
   std::vector<Answer> answers_;
 };
 

@@ -21,14 +21,14 @@ void describe_entry(const content::ManifestEntry& entry, pb::file::ManifestEntry
   out.set_flags(entry.flags);
 }
 
-void encode_manifest(const Library& library, const pb::file::NamedRequest& request,
+void encode_manifest(const ServedFiles& files, const pb::file::NamedRequest& request,
                      std::string& out) {
   pb::file::Reply reply;
   pb::file::ManifestReply& manifest = *reply.mutable_manifest();
   manifest.set_transaction(request.transaction());
-  const auto entries = library.manifest(request.name());
+  const auto entries = files.manifest(request.name());
   if (!entries.ok()) {
-    // Every client asks for this one, and then does without.
+    // Every client asks for SecurePreloader and does without it, so that is not worth a line.
     if (!equals_ignoring_ascii_case(request.name(), "SecurePreloader")) {
       log::client_fault(
           fmt::format("no manifest \"{}\": {}", request.name(), entries.status().message()));
@@ -52,25 +52,25 @@ class FileConversation final : public Conversation {
   FileConversation(Connection& connection, Context& context)
       : connection_(connection), context_(context), downloads_(connection, context.offload) {}
 
-  protocol::Decoded take(std::string_view bytes) override {
+  protocol::Decoded read_message(std::string_view bytes) override {
     pb::file::Request request;
     protocol::Decoded decoded = protocol::decode(bytes, request);
     if (decoded.complete()) handle(request);
     return decoded;
   }
 
-  bool attentive() const override { return !downloads_.full(); }
+  bool wants_input() const override { return !downloads_.full(); }
   std::string describe() const override {
     return fmt::format("a file connection from {}", connection_.address());
   }
-  void on_room() override { downloads_.advance(); }
+  void on_output_written() override { downloads_.advance(); }
   void on_drain() override {
     if (downloads_.empty() && !connection_.has_unread_input()) connection_.close();
   }
 
  private:
   void handle(const pb::file::Request& request) {
-    const Library& library = context_.library;
+    const ServedFiles& files = context_.files;
     pb::file::Reply reply;
     if (request.has_ping()) {
       *reply.mutable_ping() = request.ping();
@@ -80,20 +80,20 @@ class FileConversation final : public Conversation {
       reply.mutable_build_id()->set_build_id(context_.settings.shard.build_id);
       connection_.send(reply);
     } else if (request.has_manifest()) {
-      downloads_.add([&library, named = request.manifest()](std::string& out) {
-        encode_manifest(library, named, out);
+      downloads_.add([&files, named = request.manifest()](std::string& out) {
+        encode_manifest(files, named, out);
         return false;
       });
     } else if (request.has_download()) {
       download(request.download());
     } else {
-      connection_.weigh(0);
+      connection_.rate_limiter().reprice_message(0);
     }
   }
 
   void download(const pb::file::NamedRequest& request) {
     downloads_.add_file(
-        [&library = context_.library, path = request.name()] { return library.open(path); },
+        [&files = context_.files, path = request.name()] { return files.open(path); },
         [request](const Result<std::string>& piece, std::uint32_t, std::uint32_t size,
                   std::string& out) {
           pb::file::Reply reply;

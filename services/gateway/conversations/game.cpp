@@ -13,14 +13,14 @@ namespace lattice::gateway {
 namespace {
 
 constexpr std::size_t kMaxUnacknowledged = 256;
-// Against the rate limit. A client asks once, and the answer may be megabytes.
-constexpr int kStateRequestWeight = 500;
-// The answer may be a megabyte.
-constexpr int kGameListingWeight = 100;
-// For the members and for the state.
+// What these two requests count against the rate limit, since their answers may be megabytes.
+constexpr int kStateRequestPrice = 500;
+constexpr int kGameListingPrice = 100;
+// A client that links in asks for the members and for the state together, so those need not wait.
 constexpr std::uint64_t kRequestsAtLinkIn = 2;
 
-// What the instance will have to inflate. It refuses a larger claim unread.
+// How many bytes the instance will inflate the payload to. It refuses a claim over the limit
+// unread.
 std::size_t inflated_size(const pb::AgeInput& input) {
   const pb::Payload& payload = input.has_state()   ? input.state().payload()
                                : input.has_clone() ? input.clone().relay().payload()
@@ -34,16 +34,16 @@ class GameConversation final : public Conversation {
   GameConversation(Connection& connection, Context& context)
       : connection_(connection), context_(context) {}
 
-  protocol::Decoded take(std::string_view bytes) override {
+  protocol::Decoded read_message(std::string_view bytes) override {
     protocol::Decoded decoded = protocol::decode(bytes, request_);
     if (decoded.size > protocol::kMaxMessageBytes) {
       ++context_.malformed_messages;
       const std::string_view name = protocol::name_of(std::exchange(request_, {}));
-      return connection_.pass_over(decoded.size, protocol::kMaxMessageBytes, name);
+      return connection_.skip_message(decoded.size, protocol::kMaxMessageBytes, name);
     }
     if (!decoded.complete()) return decoded;
     if (request_.has_propagate_buffer()) {
-      propagate(request_.propagate_buffer());
+      forward_net_message(request_.propagate_buffer());
     } else if (request_.has_join()) {
       join(request_.join());
     } else if (request_.has_ping()) {
@@ -51,13 +51,13 @@ class GameConversation final : public Conversation {
       *reply.mutable_ping() = request_.ping();
       connection_.send(reply);
     } else {
-      play(request_.game_manager().data());
+      forward_game_message(request_.game_manager().data());
     }
     request_.Clear();
     return decoded;
   }
 
-  bool attentive() const override {
+  bool wants_input() const override {
     // Nothing follows a join onto the bus until it is answered, so an answer that is lost and
     // makes the instance see the join twice repeats nothing else.
     return stage_ != Stage::kAsking && stage_ != Stage::kJoining &&
@@ -71,7 +71,7 @@ class GameConversation final : public Conversation {
 
   void on_vault(const pb::VaultOutput& output) override {
     // The vault gives its reason to the auth connection itself.
-    is_explained_ |= output.has_close();
+    has_reason_ |= output.has_close();
     if (!output.has_ticket() || stage_ != Stage::kAsking) return;
     const pb::VaultOutput::Ticket& ticket = output.ticket();
     if (ticket.result() != pb::NET_SUCCESS) return answer_join(ticket.result());
@@ -79,11 +79,11 @@ class GameConversation final : public Conversation {
     instance_ = Uuid::from_bytes(ticket.instance());
     player_ = PlayerId(ticket.admission().player());
     player_name_ = ticket.admission().player_name();
-    context_.uplinks.join(connection_, ticket);
+    context_.uplinks.ages.join(connection_, ticket);
   }
 
   void on_age(const pb::AgeOutput& output, std::string_view replies) override {
-    if (!output.close().empty()) explain(static_cast<pb::NetError>(output.join_result()));
+    if (!output.close().empty()) set_close_reason(static_cast<pb::NetError>(output.join_result()));
     if (output.has_join_result()) answer_join(output.join_result());
     if (stage_ == Stage::kPlaying) connection_.output().append(replies);
   }
@@ -91,20 +91,21 @@ class GameConversation final : public Conversation {
   // The game never reconnects to an age, so the player stays until they link away.
   void on_drain() override {}
 
-  void explain(pb::NetError reason) override {
+  void set_close_reason(pb::NetError reason) override {
     if (!player_ && stage_ != Stage::kAsking) return;
-    is_explained_ = true;
+    has_reason_ = true;
     reason_ = reason;
   }
 
-  bool is_explained_elsewhere() const override { return is_explained_; }
+  bool reason_travels_elsewhere() const override { return has_reason_; }
 
   void on_closed() override {
-    if (player_) context_.uplinks.leave(connection_, instance_, player_);
-    context_.uplinks.report_closed(connection_, reason_);
+    if (player_) context_.uplinks.ages.leave(connection_, instance_, player_);
+    context_.uplinks.vault.send_closed(connection_, reason_);
   }
 
  private:
+  // A join is first checked by the vault (kAsking), and then sent to the instance (kJoining).
   enum class Stage { kOutside, kAsking, kJoining, kPlaying };
 
   void join(const pb::game::JoinRequest& request) {
@@ -115,7 +116,7 @@ class GameConversation final : public Conversation {
     input.mutable_join()->set_mcp(request.mcp_id());
     input.mutable_join()->set_account(request.account());
     input.mutable_join()->set_player(request.player());
-    context_.uplinks.to_vault(connection_, input);
+    context_.uplinks.vault.send(connection_, input);
   }
 
   void answer_join(std::uint32_t result) {
@@ -130,23 +131,23 @@ class GameConversation final : public Conversation {
     connection_.send(reply);
   }
 
-  void propagate(const pb::game::PropagateBuffer& buffer) {
+  void forward_net_message(const pb::game::PropagateBuffer& buffer) {
     pb::AgeInput input;
     if (!accept(decode_input(buffer.class_index(), buffer.data(), input))) return;
-    connection_.weigh_bytes(inflated_size(input));
+    connection_.rate_limiter().charge_bytes(inflated_size(input));
     const bool asks = input.has_state_request() || input.has_members_request() ||
                       input.has_object_state_request();
     awaits_answer_ = asks && ++requests_ > kRequestsAtLinkIn;
-    if (input.has_state_request()) connection_.weigh(kStateRequestWeight);
+    if (input.has_state_request()) connection_.rate_limiter().reprice_message(kStateRequestPrice);
     while (auto part = split_off_receivers(input)) {
-      connection_.weigh_bytes(buffer.data().size() + inflated_size(input));
-      context_.uplinks.to_instance(connection_, instance_, *part);
+      connection_.rate_limiter().charge_bytes(buffer.data().size() + inflated_size(input));
+      context_.uplinks.ages.send(connection_, instance_, *part);
     }
-    context_.uplinks.to_instance(connection_, instance_, input);
+    context_.uplinks.ages.send(connection_, instance_, input);
   }
 
-  // Only the instance knows a game's type, so it reads the body.
-  void play(const std::string& bytes) {
+  // Checks only the header of a game's message, since only the instance knows the game's type.
+  void forward_game_message(const std::string& bytes) {
     wire::Reader in(bytes);
     games::Header header;
     in("header", header);
@@ -155,18 +156,19 @@ class GameConversation final : public Conversation {
     awaits_answer_ =
         header.game == 0 ||
         (header.message == games::var_sync::RequestAll::kLabel.id && in.remaining() == 0);
-    if (awaits_answer_) connection_.weigh(kGameListingWeight);
+    if (awaits_answer_) connection_.rate_limiter().reprice_message(kGameListingPrice);
     pb::AgeInput input;
     input.mutable_game()->set_data(bytes);
-    context_.uplinks.to_instance(connection_, instance_, input);
+    context_.uplinks.ages.send(connection_, instance_, input);
   }
 
   // Whether a message that was decoded with this result goes on to the instance.
   bool accept(Status status) {
-    if (status.ok() && stage_ != Stage::kPlaying) status = Status::error("it has joined no age");
+    if (status.ok() && stage_ != Stage::kPlaying)
+      status = Status::forbidden("it has joined no age");
     if (status.ok()) return true;
     ++context_.malformed_messages;
-    connection_.complain(status.message());
+    connection_.log_dropped(status.message());
     return false;
   }
 
@@ -179,10 +181,10 @@ class GameConversation final : public Conversation {
   PlayerId player_;
   std::string player_name_;
   std::uint64_t requests_ = 0;
-  // A further request is answered before the next message is taken, which bounds the answers.
+  // Set by a request with a large answer. The next message waits for it, which bounds the queue.
   bool awaits_answer_ = false;
-  bool is_explained_ = false;
-  // For the vault to pass on.
+  bool has_reason_ = false;
+  // Why the server ends this connection. The vault passes it on to the auth connection.
   pb::NetError reason_ = pb::NET_SUCCESS;
 };
 

@@ -14,7 +14,7 @@ class GatekeeperConversation final : public Conversation {
   GatekeeperConversation(Connection& connection, Context& context)
       : connection_(connection), context_(context) {}
 
-  protocol::Decoded take(std::string_view bytes) override {
+  protocol::Decoded read_message(std::string_view bytes) override {
     pb::gatekeeper::Request request;
     protocol::Decoded decoded = protocol::decode(bytes, request);
     if (!decoded.complete()) return decoded;

@@ -15,7 +15,7 @@ class Handshake final : public Conversation {
   Handshake(Connection& connection, Context& context)
       : connection_(connection), context_(context) {}
 
-  protocol::Decoded take(std::string_view bytes) override {
+  protocol::Decoded read_message(std::string_view bytes) override {
     if (!packet_) {
       protocol::ConnectPacket packet;
       protocol::Decoded decoded = protocol::decode(bytes, packet);

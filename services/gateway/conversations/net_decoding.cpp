@@ -12,13 +12,13 @@ namespace {
 
 namespace net = plasma::net;
 
-// The game's takes a few dozen.
+// The game's own shared states take a few dozen bytes.
 constexpr std::size_t kMaxSharedStateBytes = 4096;
 
-void fill(plasma::Payload& stream, pb::Payload* payload) {
-  payload->set_uncompressed_size(stream.uncompressed_size);
-  payload->set_compression(static_cast<std::uint32_t>(stream.compression));
-  payload->set_data(std::move(stream.data));
+void fill(plasma::Payload& read, pb::Payload* payload) {
+  payload->set_uncompressed_size(read.uncompressed_size);
+  payload->set_compression(static_cast<std::uint32_t>(read.compression));
+  payload->set_data(std::move(read.data));
 }
 
 void fill(net::GameMessage& message, pb::AgeInput::Relay* relay) {
@@ -74,7 +74,7 @@ struct Translator {
   void operator()(net::TestAndSet& message) {
     if (message.stream.compression == plasma::Compression::kZlib &&
         message.stream.uncompressed_size > kMaxSharedStateBytes) {
-      status = Status::error(
+      status = Status::over_limit(
           fmt::format("stream: a lock's state inflates to at most {} bytes", kMaxSharedStateBytes));
       return;
     }
@@ -138,7 +138,7 @@ struct Translator {
 
   template <class Other>
   void operator()(Other&) {
-    status = Status::error("only a server may send it");
+    status = Status::forbidden("only a server may send it");
   }
 };
 
@@ -169,7 +169,7 @@ Status decode_input(std::uint32_t class_index, std::string_view bytes, pb::AgeIn
     std::visit(translator, message->body);
   } else {
     translator.status =
-        Status::error(fmt::format("class_index: it was announced as {:#x}", class_index));
+        Status::invalid(fmt::format("class_index: it was announced as {:#x}", class_index));
   }
   if (!translator.status.ok()) {
     return translator.status.within(std::string(plasma::class_name(message->body)));

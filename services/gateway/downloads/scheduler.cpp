@@ -3,7 +3,7 @@
 namespace lattice::gateway {
 namespace {
 
-// Read in one step, and the most that may be queued when the next begins.
+// One step reads so much, and begins only when no more than that is queued.
 constexpr std::size_t kStepBytes = 128 << 10;
 
 }  // namespace

@@ -7,12 +7,12 @@
 
 #include "base/log.h"
 #include "gateway/connections/connection.h"
-#include "gateway/downloads/library.h"
+#include "gateway/downloads/served_files.h"
 #include "proto/wire.pb.h"
 
 namespace lattice::gateway {
 
-// The long answers of one connection. They are read off the relay thread, one after the other,
+// The long answers of one connection. They are read off the gateway's loop, one after the other,
 // as fast as the socket takes them, and never wait for the client's acknowledgements.
 class DownloadScheduler {
  public:
@@ -44,11 +44,12 @@ class DownloadScheduler {
   Connection& connection_;
   const Offload& offload_;
   std::deque<std::shared_ptr<Step>> sources_;
-  // Set while a step runs. It tells the step whether this object still exists.
+  // Set while a step runs. Its completion holds a weak copy, since the connection may end
+  // meanwhile.
   std::shared_ptr<DownloadScheduler*> running_;
 };
 
-// What the auth and the file connection's chunks have in common.
+// Fills in the fields that the chunks of auth and file connections have in common.
 template <class Chunk>
 void fill_chunk(Chunk& chunk, const std::string& path, const Result<std::string>& piece,
                 std::uint32_t size) {

@@ -1,4 +1,4 @@
-#include "gateway/downloads/library.h"
+#include "gateway/downloads/served_files.h"
 
 #include <fcntl.h>
 #include <fmt/core.h>
@@ -29,8 +29,8 @@ constexpr std::array kStandardManifests = {
 void require_folder(const std::filesystem::path& folder, std::string_view setting) {
   std::error_code unreadable;
   if (folder.empty() || std::filesystem::is_directory(folder, unreadable)) return;
-  throw Failure(
-      fmt::format("{} is not a folder; create it, or change {}", folder.string(), setting));
+  throw Failure(ErrorCode::kNotFound, fmt::format("{} is not a folder; create it, or change {}",
+                                                  folder.string(), setting));
 }
 
 template <class Parse>
@@ -53,17 +53,19 @@ Result<Download> Download::open(const std::filesystem::path& path,
     return system_error("cannot read " + path.string());
   }
   if (content::encrypted_size(facts.st_size) > UINT32_MAX) {
-    return Status::error(path.string() + " is larger than the 4 GiB that the protocol can carry");
+    return Status::over_limit(path.string() +
+                              " is larger than the 4 GiB that the protocol can carry");
   }
   download.plain_size_ = download.left_ = static_cast<std::uint32_t>(facts.st_size);
   std::string start(content::kCipherHeaderSize, '\0');
   start.resize(std::max<ssize_t>(0, pread(download.file_.get(), start.data(), start.size(), 0)));
   if (!key || content::is_droid_encrypted(start)) return download;
-  // The client would take it for plain, and fail on it with no word of why.
+  // The client would take such a file for plain text, and fail on it without saying why.
   if (content::is_encrypted(start)) {
-    return Status::error(path.string() +
-                         " has the game's fixed-key encryption, which clients cannot read in a "
-                         "download; put the plain file there");
+    return Status::unsupported(
+        path.string() +
+        " has the game's fixed-key encryption, which clients cannot read in a "
+        "download; put the plain file there");
   }
   download.key_ = key;
   return download;
@@ -85,7 +87,7 @@ Result<std::string> Download::next_piece() {
   if (!file_.valid()) {
     bytes_.copy(piece.data(), piece.size(), offset);
   } else if (pread(file_.get(), piece.data(), piece.size(), offset) != std::ssize(piece)) {
-    return Status::error("the file became unreadable or shorter while it was being sent");
+    return Status::unavailable("the file became unreadable or shorter while it was being sent");
   }
   left_ -= static_cast<std::uint32_t>(piece.size());
   const bool first = !std::exchange(started_, true);
@@ -93,26 +95,26 @@ Result<std::string> Download::next_piece() {
   return (first ? content::droid_header(plain_size_) : "") + content::droid_blocks(piece, *key_);
 }
 
-Library::Library(const settings::Settings::Files& settings, const content::Content& content,
-                 const content::DroidKey& key)
+ServedFiles::ServedFiles(const settings::Settings::Files& settings, const content::Content& content,
+                         const content::DroidKey& key)
     : root_(settings.root), secure_root_(settings.secure_root), key_(key) {
   replace(content);
   require_folder(root_, "files.root");
   require_folder(secure_root_, "files.secure_root");
 }
 
-void Library::replace(const content::Content& content) {
+void ServedFiles::replace(const content::Content& content) {
   auto copy = std::make_shared<const content::Content>(content);
   const std::lock_guard lock(mutex_);
   content_ = std::move(copy);
 }
 
-std::shared_ptr<const content::Content> Library::current() const {
+std::shared_ptr<const content::Content> ServedFiles::current() const {
   const std::lock_guard lock(mutex_);
   return content_;
 }
 
-Result<std::vector<content::ManifestEntry>> Library::manifest(const std::string& name) const {
+Result<std::vector<content::ManifestEntry>> ServedFiles::manifest(const std::string& name) const {
   if (!root_.empty()) {
     const auto file = content::resolve_file(root_, name + ".mfs");
     if (!file.ok()) return file.status();
@@ -122,28 +124,29 @@ Result<std::vector<content::ManifestEntry>> Library::manifest(const std::string&
   if (current()->find_age(name) != nullptr || std::ranges::any_of(kStandardManifests, is_named)) {
     return std::vector<content::ManifestEntry>();
   }
-  return Status::error("the content has no such age, and files.root is not set");
+  return Status::not_found("the content has no such age, and files.root is not set");
 }
 
-Result<Download> Library::open(const std::string& path) const {
-  if (root_.empty()) return Status::error("files.root is not set");
+Result<Download> ServedFiles::open(const std::string& path) const {
+  if (root_.empty()) return Status::not_found("files.root is not set");
   const auto file = content::resolve_file(root_, path);
   if (!file.ok()) return file.status();
   return Download::open(*file, std::nullopt);
 }
 
-Result<std::vector<content::ListEntry>> Library::secure_list(const std::string& folder,
-                                                             const std::string& extension) const {
+Result<std::vector<content::ListEntry>> ServedFiles::secure_list(
+    const std::string& folder, const std::string& extension) const {
   const std::string name = ascii_lower(folder + "_" + extension);
   std::vector<content::ListEntry> entries;
-  // Always from the content, so that clients have the descriptors that the workers use.
+  // The list of descriptors always comes from the content, so that clients have the descriptors
+  // that the workers use.
   if (name == "sdl_sdl") {
     for (const auto held = current(); const content::SdlFile& file : held->sdl_files) {
       entries.push_back({"SDL\\" + file.name, Download(file.bytes, key_).size()});
     }
     return entries;
   }
-  const auto file = secure_root_.empty() ? Status::error("files.secure_root is not set")
+  const auto file = secure_root_.empty() ? Status::not_found("files.secure_root is not set")
                                          : content::resolve_file(secure_root_, name + ".list");
   if (file.ok()) return parse_file(*file, content::parse_file_list);
   // A refusal would end the game of a player who brings their own code.
@@ -151,13 +154,13 @@ Result<std::vector<content::ListEntry>> Library::secure_list(const std::string& 
   return file.status();
 }
 
-Result<Download> Library::open_secure(const std::string& path) const {
+Result<Download> ServedFiles::open_secure(const std::string& path) const {
   std::string name = ascii_lower(path);
   std::ranges::replace(name, '\\', '/');
   for (const auto held = current(); const content::SdlFile& file : held->sdl_files) {
     if (name == "sdl/" + ascii_lower(file.name)) return Download(file.bytes, key_);
   }
-  if (secure_root_.empty()) return Status::error("files.secure_root is not set");
+  if (secure_root_.empty()) return Status::not_found("files.secure_root is not set");
   const auto file = content::resolve_file(secure_root_, path);
   if (!file.ok()) return file.status();
   return Download::open(*file, key_);

@@ -23,7 +23,7 @@ class Download {
                                const std::optional<content::DroidKey>& key);
   Download(std::string bytes, const content::DroidKey& key);
 
-  // Of all the pieces together.
+  // The size of all the pieces together.
   std::uint32_t size() const;
   // An empty file has one empty piece.
   Result<std::string> next_piece();
@@ -41,20 +41,20 @@ class Download {
 };
 
 // The manifests and files that clients may fetch. Names match in any letter case, and none leads
-// out of its folder. It reads the disk, so it is called away from the relay thread.
-class Library {
+// out of its folder. It reads the disk, so it is called away from the gateway's loop.
+class ServedFiles {
  public:
-  Library(const settings::Settings::Files& settings, const content::Content& content,
-          const content::DroidKey& key);
+  ServedFiles(const settings::Settings::Files& settings, const content::Content& content,
+              const content::DroidKey& key);
 
-  // Downloads that have begun go on with the old.
+  // Downloads that have begun go on with the old content.
   void replace(const content::Content& content);
 
-  // The file server's part. A failure says why, for the log.
+  // What a file connection serves. A failure says why, for the log.
   Result<std::vector<content::ManifestEntry>> manifest(const std::string& name) const;
   Result<Download> open(const std::string& path) const;
 
-  // The auth server's part: descriptors and game code, always encrypted.
+  // What an auth connection serves: descriptors and game code, always encrypted.
   Result<std::vector<content::ListEntry>> secure_list(const std::string& folder,
                                                       const std::string& extension) const;
   Result<Download> open_secure(const std::string& path) const;

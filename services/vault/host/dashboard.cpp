@@ -22,7 +22,7 @@ auto value_in(const Map& map, const std::string& key) {
   return found != map.end() ? found->second : typename Map::mapped_type{};
 }
 
-// As Prometheus estimates it: evenly spread within its bucket.
+// Estimates a quantile as Prometheus does, taking the values to be evenly spread in each bucket.
 std::optional<double> quantile_ms(const decltype(Histogram::counts)& counts, double quantile) {
   double rank = quantile * static_cast<double>(std::accumulate(counts.begin(), counts.end(), 0UL));
   if (rank == 0) return std::nullopt;

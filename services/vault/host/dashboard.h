@@ -15,12 +15,13 @@ class ShardStatus;
 
 namespace lattice::vault {
 
-// How the shard fares, from its services' reports. None of it is stored.
+// The shard's health and traffic for `status`, the console and the metrics, gathered from the
+// services' reports. None of it is stored.
 class Dashboard {
  public:
   static constexpr std::size_t kKeptSeconds = 900;
   static constexpr std::uint64_t kDownSeconds = 3;
-  // A gateway on a cluster may never come back under its name.
+  // A silent gateway is dropped after so long, since on a cluster its name may never come back.
   static constexpr std::uint64_t kForgottenSeconds = 120;
 
   void hear(const std::string& name, const std::string& kind, const std::string& report);
@@ -30,7 +31,7 @@ class Dashboard {
 
   // Adds the services, and the last `seconds` of traffic.
   void describe(pb::ShardStatus& status, std::size_t seconds) const;
-  // Those of all services, each with a `service` label.
+  // The metrics of all services, each with a `service` label.
   std::vector<Metric> metrics() const;
 
  private:
@@ -42,7 +43,7 @@ class Dashboard {
     std::string content_fault;
     std::vector<Metric> metrics;
     std::uint64_t heard_second = 0;
-    // What its counters gained for each second between its last two reports.
+    // What each counter gained for each second between the service's last two reports.
     std::map<std::string, double> rates;
   };
   struct Second {

@@ -46,7 +46,7 @@ void Mover::copy_rest(Job& job, const std::string& from) {
   read.mutable_read_rest()->set_from(from);
   call(job, job.move.from(), read, [this, &job](pb::Page& page) {
     write(job, page, [this, &job, more = page.more(), next = page.next()] {
-      more ? copy_rest(job, next) : report(job);
+      more ? copy_rest(job, next) : log_progress(job);
     });
   });
 }
@@ -57,14 +57,15 @@ void Mover::hand_over(Job& job) {
   call(job, job.move.to(), adopt, [this, &job](pb::Page&) {
     const Uuid instance = Uuid::from_bytes(job.move.instance());
     log::debug("instance {} is now on {}", instance.text(), job.move.to());
-    arrived_(instance, job.move.to());
+    publisher_.announce_location(bus::topic::kAll, instance, job.move.to());
+    if (auto* stream = committer_.streams().find({.instance = instance})) stream->resynchronize();
     pb::WorkerCall release;
     release.mutable_release();
-    erase(job, job.move.from(), release, [this, &job] { report(job); });
+    erase(job, job.move.from(), release, [this, &job] { log_progress(job); });
   });
 }
 
-void Mover::report(const Job& job) {
+void Mover::log_progress(const Job& job) {
   pb::VaultEvent event = committer_.new_event();
   *event.mutable_move_advanced() = job.move;
   committer_.apply(event);

@@ -4,7 +4,7 @@
 #include <map>
 #include <string>
 
-#include "vault/host/committer.h"
+#include "vault/host/publisher.h"
 #include "vault/host/worker_calls.h"
 
 namespace lattice::vault {
@@ -13,13 +13,10 @@ namespace lattice::vault {
 // worker to the other. It keeps nothing on disk: after a restart each phase begins again.
 class Mover {
  public:
-  // Called when an instance is being served by its new worker.
-  using Arrived = std::function<void(const Uuid& instance, const std::string& worker)>;
+  Mover(Committer& committer, Publisher& publisher, WorkerCalls& calls)
+      : committer_(committer), publisher_(publisher), calls_(calls) {}
 
-  Mover(Committer& committer, WorkerCalls& calls, Arrived arrived)
-      : committer_(committer), calls_(calls), arrived_(std::move(arrived)) {}
-
-  // Starts and stops work to match the rules' table. It must be synced, since workers must not
+  // Starts and stops work to match the rules' `moves`. Those must be synced, since workers must not
   // act on a decision that a loss of power could take back.
   void reconcile(const std::vector<pb::MoveRow>& moves);
 
@@ -35,17 +32,17 @@ class Mover {
   void copy_history(Job& job);
   void copy_rest(Job& job, const std::string& from);
   void hand_over(Job& job);
-  void report(const Job& job);
+  void log_progress(const Job& job);
 
-  // Each does nothing but go on if `worker` is empty, as that of a retired one is.
+  // A move from a retired worker has no name for it. Calls to that name succeed at once.
   void call(Job& job, const std::string& worker, pb::WorkerCall call,
             const std::function<void(pb::Page&)>& answered);
   void erase(Job& job, const std::string& worker, const pb::WorkerCall& call, const Then& then);
   void write(Job& job, pb::Page& page, const Then& then);
 
   Committer& committer_;
+  Publisher& publisher_;
   WorkerCalls& calls_;
-  const Arrived arrived_;
   // By instance.
   std::map<std::string, Job> jobs_;
 };

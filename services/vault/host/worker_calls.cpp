@@ -7,15 +7,15 @@
 namespace lattice::vault {
 namespace {
 
-// Only the answer to the last repeat counts, so the wait must be able to outgrow a slow disk.
-constexpr std::uint64_t kFirstPatienceTicks = kTicksPerSecond / 2;
-constexpr std::uint64_t kMaxPatienceTicks = 8 * kTicksPerSecond;
+// Only the answer to the last repeat counts, so the timeout grows until it outlasts a slow disk.
+constexpr std::uint64_t kFirstTimeoutTicks = kTicksPerSecond / 2;
+constexpr std::uint64_t kMaxTimeoutTicks = 8 * kTicksPerSecond;
 
 }  // namespace
 
 WorkerCalls::Id WorkerCalls::start(const std::string& worker, pb::WorkerCall call,
                                    Answered answered) {
-  send(calls_[++last_id_] = {worker, std::move(call), std::move(answered), kFirstPatienceTicks});
+  send(calls_[++last_id_] = {worker, std::move(call), std::move(answered), kFirstTimeoutTicks});
   return last_id_;
 }
 
@@ -44,8 +44,8 @@ void WorkerCalls::on_answer(const std::string& worker, pb::WorkerAnswer& answer)
 
 void WorkerCalls::tick() {
   for (auto& [id, call] : calls_) {
-    if (++call.waited_ticks < call.patience_ticks) continue;
-    call.patience_ticks = std::min(2 * call.patience_ticks, kMaxPatienceTicks);
+    if (++call.waited_ticks < call.timeout_ticks) continue;
+    call.timeout_ticks = std::min(2 * call.timeout_ticks, kMaxTimeoutTicks);
     send(call);
   }
 }

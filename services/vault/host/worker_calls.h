@@ -14,7 +14,7 @@ class WorkerCalls {
  public:
   using Id = std::uint64_t;
   using Send = std::function<void(const std::string& worker, const pb::WorkerCall&)>;
-  // Gets an encoded Page.
+  // Is given the answer, an encoded Page.
   using Answered = std::function<void(const std::string&)>;
 
   // `next_number` must grow, also across restarts.
@@ -23,7 +23,8 @@ class WorkerCalls {
 
   Id start(const std::string& worker, pb::WorkerCall call, Answered answered);
   void cancel(Id id) { calls_.erase(id); }
-  // Someone waits for those, and would rather hear at once. Moves go on waiting.
+  // Fails the reads of a worker that is down, since an operator waits for them. Moves go on
+  // waiting.
   void fail_reads(const std::string& worker, const std::string& why);
   void on_answer(const std::string& worker, pb::WorkerAnswer& answer);
   void tick();
@@ -33,7 +34,7 @@ class WorkerCalls {
     std::string worker;
     pb::WorkerCall call;
     Answered answered;
-    std::uint64_t patience_ticks;
+    std::uint64_t timeout_ticks;
     std::uint64_t waited_ticks = 0;
   };
 

@@ -6,7 +6,7 @@
 #include "base/text.h"
 #include "fuzz/targets/target.h"
 #include "gateway/conversations/conversations.h"
-#include "gateway/downloads/library.h"
+#include "gateway/downloads/served_files.h"
 #include "gateway/uplinks/uplinks.h"
 #include "libs/uru/plasma/samples.h"
 #include "libs/uru/protocol/examples.h"
@@ -163,12 +163,12 @@ struct Shard {
 class Visit {
  public:
   explicit Visit(const Shard& shard)
-      : library_(shard.settings.files, shard.content, shard.secrets.file_key),
+      : files_(shard.settings.files, shard.content, shard.secrets.file_key),
         uplinks_("g", shard.settings, network_, [](ConnectionId) { return nullptr; }),
         context_{shard.settings,
                  shard.secrets,
                  0xC0000202,
-                 library_,
+                 files_,
                  uplinks_,
                  [this](const auto& work, const auto& done) {
                    jobs_.insert(jobs_.end(), {work, done});
@@ -207,7 +207,7 @@ class Visit {
 
   const RandomSource random_{
       [next = char{0}]() mutable { return next = static_cast<char>(next + 1); }};
-  const gateway::Library library_;
+  const gateway::ServedFiles files_;
   gateway::DeadNetwork network_;
   gateway::Uplinks uplinks_;
   std::vector<std::function<void()>> jobs_;

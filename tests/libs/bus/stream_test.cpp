@@ -46,7 +46,7 @@ TEST(Stream, DeliversOnceAndInOrderOverABadLink) {
       if (step < 1000 && random() % 2 == 0) ends[me].send(std::to_string(sent[me]++), step);
       if (random() % 5 == 0) ends[me].tick();
       if (random() % 200 == 0) {
-        ends[me] = Stream(state_of(ends[me]));
+        ends[me] = Stream({}, 0, state_of(ends[me]));
         ends[me].resynchronize();
       }
       for (pb::Frame frame; ends[me].next_frame(0, &frame);) {

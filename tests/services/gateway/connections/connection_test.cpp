@@ -13,7 +13,7 @@ class Echo final : public Conversation {
  public:
   Echo(Connection& connection, int& closings) : connection_(connection), closings_(closings) {}
 
-  protocol::Decoded take(std::string_view bytes) override {
+  protocol::Decoded read_message(std::string_view bytes) override {
     if (bytes.size() < 4) return {State::kIncomplete, 4};
     const std::string_view message = bytes.substr(0, 4);
     if (message == "junk") return {State::kMalformed, 0, "junk"};
@@ -190,12 +190,12 @@ TEST_F(ConnectionTest, ClosingDoesNotWaitForEver) {
 
 TEST_F(ConnectionTest, LogsABurstOfReportsAndThenOneASecond) {
   open();
-  for (int i = 0; i < 20; ++i) ASSERT_TRUE(connection_.report("a fault"));
+  for (int i = 0; i < 20; ++i) ASSERT_TRUE(connection_.log_fault("a fault"));
   client_.tick(kTicksPerSecond - 1);
-  EXPECT_FALSE(connection_.report("a fault"));
+  EXPECT_FALSE(connection_.log_fault("a fault"));
   client_.tick(1);
-  EXPECT_TRUE(connection_.report("a fault"));
-  EXPECT_FALSE(connection_.report("a fault"));
+  EXPECT_TRUE(connection_.log_fault("a fault"));
+  EXPECT_FALSE(connection_.log_fault("a fault"));
 }
 
 }  // namespace

@@ -7,7 +7,7 @@
 
 #include "base/random.h"
 #include "gateway/conversations/net_decoding.h"
-#include "gateway/downloads/library.h"
+#include "gateway/downloads/served_files.h"
 #include "gateway/uplinks/uplinks.h"
 #include "proto/file.pb.h"
 #include "proto/game.pb.h"
@@ -87,14 +87,14 @@ class ConversationTest : public ::testing::Test {
   settings::Settings settings_ = serving(folder_);
   settings::Secrets secrets_;
   content::Content content_;
-  Library library_{settings_.files, content_, secrets_.file_key};
+  ServedFiles files_{settings_.files, content_, secrets_.file_key};
   DeadNetwork network_;
   Uplinks uplinks_{"g", settings_, network_, [](ConnectionId) { return nullptr; }};
   std::function<void()> disk_job_;
   Context context_{settings_,
                    secrets_,
                    0xC0000202,
-                   library_,
+                   files_,
                    uplinks_,
                    [this](const auto& work, const auto& done) {
                      disk_job_ = [work, done] {
@@ -240,13 +240,13 @@ TEST_F(Auth, LargeNodesAreFetchedOneAtATimeAsTheClientReads) {
 TEST_F(Auth, PlayerWithoutAnAgeIsNotKickedOffWhenTheGatewayEnds) {
   log_in();
   from_vault("identity { account_name: 'ann' player: 7 }");
-  connection_.conversation()->on_all_ending(pb::NET_TIMEOUT);
+  connection_.conversation()->on_gateway_closing(pb::NET_TIMEOUT);
   client_.settle();
   EXPECT_THAT(heard(), ElementsAre());
 
   WireEnd game(settings_.limits);
-  uplinks_.join(game.connection, parsed<pb::VaultOutput::Ticket>("admission { player: 7 }"));
-  connection_.conversation()->on_all_ending(pb::NET_TIMEOUT);
+  uplinks_.ages.join(game.connection, parsed<pb::VaultOutput::Ticket>("admission { player: 7 }"));
+  connection_.conversation()->on_gateway_closing(pb::NET_TIMEOUT);
   client_.settle();
   EXPECT_EQ(replies<pb::auth::Reply>().at(0).kicked_off().reason(), pb::NET_TIMEOUT);
 }
@@ -297,7 +297,7 @@ class Game : public ConversationTest {
 TEST_F(Game, KickedPlayerLeavesAtOnceButTheSocketWaitsForTheReason) {
   enter();
   close_by_vault();
-  EXPECT_FALSE(uplinks_.has_player(PlayerId(7)));
+  EXPECT_FALSE(uplinks_.ages.has_player(PlayerId(7)));
   say<pb::game::Request>("ping {}");
   client_.tick(Connection::kLingerTicks - 1);
   EXPECT_FALSE(client_.heard_the_end);

@@ -1,4 +1,4 @@
-#include "gateway/downloads/library.h"
+#include "gateway/downloads/served_files.h"
 
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
@@ -23,9 +23,9 @@ std::string whole(Result<Download> download) {
   return bytes;
 }
 
-class LibraryTest : public ::testing::Test {
+class ServedFilesTest : public ::testing::Test {
  protected:
-  LibraryTest() {
+  ServedFilesTest() {
     content_.ages.push_back({"Garden"});
     content_.sdl_files.push_back({"Garden.sdl", "nine byte"});
     folder_.write("private.mfs", "");
@@ -33,7 +33,7 @@ class LibraryTest : public ::testing::Test {
     folder_.write("secure/Python/python.pak", "code");
   }
 
-  Library stocked() const {
+  ServedFiles stocked() const {
     settings::Settings::Files files;
     files.root = folder_.path() / "open";
     files.secure_root = folder_.path() / "secure";
@@ -44,80 +44,80 @@ class LibraryTest : public ::testing::Test {
   content::Content content_;
 };
 
-TEST_F(LibraryTest, WithoutFilesAPlayerWhoBringsTheirOwnGetsIn) {
-  const Library library({}, content_, kKey);
+TEST_F(ServedFilesTest, WithoutFilesAPlayerWhoBringsTheirOwnGetsIn) {
+  const ServedFiles files({}, content_, kKey);
   for (const char* name : {"ExternalPatcher", "macThinInternal", "gui", "STARTUP", "garden"}) {
-    EXPECT_THAT(library.manifest(name).or_throw(), IsEmpty()) << name;
+    EXPECT_THAT(files.manifest(name).or_throw(), IsEmpty()) << name;
   }
   // Only an error makes the client ask the auth server for the descriptors.
-  EXPECT_FALSE(library.manifest("SecurePreloader").ok());
-  EXPECT_FALSE(library.manifest("Elsewhere").ok());
-  EXPECT_THAT(library.secure_list("Python", "pak").or_throw(), IsEmpty());
-  EXPECT_THAT(library.secure_list("SDL", "sdl").or_throw(),
+  EXPECT_FALSE(files.manifest("SecurePreloader").ok());
+  EXPECT_FALSE(files.manifest("Elsewhere").ok());
+  EXPECT_THAT(files.secure_list("Python", "pak").or_throw(), IsEmpty());
+  EXPECT_THAT(files.secure_list("SDL", "sdl").or_throw(),
               ElementsAre(content::ListEntry{"SDL\\Garden.sdl", 32}));
-  const std::string sent = whole(library.open_secure("sdl\\GARDEN.sdl"));
+  const std::string sent = whole(files.open_secure("sdl\\GARDEN.sdl"));
   EXPECT_TRUE(sent.starts_with(std::string("notthedroids\x09\0\0\0", 16)));
   EXPECT_EQ(content::decrypt(sent, kKey).or_throw(), "nine byte");
-  EXPECT_FALSE(library.open("dat\\Garden.prp").ok());
+  EXPECT_FALSE(files.open("dat\\Garden.prp").ok());
 }
 
-TEST_F(LibraryTest, ManifestsListsAndFilesMatchInAnyCase) {
+TEST_F(ServedFilesTest, ManifestsListsAndFilesMatchInAnyCase) {
   const std::string md5(32, 'a');
   folder_.write("open/Garden.mfs", "dat/G.prp,dat/Garden.prp," + md5 + "," + md5 + ",70000,6,8\n");
   folder_.write("open/Broken.mfs", "half,a,line\n");
   folder_.write("secure/Python_pak.list", "Python/python.pak,4\n");
-  const Library library = stocked();
+  const ServedFiles files = stocked();
   EXPECT_THAT(
-      library.manifest("GARDEN").or_throw(),
+      files.manifest("GARDEN").or_throw(),
       ElementsAre(content::ManifestEntry{"dat\\G.prp", "dat\\Garden.prp", md5, md5, 70'000, 6, 8}));
-  EXPECT_THAT(library.manifest("broken").status().message(), HasSubstr("Broken.mfs"));
-  EXPECT_FALSE(library.manifest("GUI").ok());
-  EXPECT_THAT(library.secure_list("PYTHON", "PAK").or_throw(),
+  EXPECT_THAT(files.manifest("broken").status().message(), HasSubstr("Broken.mfs"));
+  EXPECT_FALSE(files.manifest("GUI").ok());
+  EXPECT_THAT(files.secure_list("PYTHON", "PAK").or_throw(),
               ElementsAre(content::ListEntry{"Python\\python.pak", 4}));
-  EXPECT_EQ(whole(library.open("DAT\\garden.PRP")), "leaves");
+  EXPECT_EQ(whole(files.open("DAT\\garden.PRP")), "leaves");
 }
 
-TEST_F(LibraryTest, NoPathLeavesItsFolder) {
+TEST_F(ServedFilesTest, NoPathLeavesItsFolder) {
   fs::create_directory_symlink(folder_.path(), folder_.path() / "open/up");
   fs::create_directory_symlink(folder_.path(), folder_.path() / "secure/up");
-  const Library library = stocked();
+  const ServedFiles files = stocked();
   for (const std::string& name :
        std::vector<std::string>{"..\\private", "../private", "dat/../../private", "up\\private",
                                 "C:\\private", (folder_.path() / "private").string()}) {
-    EXPECT_FALSE(library.manifest(name).ok()) << name;
-    EXPECT_FALSE(library.open(name + ".mfs").ok()) << name;
-    EXPECT_FALSE(library.open_secure(name + ".mfs").ok()) << name;
+    EXPECT_FALSE(files.manifest(name).ok()) << name;
+    EXPECT_FALSE(files.open(name + ".mfs").ok()) << name;
+    EXPECT_FALSE(files.open_secure(name + ".mfs").ok()) << name;
   }
-  for (const char* name : {"", "dat", "Python\\python.pak"}) EXPECT_FALSE(library.open(name).ok());
+  for (const char* name : {"", "dat", "Python\\python.pak"}) EXPECT_FALSE(files.open(name).ok());
 }
 
-TEST_F(LibraryTest, DownloadsEqualTheirOriginalsAroundEveryBoundary) {
-  const Library library = stocked();
+TEST_F(ServedFilesTest, DownloadsEqualTheirOriginalsAroundEveryBoundary) {
+  const ServedFiles files = stocked();
   for (const std::size_t size : {0, 1, 7, 8, 9, 32'767, 32'768, 32'769, 100'001}) {
     std::string bytes;
     for (std::size_t i = 0; i < size; ++i) bytes += static_cast<char>(i % 251);
     folder_.write("open/f", bytes);
     folder_.write("secure/f", bytes);
-    EXPECT_TRUE(whole(library.open("f")) == bytes) << size;
-    const std::string sent = whole(library.open_secure("f"));
+    EXPECT_TRUE(whole(files.open("f")) == bytes) << size;
+    const std::string sent = whole(files.open_secure("f"));
     EXPECT_TRUE(sent.starts_with("notthedroids")) << size;
     EXPECT_TRUE(content::decrypt(sent, kKey).or_throw() == bytes) << size;
   }
 }
 
-TEST_F(LibraryTest, SecureFilesAreSentOnlyInAFormThatTheClientReads) {
+TEST_F(ServedFilesTest, SecureFilesAreSentOnlyInAFormThatTheClientReads) {
   const std::string droid = content::droid_header(4) + content::droid_blocks("code", kKey);
   const std::string fixed = std::string("whatdoyousee\x04\0\0\0", 16) + "12345678";
   folder_.write("secure/droid.pak", droid);
   folder_.write("secure/fixed.pak", fixed);
   folder_.write("open/fixed.age", fixed);
-  const Library library = stocked();
-  EXPECT_EQ(whole(library.open_secure("droid.pak")), droid);
-  EXPECT_THAT(whole(library.open_secure("fixed.pak")), HasSubstr("put the plain file there"));
-  EXPECT_EQ(whole(library.open("fixed.age")), fixed);
+  const ServedFiles files = stocked();
+  EXPECT_EQ(whole(files.open_secure("droid.pak")), droid);
+  EXPECT_THAT(whole(files.open_secure("fixed.pak")), HasSubstr("put the plain file there"));
+  EXPECT_EQ(whole(files.open("fixed.age")), fixed);
 }
 
-TEST_F(LibraryTest, FileThatShrinksEndsInAnError) {
+TEST_F(ServedFilesTest, FileThatShrinksEndsInAnError) {
   const fs::path file = folder_.write("open/f", std::string(40'000, 'x'));
   Result<Download> download = stocked().open("f");
   EXPECT_TRUE(download->next_piece().ok());
@@ -125,7 +125,7 @@ TEST_F(LibraryTest, FileThatShrinksEndsInAnError) {
   EXPECT_FALSE(download->next_piece().ok());
 }
 
-TEST_F(LibraryTest, MissingFolderStopsTheStart) {
+TEST_F(ServedFilesTest, MissingFolderStopsTheStart) {
   fs::remove_all(folder_.path() / "secure");
   EXPECT_THROW(stocked(), Failure);
 }
