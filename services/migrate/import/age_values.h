@@ -9,10 +9,10 @@
 
 namespace lattice::vault {
 
-// Reports an SDL node whose blob cannot be read. Without any descriptors, that goes without saying.
+// Reports an SDL node whose blob cannot be read, unless the content has no descriptors at all.
 void check_sdl_node(Draft& draft, const pb::Node& node);
 
-// Of a shard-wide value and an instance's own, DIRTSAND shows the newer and Lattice the instance's.
+// Where a shard-wide value and an instance's own differ, DIRTSAND shows the newer, Lattice the own.
 // So that players see what they saw, an instance gives up each value that was overridden.
 class AgeValues {
  public:
@@ -23,7 +23,7 @@ class AgeValues {
 
  private:
   Draft& draft_;
-  // By folded age name. Only those that set something.
+  // The shard-wide records that set a value, by case-folded age name.
   std::map<std::string, sdl::Record> shard_wide_;
 };
 

@@ -10,7 +10,8 @@ namespace lattice::vault {
 
 namespace odd = dirtsand::odd;
 
-// The vault while it is being imported: one long step of its rules, written in batches.
+// Writes the vault's tables during an import, as one long Step of its rules that is stored in
+// batches.
 class Draft {
  public:
   explicit Draft(Importer::Parts given);
@@ -21,7 +22,8 @@ class Draft {
   const sdl::Catalog& catalog() const { return *memory_->catalog; }
 
   void begin(std::string_view stage, std::uint64_t total);
-  // After each thing of the stage. `bytes` is its size, if it may be large.
+  // Counts one item of the stage, and writes the batch if it is full. `bytes` is a large item's
+  // size.
   void advance(std::size_t bytes = 0);
   void write();
 

@@ -13,7 +13,7 @@ std::uint32_t provide(Draft& draft, Forest& forest, const Forest::Node& holder, 
   if (const auto* found = frame_child(forest, holder, type, wanted.int32_1())) return found->id;
 
   std::uint32_t id = 0;
-  // With children it could close a cycle.
+  // The spare node must have no children, or it could close a cycle.
   if (spare != nullptr && forest.refs_of(*spare).empty() &&
       (spare->home == 0 || spare->home == holder.home)) {
     id = spare->id;

@@ -5,8 +5,8 @@
 
 namespace lattice::vault {
 
-// The id of a node that the rules need under `holder`. If the frame lacks it, that is `spare`, a
-// node that is meant for the place, or else a new one with the fields of `wanted`.
+// The id of a node that the rules need under `holder`. If the skeleton lacks it, this attaches
+// `spare`, a node that is meant for the place, or else a new node with the fields of `wanted`.
 std::uint32_t provide(Draft& draft, Forest& forest, const Forest::Node& holder, pb::Node wanted,
                       const Forest::Node* spare = nullptr);
 

@@ -20,7 +20,7 @@ struct Part {
   int purpose = 0;
 };
 
-// What both servers build. Node::frame has a bit for each.
+// The nodes that both servers build for each tree. Node::frame has a bit for each.
 constexpr Part kFrame[] = {
     {kPlayer, kPlayerInfo},
     {kPlayer, kFolder, folder::kInbox},
@@ -122,7 +122,8 @@ class Homes {
     }
   }
 
-  // Such as the PlayerInfo of a deleted player. Whoever links one gains nothing.
+  // Gives a home to infos outside any skeleton, such as a deleted player's, so that holding a
+  // reference to one gives no rights.
   void settle_stray_infos() {
     for (Node& node : forest_.nodes()) {
       if (!is_info(node.type) || node.home != 0) continue;
@@ -130,7 +131,7 @@ class Homes {
     }
   }
 
-  // The System node in every tree, and the bookshelf in Relto.
+  // Fixes the references to the System node in every tree, and to the bookshelf in Relto.
   void fix_shared_parts() {
     for (Ref& ref : forest_.refs()) {
       const Node& above = forest_.parent(ref);
@@ -177,7 +178,7 @@ class Homes {
       if (is_player(node.creator)) author = node.creator;
     }
     node.home = realm == kPlayer && author != 0 ? author : above.home;
-    // Never 0, which would make it one of the server's own.
+    // The maker is never 0, which would make the node one that the server built.
     node.maker = author != 0 ? author : node.home;
   }
 

@@ -7,17 +7,17 @@
 // place where it was first attached.
 namespace lattice::vault {
 
-// Each is 0 if the vault has none.
+// The shard's own nodes. Each is 0 if the vault has none.
 struct ShardNodes {
   std::uint32_t system = 0;
   std::uint32_t all_players = 0;
 };
 
-// Gives the nodes of a connected forest their standing, fixes the references of each tree's
-// frame, and drops those that close a cycle or list a player as online.
+// Sets each node's home and maker, fixes the references of each tree's skeleton, and drops
+// references that close a cycle or list a player as online. The graph must be connected.
 ShardNodes assign_homes(Forest& forest, const dirtsand::Notify& notify);
 
-// The child in the frame of a player, an age or an AgeInfo, or null. Folders have a purpose.
+// The child in the skeleton of a Player, Age or AgeInfo node, or null. Folders have a purpose.
 Forest::Node* frame_child(Forest& forest, const Forest::Node& holder, std::uint32_t type,
                           int purpose = 0);
 

@@ -21,7 +21,7 @@ namespace {
 
 using dirtsand::Sequence;
 
-// In the order of Sequence::Of.
+// The names of the vault's sequences, in the order of Sequence::Of.
 constexpr std::array<const char*, 4> kSequenceNames = {"node", "score", "mcp", "age"};
 
 void set_offline(Draft& draft, pb::Node& info) {
@@ -57,7 +57,7 @@ void cut_texts(Draft& draft, pb::Node& node) {
   }
 }
 
-// Gives up no more of a node than it must.
+// Cuts a node to the size limit: its texts first, and its blobs only if that is not enough.
 void limit_size(Draft& draft, pb::Node& node) {
   // Clients repeat an age's description in messages whose lengths have 16 bits.
   if (node.type() == node_type::kAgeInfo) cut_texts(draft, node);
@@ -75,7 +75,8 @@ void limit_size(Draft& draft, pb::Node& node) {
   if (protocol::exceeds(node, protocol::kMaxNodeBytes)) cut_texts(draft, node);
 }
 
-// One table after the other and each in the order of its keys, which spares the store much work.
+// Writes one table after the other, each in the order of its keys, which spares the store much
+// work.
 void write_forest(Draft& draft, Forest& forest) {
   draft.begin("rights and references", forest.nodes().size() + 2 * forest.refs().size());
   for (const Forest::Node& node : forest.nodes()) {
@@ -134,7 +135,7 @@ struct Importer::State {
 
   void add(pb::Node& node) {
     ++draft.counts.nodes.read;
-    // To the rules, 0 is no node.
+    // The rules take the id 0 to mean no node.
     if (node.id() == 0) {
       return draft.note(odd::kDump, "a node has the id 0, and is left out",
                         node.SerializeAsString());

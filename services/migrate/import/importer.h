@@ -22,7 +22,7 @@ struct ImportCounts {
   Count accounts, players, nodes, references, scores, shard_values, instances, object_states;
 };
 
-// `total` is 0 if it is not known. It may throw to end the import.
+// Reports progress, and may throw to end the import. `total` is 0 if it is not known.
 using ImportProgress =
     std::function<void(std::string_view stage, std::uint64_t done, std::uint64_t total)>;
 
@@ -33,7 +33,7 @@ class Importer {
   struct Parts {
     journal::Store& store;
     std::string sealing_key;
-    // As the vault's first start would give it.
+    // The settings and content, as the vault's first start would give them.
     pb::VaultEvent::Configured configured;
     std::uint64_t time_us = 0;
     dirtsand::Notify notify;
@@ -43,16 +43,17 @@ class Importer {
   explicit Importer(Parts parts);
   ~Importer();
 
-  // In any order. Object states are only counted, since they are a worker's.
+  // Takes records in any order. Object states are only counted here, since a worker stores them.
   void add(dirtsand::Record&& record);
-  // Once, after the last record. Throws Failure if two nodes have one id.
+  // Call once, after the last record. Throws Failure if two nodes have one id.
   void build();
 
   // The public city that players have links to, or nil.
   Uuid city() const;
-  // None if that row of DIRTSAND's was left out.
+  // The instance for a row of DIRTSAND's servers, or none if that row was left out.
   std::optional<pb::InstanceRow> instance_of(std::uint32_t server) const;
-  // For an instance whose first snapshot is on that worker. Returns the values that it has set.
+  // Places an instance on the worker that has its first snapshot. Returns the values that it has
+  // set.
   std::string place(pb::InstanceRow instance, const pb::WorkerAddress& worker);
 
   // Returns when everything is on disk.

@@ -145,7 +145,8 @@ class Instances {
     }
   }
 
-  // By the list of public ages. Where that names no instance, it is the oldest public one.
+  // Whether the list of public ages asks for this instance. An entry without a UUID asks for the
+  // oldest public instance of its age.
   bool is_wanted(const pb::InstanceRow& instance, bool is_public) {
     const bool is_city = is_instance_of(instance, kCity);
     const bool is_first =
@@ -177,9 +178,9 @@ class Instances {
   Forest& forest_;
   AgeValues& values_;
   const std::set<Uuid>& listed_;
-  // The Age nodes that have had their turn.
+  // The Age nodes that have been imported or rejected.
   std::set<std::uint32_t> ages_;
-  // The one that the list of public ages names, if it is here.
+  // The city instance that the list of public ages names, if the dump has it.
   std::string city_;
   std::string first_neighborhood_;
   bool assigned_ = false;

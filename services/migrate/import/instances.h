@@ -8,8 +8,8 @@
 
 namespace lattice::vault {
 
-// Needs the nodes, references and sequences in the tables. `listed` are public whatever their nodes
-// say.
+// Imports the instances. The tables must have the nodes, references and sequences already.
+// Instances in `listed` become public whatever their nodes say.
 void import_instances(Draft& draft, Forest& forest, AgeValues& values,
                       std::vector<dirtsand::Server> servers, const std::set<Uuid>& listed);
 

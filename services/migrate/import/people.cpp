@@ -111,7 +111,7 @@ void take_name(Draft& draft, const dirtsand::Player& player) {
                                            player.id, player.name));
 }
 
-// An invitation that waits in the inbox must still let its guest sign in.
+// Records the invitations that wait in an inbox, so that their guest can still become a visitor.
 void read_inbox(Draft& draft, Forest& forest, const pb::PlayerRow& player) {
   const Forest::Node* inbox = forest.find(player.inbox_node());
   if (inbox == nullptr) return;

@@ -7,7 +7,7 @@
 
 namespace lattice::vault {
 
-// Both need the nodes and references in the tables, and the first the instances too.
+// Both need the nodes and references in the tables. import_people() needs the instances too.
 void import_people(Draft& draft, Forest& forest, std::vector<dirtsand::Account> accounts,
                    std::vector<dirtsand::Player> players);
 void import_scores(Draft& draft, Forest& forest, std::vector<dirtsand::Score> scores);

@@ -12,7 +12,7 @@
 namespace lattice::vault {
 namespace {
 
-// Nodes are named by their places in Forest::nodes().
+// Measures every node's tree at once. Nodes are named by their indexes in Forest::nodes().
 class TreeSizes {
  public:
   explicit TreeSizes(Forest& forest) : forest_(forest), sizes_(forest.nodes().size()) {
@@ -27,7 +27,7 @@ class TreeSizes {
     }
   }
 
-  // The bound that the tree exceeds, or nothing.
+  // Describes the bound that the tree exceeds. Empty if it exceeds none.
   std::string excess(std::uint32_t root) {
     const Size size = sizes_[root];
     // No tree has more references than paths, so an ordinary one is not walked.

@@ -4,8 +4,8 @@
 
 namespace lattice::vault {
 
-// Names each Player or Age node whose tree a client would not get whole. The forest must have no
-// cycles left.
+// Reports each Player or Age node whose tree a client would not get whole. Cycles must be broken
+// first.
 void report_oversized_trees(Forest& forest, const dirtsand::Notify& notify);
 
 }  // namespace lattice::vault

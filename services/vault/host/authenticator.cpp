@@ -18,13 +18,13 @@ using pb::auth::Request;
 
 constexpr std::size_t kSeedBytes = 16;
 
-// How many failures pass at once, and after how long one more does. An OpenUru client may fail
-// once at each login, because it tries both hashes.
+// Each rate limit lets a burst of failures pass, then one more after so many seconds. An OpenUru
+// client may fail once at each login, because it tries both hashes.
 constexpr std::uint64_t kAddressBurst = 60;
 constexpr std::uint64_t kAddressSeconds = 5;
 constexpr std::uint64_t kAccountBurst = 30;
 constexpr std::uint64_t kAccountSeconds = 20;
-// Stricter than the limit of an account, so that one address cannot use that up.
+// The limit of an account and address together is strictest, so one address cannot lock an account.
 constexpr std::uint64_t kPairBurst = 10;
 constexpr std::uint64_t kPairSeconds = 60;
 
@@ -158,7 +158,7 @@ Authenticator::Verdict Authenticator::check_proof(const pb::AccountRow& account,
 std::string Authenticator::take_password(const std::string& account, std::string& password) const {
   const std::string taken = std::exchange(password, {});
   if (taken.empty()) return {};
-  // Which of the two a client sends depends on its family and on the name.
+  // Both hashes are stored, since which one a client sends depends on its family and on the name.
   return seal_hashes(
       sealing_key_, account,
       {crypto::sha1_password_hash(taken), crypto::sha0_password_hash(account, taken)});

@@ -13,7 +13,7 @@ namespace lattice::vault {
 // An event with its time and a fresh seed, but no body yet.
 pb::VaultEvent new_event(std::uint64_t time_us);
 
-// What an AccountRow holds of the hashes, any of which logs the account in.
+// Seals an account's password hashes for its AccountRow. Any one of them logs the account in.
 std::string seal_hashes(const std::string& sealing_key, const std::string& account,
                         const std::vector<std::string>& hashes);
 

@@ -6,8 +6,9 @@
 
 namespace lattice::vault {
 
-// Counts failures by key, and forgives them at a steady rate. Keys share a fixed number of
-// counters, so a flood of keys neither takes memory nor pushes a guilty one out.
+// A rate limit on failures by key: counts them, and lets the count fall at a steady rate. Keys
+// share a fixed number of counters, so a flood of keys neither takes memory nor evicts a blocked
+// key.
 class Throttle {
  public:
   Throttle(std::uint64_t burst, std::uint64_t forgive_seconds);

@@ -17,11 +17,11 @@ namespace {
 using inspect::Refusal;
 
 constexpr std::uint32_t kMaxPageRows = 1000;
-// A search that finds little still answers in good time.
+// Bounds one page's search, so that a search that finds little still answers quickly.
 constexpr std::size_t kMaxRowsSearched = 50'000;
 constexpr int kMaxParents = 100;
 
-// The rows of a table under the keys of a map, which spares going through all the others.
+// A view of a table with only the rows under a map's keys, so that a scan skips all the others.
 template <class Table, class Map>
 struct Some {
   Some(const Table& whole, const Map& wanted) : table(whole), keys(wanted) {}
@@ -37,7 +37,7 @@ struct Some {
   const Map& keys;
 };
 
-// `add` returns whether it put the row on the page.
+// Lists one page of a table. `add` returns whether it put the row on the page.
 template <class Table, class Query, class Add>
 pb::Listing list(const journal::Rows& rows, const Table& table, const Query& query,
                  const Add& add) {
@@ -82,7 +82,7 @@ void brief(const journal::Rows& rows, std::uint32_t id, pb::NodeView::Brief& sho
   const std::vector<std::uint32_t> first = children_of(rows, id, 1);
   shown.set_id(id);
   shown.set_type(node_type_name(node.type()));
-  // A link is known by the age below it.
+  // An AgeLink takes its title from the AgeInfo below it.
   const bool is_link = node.type() == node_type::kAgeLink && !first.empty();
   shown.set_title(node_title(is_link ? table::kNodes.get(rows, first[0]) : node));
   shown.set_has_children(!first.empty());
@@ -91,7 +91,7 @@ void brief(const journal::Rows& rows, std::uint32_t id, pb::NodeView::Brief& sho
 }  // namespace
 
 std::shared_ptr<const sdl::Catalog> published_catalog(const journal::Rows& rows) {
-  // Today's come first, since they win where a version was changed.
+  // The current descriptors come first, so that they win where a version was edited in place.
   const std::array sources = {sdl::Source{"now", table::kCatalog.get(rows)},
                               sdl::Source{"published", table::kPublished.get(rows)}};
   std::vector<sdl::Problem> repeated;
@@ -146,7 +146,7 @@ pb::InstanceRow find_instance(const journal::Rows& rows, const std::string& name
   constexpr std::size_t kShortestStart = 4;
   constexpr std::size_t kNamedInError = 5;
   const auto occupied = populations(rows);
-  // Of the best rank so far: one with players, one that has been visited, or any.
+  // The matches of the best rank so far. Occupied instances rank first, then those ever visited.
   std::vector<pb::InstanceRow> best;
   int best_rank = 0;
   const auto consider = [&](std::string_view, const pb::InstanceRow& instance) {

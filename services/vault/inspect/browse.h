@@ -11,7 +11,7 @@
 // Answers from the vault's tables, now or as they were. All throw Refusal for what is not there.
 namespace lattice::vault {
 
-// Reads blobs of any age and version that the shard has had.
+// A catalog that can read blobs of every age and version that the shard has had.
 std::shared_ptr<const sdl::Catalog> published_catalog(const journal::Rows& rows);
 
 pb::Listing list_accounts(const journal::Rows& rows, const pb::AccountQuery& query);
@@ -21,8 +21,8 @@ pb::Listing list_instances(const journal::Rows& rows, const pb::InstanceQuery& q
 // By player.
 std::map<std::uint32_t, pb::SessionRow> online_players(const journal::Rows& rows);
 
-// By its UUID, the start of that, or its age's name if only one instance of that has been visited,
-// or only one has players.
+// Finds an instance by its UUID or the start of that. An age's name will do if only one of its
+// instances has players, or only one has been visited.
 pb::InstanceRow find_instance(const journal::Rows& rows, const std::string& name);
 
 // Every variable of an age. `own` is the blob of an instance's values, if one is meant.
@@ -32,7 +32,7 @@ pb::Values list_values(const journal::Rows& rows, const std::string& age, const 
 std::vector<pb::Values::Hiding> hiding_instances(const journal::Rows& rows,
                                                  const pb::ValuesChange& change);
 
-// Whether the instance's SDL node has just these values, or could not have them.
+// Whether the instance's SDL node holds exactly the values `own`. True if they cannot be compared.
 bool node_holds(const journal::Rows& rows, const pb::InstanceRow& instance, const std::string& own);
 
 // `catalog` is only called for an SDL node.

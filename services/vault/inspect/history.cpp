@@ -23,7 +23,7 @@ constexpr int kMaxStateChanges = 10'000;
 // Bounds the memory that a comparison of distant points takes.
 constexpr std::size_t kMaxRowsCompared = 100'000;
 
-// The rules, run again over the tables as they were.
+// Runs the rules again over the tables as they were, to recover an event's changes and effects.
 class Rerun {
  public:
   Rerun(const journal::Rows& rows, std::uint64_t offset) : tables_(rows, offset), rules_(tables_) {}

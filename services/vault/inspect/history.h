@@ -21,7 +21,7 @@ class History {
 
   // Applies each event to the tables as they were before it, and compares the result with the
   // tables as they were after it. At the end it checks the rows that no kept event has touched.
-  // One call works for some seconds.
+  // One call works for some seconds, and then returns the offset to go on from.
   pb::Verified verify(std::uint64_t from) const;
 
  private:

@@ -16,7 +16,8 @@ namespace protobuf = google::protobuf;
 using inspect::body_field;
 using inspect::kind_of;
 
-// Only numbers, unless `with_text`: a client's text and bytes may be mail, keys or account ids.
+// Lists the body's numbers, and its text only if `with_text`: a client's text and bytes may be
+// mail, keys or account ids.
 std::string summary_of(const protobuf::Message& message, bool with_text) {
   constexpr std::size_t kMaxBytes = 2048;
   const auto* field = body_field(message);

@@ -5,7 +5,7 @@
 #include "store/journal/store.h"
 #include "vault/rules/effects.h"
 
-// Both take the tables as they were on either side of the event.
+// Describes logged events for operators. `before` and `after` are the tables around the event.
 namespace lattice::vault {
 
 // Says who did what, but not what it changed.

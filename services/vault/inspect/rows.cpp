@@ -80,7 +80,8 @@ std::pair<Row, Row> parse(const RowChange& row) {
   return sides;
 }
 
-// `tidy` takes out what is not to be shown, and gives the row's name.
+// Adds the changed fields of a row. `tidy` clears those not to be shown, and returns the row's
+// name.
 template <class Row>
 void add_plain(inspect::Changes& changes, const RowChange& row,
                const std::function<std::string(Row&)>& tidy) {

@@ -11,10 +11,10 @@
 // The vault's rows, as operators see them. No account's id is among what they show.
 namespace lattice::vault {
 
-// Names, and values as JSON.
+// Pairs of a field's name and its value as JSON.
 using Fields = std::vector<std::pair<std::string, std::string>>;
 
-// Those that are set. A UUID is text, and any other bytes are given by their size and sum.
+// The fields that are set. A UUID is shown as text, and other bytes by their size and checksum.
 Fields fields_of(const google::protobuf::Message& message);
 Fields node_fields(pb::Node node, bool show_chat);
 std::string json_object(const Fields& fields);

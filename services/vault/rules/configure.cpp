@@ -1,4 +1,4 @@
-// What the settings and the content bring about.
+// Applies a Configured event, which carries the shard's settings and content.
 
 #include "vault/rules/admin/admin.h"
 #include "vault/rules/ages/public_ages.h"
@@ -12,7 +12,7 @@ void build_shard_nodes(Step& step, pb::ShardRow& shard) {
   tree.add(tree.root(), folder_node(node_type::kFolder, folder::kGlobalInbox));
   shard.set_system_node(tree.root());
 
-  // It belongs to the shard, but under System it would be in every player's tree.
+  // The list belongs to the shard, but as a child of System it would be in every player's tree.
   pb::Node all_players = folder_node(node_type::kPlayerList, folder::kAllPlayers);
   all_players.set_creator_account(Uuid().bytes());
   all_players.set_creator_id(0);
@@ -21,7 +21,7 @@ void build_shard_nodes(Step& step, pb::ShardRow& shard) {
 
 void take_catalog(Step& step, const pb::VaultEvent::Configured& configured) {
   const std::string& text = configured.catalog();
-  // An import leaves descriptors that are not published yet.
+  // An import stores descriptors without publishing them, so an equal text may still be new.
   const bool published = configured.is_sample() || table::kPublished.has(step.rows);
   if (published && text == table::kCatalog.get(step.rows)) return;
   const auto catalog = sdl::Catalog::parse(text);
@@ -32,7 +32,7 @@ void take_catalog(Step& step, const pb::VaultEvent::Configured& configured) {
   table::kCatalog.put(step.rows, text);
   if (configured.is_sample()) return;
 
-  // Of two descriptors with one name and version, the first stays.
+  // A published descriptor never changes: of two with one name and version, the first is kept.
   const std::array sources = {sdl::Source{"published", table::kPublished.get(step.rows)},
                               sdl::Source{"new", text}};
   std::vector<sdl::Problem> repeated;

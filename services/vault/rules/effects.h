@@ -21,7 +21,7 @@ struct Effects {
   struct ToInstance {
     Uuid instance;
     pb::VaultMessage news;
-    // Whatever was sent to the instance before is void.
+    // Set if the message begins a new stream, which voids all that the instance was sent before.
     bool starts_stream = false;
   };
 

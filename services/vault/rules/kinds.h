@@ -5,7 +5,7 @@
 #include <initializer_list>
 #include <string_view>
 
-// Numbers and names that the game client fixes.
+// Numbers, names and limits that the game client fixes.
 namespace lattice::vault {
 
 namespace node_type {
@@ -28,7 +28,7 @@ inline bool is_one_of(std::uint32_t type, std::initializer_list<std::uint32_t> t
   return std::ranges::count(types, type) != 0;
 }
 
-// In int32_1 of folders and lists.
+// A folder's or list's purpose, which is stored in its int32_1.
 namespace folder {
 inline constexpr int kInbox = 1;
 inline constexpr int kBuddies = 2;
@@ -57,10 +57,10 @@ inline constexpr std::uint32_t kBanned = 0x10000;
 }  // namespace role
 
 inline constexpr std::uint32_t kBillingPaid = 1;
-// The kind of note that invites to an age.
+// The int32_1 of a note that invites to an age.
 inline constexpr int kInvitationNote = 4;
 
-// Of one account. More overflow an array in the client.
+// More players on one account would overflow an array in the client.
 inline constexpr std::uint32_t kMaxPlayers = 6;
 inline constexpr std::size_t kMaxInboxItems = 2048;
 

@@ -50,7 +50,7 @@ bool qualifies(const Step& step, Needs needs) {
   return needs != Needs::kPlayer || step.player() != 0;
 }
 
-// The gateway adds the address.
+// The gateway adds its own address to the reply.
 template <class AgeReply>
 pb::NetError direct_to_age(Step& step, const pb::auth::AgeRequest& request, AgeReply& reply) {
   pb::InstanceRow instance;

@@ -15,9 +15,9 @@
 
 namespace lattice::vault {
 
-// What the vault derives from its tables.
+// The vault's state in memory. All of it is derived from the tables, so a restart rebuilds it.
 struct Memory {
-  // Throws Failure if the tables are of newer rules.
+  // Throws Failure if the tables were written under a newer rules version than this build's.
   explicit Memory(const journal::Rows& rows);
 
   pb::ShardRow shard;
@@ -26,8 +26,8 @@ struct Memory {
   Watchers watchers;
   Sessions sessions;
   Missed missed;
-  // The time, session and node of each notice that is held back. It may also have entries that are
-  // out of date, which differ from their row.
+  // The due time, session and node of each notice that is held back. An entry whose time differs
+  // from its ReplicaRow's is out of date, and is skipped.
   std::set<std::tuple<std::uint64_t, SessionId, std::uint32_t>> notices_due;
 };
 
@@ -58,7 +58,7 @@ class Step {
   pb::VaultMessage& tell(const pb::InstanceRow& instance);
   void note(std::string line) { effects.notes.push_back(std::move(line)); }
   void audit(std::string line) { effects.audit.push_back(std::move(line)); }
-  // Sessions that wait to be resumed get it then.
+  // A suspended session gets the notification from the backlog when it is resumed.
   void notify(const std::set<SessionId>& audience, const pb::auth::Reply& notification);
   void notify_holders(std::uint32_t node, const pb::auth::Reply& notification);
 
@@ -67,9 +67,9 @@ class Step {
   Memory& memory;
   Sessions& sessions;
   Effects& effects;
-  // Where an event from a gateway came from.
+  // The client connection that the event came from, if it came from a gateway.
   Connection connection;
-  // The caller hears of the changes, also to nodes outside its trees.
+  // If set, the caller is notified of changes also to nodes outside the trees that it watches.
   bool caller_listens = false;
 
  private:

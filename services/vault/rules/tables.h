@@ -17,11 +17,11 @@ namespace lattice::vault {
 // The value of a row whose key says everything.
 struct Mark {};
 
-// Rows of one type, under keys made of numbers and strings.
+// Rows of one type, under keys made of ids, numbers and strings.
 template <class Row, class... Key>
 class Table {
  public:
-  // Gets the whole key, and returns whether to go on.
+  // Is given the whole key and the row, and returns whether the scan goes on.
   using Visitor = std::function<bool(std::string_view key, const Row& row)>;
 
   constexpr explicit Table(std::string_view prefix) : prefix_(prefix) {}
@@ -119,7 +119,7 @@ inline constexpr std::string_view kAll = "t/";
 
 inline constexpr Table<pb::ShardRow> kShard("t/shard/");
 inline constexpr Table<string> kCatalog("t/catalog/");
-// Every descriptor version that the shard has loaded, as it first was.
+// Every descriptor version that the shard has ever loaded, in the form in which it first came.
 inline constexpr Table<string> kPublished("t/published/");
 // The last number given out, by the name of its sequence.
 inline constexpr Table<uint64_t, string> kSequences("t/sequence/");

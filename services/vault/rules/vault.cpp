@@ -95,12 +95,12 @@ bool is_passing(const pb::VaultEvent& event, const journal::Batch& changes) {
   const pb::VaultInput& input = event.from_gateway().input();
   const pb::auth::Request& request = input.request();
   if (is_link(request)) {
-    // It may have made the instance, or placed it.
+    // A link must be synced if it made the instance or placed it on a worker.
     const auto changed = changes.lower_bound(table::kInstances.prefix());
     return changed == changes.end() || !changed->first.starts_with(table::kInstances.prefix());
   }
   if (request.has_login()) {
-    // If it ended another login, that one could be resumed in its place.
+    // A login that ended another session must be synced, or that one could be resumed in its place.
     return std::ranges::none_of(changes, [](const auto& change) {
       return !change.second && change.first.starts_with(table::kSessions.prefix());
     });

@@ -31,13 +31,13 @@ class Vault {
   std::optional<std::string> worker_of(const Uuid& instance) const;
   // Every worker that was ever up, by name.
   std::vector<pb::WorkerRow> workers() const;
-  // Those that gateways should connect to.
+  // The addresses of the workers that gateways should connect to.
   std::vector<pb::WorkerAddress> directory() const;
-  // Fails, with the cure, for a worker that must not be let in.
+  // Fails, with advice for the operator, if the worker must not join the shard.
   Status check_worker(const pb::WorkerAddress& address) const;
   std::vector<pb::MoveRow> moves() const;
   std::size_t logins() const;
-  // When it is time for a NoticesDue event.
+  // When the host should apply the next NoticesDue event, if any notice is held back.
   std::optional<std::uint64_t> next_notice_us() const;
 
  private:
@@ -45,13 +45,13 @@ class Vault {
   std::unique_ptr<Memory> memory_;
 };
 
-// Whether a request changes nothing but the record of what its client holds. Unless it has changed
-// that, it may be answered by applying it again.
+// Whether a request changes nothing but the caller's replica. Unless it did change that, the
+// request is not logged, and may be answered by applying it again.
 bool is_read(const pb::auth::Request& request);
 
-// Whether an event with these changes only tells who is connected, where, and with which copy of an
-// SDL node. A loss of power that takes it also closes those connections, and none is resumed as
-// someone else, so nobody need wait for its sync.
+// Whether the effects of an event with these changes may be sent before it is synced. Such an event
+// only records who is connected, where, and with which replica. A power loss that takes it also
+// closes those connections, and no session can then be resumed as someone else.
 bool is_passing(const pb::VaultEvent& event, const journal::Batch& changes);
 
 }  // namespace lattice::vault

@@ -15,7 +15,7 @@ namespace {
 
 using Credentials = pb::VaultEvent::Credentials;
 
-// Counting those that wait to be resumed. The oldest makes way.
+// The bound counts suspended sessions too. A login beyond it ends the oldest session.
 constexpr std::size_t kMaxSessionsPerAccount = 32;
 
 pb::NetError check_login(const Step& step, const std::optional<pb::AccountRow>& account) {
@@ -49,7 +49,7 @@ bool is_own_account(const Step& step, const std::string& name) {
   return step.caller() != nullptr && fold_case(step.account().name()) == fold_case(name);
 }
 
-// E-mail names only, as for change_password().
+// Accounts made in the game need an e-mail address as their name; change_password() says why.
 pb::NetError check_new_name(const Step& step, const std::string& name) {
   if (!is_account_name(name) || !crypto::is_email_account(name)) return pb::NET_INVALID_PARAMETER;
   return account_named(step.rows, name) ? pb::NET_ACCOUNT_ALREADY_EXISTS : pb::NET_SUCCESS;

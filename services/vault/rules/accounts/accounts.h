@@ -27,7 +27,7 @@ pb::NetError change_password(Step& step, const std::string& name);
 pb::NetError account_exists(Step& step, const std::string& name,
                             pb::auth::AccountExistsReply& reply);
 
-// These are for admins, which the caller checks.
+// The table in requests.cpp lets only admins reach these handlers.
 pb::NetError create_dormant_account(Step& step,
                                     const pb::auth::CreateAccountFromKeyRequest& request,
                                     pb::auth::CreateAccountFromKeyReply& reply);

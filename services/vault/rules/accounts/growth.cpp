@@ -41,7 +41,7 @@ bool has_room(Step& step, const std::string& id, std::string_view what, std::siz
   return false;
 }
 
-// These go when their login ends, and may be those of the players who are notified.
+// These rows are not charged: they end with their session, which may be another player's.
 bool belongs_to_a_login(std::string_view key) {
   return key.starts_with(table::kSessions.prefix()) || key.starts_with(table::kMissed.prefix()) ||
          key.starts_with(table::kSessionByConnection.prefix()) ||

@@ -5,8 +5,8 @@
 
 #include "vault/rules/step.h"
 
-// What each account may add to the vault: a bucket that holds limits.vault_megabytes_per_day, and
-// runs empty in a day. Admins have none.
+// Limits how much each account may add to the vault, by a leaky bucket that holds
+// limits.vault_megabytes_per_day and drains in a day. Admins are exempt.
 namespace lattice::vault {
 
 namespace table {
@@ -16,11 +16,12 @@ inline constexpr Table<std::uint64_t, std::string> kGrowthPaidAt("t/growth/");
 
 }  // namespace table
 
-// A full bucket still takes so much more in small saves, since the game cannot be played without.
+// A full bucket keeps a reserve for small saves, since the game cannot be played without them.
 inline constexpr std::size_t kSmallSaveBytes = 1024;
 inline constexpr std::size_t kSmallSavesReserveBytes = std::size_t{4} << 20;
 
-// Both are asked before any change, and log a refusal. `what` names the request.
+// A rule asks these before it changes anything. They note a refusal, in which `what` names the
+// request.
 bool may_grow(Step& step, const std::string& account, std::string_view what);
 bool may_grow_by_saving(Step& step, const std::string& account, std::size_t bytes);
 
@@ -38,7 +39,7 @@ class GrowthMeter {
 
   Step& step_;
   const std::string account_;
-  // A copy, which later changes do not reach.
+  // A copy of the transaction as it was at construction.
   const journal::Transaction before_;
 };
 

@@ -17,7 +17,7 @@ namespace {
 
 using pb::AdminReply;
 
-// The number comes first, since a player may be named like another's.
+// Finds a player by KI number or by name. The number wins, since a name may be another's number.
 std::optional<pb::PlayerRow> player_called(const Step& step, const std::string& text) {
   std::uint32_t id = 0;
   const char* end = text.data() + text.size();
@@ -92,7 +92,7 @@ AdminReply tell_everyone(Step& step, const pb::AdminRequest::Announce& request) 
                                                         kMaxAnnouncementUnits));
   }
   const std::string sender = request.sender().empty() ? "Shard" : request.sender();
-  // The message's format garbles any other start.
+  // The chat message's string format garbles a sender whose first character is not ASCII.
   if (truncate_utf16(sender, kMaxPlayerNameUnits) != sender || (sender.front() & 0x80) != 0) {
     return admin_error(
         AdminReply::INVALID,

@@ -17,10 +17,10 @@ namespace lattice::vault {
 namespace {
 
 constexpr std::ptrdiff_t kMinNameCharacters = 3;
-// The level travels in one byte.
+// The CCR level is bounded because game messages carry it in one byte.
 constexpr std::uint32_t kMaxCcrLevel = 255;
 
-// Words with one space between them, as the client's own dialog leaves a name.
+// Leaves one space between words and none around them, as the client's own dialog does.
 std::string tidy(std::string_view name) {
   std::string words;
   for (const char byte : name) {
@@ -44,7 +44,7 @@ pb::NetError check_name(const Step& step, const std::string& name, std::uint32_t
   return taken ? pb::NET_PLAYER_ALREADY_EXISTS : pb::NET_SUCCESS;
 }
 
-// After an import, two players may have names with one key.
+// Frees the name only if this player holds it: after an import, two names may share a key.
 void free_name(Step& step, std::uint32_t id) {
   const std::string key = name_key(table::kNodes.get(step.rows, id).istring64_1());
   if (table::kPlayerByName.get(step.rows, key) == id) table::kPlayerByName.erase(step.rows, key);
@@ -120,7 +120,7 @@ std::vector<std::uint32_t> parents_of(const Step& step, std::uint32_t child, std
 
 // Erases the player's nodes, except those that someone else still holds, such as sent mail.
 void erase_tree(Step& step, std::uint32_t player) {
-  // Its PlayerInfo leaves every list, and its bookshelf leaves Relto.
+  // First the player's PlayerInfo leaves every list, and its bookshelf leaves Relto.
   for (const std::uint32_t child : children_of(step.rows, player)) {
     const pb::NodeAccessRow standing = table::kNodeAccess.get(step.rows, child);
     if (standing.home() != player || standing.maker() != 0) continue;
@@ -144,7 +144,7 @@ void erase_tree(Step& step, std::uint32_t player) {
   }
 }
 
-// Gives up the player in whichever session has it.
+// Frees the player from the session that has it, which is kicked unless it is the caller's.
 void take_away(Step& step, std::uint32_t player, pb::NetError reason) {
   const Session* holder = step.sessions.playing(player);
   if (holder == nullptr) return;

@@ -5,7 +5,7 @@
 // Clients' requests about players.
 namespace lattice::vault {
 
-// Equal for names that players would mistake for each other. The key of table::kPlayerByName.
+// The key of table::kPlayerByName. It is equal for names that players would mistake for each other.
 std::string name_key(std::string_view name);
 
 pb::NetError create_player(Step& step, const pb::auth::CreatePlayerRequest& request,
@@ -18,7 +18,7 @@ pb::NetError give_name(Step& step, const pb::PlayerRow& player, std::string_view
 // 0 returns to the choice of players.
 pb::NetError set_player(Step& step, std::uint32_t id);
 
-// These are for admins, which the caller checks.
+// The table in requests.cpp lets only admins reach these handlers.
 pb::NetError ban_player(Step& step, const pb::auth::BanPlayerRequest& request);
 pb::NetError kick_player(Step& step, std::uint32_t id);
 pb::NetError set_ccr_level(Step& step, std::uint32_t level);

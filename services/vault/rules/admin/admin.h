@@ -4,10 +4,10 @@
 
 #include "vault/rules/step.h"
 
-// What operators ask for, and what their settings bring about.
+// Operators' requests, and the settings and content that they give the shard.
 namespace lattice::vault {
 
-// The launcher shows no more.
+// The launcher shows no longer welcome text than this.
 inline constexpr std::size_t kMaxWelcomeBytes = 255;
 
 // An action that succeeds is logged even if it changes no row. Any other request only reads.

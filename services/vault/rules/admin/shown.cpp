@@ -43,7 +43,7 @@ pb::AdminReply::Instance shown_instance(const journal::Rows& rows,
   shown.set_worker(instance.worker());
   shown.set_node(instance.age_node());
   const pb::Node info = table::kNodes.get(rows, instance.info_node());
-  // The shard's own ages may have their name twice.
+  // The shard's own ages may repeat their name as the owner's, which is then left out.
   const std::string owner = info.string64_4() != info.string64_3() ? info.string64_4() : "";
   const std::string number = info.int32_1() > 0 ? fmt::format(" ({})", info.int32_1()) : "";
   shown.set_name(std::string(trim(fmt::format("{}{} {}", owner, number, info.string64_3()))));

@@ -18,7 +18,7 @@ using pb::AdminReply;
 using RestoreNode = pb::AdminRequest::RestoreNode;
 using OwnersByChild = std::map<std::uint32_t, std::uint32_t>;
 
-// Those of the old children that still exist. In order, unlike the request's.
+// The old children that still exist. They are sorted, since the request's map has no fixed order.
 Result<OwnersByChild> children_to_restore(const Step& step, const RestoreNode& request) {
   const std::uint32_t id = request.node().id();
   if (id == step.memory.shard.all_players_node()) {
@@ -56,7 +56,7 @@ Status restore_fields(Step& step, const pb::Node& past) {
   }
   const pb::Node now = table::kNodes.get(step.rows, past.id());
   pb::Node restored = past;
-  // Other tables follow from the rest of these nodes.
+  // Other tables depend on these types of node, so only what a client may edit is restored.
   if (is_one_of(past.type(), {kPlayer, kPlayerInfo, kAge, kAgeInfo})) {
     restored = now;
     if (past.type() != kPlayerInfo) restored.MergeFrom(editable_part(past, standing));

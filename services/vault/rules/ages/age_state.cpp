@@ -19,7 +19,7 @@ plasma::UnifiedTime now(const Step& step) {
 
 std::string node_blob(const Step& step, const sdl::Record& values) {
   if (step.rules() < RulesVersion::k2) {
-    // A node also held a placeholder for each default.
+    // Under version 1 of the rules, a node also holds a placeholder for each default.
     sdl::Record whole = sdl::defaults(*values.descriptor);
     if (sdl::overlay(whole, values).ok()) return sdl::encode(whole);
   }
@@ -49,7 +49,8 @@ void note_problem(Step& step, const pb::InstanceRow& instance, const std::string
 
 using Variables = google::protobuf::RepeatedPtrField<pb::NamedValue>;
 
-// Gives the change that sets them, and applies it. Those without a value leave `values`.
+// Sets the variables in `values`, or unsets those without a value. Returns the change that sets
+// them.
 Result<sdl::Record> set_variables(const Step& step, const Variables& variables,
                                   sdl::Record& values) {
   if (variables.empty()) return Status::error("no variable is named; name one");
@@ -63,7 +64,7 @@ Result<sdl::Record> set_variables(const Step& step, const Variables& variables,
   return change;
 }
 
-// Returns the message, or null if the instance needs none.
+// Sends a change to the instance. Returns the message, or null if the instance needs none.
 pb::VaultMessage::Saved* pass_on(Step& step, const std::string& id, const sdl::Record& change,
                                  bool replaces = false) {
   pb::InstanceRow instance = table::kInstances.get(step.rows, id);
@@ -88,7 +89,7 @@ void store_in_node(Step& step, const pb::InstanceRow& instance, const sdl::Recor
   const std::string stored = std::exchange(*node.mutable_blob_1(), node_blob(step, values));
   if (stored == node.blob_1()) return;
   if (step.rules() < RulesVersion::k2) {
-    // Any other byte was a change, and all holders were told at once.
+    // Under version 1 of the rules, any difference in bytes is a change, and is notified at once.
     return update_node(step, std::move(node));
   }
   const Contents before = contents_of(step, instance.age(), stored);
@@ -125,7 +126,8 @@ Status save_changes(Step& step, const pb::InstanceRow& instance,
   if (Status status = sdl::merge(values, change, now(step)); !status.ok()) return status;
 
   Contents after(values, values.descriptor->version);
-  // A saver who is up to date does not fetch the node again, so it keeps the saver's own bytes.
+  // A saver who is up to date does not fetch the node again, so the node keeps the saver's own
+  // bytes.
   const bool as_sent = !blob.empty() && save.contents.digests == after.digests &&
                        save.contents.version >= before.version && saved.nested.empty() &&
                        values.nested.empty() && saved.header.empty() && saved.flags == 0;
@@ -206,7 +208,7 @@ bool save_age_state(Step& step, const pb::InstanceRow& instance,
   }
   const auto saved = read_values(*step.memory.catalog, instance.age(), request.node().blob_1());
   auto values = read_values(*step.memory.catalog, instance.age(), node.blob_1());
-  // Stored values that cannot be read may be good ones whose descriptor is missing for now.
+  // Unreadable stored values are not overwritten: only their descriptor may be missing for a while.
   Status status = saved.ok() ? values.status().within("the stored state") : saved.status();
   if (status.ok()) status = refuse_creatables(*saved);
   const auto save = step.rules() < RulesVersion::k2 ? save_every_variable : save_changes;

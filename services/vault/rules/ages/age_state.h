@@ -15,12 +15,12 @@ Result<sdl::Record> read_values(const sdl::Catalog& catalog, const std::string& 
                                 const std::string& blob);
 
 pb::Node new_sdl_node(const Step& step, const std::string& age);
-// The blob of the values that the instance has set, or nothing.
+// The blob of the values that the instance has set, which is empty if it has set none.
 std::string own_age_state(const Step& step, const pb::InstanceRow& instance);
 
 // The instance whose values the node holds, if any.
 std::optional<pb::InstanceRow> instance_with_sdl_node(const Step& step, const pb::Node& node);
-// Gives an instance's SDL node the form in which the caller is sent it.
+// Rewrites an instance's SDL node for sending to the caller, and records the fetch.
 void serve_age_state(Step& step, const pb::InstanceRow& instance, pb::Node& node);
 
 // Merges what the caller has changed into `node`, and passes that to the instance. Returns false,
@@ -29,8 +29,8 @@ bool save_age_state(Step& step, const pb::InstanceRow& instance,
                     const pb::auth::SaveNodeRequest& request, pb::Node node);
 void take_report(Step& step, const pb::VaultEvent::FromInstance& from);
 
-// Any client rewrites an SDL node that it finds empty or outdated. For one that has no right to,
-// the server does the same from the stored values. Returns whether there was such a thing to do.
+// Any client rewrites an SDL node that it finds empty or outdated. For a client without the right
+// to, the server does that from the stored values. Returns whether the node needed it.
 bool refresh_sdl_node(Step& step, pb::Node node);
 
 // Gives the instance and its node exactly the values of `blob`, which an SDL node once held.

@@ -17,14 +17,14 @@
 namespace lattice::vault {
 namespace {
 
-// For each session. Ordinary play makes a few.
+// How many instances without a vault tree one session may make. Ordinary play makes a few.
 constexpr std::uint32_t kMaxInventedInstances = 256;
 constexpr std::size_t kMaxListedAges = 50;
 constexpr std::size_t kMaxListedDescriptionUnits = 1023;
 
 bool is_nil(const std::string& uuid) { return Uuid::from_bytes(uuid).nil(); }
 
-// Clients use it as the name of a file.
+// Clients use an age's name as the name of a file, so it must not hold a path.
 bool is_age_name(const std::string& name) {
   return !name.empty() && truncate_utf16(name, kMaxNameUnits) == name && printable(name) == name &&
          name.find_first_of("/\\:") == std::string::npos;
@@ -168,7 +168,7 @@ std::string requested_instance(const Step& step, const pb::auth::AgeRequest& req
   if (!is_another_age(request.instance())) return request.instance();
   const std::string digest = crypto::sha256(request.instance() + age);
   const Uuid stand_in = Uuid::from_random(digest.substr(0, Uuid::kSize));
-  // Anyone can work that UUID out and take it first. The nil UUID gets a new instance.
+  // Anyone can work out the stand-in and take it for another age. Nil then gets a new instance.
   return (is_another_age(stand_in.bytes()) ? Uuid() : stand_in).bytes();
 }
 

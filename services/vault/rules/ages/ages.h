@@ -2,7 +2,7 @@
 
 #include "vault/rules/step.h"
 
-// Age instances: their trees, their workers, and the lists of public ones.
+// Age instances: building their trees, linking to them, and listing the public ones.
 namespace lattice::vault {
 
 // Builds the tree of a new instance, or of one that had none.
@@ -11,7 +11,7 @@ pb::InstanceRow build_instance(Step& step, const pb::auth::InitAgeRequest& plan,
 
 // The oldest assigned neighborhood with room, or a new one.
 pb::InstanceRow neighborhood_with_room(Step& step);
-// If `list` holds the owners of an assigned neighborhood, that is tried again for new players.
+// If `list` holds the owners of an assigned neighborhood, new players may be put there again.
 void reopen_neighborhood(Step& step, std::uint32_t list);
 
 pb::NetError init_age(Step& step, const pb::auth::InitAgeRequest& request,
@@ -20,7 +20,7 @@ pb::NetError init_age(Step& step, const pb::auth::InitAgeRequest& request,
 // offer of the pellet cave, the client sends the cave's UUID with the next book that it offers. An
 // error would end the guest's game, so each such pair of UUID and age has an instance of its own.
 std::string requested_instance(const Step& step, const pb::auth::AgeRequest& request);
-// Makes it the caller's current age.
+// Finds or makes the instance, places it on a worker, and makes it the caller's current age.
 pb::NetError request_age(Step& step, const pb::auth::AgeRequest& request,
                          pb::InstanceRow& instance);
 pb::NetError list_public_ages(Step& step, const std::string& age, pb::auth::PublicAgesReply& reply);

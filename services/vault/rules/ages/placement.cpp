@@ -31,10 +31,11 @@ std::vector<pb::WorkerRow> active_workers(const Step& step) {
   return active;
 }
 
-// An active one that is up, then with the fewest players, then with the fewest instances.
+// Of the active workers, prefers one that is up, then the fewest players, then the fewest
+// instances.
 std::optional<pb::WorkerRow> least_loaded_worker(const Step& step) {
   const std::vector<pb::WorkerRow> workers = active_workers(step);
-  // Counting the players takes a row for each occupied instance.
+  // A lone worker is chosen at once, since counting players reads a row per occupied instance.
   if (workers.size() <= 1) return workers.empty() ? std::nullopt : std::optional(workers.front());
   std::map<std::string, std::uint64_t> players = players_by_worker(step);
   std::map<std::string, std::uint64_t> arriving;
@@ -51,7 +52,7 @@ std::optional<pb::WorkerRow> least_loaded_worker(const Step& step) {
   return std::ranges::min(workers, {}, load);
 }
 
-// No name leaves the instance without a worker.
+// Makes the worker `name` the instance's owner. An empty name leaves it without one.
 void assign(Step& step, pb::InstanceRow& instance, const std::string& name) {
   const auto count = [&](int change) {
     pb::WorkerRow worker = table::kWorkers.get(step.rows, instance.worker());
@@ -86,7 +87,8 @@ std::uint32_t moves_involving(const journal::Rows& rows, const std::string& work
   }));
 }
 
-// The other side of each of its moves takes the instance, and the rest start anew when asked for.
+// Takes a retired worker's instances from it. One that was moving goes to the move's other worker,
+// and the rest start anew when they are next asked for.
 void abandon_instances(Step& step, const std::string& lost) {
   std::vector<std::string> abandoned = instances_on(step, lost, SIZE_MAX);
   for (pb::MoveRow move : moves_under_way(step.rows)) {
@@ -105,7 +107,7 @@ void abandon_instances(Step& step, const std::string& lost) {
     table::kMoves.put(step.rows, move.instance(), move);
   }
   for (const std::string& id : abandoned) {
-    // Its move decides, also one that an earlier retirement of this worker has left.
+    // An instance with a move is settled by that move, even one left by an earlier retirement.
     if (table::kMoves.has(step.rows, id)) continue;
     pb::InstanceRow instance = table::kInstances.get(step.rows, id);
     assign(step, instance, "");
@@ -173,7 +175,7 @@ void worker_up(Step& step, const pb::WorkerAddress& address) {
   table::kWorkers.put(step.rows, address.name(), worker);
 }
 
-// It keeps its instances, since their logs are on its disk.
+// A worker that is down keeps its instances, since their logs are on its disk.
 void worker_down(Step& step, const std::string& name) {
   pb::WorkerRow worker = table::kWorkers.get(step.rows, name);
   if (!worker.up()) return;

@@ -7,9 +7,9 @@
 namespace lattice::vault {
 
 bool can_place(const Step& step);
-// Gives an instance to the least loaded worker, and opens it there.
+// Gives an instance to the least loaded worker, and opens it there. Requires can_place().
 void place(Step& step, pb::InstanceRow& instance);
-// Tells a placed instance what it is. The first message of a new stream must be this.
+// Sends a placed instance its age and values. A new stream must begin with this message.
 void announce(Step& step, const pb::InstanceRow& instance, bool starts_stream);
 
 // Fails for a worker whose store is not the one that holds its instances.

@@ -17,7 +17,7 @@ bool names_instance(const pb::PublicAge& wanted) {
   return !Uuid::from_bytes(wanted.instance()).nil();
 }
 
-// The instance that a section stands for. Empty if one is to be made up.
+// The instance that a section of static_ages.ini stands for. Empty if one is to be made up.
 std::string instance_for(const Step& step, const pb::PublicAge& wanted) {
   return names_instance(wanted) ? wanted.instance()
                                 : table::kShardInstances.get(step.rows, fold_case(wanted.age()));
@@ -34,7 +34,7 @@ std::string build_public_age(Step& step, const pb::PublicAge& wanted, const std:
 }
 
 void bring_into_line(Step& step, const pb::PublicAge& wanted, pb::InstanceRow instance) {
-  // One that has owners stays theirs, and they name it.
+  // An instance that players own stays theirs, and keeps the name that they gave it.
   if (instance.kind() != pb::InstanceRow::SHARD &&
       children_of(step.rows, instance.owners_node(), 1).empty()) {
     instance.set_kind(pb::InstanceRow::SHARD);
@@ -57,7 +57,7 @@ std::string provide_public_age(Step& step, const pb::PublicAge& wanted,
   std::string id = instance_for(step, wanted);
   const pb::InstanceRow known = table::kInstances.get(step.rows, id);
   if (step.rules() < RulesVersion::k2) {
-    // An instance that had a vault tree was left as it was, whatever its age.
+    // Version 1 of the rules leaves an instance with a vault tree as it is, whatever its age.
     if (known.age_node() != 0) return id;
     id = build_public_age(step, wanted, id);
     table::kShardInstances.put(step.rows, age, id);

@@ -7,7 +7,7 @@
 // The shard's own instances, which static_ages.ini lists.
 namespace lattice::vault {
 
-// Makes those that are missing, and brings the others into line with the list.
+// Builds the listed instances that are missing, and updates the others to match the list.
 void provide_public_ages(Step& step, const pb::VaultEvent::Configured& configured);
 
 // Why a section of the list cannot take effect, or nothing if it can.

@@ -90,7 +90,7 @@ bool is_in_a_ki(const Step& step, const std::string& game, std::uint32_t except 
   return found;
 }
 
-// H'uru deletes only the node of a game, so the oldest game without one makes way.
+// H'uru deletes only a game's node, so at the limit the oldest game without a node is erased.
 Status make_room(Step& step, std::uint32_t creator) {
   const std::vector<std::string> made = games_in(step, table::kMarkerGamesMade, creator);
   if (made.size() < kMaxMarkerGamesPerPlayer) return {};
@@ -133,13 +133,13 @@ Status capture(Step& step, const Game& game, const GameRequest& request, pb::Gam
   const std::uint32_t marker = request.capture();
   if (marker >= game.next_marker()) return Status::error("the game has no such marker");
   if (!table::kMarkers.has(step.rows, game.id(), marker)) {
-    // It was deleted while this player had the game open, who could otherwise never finish.
+    // The marker was deleted while this player had the game open, who could otherwise never finish.
     answer.mutable_request()->set_erase_marker(marker);
     return {};
   }
   pb::CapturesRow captures = captures_of(step, game.id(), request.player());
   if (std::ranges::count(captures.markers(), marker) != 0) {
-    // No fault to note: a client repeats a capture until it is answered.
+    // This refusal is not noted, since a client repeats a capture until it is answered.
     answer.set_refusal("the marker is captured already");
     return {};
   }

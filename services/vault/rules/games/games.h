@@ -11,7 +11,7 @@ inline constexpr std::uint32_t kMaxMarkers = 1000;
 // Carries out the request in the report, and answers the instance.
 void take_game_request(Step& step, const pb::VaultEvent::FromInstance& from);
 
-// For a player whose tree has been erased. Games that others have in their KI stay.
+// Erases a deleted player's captures and games, except games that others have in their KI.
 void erase_marker_games_of(Step& step, std::uint32_t player);
 
 }  // namespace lattice::vault

@@ -27,7 +27,7 @@ constexpr std::size_t kMaxScoresPerOwner = 1024;
 constexpr std::uint32_t kRankPlayers = 0;
 constexpr std::uint32_t kRankNeighborhoods = 1;
 
-// The protocol numbers them from 1. 0 is all time.
+// A score's gains are kept for a year, a month and a day. The protocol numbers these from 1.
 constexpr int kPeriods = 3;
 
 // The year, the month and the day in UTC, each as a number that never comes again.
@@ -40,14 +40,14 @@ std::array<std::int64_t, kPeriods> periods_at(std::uint32_t time) {
           today.time_since_epoch().count()};
 }
 
-// Nothing if the score has not changed in the period that is running.
+// What the score gained in the current period, or nothing if it has not changed in it.
 std::optional<std::int32_t> gain_in(const Step& step, const Score& score, int period) {
   const bool current = period < score.gains_size() &&
                        periods_at(score.changed())[period] == periods_at(step.seconds())[period];
   return current ? std::optional(score.gains(period)) : std::nullopt;
 }
 
-// Grows with the points if `best_first` is 0, and shrinks with them if it is 1.
+// A sort key that grows with the points if `best_first` is 0, and shrinks with them if it is 1.
 std::uint32_t place_of(const Score& score, std::uint32_t best_first) {
   const std::uint32_t rising = static_cast<std::uint32_t>(score.points()) ^ 0x8000'0000U;
   return best_first != 0 ? ~rising : rising;
@@ -128,7 +128,7 @@ void put_in_order(std::vector<Score>& scores, std::uint32_t best_first) {
   });
 }
 
-// Those that changed in the period, with their gains as their points.
+// Keeps the scores that changed in the period, and replaces their points with their gains.
 void narrow_to_period(const Step& step, std::vector<Score>& scores, int period) {
   std::erase_if(scores, [&](const Score& score) { return !gain_in(step, score, period); });
   for (Score& score : scores) score.set_points(score.gains(period));

@@ -23,8 +23,8 @@ pb::NetError get_ranks(Step& step, const pb::auth::RanksRequest& request,
 // Writes a new score with its indexes.
 void put_score(journal::Transaction& rows, const pb::ScoreRow& score);
 
-// For the shard's own games, so it asks for no rights. A missing score counts as `start`, and is
-// made by its first change. Returns the total.
+// Adds points for a game that the shard runs, so it checks no rights. A missing score counts as
+// `start`, and is made by its first change. Returns the total.
 std::int32_t award_points(Step& step, std::uint32_t owner, const std::string& game,
                           std::int64_t start, std::int32_t points);
 

@@ -50,7 +50,7 @@ std::uint32_t insert_node(Step& step, pb::Node node, std::uint32_t home, std::ui
 
   pb::NodeAccessRow standing;
   standing.set_type(node.type());
-  // What the server builds without a home is the root of one.
+  // A node that the server builds without a home is the root of a tree, and its own home.
   standing.set_home(home == 0 && maker == 0 ? node.id() : home);
   standing.set_maker(maker);
   table::kNodeAccess.put(step.rows, node.id(), standing);

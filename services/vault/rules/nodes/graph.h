@@ -5,22 +5,22 @@
 
 #include "vault/rules/step.h"
 
-// Nodes and references as stored. These keep the indexes and tell the watchers, and ask for no
-// rights.
+// Reads and writes nodes and references. Writes keep the indexes up to date and notify the
+// watchers. Nothing here checks rights.
 namespace lattice::vault {
 
-// KI numbers look as they do on other shards.
+// Node ids start here so that KI numbers look as they do on other shards.
 inline constexpr std::uint32_t kFirstNode = 10'001;
 
-// Both store a node just as it is, with its indexes, and tell nobody. The first takes a new id.
+// These store a new or a changed node as it is, with its indexes, and notify nobody.
 void put_node(journal::Transaction& rows, const pb::Node& node);
 void replace_node(journal::Transaction& rows, const pb::Node& node);
 
 // Gives the node its id and times, and returns the id.
 std::uint32_t insert_node(Step& step, pb::Node node, std::uint32_t home, std::uint32_t maker);
-// Stamps and stores a changed node. Without a revision, every holder fetches it again.
+// Stores a changed node with a new time. Without a revision, every holder fetches it again.
 void update_node(Step& step, pb::Node node, const std::string& revision = {});
-// The two halves of that, for a caller who chooses whom to tell.
+// The two halves of update_node(), for a caller who chooses whom to notify.
 void update_node_quietly(Step& step, pb::Node node);
 pb::auth::Reply change_notice(Step& step, std::uint32_t id, const std::string& revision = {});
 // The node must have no references left.
@@ -42,7 +42,8 @@ class TreeBuilder {
   TreeBuilder(Step& step, pb::Node root, std::string creator);
 
   std::uint32_t root() const { return root_; }
-  // Returns the new node. Players cannot remove the reference, except that to an age link.
+  // Adds a new node and returns it. Players cannot remove the reference, unless it is to an
+  // AgeLink.
   std::uint32_t add(std::uint32_t parent, pb::Node node);
   void attach(std::uint32_t parent, std::uint32_t child);
 

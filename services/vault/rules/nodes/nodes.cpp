@@ -15,7 +15,8 @@
 namespace lattice::vault {
 namespace {
 
-// The caller's nodes that have no home yet take `home`. The client attaches subtrees in any order.
+// Gives `home` to the caller's nodes from `top` down that have none, since the client attaches
+// subtrees in any order.
 void adopt(Step& step, std::uint32_t top, std::uint32_t home) {
   std::vector<std::uint32_t> pending = {top};
   for (std::size_t seen = 0; home != 0 && !pending.empty() && seen < kMaxTreeRefs; ++seen) {
@@ -72,7 +73,7 @@ pb::NetError create_node(Step& step, const pb::Node& fields, pb::auth::CreateNod
 pb::NetError fetch_node(Step& step, std::uint32_t id, pb::auth::FetchNodeReply& reply) {
   auto node = table::kNodes.find(step.rows, id);
   if (!node) return pb::NET_VAULT_NODE_NOT_FOUND;
-  // An account's id is all that a game connection shows to prove whose it is.
+  // Other accounts' ids are hidden, since an id is all that a game connection shows as proof.
   const bool made_by_age = table::kInstances.has(step.rows, node->creator_account());
   if (node->creator_account() != step.session().account() && !made_by_age) {
     node->set_creator_account(Uuid().bytes());
@@ -146,7 +147,7 @@ pb::NetError add_ref(Step& step, const pb::auth::AddRefRequest& request) {
   const auto below = table::kNodeAccess.find(step.rows, child);
   if (!above || !below) return pb::NET_VAULT_NODE_NOT_FOUND;
   if (table::kRefs.has(step.rows, parent, child)) return pb::NET_SUCCESS;
-  // The client signs in whenever it gets or uses the book of such an age.
+  // The client adds itself whenever it gets or uses the book of a shard's age, which is ignored.
   if (child == own_info_node(step) && lists_nobody(step, parent)) return pb::NET_SUCCESS;
   if (!permit(step, may_add(step, parent, child),
               fmt::format("add node {} to node {}", child, parent))) {
@@ -195,8 +196,8 @@ pb::NetError remove_ref(Step& step, const pb::auth::RemoveRefRequest& request) {
 pb::NetError set_seen(Step& step, const pb::auth::SetSeen& request) {
   auto ref = table::kRefs.find(step.rows, request.parent(), request.child());
   if (!ref) return pb::NET_VAULT_NODE_NOT_FOUND;
-  // The KI marks whatever it shows, the global inbox too. That is no offence, but not even an
-  // admin has read it for everyone.
+  // The KI sets this flag on whatever it shows, the global inbox too. That is ignored and not
+  // refused, also for an admin, since the one flag would count for every player.
   if (!may_save(step, table::kNodeAccess.get(step.rows, request.parent()))) return pb::NET_SUCCESS;
   ref->set_seen(request.seen());
   table::kRefs.put(step.rows, request.parent(), request.child(), *ref);
@@ -226,7 +227,8 @@ pb::NetError send_node(Step& step, const pb::auth::SendNode& request) {
 
   adopt(step, node->id(), step.player());
   pb::NodeAccessRow standing = table::kNodeAccess.get(step.rows, node->id());
-  // A stranger must not be able to stop an imager from getting its inbox.
+  // Mailed nodes get no children, so a stranger who mails an imager must not keep it from its
+  // inbox.
   if (may_save(step, standing) || !instance_at(step, standing.home())) standing.set_mailed(true);
   table::kNodeAccess.put(step.rows, node->id(), standing);
   if (node->type() == kNote && node->int32_1() == kInvitationNote) {

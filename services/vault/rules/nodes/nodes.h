@@ -5,7 +5,7 @@
 // Clients' requests about nodes and references.
 namespace lattice::vault {
 
-// From the text of a note that invites to an age.
+// The instance that the text of an invitation note names.
 std::optional<Uuid> instance_in_invitation(std::string_view text);
 
 pb::NetError create_node(Step& step, const pb::Node& fields, pb::auth::CreateNodeReply& reply);

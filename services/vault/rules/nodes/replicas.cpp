@@ -21,17 +21,16 @@ constexpr std::uint64_t kSaveDelayUs = 275 * kMicrosPerMilli;
 constexpr std::uint64_t kCrossingUs = 400 * kMicrosPerMilli;
 // After a change of the client's own, a notice waits for two of its rounds of saving.
 constexpr std::uint64_t kHoldUs = 500 * kMicrosPerMilli;
-// An echo waits longer, since it causes a fetch if it crosses the next save.
+// A notice that echoes a save waits longer, since it causes a fetch if it crosses the next save.
 constexpr std::uint64_t kEchoHoldUs = 1000 * kMicrosPerMilli;
-// Saves that are closer than this are a run. Its notice waits until the next is this much overdue.
+// Saves closer than kRunGapUs form a run, whose notice waits until the next is kOverdueUs late.
 constexpr std::uint64_t kRunGapUs = 2000 * kMicrosPerMilli;
 constexpr std::uint64_t kOverdueUs = 750 * kMicrosPerMilli;
-// Only a client's own saves put its notice off for longer than this, so that scripts see the
-// values.
+// Only a client's own saves delay its notice for longer than this, so that scripts see new values.
 constexpr std::uint64_t kMaxPutOffUs = 1000 * kMicrosPerMilli;
 constexpr int kMaxCopies = 4;
 
-// Visits what `values` holds. Two variables may share a name, so the later ones get a number.
+// Visits each variable that is set. Two may share a name, so the later one's path gets a number.
 void for_each_set(const sdl::Record& values,
                   const std::function<void(const std::string& path, const std::string& digest,
                                            const sdl::Value& value)>& visit) {
@@ -77,7 +76,7 @@ void set_differences(Copy& copy, const Digests& found) {
   }
 }
 
-// `version` is the node's.
+// A session without a row holds the node as it is stored, in the descriptor version `version`.
 Replica load_replica(const Step& step, SessionId session, std::uint32_t node,
                      std::uint32_t version) {
   Replica replica = table::kReplicas.get(step.rows, session, node);
@@ -145,8 +144,7 @@ std::pair<int, int> likeliest_sources(const Step& step, const Replica& replica,
     const Copy& copy = replica.copies(index);
     if (copy.replaced() && crossing_of(step) == pb::VaultInput::NOT_CROSSED) continue;
     std::size_t count = changes_from(copy, stored, save).size();
-    // Scripts seldom save without a change, so that is believed only of a copy that is not in
-    // doubt.
+    // Scripts seldom save without a change, so such a copy ranks last unless the save crossed.
     if (count == 0 && !has_crossed) count = SIZE_MAX;
     if (!fewest || count < *fewest) {
       found = {index, index};
@@ -158,7 +156,7 @@ std::pair<int, int> likeliest_sources(const Step& step, const Replica& replica,
   return found;
 }
 
-// Nested arrays without a kept value stay only if `with_lengths`.
+// The part of `record` with the `kept` values. Nested arrays without one stay if `with_lengths`.
 sdl::Record only(const sdl::Record& record, const std::set<const sdl::Value*>& kept,
                  bool with_lengths) {
   sdl::Record part(*record.descriptor);
@@ -176,7 +174,7 @@ sdl::Record only(const sdl::Record& record, const std::set<const sdl::Value*>& k
   return part;
 }
 
-// `changed` is what the node had wherever it has changed.
+// Updates each copy's differences after a change of the node. `changed` has the earlier values.
 void follow_change(Replica& replica, const Digests& changed, const Contents& after) {
   replica.set_version(after.version);
   for (Copy& copy : *replica.mutable_copies()) {
@@ -259,7 +257,8 @@ void note_fetch(Step& step, std::uint32_t node, std::uint32_t version) {
   replica.add_copies()->set_version(version);
   replica.clear_told_us();
   replica.clear_told_to_fetch();
-  // This fetch brings what has happened since that notice, and another could wipe a change.
+  // This fetch covers the changes since that notice. Another could wipe what the client has not
+  // saved.
   if (answers_notice) {
     replica.clear_owed_us();
     replica.clear_revision();

@@ -22,7 +22,7 @@ struct Contents {
   std::uint32_t version = 0;
 };
 
-// A save by the caller.
+// The caller's save of an SDL node.
 struct Save {
   const sdl::Record& values;
   Contents contents;
@@ -33,16 +33,18 @@ struct Save {
 sdl::Record changed_in(const Step& step, std::uint32_t node, const Contents& stored,
                        const Save& save);
 
-// Owes the node's holders a notice, which waits until their own saves have had time to arrive.
-// `save` is set if the caller's save is the cause.
+// Schedules a notice for the node's holders. It waits until their own saves have had time to
+// arrive. `save` is set if the caller's save is the cause.
 void tell_replicas(Step& step, std::uint32_t node, const Contents& before, const Contents& after,
                    const Save* save = nullptr);
 
-// The player changed the age's state through the game, and may have changed the node with it.
+// Records that the player changed the age's state in the game, and so may be about to save the
+// node.
 void note_play(Step& step, std::uint32_t player, std::uint32_t node, std::uint32_t version);
-// The caller is being sent the node.
+// Records that the caller is being sent the node.
 void note_fetch(Step& step, std::uint32_t node, std::uint32_t version);
-// The caller is between two ages, where a fetch does no harm.
+// Records that the caller is between two ages, where a fetch does no harm, so notices need not
+// wait.
 void note_link(Step& step);
 
 void send_due_notices(Step& step);

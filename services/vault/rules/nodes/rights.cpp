@@ -34,7 +34,7 @@ bool could_shadow(const Step& step, const pb::InstanceRow& instance, std::uint32
          (parent == instance.info_node() && is_one_of(type, {kSdl, kPlayerList, kAgeList}));
 }
 
-// Owns the instance, or one that it is a child or sub-age of.
+// Whether the caller owns the instance, or one that it is a child or sub-age of.
 bool owns_from_above(const Step& step, const pb::InstanceRow& instance) {
   std::optional<pb::InstanceRow> above = instance;
   for (int level = 0; above && level <= kMaxParentAges; ++level) {
@@ -79,7 +79,7 @@ bool may_become_visitor(const Step& step, const pb::InstanceRow& instance) {
           may_use(step, instance));
 }
 
-// The given fields, with their texts cut to length.
+// Reduces a change to the fields `kept`, with their texts cut to length.
 pb::Node only(pb::Node change, std::initializer_list<int> kept) {
   std::vector<const google::protobuf::FieldDescriptor*> fields;
   pb::Node::GetReflection()->ListFields(change, &fields);
@@ -149,7 +149,7 @@ bool may_save(const Step& step, const pb::NodeAccessRow& node) {
 
 bool may_add(const Step& step, std::uint32_t parent, std::uint32_t child) {
   const pb::NodeAccessRow standing = table::kNodeAccess.get(step.rows, parent);
-  // Other players would have to download the children.
+  // These nodes get no children, because other players would have to download them.
   if (standing.type() == node_type::kPlayerInfo || standing.mailed()) return false;
   if (const auto instance = instance_at(step, standing.home())) {
     const bool self = child == own_info_node(step);
@@ -157,7 +157,7 @@ bool may_add(const Step& step, std::uint32_t parent, std::uint32_t child) {
     if (parent == instance->visitors_node()) {
       return self ? may_become_visitor(step, *instance) : owns(step, *instance);
     }
-    // Every player has the city's book.
+    // Every player has the city's book, and would have to download what is added to it.
     const bool is_city = instance->id() == step.memory.shard.city();
     if (is_city && travels_with_book(step, *instance, parent)) return false;
     if (could_shadow(step, *instance, parent, child)) return false;

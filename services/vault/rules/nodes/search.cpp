@@ -67,7 +67,7 @@ pb::NetError find_nodes(Step& step, const pb::Node& wanted, pb::auth::FindNodesR
   std::size_t looked_at = 0;
   std::size_t bytes = 0;
   for (const std::uint32_t id : candidates) {
-    // Part of an answer would pass for the whole.
+    // The search is refused, since a client would take a partial answer for the whole.
     if (++looked_at > kMaxCandidates || bytes > kMaxCandidateBytes) {
       step.note(
           fmt::format("a search by player {} is refused: it looks at over {} nodes or {} bytes",

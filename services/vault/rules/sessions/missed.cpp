@@ -8,7 +8,7 @@ Missed::Missed(const journal::Rows& rows, const Sessions& sessions) {
   table::kMissed.scan(rows, [&](std::string_view key, const pb::MissedRow& row) {
     const auto number = journal::last_key_part<std::uint64_t>(key);
     for (const SessionId id : row.sessions()) {
-      // A row is not rewritten when one of its sessions ends or is resumed.
+      // Rows still name sessions that have since ended or been resumed, so those are skipped.
       const auto found = sessions.all().find(id);
       if (found == sessions.all().end() || found->second.has_auth()) continue;
       if (number > found->second.missed_after()) index(number, id);

@@ -8,8 +8,8 @@
 
 namespace lattice::vault {
 
-// The notifications that wait for sessions to be resumed. Each is one row, however many sessions
-// wait for it, since a whole neighborhood can drop at once.
+// The notifications that suspended sessions get when they are resumed. Each is one row, however
+// many sessions wait for it, since a whole neighborhood can drop at once.
 class Missed {
  public:
   // A session that misses more than this cannot be resumed.
@@ -21,7 +21,7 @@ class Missed {
   void forget(journal::Transaction& rows, SessionId session);
 
   bool too_many_for(SessionId session) const;
-  // In order.
+  // The session's notifications, oldest first.
   std::vector<pb::auth::Reply> of(const journal::Rows& rows, SessionId session) const;
 
  private:

@@ -25,7 +25,7 @@ std::uint64_t end_of_resuming(const Step& step) {
   return step.event.time_us() + step.settings().resume_seconds() * kMicrosPerSecond;
 }
 
-// The auth connection may be down, or may be found so only after the kick was sent on it.
+// Stores the reason for a later resume, since the auth connection may already be down unnoticed.
 void remember_kick(Step& step, const Session& session, pb::NetError reason) {
   pb::KickedRow row;
   row.set_reason(reason);
@@ -58,7 +58,7 @@ void forget_game(Session& session) {
   session.clear_game_instance();
 }
 
-// Keeps the session for a while without its auth connection.
+// Keeps the session without its auth connection, so that the client can resume it.
 void suspend(const Step& step, Session& session) {
   session.clear_auth();
   session.set_missed_after(table::kSequences.get(step.rows, kMissedSequence));
@@ -146,7 +146,8 @@ void resume(Step& step, const pb::VaultInput& input) {
     end_session(step, found->id());
     found = nullptr;
   }
-  // The client does not log in again, and would play on with every request refused.
+  // A client whose session is gone must be kicked. It never logs in again by itself, and would play
+  // on with every request refused.
   if (found == nullptr) {
     const auto kicked = table::kKicked.find(step.rows, input.resume().token_digest());
     return turn_out(step, step.connection, kicked ? kicked->reason() : pb::NET_DISCONNECTED);
@@ -194,7 +195,7 @@ void join(Step& step, const pb::VaultInput::Join& request) {
                           pb::NetError_Name(result)));
   }
   *step.send(step.connection).mutable_ticket() = std::move(ticket);
-  // The gateway then holds the refusal back, which would overtake the reason on a faster line.
+  // Closing makes the gateway hold the refusal back, so that the kick's reason arrives first.
   if (result != pb::NET_SUCCESS && was_kicked(step, request)) {
     close(step, step.connection, "its player was kicked off");
   }
@@ -205,7 +206,7 @@ void connection_closed(Step& step) {
   if (found == nullptr) return;
   Session session = *found;
   const bool is_auth = step.caller() != nullptr;
-  // The client shuts down its own auth connection when it hears this.
+  // A game connection's reason for closing goes to the auth connection, which the client then ends.
   if (const pb::NetError reason = step.event.from_gateway().input().closed().reason()) {
     pb::auth::Reply notice;
     notice.mutable_kicked_off()->set_reason(reason);
@@ -217,7 +218,7 @@ void connection_closed(Step& step) {
 }
 
 void gateway_gone(Step& step, const std::string& gateway) {
-  // All are suspended first, so that each keeps the news of the others for when it resumes.
+  // Suspend all before any goes offline, so that each one's backlog gets the others' changes.
   std::vector<SessionId> suspended;
   for (const auto& [id, kept] : step.sessions.all()) {
     const bool auth_lost = kept.has_auth() && kept.auth().gateway() == gateway;

@@ -19,7 +19,7 @@ void send_identity(Step& step, const Session& session);
 // Leaves the session logged in, with no player, age or game connection.
 void release_player(Step& step, SessionId id);
 void end_session(Step& step, SessionId id);
-// Ends the session, and tells its client why: now, or when it comes back to resume.
+// Ends the session, and tells its client why: at once, or when the client tries to resume.
 void kick(Step& step, SessionId id, pb::NetError reason);
 
 void resume(Step& step, const pb::VaultInput& input);

@@ -26,7 +26,7 @@ class Sessions {
   const Session& at(SessionId id) const { return sessions_.at(id); }
   const std::map<SessionId, Session>& all() const { return sessions_; }
 
-  // Null if there is none. A connection may be an auth or a game connection.
+  // These return null if no session matches. `connection` may be an auth or a game connection.
   const Session* using_connection(const Connection& connection) const;
   const Session* with_token(const std::string& digest) const;
   const Session* playing(std::uint32_t player) const;
@@ -38,7 +38,7 @@ class Sessions {
   const std::map<std::string, std::uint32_t>& populations() const { return populations_; }
 
  private:
-  // The first letter of a label says what the rest is.
+  // Labels are the keys of one index for all lookups. The first letter tells the kind of key.
   static std::vector<std::string> labels_of(const Session& session);
   std::vector<SessionId> labelled(const std::string& label) const;
   const Session* first_labelled(const std::string& label) const;

@@ -16,16 +16,16 @@ using SessionId = std::uint64_t;
 inline constexpr std::size_t kMaxTreeRefs = 50'000;
 
 struct Tree {
-  // Nearest to the root first.
+  // The references in breadth-first order.
   std::vector<pb::auth::Ref> refs;
-  // There are more than kMaxTreeRefs.
+  // Set if the walk stopped at kMaxTreeRefs.
   bool cut = false;
 };
 
 Tree walk_tree(const journal::Rows& rows, std::uint32_t root);
 
-// Which sessions hold which nodes. It follows the tables, so it must be told of each reference
-// straight after that one is added or removed.
+// An index of the sessions to notify when a node changes: those that watch a tree with that node.
+// It must be told of each reference straight after that one is added to the tables or removed.
 class Watchers {
  public:
   void watch(const journal::Rows& rows, std::uint32_t root, SessionId session);
@@ -47,7 +47,7 @@ class Watchers {
 
   void load(const journal::Rows& rows, std::uint32_t root);
   void clear(std::uint32_t root);
-  // Both return whether the node entered or left the tree.
+  // These count one parent more or less, and return whether the node entered or left the tree.
   bool count_in(std::uint32_t root, std::uint32_t node);
   bool count_out(std::uint32_t root, std::uint32_t node);
   std::vector<std::uint32_t> roots_of(std::uint32_t node) const;

@@ -124,7 +124,7 @@ class VaultTest : public ::testing::Test {
 
   std::map<std::string, std::string> tables() const;
 
-  // Of the last event.
+  // The effects of the last event, whether it changed a row, and whether it needed no sync.
   Effects effects_;
   bool changed_ = false;
   bool passing_ = false;
