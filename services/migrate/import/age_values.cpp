@@ -9,47 +9,51 @@
 #include "uru/sdl/merge.h"
 #include "vault/rules/nodes/graph.h"
 
-namespace lattice::vault {
+namespace lattice::migrate {
 namespace {
+
+using namespace vault;
 
 Result<sdl::Record> newest(const sdl::Catalog& catalog, const std::string& age,
                            const std::string& blob) {
   auto record = sdl::decode(blob, catalog);
   if (!record.ok()) return record;
   if (!equals_ignoring_ascii_case(record->descriptor->name, age)) {
-    return Status::error("it is a state of " + record->descriptor->name);
+    return Status::invalid("it is a state of " + record->descriptor->name);
   }
   return sdl::upgrade(*record, catalog);
 }
 
 }  // namespace
 
-void check_sdl_node(Draft& draft, const pb::Node& node) {
-  if (node.blob_1().empty() || draft.catalog().descriptors().empty()) return;
-  const auto record = sdl::decode(node.blob_1(), draft.catalog());
+void check_sdl_node(VaultWriter& writer, const pb::Node& node) {
+  if (node.blob_1().empty() || writer.catalog().descriptors().empty()) return;
+  const auto record = sdl::decode(node.blob_1(), writer.catalog());
   if (record.ok()) return;
-  draft.note(odd::kUnreadableSdl, fmt::format("node {}: {}", node.id(), record.status().message()));
+  writer.note(odd::kUnreadableSdl,
+              fmt::format("node {}: {}", node.id(), record.status().message()));
 }
 
-AgeValues::AgeValues(Draft& draft, std::vector<dirtsand::GlobalState> states) : draft_(draft) {
-  draft.begin("shard-wide SDL", states.size());
+AgeValues::AgeValues(VaultWriter& writer, std::vector<dirtsand::GlobalState> states)
+    : writer_(writer) {
+  writer.begin("shard-wide SDL", states.size());
   std::ranges::stable_sort(states, {}, &dirtsand::GlobalState::row);
-  const auto now = plasma::UnifiedTime::from_unix_us(draft.parts.time_us);
+  const auto now = plasma::UnifiedTime::from_unix_us(writer.parts.time_us);
   std::set<std::string> seen;
   for (const dirtsand::GlobalState& state : states) {
-    draft.advance(state.blob.size());
+    writer.advance(state.blob.size());
     const std::string age = fold_case(state.age);
     const std::string name = "the shard-wide values of " + state.age;
     if (!seen.insert(age).second) {
-      draft.note(odd::kUnusedState, name + " are there twice; the older count", state.blob);
+      writer.note(odd::kUnusedState, name + " are there twice; the older count", state.blob);
       continue;
     }
-    ++draft.counts.shard_values.imported;
+    ++writer.counts.shard_values.imported;
     if (state.blob.empty()) continue;
     pb::ShardValues row;
     row.set_revision(1);
     row.set_values(state.blob);
-    if (const auto record = newest(draft.catalog(), state.age, state.blob); record.ok()) {
+    if (const auto record = newest(writer.catalog(), state.age, state.blob); record.ok()) {
       if (record->empty()) continue;
       shard_wide_.emplace(age, *record);
       // Merging marks the values as changed, as it does those that an operator sets.
@@ -57,18 +61,18 @@ AgeValues::AgeValues(Draft& draft, std::vector<dirtsand::GlobalState> states) : 
       sdl::drop_placeholders(chosen);
       sdl::Record marked(*chosen.descriptor);
       if (sdl::merge(marked, chosen, now).ok()) row.set_values(sdl::encode(marked));
-    } else if (!draft.catalog().descriptors().empty()) {
-      draft.note(odd::kUnreadableSdl, name + ": " + record.status().message());
+    } else if (!writer.catalog().descriptors().empty()) {
+      writer.note(odd::kUnreadableSdl, name + ": " + record.status().message());
     }
-    table::kShardValues.put(draft.rows(), age, row);
+    table::kShardValues.put(writer.rows(), age, row);
   }
 }
 
 void AgeValues::reconcile(const pb::InstanceRow& instance) {
   const auto shared = shard_wide_.find(fold_case(instance.age()));
   if (shared == shard_wide_.end()) return;
-  pb::Node node = table::kNodes.get(draft_.rows(), instance.sdl_node());
-  auto own = newest(draft_.catalog(), instance.age(), node.blob_1());
+  pb::Node node = table::kNodes.get(writer_.rows(), NodeId(instance.sdl_node()));
+  auto own = newest(writer_.catalog(), instance.age(), node.blob_1());
   if (!own.ok()) return;
   sdl::drop_placeholders(*own);
 
@@ -81,12 +85,12 @@ void AgeValues::reconcile(const pb::InstanceRow& instance) {
     return true;
   });
   if (names.empty()) return;
-  draft_.note(odd::kOverridden,
-              fmt::format("{} {}: {}", instance.age(), Uuid::from_bytes(instance.id()).text(),
-                          fmt::join(names, ", ")),
-              node.blob_1());
+  writer_.note(odd::kOverridden,
+               fmt::format("{} {}: {}", instance.age(), Uuid::from_bytes(instance.id()).text(),
+                           fmt::join(names, ", ")),
+               node.blob_1());
   node.set_blob_1(sdl::encode(*own));
-  replace_node(draft_.rows(), node);
+  replace_node(writer_.rows(), node);
 }
 
-}  // namespace lattice::vault
+}  // namespace lattice::migrate

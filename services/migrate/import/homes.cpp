@@ -5,14 +5,15 @@
 #include <algorithm>
 #include <queue>
 
-#include "vault/rules/kinds.h"
+#include "vault/rules/constants.h"
 
-namespace lattice::vault {
+namespace lattice::migrate {
 namespace {
 
-using namespace node_type;
-using Node = Forest::Node;
-using Ref = Forest::Ref;
+using namespace vault;
+using namespace vault::node_type;
+using Node = VaultGraph::Node;
+using Ref = VaultGraph::Ref;
 
 struct Part {
   std::uint32_t holder;
@@ -20,8 +21,8 @@ struct Part {
   int purpose = 0;
 };
 
-// The nodes that both servers build for each tree. Node::frame has a bit for each.
-constexpr Part kFrame[] = {
+// The nodes that both servers build for each tree. Node::skeleton has a bit for each.
+constexpr Part kSkeleton[] = {
     {kPlayer, kPlayerInfo},
     {kPlayer, kFolder, folder::kInbox},
     {kPlayer, kFolder, folder::kJournals},
@@ -45,7 +46,7 @@ constexpr Part kFrame[] = {
     {kAgeInfo, kAgeList, folder::kChildAges},
     {kSystem, kFolder, folder::kGlobalInbox},
 };
-static_assert(std::size(kFrame) <= 32);
+static_assert(std::size(kSkeleton) <= 32);
 
 bool is_folder(std::uint32_t type) {
   return type == kFolder || type == kPlayerList || type == kAgeList;
@@ -60,23 +61,23 @@ bool is_a(const Node& node, std::uint32_t type, int purpose) {
 
 class Homes {
  public:
-  Homes(Forest& forest, const dirtsand::Notify& notify) : forest_(forest), notify_(notify) {}
+  Homes(VaultGraph& graph, const dirtsand::Notify& notify) : graph_(graph), notify_(notify) {}
 
   ShardNodes assign() {
     find_roots();
-    claim_frames([](const Node& holder) { return is_root(holder.type); });
-    claim_frames([](const Node& holder) { return holder.type == kAgeInfo && holder.home != 0; });
+    claim_skeletons([](const Node& holder) { return is_root(holder.type); });
+    claim_skeletons([](const Node& holder) { return holder.type == kAgeInfo && holder.home != 0; });
     settle_stray_infos();
     fix_shared_parts();
-    forest_.break_cycles(notify_);
+    graph_.break_cycles(notify_);
     adopt_the_rest();
-    mark_mail_and_books();
+    flag_mail_and_books();
     return shard_;
   }
 
  private:
   void find_roots() {
-    for (Node& node : forest_.nodes()) {
+    for (Node& node : graph_.nodes()) {
       if (is_root(node.type)) node.home = node.id;
       if (node.type == kSystem && shard_.system != 0) {
         notify_({dirtsand::odd::kNode,
@@ -89,10 +90,10 @@ class Homes {
         shard_.all_players = node.id;
       }
     }
-    Node* list = forest_.find(shard_.all_players);
+    Node* list = graph_.find(shard_.all_players);
     if (list == nullptr) return;
     list->home = shard_.system != 0 ? shard_.system : list->id;
-    const auto entries = forest_.refs_of(*list);
+    const auto entries = graph_.refs_of(*list);
     for (Ref& ref : entries) ref.dropped = true;
     if (entries.empty()) return;
     notify_({dirtsand::odd::kAllPlayers,
@@ -100,23 +101,23 @@ class Homes {
   }
 
   // Anyone could link anything under DIRTSAND, so the oldest reference decides.
-  void claim_frames(bool (*holds)(const Node&)) {
+  void claim_skeletons(bool (*holds)(const Node&)) {
     std::vector<Ref*> refs;
-    for (Ref& ref : forest_.refs()) {
-      if (holds(forest_.parent(ref)) && forest_.child(ref).home == 0) refs.push_back(&ref);
+    for (Ref& ref : graph_.refs()) {
+      if (holds(graph_.parent(ref)) && graph_.child(ref).home == 0) refs.push_back(&ref);
     }
     std::ranges::stable_sort(refs, {}, &Ref::row);
     for (Ref* ref : refs) {
-      Node& holder = forest_.parent(*ref);
-      Node& child = forest_.child(*ref);
-      const Part* part = std::ranges::find_if(kFrame, [&](const Part& each) {
+      Node& holder = graph_.parent(*ref);
+      Node& child = graph_.child(*ref);
+      const Part* part = std::ranges::find_if(kSkeleton, [&](const Part& each) {
         return each.holder == holder.type && is_a(child, each.type, each.purpose);
       });
-      if (part == std::end(kFrame) || child.home != 0) continue;
-      const std::uint32_t bit = 1U << (part - kFrame);
+      if (part == std::end(kSkeleton) || child.home != 0) continue;
+      const std::uint32_t bit = 1U << (part - kSkeleton);
       const std::uint32_t claimed = is_info(child.type) ? child.detail : child.creator;
-      if ((holder.frame & bit) != 0 || (claimed != holder.home && names_root(claimed))) continue;
-      holder.frame |= bit;
+      if ((holder.skeleton & bit) != 0 || (claimed != holder.home && names_root(claimed))) continue;
+      holder.skeleton |= bit;
       child.home = holder.home;
       ref->fixed = true;
     }
@@ -125,7 +126,7 @@ class Homes {
   // Gives a home to infos outside any skeleton, such as a deleted player's, so that holding a
   // reference to one gives no rights.
   void settle_stray_infos() {
-    for (Node& node : forest_.nodes()) {
+    for (Node& node : graph_.nodes()) {
       if (!is_info(node.type) || node.home != 0) continue;
       node.home = node.type == kPlayerInfo && is_player(node.detail) ? node.detail : node.id;
     }
@@ -133,9 +134,9 @@ class Homes {
 
   // Fixes the references to the System node in every tree, and to the bookshelf in Relto.
   void fix_shared_parts() {
-    for (Ref& ref : forest_.refs()) {
-      const Node& above = forest_.parent(ref);
-      const Node& below = forest_.child(ref);
+    for (Ref& ref : graph_.refs()) {
+      const Node& above = graph_.parent(ref);
+      const Node& below = graph_.child(ref);
       if (above.type != kPlayer && above.type != kAge) continue;
       const bool is_shelf = below.home != 0 && is_a(below, kAgeList, folder::kOwnedAges);
       if (below.id == shard_.system || (above.type == kAge && is_shelf)) ref.fixed = true;
@@ -148,29 +149,29 @@ class Homes {
     };
     std::priority_queue<Ref*, std::vector<Ref*>, decltype(is_newer)> waiting;
     const auto offer_children = [&](const Node& node) {
-      for (Ref& ref : forest_.refs_of(node)) {
-        if (!ref.dropped && forest_.child(ref).home == 0) waiting.push(&ref);
+      for (Ref& ref : graph_.refs_of(node)) {
+        if (!ref.dropped && graph_.child(ref).home == 0) waiting.push(&ref);
       }
     };
-    for (const Node& node : forest_.nodes()) {
+    for (const Node& node : graph_.nodes()) {
       if (node.home != 0) offer_children(node);
     }
     while (!waiting.empty()) {
       const Ref& ref = *waiting.top();
       waiting.pop();
-      if (forest_.child(ref).home != 0) continue;
+      if (graph_.child(ref).home != 0) continue;
       adopt(ref);
-      offer_children(forest_.child(ref));
+      offer_children(graph_.child(ref));
     }
-    for (Node& node : forest_.nodes()) {
+    for (Node& node : graph_.nodes()) {
       if (node.home == 0 && is_player(node.creator)) node.maker = node.creator;
     }
   }
 
   void adopt(const Ref& ref) {
-    const Node& above = forest_.parent(ref);
-    Node& node = forest_.child(ref);
-    const std::uint32_t realm = forest_.find(above.home)->type;
+    const Node& above = graph_.parent(ref);
+    Node& node = graph_.child(ref);
+    const std::uint32_t realm = graph_.find(above.home)->type;
     std::uint32_t author = 0;
     if (realm == kPlayer || realm == kAge) {
       // The owner of a reference is the sender of mail, and who put something into an age.
@@ -182,14 +183,14 @@ class Homes {
     node.maker = author != 0 ? author : node.home;
   }
 
-  void mark_mail_and_books() {
-    for (const Ref& ref : forest_.refs()) {
+  void flag_mail_and_books() {
+    for (const Ref& ref : graph_.refs()) {
       if (ref.dropped) continue;
-      const Node& above = forest_.parent(ref);
-      Node& node = forest_.child(ref);
+      const Node& above = graph_.parent(ref);
+      Node& node = graph_.child(ref);
       if (above.type == kAgeLink) node.has_book = true;
       if (is_inbox(above) && is_one_of(node.type, {kNote, kImage, kMarkerGame}) &&
-          is_player(node.home) && forest_.refs_of(node).empty()) {
+          is_player(node.home) && graph_.refs_of(node).empty()) {
         node.mailed = true;
       }
     }
@@ -198,29 +199,29 @@ class Homes {
   bool is_inbox(const Node& node) {
     return node.maker == 0 && is_a(node, kFolder, folder::kInbox) && is_player(node.home);
   }
-  bool is_player(std::uint32_t id) { return id != 0 && forest_.find(id, kPlayer) != nullptr; }
+  bool is_player(std::uint32_t id) { return id != 0 && graph_.find(id, kPlayer) != nullptr; }
   bool names_root(std::uint32_t id) {
-    const Node* node = id != 0 ? forest_.find(id) : nullptr;
+    const Node* node = id != 0 ? graph_.find(id) : nullptr;
     return node != nullptr && is_root(node->type);
   }
 
-  Forest& forest_;
+  VaultGraph& graph_;
   const dirtsand::Notify& notify_;
   ShardNodes shard_;
 };
 
 }  // namespace
 
-ShardNodes assign_homes(Forest& forest, const dirtsand::Notify& notify) {
-  return Homes(forest, notify).assign();
+ShardNodes assign_homes(VaultGraph& graph, const dirtsand::Notify& notify) {
+  return Homes(graph, notify).assign();
 }
 
-Node* frame_child(Forest& forest, const Node& holder, std::uint32_t type, int purpose) {
-  for (const Ref& ref : forest.refs_of(holder)) {
-    Node& child = forest.child(ref);
+Node* skeleton_child(VaultGraph& graph, const Node& holder, std::uint32_t type, int purpose) {
+  for (const Ref& ref : graph.refs_of(holder)) {
+    Node& child = graph.child(ref);
     if (ref.fixed && child.home == holder.home && is_a(child, type, purpose)) return &child;
   }
   return nullptr;
 }
 
-}  // namespace lattice::vault
+}  // namespace lattice::migrate

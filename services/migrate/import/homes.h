@@ -1,11 +1,11 @@
 #pragma once
 
-#include "migrate/import/forest.h"
+#include "migrate/import/vault_graph.h"
 
 // Works out what the rights depend on, which DIRTSAND does not record. Its references are numbered
 // in the order of their making, so a node gets the home that it would have got here: that of the
 // place where it was first attached.
-namespace lattice::vault {
+namespace lattice::migrate {
 
 // The shard's own nodes. Each is 0 if the vault has none.
 struct ShardNodes {
@@ -15,10 +15,10 @@ struct ShardNodes {
 
 // Sets each node's home and maker, fixes the references of each tree's skeleton, and drops
 // references that close a cycle or list a player as online. The graph must be connected.
-ShardNodes assign_homes(Forest& forest, const dirtsand::Notify& notify);
+ShardNodes assign_homes(VaultGraph& graph, const dirtsand::Notify& notify);
 
 // The child in the skeleton of a Player, Age or AgeInfo node, or null. Folders have a purpose.
-Forest::Node* frame_child(Forest& forest, const Forest::Node& holder, std::uint32_t type,
-                          int purpose = 0);
+VaultGraph::Node* skeleton_child(VaultGraph& graph, const VaultGraph::Node& holder,
+                                 std::uint32_t type, int purpose = 0);
 
-}  // namespace lattice::vault
+}  // namespace lattice::migrate

@@ -13,153 +13,154 @@
 #include "uru/protocol/sizes.h"
 #include "uru/sdl/record.h"
 #include "vault/rules/ages/age_state.h"
-#include "vault/rules/import_tables.h"
 #include "vault/rules/nodes/graph.h"
 
-namespace lattice::vault {
+namespace lattice::migrate {
 namespace {
 
+using namespace vault;
 using dirtsand::Sequence;
 
 // The names of the vault's sequences, in the order of Sequence::Of.
 constexpr std::array<const char*, 4> kSequenceNames = {"node", "score", "mcp", "age"};
 
-void set_offline(Draft& draft, pb::Node& info) {
+void set_offline(VaultWriter& writer, pb::Node& info) {
   if (info.int32_1() == 0) return;
-  draft.note(odd::kOnline, fmt::format("{} '{}'", info.uint32_1(), info.istring64_1()));
+  writer.note(odd::kOnline, fmt::format("{} '{}'", info.uint32_1(), info.istring64_1()));
   info.set_int32_1(0);
   info.set_string64_1("");
   info.set_uuid_1(Uuid().bytes());
 }
 
-void mend(Draft& draft, const std::string& holder, std::string& blob) {
-  std::string mended = sdl::mended(blob, draft.catalog());
+void mend(VaultWriter& writer, const std::string& holder, std::string& blob) {
+  std::string mended = sdl::mended(blob, writer.catalog());
   if (mended == blob) return;
-  draft.note(odd::kMendedSdl,
-             holder + " has a string without an end or a number that is not finite",
-             std::exchange(blob, std::move(mended)));
+  writer.note(odd::kMendedSdl,
+              holder + " has a string without an end or a number that is not finite",
+              std::exchange(blob, std::move(mended)));
 }
 
-void cut_texts(Draft& draft, pb::Node& node) {
-  const auto& access = *pb::Node::GetReflection();
+void cut_texts(VaultWriter& writer, pb::Node& node) {
+  const auto& reflection = *pb::Node::GetReflection();
   std::vector<const google::protobuf::FieldDescriptor*> fields;
-  access.ListFields(node, &fields);
+  reflection.ListFields(node, &fields);
   for (const auto* field : fields) {
     if (field->type() != google::protobuf::FieldDescriptor::TYPE_STRING) continue;
-    const std::string text = access.GetString(node, field);
+    const std::string text = reflection.GetString(node, field);
     std::string kept = truncate_utf16(text, protocol::kMaxDescriptionUnits);
     if (kept == text) continue;
-    draft.note(odd::kLongText,
-               fmt::format("{} of node {} has more than {} characters", field->name(), node.id(),
-                           protocol::kMaxDescriptionUnits),
-               text);
-    access.SetString(&node, field, std::move(kept));
+    writer.note(odd::kLongText,
+                fmt::format("{} of node {} has more than {} characters", field->name(), node.id(),
+                            protocol::kMaxDescriptionUnits),
+                text);
+    reflection.SetString(&node, field, std::move(kept));
   }
 }
 
 // Cuts a node to the size limit: its texts first, and its blobs only if that is not enough.
-void limit_size(Draft& draft, pb::Node& node) {
+void limit_size(VaultWriter& writer, pb::Node& node) {
   // Clients repeat an age's description in messages whose lengths have 16 bits.
-  if (node.type() == node_type::kAgeInfo) cut_texts(draft, node);
+  if (node.type() == node_type::kAgeInfo) cut_texts(writer, node);
   if (!protocol::exceeds(node, protocol::kMaxNodeBytes)) return;
   if (node.blob_1().size() + node.blob_2().size() <= protocol::kMaxNodeBytes) {
-    cut_texts(draft, node);
+    cut_texts(writer, node);
     if (!protocol::exceeds(node, protocol::kMaxNodeBytes)) return;
   }
-  draft.note(odd::kHugeNode,
-             fmt::format("{} has blobs of {} and {} bytes, and a node has at most {}", node.id(),
-                         node.blob_1().size(), node.blob_2().size(), protocol::kMaxNodeBytes),
-             node.blob_1() + node.blob_2());
+  writer.note(odd::kHugeNode,
+              fmt::format("{} has blobs of {} and {} bytes, and a node has at most {}", node.id(),
+                          node.blob_1().size(), node.blob_2().size(), protocol::kMaxNodeBytes),
+              node.blob_1() + node.blob_2());
   node.clear_blob_1();
   node.clear_blob_2();
-  if (protocol::exceeds(node, protocol::kMaxNodeBytes)) cut_texts(draft, node);
+  if (protocol::exceeds(node, protocol::kMaxNodeBytes)) cut_texts(writer, node);
 }
 
 // Writes one table after the other, each in the order of its keys, which spares the store much
 // work.
-void write_forest(Draft& draft, Forest& forest) {
-  draft.begin("rights and references", forest.nodes().size() + 2 * forest.refs().size());
-  for (const Forest::Node& node : forest.nodes()) {
-    pb::NodeAccessRow standing;
-    standing.set_type(node.type);
-    standing.set_home(node.home);
-    standing.set_maker(node.maker);
-    standing.set_mailed(node.mailed);
-    table::kNodeAccess.put(draft.rows(), node.id, standing);
-    draft.advance();
+void write_graph(VaultWriter& writer, VaultGraph& graph) {
+  writer.begin("rights and references", graph.nodes().size() + 2 * graph.refs().size());
+  for (const VaultGraph::Node& node : graph.nodes()) {
+    pb::NodeAccessRow access;
+    access.set_type(node.type);
+    access.set_home(node.home);
+    access.set_maker(node.maker);
+    access.set_mailed(node.mailed);
+    table::kNodeAccess.put(writer.rows(), NodeId(node.id), access);
+    writer.advance();
   }
   std::vector<std::uint64_t> upwards;
-  upwards.reserve(forest.refs().size());
-  for (const Forest::Ref& ref : forest.refs()) {
+  upwards.reserve(graph.refs().size());
+  for (const VaultGraph::Ref& ref : graph.refs()) {
     if (ref.dropped) continue;
     pb::RefRow row;
     row.set_owner(ref.owner);
     row.set_seen(ref.seen);
     row.set_fixed(ref.fixed);
-    table::kRefs.put(draft.rows(), forest.parent(ref).id, forest.child(ref).id, row);
-    upwards.push_back(std::uint64_t{forest.child(ref).id} << 32 | forest.parent(ref).id);
-    draft.advance();
+    table::kRefs.put(writer.rows(), NodeId(graph.parent(ref).id), NodeId(graph.child(ref).id), row);
+    upwards.push_back(std::uint64_t{graph.child(ref).id} << 32 | graph.parent(ref).id);
+    writer.advance();
   }
-  draft.counts.references.imported = upwards.size();
+  writer.counts.references.imported = upwards.size();
   std::sort(upwards.begin(), upwards.end());
   for (const std::uint64_t pair : upwards) {
-    table::kParents.put(draft.rows(), static_cast<std::uint32_t>(pair >> 32),
-                        static_cast<std::uint32_t>(pair), {});
-    draft.advance();
+    table::kParents.put(writer.rows(), NodeId(static_cast<std::uint32_t>(pair >> 32)),
+                        NodeId(static_cast<std::uint32_t>(pair)), {});
+    writer.advance();
   }
 }
 
-void write_shard_nodes(Draft& draft, ShardNodes nodes) {
+void write_shard_nodes(VaultWriter& writer, ShardNodes nodes) {
   if (nodes.system == 0) {
-    TreeBuilder tree(draft.step(), node_of_type(node_type::kSystem), Uuid().bytes());
+    TreeBuilder tree(writer.step(), node_of_type(node_type::kSystem), Uuid().bytes());
     tree.add(tree.root(), folder_node(node_type::kFolder, folder::kGlobalInbox));
-    nodes.system = tree.root();
-    draft.note(odd::kRepaired, fmt::format("there was no System node; it is {}", nodes.system));
+    nodes.system = tree.root().value();
+    writer.note(odd::kRepaired, fmt::format("there was no System node; it is {}", nodes.system));
   }
   if (nodes.all_players == 0) {
     const pb::Node list = folder_node(node_type::kPlayerList, folder::kAllPlayers);
-    nodes.all_players = insert_node(draft.step(), list, nodes.system, 0);
-    draft.note(odd::kRepaired,
-               fmt::format("there was no list of all players; it is {}", nodes.all_players));
+    nodes.all_players = insert_node(writer.step(), list, NodeId(nodes.system), PlayerId()).value();
+    writer.note(odd::kRepaired,
+                fmt::format("there was no list of all players; it is {}", nodes.all_players));
   }
-  pb::ShardRow shard = draft.step().memory.shard;
+  pb::ShardRow shard = writer.step().memory.shard;
   shard.set_system_node(nodes.system);
   shard.set_all_players_node(nodes.all_players);
-  draft.step().put_shard(shard);
+  writer.step().put_shard(shard);
 }
 
 }  // namespace
 
 struct Importer::State {
-  explicit State(Parts parts) : draft(std::move(parts)) {}
+  explicit State(Parts parts) : writer(std::move(parts)) {}
 
   void add(pb::Node& node) {
-    ++draft.counts.nodes.read;
+    ++writer.counts.nodes.read;
     // The rules take the id 0 to mean no node.
     if (node.id() == 0) {
-      return draft.note(odd::kDump, "a node has the id 0, and is left out",
-                        node.SerializeAsString());
+      return writer.note(odd::kDump, "a node has the id 0, and is left out",
+                         node.SerializeAsString());
     }
-    ++draft.counts.nodes.imported;
-    if (node.type() == node_type::kPlayerInfo) set_offline(draft, node);
+    ++writer.counts.nodes.imported;
+    if (node.type() == node_type::kPlayerInfo) set_offline(writer, node);
     if (node.type() == node_type::kSdl) {
-      if (node.has_blob_1()) mend(draft, fmt::format("node {}", node.id()), *node.mutable_blob_1());
-      check_sdl_node(draft, node);
+      if (node.has_blob_1())
+        mend(writer, fmt::format("node {}", node.id()), *node.mutable_blob_1());
+      check_sdl_node(writer, node);
     }
-    limit_size(draft, node);
+    limit_size(writer, node);
     raise(Sequence::kNodes, node.id());
-    forest.add(node);
-    put_node(draft.rows(), node);
-    draft.advance(node.GetCachedSize());
+    graph.add(node);
+    put_node(writer.rows(), node);
+    writer.advance(node.GetCachedSize());
   }
   void add(const dirtsand::Ref& ref) {
-    ++draft.counts.references.read;
-    forest.add(ref);
+    ++writer.counts.references.read;
+    graph.add(ref);
   }
   void add(dirtsand::Account& account) { accounts.push_back(std::move(account)); }
   void add(dirtsand::Player& player) { players.push_back(std::move(player)); }
   void add(dirtsand::GlobalState& state) {
-    mend(draft, "the shard-wide state of " + state.age, state.blob);
+    mend(writer, "the shard-wide state of " + state.age, state.blob);
     global_states.push_back(std::move(state));
   }
   void add(dirtsand::Score& score) {
@@ -172,7 +173,7 @@ struct Importer::State {
   }
   // The number of a server that is gone must not pass to an instance, which would get its states.
   void add(const dirtsand::ObjectState& state) {
-    ++draft.counts.object_states.read;
+    ++writer.counts.object_states.read;
     raise(Sequence::kServers, state.server);
   }
   void add(const dirtsand::PublicInstance& instance) { listed.insert(instance.id); }
@@ -180,8 +181,8 @@ struct Importer::State {
 
   void raise(Sequence::Of of, std::uint32_t used) { last[of] = std::max(last[of], used); }
 
-  Draft draft;
-  Forest forest;
+  VaultWriter writer;
+  VaultGraph graph;
   std::vector<dirtsand::Account> accounts;
   std::vector<dirtsand::Player> players;
   std::vector<dirtsand::Score> scores;
@@ -201,56 +202,56 @@ void Importer::add(dirtsand::Record&& record) {
 
 void Importer::build() {
   State& state = *state_;
-  Draft& draft = state.draft;
-  draft.counts.accounts.read = state.accounts.size();
-  draft.counts.players.read = state.players.size();
-  draft.counts.scores.read = state.scores.size();
-  draft.counts.shard_values.read = state.global_states.size();
-  draft.counts.instances.read = state.servers.size();
+  VaultWriter& writer = state.writer;
+  writer.counts.accounts.read = state.accounts.size();
+  writer.counts.players.read = state.players.size();
+  writer.counts.scores.read = state.scores.size();
+  writer.counts.shard_values.read = state.global_states.size();
+  writer.counts.instances.read = state.servers.size();
   for (std::size_t at = 0; at < kSequenceNames.size(); ++at) {
-    table::kSequences.put(draft.rows(), kSequenceNames[at], state.last[at]);
+    table::kSequences.put(writer.rows(), kSequenceNames[at], state.last[at]);
   }
 
-  draft.begin("checking the trees", 0);
-  Forest forest = std::move(state.forest);
-  forest.connect(draft.parts.notify);
-  const ShardNodes shard = assign_homes(forest, draft.parts.notify);
-  report_oversized_trees(forest, draft.parts.notify);
-  write_forest(draft, forest);
-  write_shard_nodes(draft, shard);
+  writer.begin("checking the trees", 0);
+  VaultGraph graph = std::move(state.graph);
+  graph.connect(writer.parts.notify);
+  const ShardNodes shard = assign_homes(graph, writer.parts.notify);
+  report_oversized_trees(graph, writer.parts.notify);
+  write_graph(writer, graph);
+  write_shard_nodes(writer, shard);
 
-  AgeValues values(draft, std::move(state.global_states));
-  import_instances(draft, forest, values, std::move(state.servers), state.listed);
-  import_people(draft, forest, std::move(state.accounts), std::move(state.players));
-  import_scores(draft, forest, std::move(state.scores));
-  draft.begin("", 0);
+  AgeValues values(writer, std::move(state.global_states));
+  import_instances(writer, graph, values, std::move(state.servers), state.listed);
+  import_people(writer, graph, std::move(state.accounts), std::move(state.players));
+  import_scores(writer, graph, std::move(state.scores));
+  writer.begin("", 0);
 }
 
-Uuid Importer::city() const { return Uuid::from_bytes(state_->draft.step().memory.shard.city()); }
+Uuid Importer::city() const { return Uuid::from_bytes(state_->writer.step().memory.shard.city()); }
 
 std::optional<pb::InstanceRow> Importer::instance_of(std::uint32_t server) const {
-  const journal::Rows& rows = state_->draft.rows();
+  const journal::Rows& rows = state_->writer.rows();
   return table::kInstances.find(rows, table::kInstanceByMcp.get(rows, server));
 }
 
 std::string Importer::place(pb::InstanceRow instance, const pb::WorkerAddress& worker) {
-  Draft& draft = state_->draft;
-  draft.advance();
-  pb::WorkerRow row = table::kWorkers.get(draft.rows(), worker.name());
+  VaultWriter& writer = state_->writer;
+  writer.advance();
+  pb::WorkerRow row = table::kWorkers.get(writer.rows(), worker.name());
   *row.mutable_address() = worker;
   row.set_instances(row.instances() + 1);
-  table::kWorkers.put(draft.rows(), worker.name(), row);
+  table::kWorkers.put(writer.rows(), worker.name(), row);
   instance.set_worker(worker.name());
-  table::kInstances.put(draft.rows(), instance.id(), instance);
-  table::kPlacements.put(draft.rows(), worker.name(), instance.id(), {});
-  table::kUnopened.put(draft.rows(), instance.id(), {});
-  return own_age_state(draft.step(), instance);
+  table::kInstances.put(writer.rows(), instance.id(), instance);
+  table::kPlacements.put(writer.rows(), worker.name(), instance.id(), {});
+  table::kUnopened.put(writer.rows(), instance.id(), {});
+  return own_age_state(writer.step(), instance);
 }
 
 ImportCounts Importer::finish() {
-  state_->draft.write();
-  state_->draft.parts.store.sync();
-  return state_->draft.counts;
+  state_->writer.write();
+  state_->writer.parts.store.sync();
+  return state_->writer.counts;
 }
 
-}  // namespace lattice::vault
+}  // namespace lattice::migrate

@@ -11,7 +11,7 @@
 #include "proto/vault.pb.h"
 #include "store/journal/store.h"
 
-namespace lattice::vault {
+namespace lattice::migrate {
 
 struct ImportCounts {
   struct Count {
@@ -64,4 +64,4 @@ class Importer {
   std::unique_ptr<State> state_;
 };
 
-}  // namespace lattice::vault
+}  // namespace lattice::migrate

@@ -4,13 +4,13 @@
 #include <vector>
 
 #include "migrate/import/age_values.h"
-#include "migrate/import/forest.h"
+#include "migrate/import/vault_graph.h"
 
-namespace lattice::vault {
+namespace lattice::migrate {
 
 // Imports the instances. The tables must have the nodes, references and sequences already.
 // Instances in `listed` become public whatever their nodes say.
-void import_instances(Draft& draft, Forest& forest, AgeValues& values,
+void import_instances(VaultWriter& writer, VaultGraph& graph, AgeValues& values,
                       std::vector<dirtsand::Server> servers, const std::set<Uuid>& listed);
 
-}  // namespace lattice::vault
+}  // namespace lattice::migrate

@@ -1,13 +1,13 @@
 #pragma once
 
-#include "migrate/import/draft.h"
-#include "migrate/import/forest.h"
+#include "migrate/import/vault_graph.h"
+#include "migrate/import/vault_writer.h"
 
-namespace lattice::vault {
+namespace lattice::migrate {
 
 // The id of a node that the rules need under `holder`. If the skeleton lacks it, this attaches
 // `spare`, a node that is meant for the place, or else a new node with the fields of `wanted`.
-std::uint32_t provide(Draft& draft, Forest& forest, const Forest::Node& holder, pb::Node wanted,
-                      const Forest::Node* spare = nullptr);
+std::uint32_t ensure_child(VaultWriter& writer, VaultGraph& graph, const VaultGraph::Node& holder,
+                           pb::Node wanted, const VaultGraph::Node* spare = nullptr);
 
-}  // namespace lattice::vault
+}  // namespace lattice::migrate

@@ -5,17 +5,19 @@
 #include <algorithm>
 #include <utility>
 
-#include "vault/rules/kinds.h"
-#include "vault/rules/nodes/shape.h"
+#include "vault/rules/constants.h"
+#include "vault/rules/nodes/tree_limits.h"
 #include "vault/rules/sessions/watchers.h"
 
-namespace lattice::vault {
+namespace lattice::migrate {
 namespace {
 
-// Measures every node's tree at once. Nodes are named by their indexes in Forest::nodes().
+using namespace vault;
+
+// Measures every node's tree at once. Nodes are named by their indexes in VaultGraph::nodes().
 class TreeSizes {
  public:
-  explicit TreeSizes(Forest& forest) : forest_(forest), sizes_(forest.nodes().size()) {
+  explicit TreeSizes(VaultGraph& graph) : graph_(graph), sizes_(graph.nodes().size()) {
     const std::vector<std::uint32_t> order = parents_first();
     for (auto node = order.rbegin(); node != order.rend(); ++node) {
       Size& size = sizes_[*node];
@@ -50,14 +52,14 @@ class TreeSizes {
   };
 
   void for_each_child(std::uint32_t node, const auto& visit) {
-    for (const Forest::Ref& ref : forest_.refs_of(forest_.nodes()[node])) {
+    for (const VaultGraph::Ref& ref : graph_.refs_of(graph_.nodes()[node])) {
       if (!ref.dropped) visit(ref.child);
     }
   }
 
   std::vector<std::uint32_t> parents_first() {
     std::vector<std::uint32_t> parents_left(sizes_.size());
-    for (const Forest::Ref& ref : forest_.refs()) parents_left[ref.child] += ref.dropped ? 0 : 1;
+    for (const VaultGraph::Ref& ref : graph_.refs()) parents_left[ref.child] += ref.dropped ? 0 : 1;
     std::vector<std::uint32_t> order;
     for (std::uint32_t node = 0; node < sizes_.size(); ++node) {
       if (parents_left[node] == 0) order.push_back(node);
@@ -88,16 +90,16 @@ class TreeSizes {
     return false;
   }
 
-  Forest& forest_;
+  VaultGraph& graph_;
   std::vector<Size> sizes_;
 };
 
 }  // namespace
 
-void report_oversized_trees(Forest& forest, const dirtsand::Notify& notify) {
-  TreeSizes sizes(forest);
-  for (std::uint32_t place = 0; place < forest.nodes().size(); ++place) {
-    const Forest::Node& node = forest.nodes()[place];
+void report_oversized_trees(VaultGraph& graph, const dirtsand::Notify& notify) {
+  TreeSizes sizes(graph);
+  for (std::uint32_t place = 0; place < graph.nodes().size(); ++place) {
+    const VaultGraph::Node& node = graph.nodes()[place];
     if (node.type != node_type::kPlayer && node.type != node_type::kAge) continue;
     if (const std::string bound = sizes.excess(place); !bound.empty()) {
       notify({dirtsand::odd::kHugeTree,
@@ -107,4 +109,4 @@ void report_oversized_trees(Forest& forest, const dirtsand::Notify& notify) {
   }
 }
 
-}  // namespace lattice::vault
+}  // namespace lattice::migrate

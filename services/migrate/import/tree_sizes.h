@@ -1,11 +1,11 @@
 #pragma once
 
-#include "migrate/import/forest.h"
+#include "migrate/import/vault_graph.h"
 
-namespace lattice::vault {
+namespace lattice::migrate {
 
 // Reports each Player or Age node whose tree a client would not get whole. Cycles must be broken
 // first.
-void report_oversized_trees(Forest& forest, const dirtsand::Notify& notify);
+void report_oversized_trees(VaultGraph& graph, const dirtsand::Notify& notify);
 
-}  // namespace lattice::vault
+}  // namespace lattice::migrate

@@ -1,38 +1,39 @@
-#include "migrate/import/forest.h"
+#include "migrate/import/vault_graph.h"
 
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <numeric>
-#include <tuple>
 
 #include "base/status.h"
-#include "vault/rules/kinds.h"
+#include "vault/rules/constants.h"
 
-namespace lattice::vault {
+namespace lattice::migrate {
 namespace {
+
+using namespace vault;
 
 constexpr std::size_t kMaxNamedInCycle = 12;
 
 }  // namespace
 
-void Forest::add(const pb::Node& node) {
+void VaultGraph::add(const pb::Node& node) {
   const bool describes = is_one_of(node.type(), {node_type::kPlayerInfo, node_type::kAgeInfo});
   nodes_.push_back({node.id(), node.type(),
                     describes ? node.uint32_1() : static_cast<std::uint32_t>(node.int32_1()),
                     node.creator_id()});
 }
 
-void Forest::add(const dirtsand::Ref& ref) {
+void VaultGraph::add(const dirtsand::Ref& ref) {
   refs_.push_back({ref.row, ref.parent, ref.child, ref.owner, ref.seen});
 }
 
-void Forest::connect(const dirtsand::Notify& notify) {
+void VaultGraph::connect(const dirtsand::Notify& notify) {
   std::ranges::sort(nodes_, {}, &Node::id);
   if (const auto twin = std::ranges::adjacent_find(nodes_, {}, &Node::id); twin != nodes_.end()) {
-    throw Failure(fmt::format(
-        "the dump has node {} twice, as if two dumps were joined; import one as pg_dump wrote it",
-        twin->id));
+    throw Failure(ErrorCode::kInvalid, fmt::format("the dump has node {} twice, as if two dumps "
+                                                   "were joined; import one as pg_dump wrote it",
+                                                   twin->id));
   }
   std::ranges::sort(refs_, [](const Ref& a, const Ref& b) {
     if (a.parent != b.parent) return a.parent < b.parent;
@@ -61,7 +62,7 @@ void Forest::connect(const dirtsand::Notify& notify) {
   std::partial_sum(first_refs_.begin(), first_refs_.end(), first_refs_.begin());
 }
 
-void Forest::break_cycles(const dirtsand::Notify& notify) {
+void VaultGraph::break_cycles(const dirtsand::Notify& notify) {
   // For each node, the reference that the walk has come to. All before it lead to no cycle.
   std::vector<std::uint32_t> next(first_refs_.begin(), first_refs_.end() - 1);
   std::vector<char> on_path(nodes_.size());
@@ -107,19 +108,19 @@ void Forest::break_cycles(const dirtsand::Notify& notify) {
   }
 }
 
-std::span<Forest::Ref> Forest::refs_of(const Node& parent) {
+std::span<VaultGraph::Ref> VaultGraph::refs_of(const Node& parent) {
   const std::size_t place = &parent - nodes_.data();
   return {refs_.data() + first_refs_[place], refs_.data() + first_refs_[place + 1]};
 }
 
-Forest::Node* Forest::find(std::uint32_t id) {
+VaultGraph::Node* VaultGraph::find(std::uint32_t id) {
   const auto found = std::ranges::lower_bound(nodes_, id, {}, &Node::id);
   return found != nodes_.end() && found->id == id ? &*found : nullptr;
 }
 
-Forest::Node* Forest::find(std::uint32_t id, std::uint32_t type) {
+VaultGraph::Node* VaultGraph::find(std::uint32_t id, std::uint32_t type) {
   Node* node = find(id);
   return node != nullptr && node->type == type ? node : nullptr;
 }
 
-}  // namespace lattice::vault
+}  // namespace lattice::migrate

@@ -7,10 +7,10 @@
 #include "migrate/dirtsand/oddities.h"
 #include "migrate/dirtsand/records.h"
 
-namespace lattice::vault {
+namespace lattice::migrate {
 
 // The nodes and references of a whole vault in memory, without the nodes' contents.
-class Forest {
+class VaultGraph {
  public:
   struct Node {
     std::uint32_t id = 0;
@@ -21,7 +21,7 @@ class Forest {
     // none.
     std::uint32_t creator = 0;
     // A bit for each part of this node's skeleton that has been found.
-    std::uint32_t frame = 0;
+    std::uint32_t skeleton = 0;
     // These three become the node's NodeAccessRow.
     std::uint32_t home = 0;
     std::uint32_t maker = 0;
@@ -66,4 +66,4 @@ class Forest {
   std::vector<std::uint32_t> first_refs_;
 };
 
-}  // namespace lattice::vault
+}  // namespace lattice::migrate

@@ -1,6 +1,6 @@
-#include "migrate/import/draft.h"
+#include "migrate/import/vault_writer.h"
 
-namespace lattice::vault {
+namespace lattice::migrate {
 namespace {
 
 constexpr std::size_t kBatchRows = 2048;
@@ -8,32 +8,32 @@ constexpr std::size_t kBatchBytes = 2 << 20;
 
 }  // namespace
 
-Draft::Draft(Importer::Parts given) : parts(std::move(given)) {
+VaultWriter::VaultWriter(Importer::Parts given) : parts(std::move(given)) {
   event_.set_time_us(parts.time_us);
   pb::ShardRow shard;
   *shard.mutable_settings() = parts.configured.settings();
   journal::Transaction first(parts.store);
-  table::kShard.put(first, shard);
-  table::kCatalog.put(first, parts.configured.catalog());
+  vault::table::kShard.put(first, shard);
+  vault::table::kCatalog.put(first, parts.configured.catalog());
   parts.store.write(first.changes());
   memory_.emplace(parts.store);
   write();
 }
 
-void Draft::begin(std::string_view stage, std::uint64_t total) {
+void VaultWriter::begin(std::string_view stage, std::uint64_t total) {
   stage_ = stage;
   done_ = 0;
   total_ = total;
   write();
 }
 
-void Draft::advance(std::size_t bytes) {
+void VaultWriter::advance(std::size_t bytes) {
   ++done_;
   bytes_ += bytes;
   if (rows_->changes().size() >= kBatchRows || bytes_ >= kBatchBytes) write();
 }
 
-void Draft::write() {
+void VaultWriter::write() {
   if (rows_) parts.store.write(rows_->changes());
   bytes_ = 0;
   effects_ = {};
@@ -41,4 +41,4 @@ void Draft::write() {
   if (!stage_.empty()) parts.progress(stage_, done_, total_);
 }
 
-}  // namespace lattice::vault
+}  // namespace lattice::migrate

@@ -6,18 +6,18 @@
 #include "migrate/import/importer.h"
 #include "vault/rules/step.h"
 
-namespace lattice::vault {
+namespace lattice::migrate {
 
 namespace odd = dirtsand::odd;
 
 // Writes the vault's tables during an import, as one long Step of its rules that is stored in
 // batches.
-class Draft {
+class VaultWriter {
  public:
-  explicit Draft(Importer::Parts given);
+  explicit VaultWriter(Importer::Parts given);
 
-  // Both last until the next call of advance() or write().
-  Step& step() { return *step_; }
+  // These references are valid until the next call of begin(), advance() or write().
+  vault::Step& step() { return *step_; }
   journal::Transaction& rows() { return *rows_; }
   const sdl::Catalog& catalog() const { return *memory_->catalog; }
 
@@ -36,10 +36,10 @@ class Draft {
 
  private:
   pb::VaultEvent event_;
-  Effects effects_;
-  std::optional<Memory> memory_;
+  vault::Effects effects_;
+  std::optional<vault::Memory> memory_;
   std::optional<journal::Transaction> rows_;
-  std::optional<Step> step_;
+  std::optional<vault::Step> step_;
   std::size_t bytes_ = 0;
 
   std::string_view stage_;
@@ -47,4 +47,4 @@ class Draft {
   std::uint64_t total_ = 0;
 };
 
-}  // namespace lattice::vault
+}  // namespace lattice::migrate

@@ -95,7 +95,7 @@ void Authenticator::take_secrets(const pb::VaultInput::Caller& caller, Request& 
     message.clear_password_hash();
   };
   if (request.has_login()) {
-    const Verdict verdict = judge(event.time_us(), request.login(), caller);
+    const Verdict verdict = check_login(event.time_us(), request.login(), caller);
     event.mutable_credentials()->set_verdict(verdict);
     if (verdict == Credentials::PROVEN) event.set_account(request.login().account_name());
     request.mutable_login()->clear_challenge_hash();
@@ -116,17 +116,17 @@ void Authenticator::take_secrets(const pb::VaultInput::Caller& caller, Request& 
   }
 }
 
-Authenticator::Verdict Authenticator::judge(std::uint64_t time_us,
-                                            const pb::auth::LoginRequest& login,
-                                            const pb::VaultInput::Caller& caller) {
+Authenticator::Verdict Authenticator::check_login(std::uint64_t time_us,
+                                                  const pb::auth::LoginRequest& login,
+                                                  const pb::VaultInput::Caller& caller) {
   const auto account = account_named(stored_, login.account_name());
   const std::string name = fold_case(login.account_name());
   const std::string pair = caller.address() + " " + name;
-  const bool familiar = account && account->address() == caller.address();
+  const bool is_last_address = account && account->address() == caller.address();
   const bool throttled = throttling();
   if (throttled && (by_address_.blocks(time_us, caller.address()) ||
                     by_account_and_address_.blocks(time_us, pair) ||
-                    (!familiar && by_account_.blocks(time_us, name)))) {
+                    (!is_last_address && by_account_.blocks(time_us, name)))) {
     return Credentials::THROTTLED;
   }
   const Verdict verdict =

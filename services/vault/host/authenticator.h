@@ -31,8 +31,8 @@ class Authenticator {
  private:
   using Verdict = pb::VaultEvent::Credentials::Verdict;
 
-  Verdict judge(std::uint64_t time_us, const pb::auth::LoginRequest& login,
-                const pb::VaultInput::Caller& caller);
+  Verdict check_login(std::uint64_t time_us, const pb::auth::LoginRequest& login,
+                      const pb::VaultInput::Caller& caller);
   Verdict check_proof(const pb::AccountRow& account, const pb::auth::LoginRequest& login,
                       std::uint32_t server_challenge) const;
   std::string take_password(const std::string& account, std::string& password) const;

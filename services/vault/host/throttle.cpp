@@ -14,19 +14,19 @@ constexpr std::size_t kSaltBytes = 16;
 
 }  // namespace
 
-Throttle::Throttle(std::uint64_t burst, std::uint64_t forgive_seconds)
+Throttle::Throttle(std::uint64_t burst, std::uint64_t interval_seconds)
     : burst_(burst),
-      forgive_us_(forgive_seconds * 1'000'000),
+      interval_us_(interval_seconds * 1'000'000),
       salt_(random_bytes(kSaltBytes)),
       clear_at_us_(kCounters) {}
 
 bool Throttle::blocks(std::uint64_t time_us, const std::string& key) const {
-  return clear_at_us_[slot(key)] > time_us + (burst_ - 1) * forgive_us_;
+  return clear_at_us_[slot(key)] > time_us + (burst_ - 1) * interval_us_;
 }
 
 void Throttle::count_failure(std::uint64_t time_us, const std::string& key) {
   std::uint64_t& clear_at_us = clear_at_us_[slot(key)];
-  clear_at_us = std::max(clear_at_us, time_us) + forgive_us_;
+  clear_at_us = std::max(clear_at_us, time_us) + interval_us_;
 }
 
 std::size_t Throttle::slot(const std::string& key) const {

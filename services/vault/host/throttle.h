@@ -11,7 +11,7 @@ namespace lattice::vault {
 // key.
 class Throttle {
  public:
-  Throttle(std::uint64_t burst, std::uint64_t forgive_seconds);
+  Throttle(std::uint64_t burst, std::uint64_t interval_seconds);
 
   bool blocks(std::uint64_t time_us, const std::string& key) const;
   void count_failure(std::uint64_t time_us, const std::string& key);
@@ -20,7 +20,7 @@ class Throttle {
   std::size_t slot(const std::string& key) const;
 
   std::uint64_t burst_;
-  std::uint64_t forgive_us_;
+  std::uint64_t interval_us_;
   // Keeps outsiders from choosing keys that share a victim's counter.
   std::string salt_;
   // When each counter is back at zero.

@@ -71,16 +71,16 @@ std::map<std::string, std::uint32_t> populations(const journal::Rows& rows) {
   return counts;
 }
 
-pb::Node stored_node(const journal::Rows& rows, std::uint32_t id, const char* when) {
+pb::Node stored_node(const journal::Rows& rows, NodeId id, const char* when) {
   auto node = table::kNodes.find(rows, id);
   if (!node) throw Refusal::not_found(fmt::format("there {} no node {}", when, id));
   return std::move(*node);
 }
 
-void brief(const journal::Rows& rows, std::uint32_t id, pb::NodeView::Brief& shown) {
+void brief(const journal::Rows& rows, NodeId id, pb::NodeView::Brief& shown) {
   const pb::Node node = table::kNodes.get(rows, id);
-  const std::vector<std::uint32_t> first = children_of(rows, id, 1);
-  shown.set_id(id);
+  const std::vector<NodeId> first = children_of(rows, id, 1);
+  shown.set_id(id.value());
   shown.set_type(node_type_name(node.type()));
   // An AgeLink takes its title from the AgeInfo below it.
   const bool is_link = node.type() == node_type::kAgeLink && !first.empty();
@@ -98,12 +98,11 @@ std::shared_ptr<const sdl::Catalog> published_catalog(const journal::Rows& rows)
   return sdl::Catalog::build(sources, repeated);
 }
 
-std::map<std::uint32_t, pb::SessionRow> online_players(const journal::Rows& rows) {
-  std::map<std::uint32_t, pb::SessionRow> online;
-  table::kSessions.scan(rows, [&](std::string_view, const pb::SessionRow& session) {
+std::map<PlayerId, pb::SessionRow> online_players(const journal::Rows& rows) {
+  std::map<PlayerId, pb::SessionRow> online;
+  for (const pb::SessionRow& session : table::kSessions.all(rows)) {
     if (session.player() != 0 && session.has_auth()) online.emplace(session.player(), session);
-    return true;
-  });
+  }
   return online;
 }
 
@@ -116,9 +115,9 @@ pb::Listing list_accounts(const journal::Rows& rows, const pb::AccountQuery& que
 }
 
 pb::Listing list_players(const journal::Rows& rows, const pb::PlayerQuery& query, bool running) {
-  const auto online = running ? online_players(rows) : std::map<std::uint32_t, pb::SessionRow>();
+  const auto online = running ? online_players(rows) : std::map<PlayerId, pb::SessionRow>();
   const auto add = [&](auto& page, const pb::PlayerRow& player, auto& matches) {
-    const auto session = online.find(player.id());
+    const auto session = online.find(PlayerId(player.id()));
     auto shown = shown_player(rows, player, session != online.end() ? &session->second : nullptr);
     if (!matches(shown.name()) && query.search() != std::to_string(player.id())) return false;
     *page.add_players() = std::move(shown);
@@ -216,8 +215,7 @@ std::vector<pb::Values::Hiding> hiding_instances(const journal::Rows& rows,
   });
   std::vector<pb::Values::Hiding> found;
   for (const pb::InstanceRow& instance : instances) {
-    const auto own = read_values(*catalog, instance.age(),
-                                 table::kNodes.get(rows, instance.sdl_node()).blob_1());
+    const auto own = read_values(*catalog, instance.age(), sdl_blob_of(rows, instance));
     if (!own.ok()) continue;
     pb::Values::Hiding hiding;
     for (const pb::NamedValue& variable : change.variables()) {
@@ -239,15 +237,14 @@ bool node_holds(const journal::Rows& rows, const pb::InstanceRow& instance,
                 const std::string& own) {
   if (instance.sdl_node() == 0) return true;
   const auto catalog = sdl::Catalog::parse(table::kCatalog.get(rows)).or_throw();
-  const auto stored =
-      read_values(*catalog, instance.age(), table::kNodes.get(rows, instance.sdl_node()).blob_1());
+  const auto stored = read_values(*catalog, instance.age(), sdl_blob_of(rows, instance));
   const auto wanted = read_values(*catalog, instance.age(), own);
   return !stored.ok() || !wanted.ok() || sdl::differences(&*stored, &*wanted).empty();
 }
 
 pb::NodeView view_node(const journal::Rows& rows, const pb::NodeQuery& query,
                        const std::function<std::shared_ptr<const sdl::Catalog>()>& catalog) {
-  const std::uint32_t id = query.id() != 0 ? query.id() : table::kShard.get(rows).system_node();
+  const NodeId id(query.id() != 0 ? query.id() : table::kShard.get(rows).system_node());
   const pb::Node node = stored_node(rows, id, query.has_to() ? "was then" : "is");
   pb::NodeView view;
   brief(rows, id, *view.mutable_node());
@@ -263,10 +260,8 @@ pb::NodeView view_node(const journal::Rows& rows, const pb::NodeQuery& query,
                    if (!view.more_children()) brief(rows, id_in(key), *view.add_children());
                    return !view.more_children();
                  });
-  rows.scan(table::kParents.key_of(id), [&](std::string_view key, std::string_view) {
-    brief(rows, id_in(key), *view.add_parents());
-    return view.parents_size() < kMaxParents;
-  });
+  for (const NodeId parent : table::kParents.ids(rows, kMaxParents, id))
+    brief(rows, parent, *view.add_parents());
   return view;
 }
 
@@ -274,11 +269,12 @@ pb::AdminRequest::RestoreNode restoration(const journal::Rows& past,
                                           const pb::NodeRestore& wanted) {
   pb::AdminRequest::RestoreNode request;
   request.set_offset(wanted.to());
-  *request.mutable_node() = stored_node(past, wanted.id(), "was then");
+  *request.mutable_node() = stored_node(past, NodeId(wanted.id()), "was then");
   request.set_with_children(wanted.with_children());
   if (!wanted.with_children()) return request;
-  for (const std::uint32_t child : children_of(past, wanted.id())) {
-    (*request.mutable_children())[child] = table::kRefs.get(past, wanted.id(), child).owner();
+  for (const NodeId child : children_of(past, NodeId(wanted.id()))) {
+    (*request.mutable_children())[child.value()] =
+        table::kRefs.get(past, NodeId(wanted.id()), child).owner();
   }
   return request;
 }

@@ -3,6 +3,7 @@
 #include <memory>
 #include <string>
 
+#include "base/ids.h"
 #include "proto/inspect.pb.h"
 #include "proto/vault.pb.h"
 #include "store/journal/store.h"
@@ -18,8 +19,7 @@ pb::Listing list_accounts(const journal::Rows& rows, const pb::AccountQuery& que
 // The tables of a stopped shard still show who was online when it stopped.
 pb::Listing list_players(const journal::Rows& rows, const pb::PlayerQuery& query, bool running);
 pb::Listing list_instances(const journal::Rows& rows, const pb::InstanceQuery& query, bool running);
-// By player.
-std::map<std::uint32_t, pb::SessionRow> online_players(const journal::Rows& rows);
+std::map<PlayerId, pb::SessionRow> online_players(const journal::Rows& rows);
 
 // Finds an instance by its UUID or the start of that. An age's name will do if only one of its
 // instances has players, or only one has been visited.

@@ -72,7 +72,9 @@ pb::LogPage History::read(const pb::LogQuery& query) const {
   log_.events_after(filter.start(), [&](std::uint64_t offset, const pb::VaultRecord& record) {
     Effects effects;
     if (rerun) rerun->apply(offset, record.event(), effects);
-    const auto is_asked_for = [&](const auto& key) { return concerns_node(key, query.node()); };
+    const auto is_asked_for = [&](const auto& key) {
+      return concerns_node(key, NodeId(query.node()));
+    };
     if (query.node() != 0 && std::ranges::none_of(record.keys(), is_asked_for)) {
       return filter.skip(offset);
     }

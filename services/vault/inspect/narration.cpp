@@ -6,7 +6,7 @@
 #include "store/inspect/body.h"
 #include "store/inspect/times.h"
 #include "vault/inspect/rows.h"
-#include "vault/rules/tables.h"
+#include "vault/rules/nodes/graph.h"
 
 namespace lattice::vault {
 namespace {
@@ -34,9 +34,9 @@ std::string summary_of(const protobuf::Message& message, bool with_text) {
   return summary;
 }
 
-std::string name_of(std::uint32_t player, const journal::Rows& before, const journal::Rows& after) {
-  const std::string name = table::kNodes.get(before, player).istring64_1();
-  return name.empty() ? table::kNodes.get(after, player).istring64_1() : name;
+std::string name_of(PlayerId player, const journal::Rows& before, const journal::Rows& after) {
+  const std::string name = player_name(before, player);
+  return name.empty() ? player_name(after, player) : name;
 }
 
 void name_input(const pb::VaultInput& input, pb::LogEntry& entry) {
@@ -47,10 +47,10 @@ void name_input(const pb::VaultInput& input, pb::LogEntry& entry) {
   }
 }
 
-std::uint32_t player_at(const journal::Rows& rows, const std::string& gateway,
-                        std::uint64_t connection) {
+PlayerId player_at(const journal::Rows& rows, const std::string& gateway,
+                   std::uint64_t connection) {
   const auto session = table::kSessionByConnection.find(rows, gateway, connection);
-  return session ? table::kSessions.get(rows, *session).player() : 0;
+  return PlayerId(session ? table::kSessions.get(rows, *session).player() : 0);
 }
 
 }  // namespace
@@ -61,7 +61,7 @@ pb::LogEntry narrate(std::uint64_t offset, const pb::VaultEvent& event, const jo
   entry.set_offset(offset);
   entry.set_time(inspect::time_text(event.time_us()));
   entry.set_player(event.player());
-  entry.set_player_name(event.player() != 0 ? name_of(event.player(), before, after)
+  entry.set_player_name(event.player() != 0 ? name_of(PlayerId(event.player()), before, after)
                                             : event.account());
   entry.set_kind(kind_of(event));
   const auto about = [&](const std::string& instance) {
@@ -92,9 +92,10 @@ void add_sent(const Effects& effects, const journal::Rows& before, const journal
     if (!output.has_reply()) continue;
     pb::LogEntry::Sent sent;
     for (const std::uint64_t connection : output.connections()) {
-      std::uint32_t player = player_at(before, gateway, connection);
-      if (player == 0) player = player_at(after, gateway, connection);
-      if (filter.wants_player(player, name_of(player, before, after))) sent.add_players(player);
+      PlayerId player = player_at(before, gateway, connection);
+      if (!player) player = player_at(after, gateway, connection);
+      if (filter.wants_player(player.value(), name_of(player, before, after)))
+        sent.add_players(player.value());
     }
     if (sent.players().empty()) continue;
     sent.set_class_(kind_of(output.reply()));

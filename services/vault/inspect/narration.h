@@ -12,6 +12,7 @@ namespace lattice::vault {
 pb::LogEntry narrate(std::uint64_t offset, const pb::VaultEvent& event, const journal::Rows& before,
                      const journal::Rows& after);
 
+// Adds the replies and notifications that the event sent to the players that `filter` wants.
 void add_sent(const Effects& effects, const journal::Rows& before, const journal::Rows& after,
               const inspect::LogFilter& filter, pb::LogEntry& entry);
 

@@ -5,11 +5,12 @@
 
 #include <map>
 
+#include "base/json_writer.h"
 #include "base/text.h"
 #include "base/uuid.h"
 #include "store/journal/chain.h"
-#include "vault/rules/games/tables.h"
-#include "vault/rules/kinds.h"
+#include "vault/rules/constants.h"
+#include "vault/rules/tables.h"
 
 namespace lattice::vault {
 namespace {
@@ -50,13 +51,14 @@ void add_fields(const protobuf::Message& message, const std::string& prefix, Fie
             : void(fields.emplace_back(name, scalar_json(message, field, -1)));
       continue;
     }
-    std::string list;
+    JsonWriter list;
+    list.begin_array();
     for (int at = 0; at < access.FieldSize(message, field); ++at) {
       nests ? add_fields(access.GetRepeatedMessage(message, field, at),
                          fmt::format("{}[{}].", name, at), fields)
-            : void(list += (at > 0 ? "," : "") + scalar_json(message, field, at));
+            : list.embed(scalar_json(message, field, at));
     }
-    if (!nests) fields.emplace_back(name, "[" + list + "]");
+    if (!nests) fields.emplace_back(name, list.json());
   }
 }
 
@@ -75,7 +77,8 @@ std::pair<Row, Row> parse(const RowChange& row) {
   std::pair<Row, Row> sides;
   if (!sides.first.ParseFromString(row.before.value_or("")) ||
       !sides.second.ParseFromString(row.after.value_or(""))) {
-    throw Failure("a row of the vault is damaged; restore the vault from a backup");
+    throw Failure(ErrorCode::kDamaged,
+                  "a row of the vault is damaged; restore the vault from a backup");
   }
   return sides;
 }
@@ -108,7 +111,7 @@ void add_node(inspect::Changes& changes, const RowChange& row, const sdl::Catalo
   add_field_changes(changes, object, node_fields(before, show_chat), node_fields(after, show_chat));
 }
 
-std::uint32_t parent_in(std::string_view ref_key) {
+NodeId parent_in(std::string_view ref_key) {
   return id_in(ref_key.substr(0, ref_key.size() - sizeof(std::uint32_t)));
 }
 
@@ -142,11 +145,10 @@ Fields node_fields(pb::Node node, bool show_chat) {
 }
 
 std::string json_object(const Fields& fields) {
-  std::string members;
-  for (const auto& [name, value] : fields) {
-    members += fmt::format("{}{}:{}", members.empty() ? "" : ",", json_string(name), value);
-  }
-  return "{" + members + "}";
+  JsonWriter out;
+  out.begin_object();
+  for (const auto& [name, value] : fields) out.key(name).embed(value);
+  return out.json();
 }
 
 std::string node_type_name(std::uint32_t type) {
@@ -250,7 +252,7 @@ void add_row_changes(inspect::Changes& changes, const RowChange& row, const sdl:
   }
 }
 
-bool concerns_node(std::string_view key, std::uint32_t node) {
+bool concerns_node(std::string_view key, NodeId node) {
   if (is_in(key, table::kRefs)) return id_in(key) == node || parent_in(key) == node;
   return is_in(key, table::kNodes) && id_in(key) == node;
 }

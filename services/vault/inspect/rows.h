@@ -5,6 +5,7 @@
 #include <utility>
 #include <vector>
 
+#include "base/ids.h"
 #include "proto/node.pb.h"
 #include "store/inspect/changes.h"
 
@@ -32,6 +33,6 @@ bool is_shown(std::string_view key);
 void add_row_changes(inspect::Changes& changes, const RowChange& row, const sdl::Catalog& catalog,
                      bool show_chat);
 // Whether the row is this node, or a reference from or to it.
-bool concerns_node(std::string_view key, std::uint32_t node);
+bool concerns_node(std::string_view key, NodeId node);
 
 }  // namespace lattice::vault

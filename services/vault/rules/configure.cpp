@@ -10,23 +10,23 @@ namespace {
 void build_shard_nodes(Step& step, pb::ShardRow& shard) {
   TreeBuilder tree(step, node_of_type(node_type::kSystem), Uuid().bytes());
   tree.add(tree.root(), folder_node(node_type::kFolder, folder::kGlobalInbox));
-  shard.set_system_node(tree.root());
+  shard.set_system_node(tree.root().value());
 
   // The list belongs to the shard, but as a child of System it would be in every player's tree.
   pb::Node all_players = folder_node(node_type::kPlayerList, folder::kAllPlayers);
   all_players.set_creator_account(Uuid().bytes());
   all_players.set_creator_id(0);
-  shard.set_all_players_node(insert_node(step, all_players, tree.root(), 0));
+  shard.set_all_players_node(insert_node(step, all_players, tree.root(), PlayerId()).value());
 }
 
-void take_catalog(Step& step, const pb::VaultEvent::Configured& configured) {
+void apply_catalog(Step& step, const pb::VaultEvent::Configured& configured) {
   const std::string& text = configured.catalog();
   // An import stores descriptors without publishing them, so an equal text may still be new.
   const bool published = configured.is_sample() || table::kPublished.has(step.rows);
   if (published && text == table::kCatalog.get(step.rows)) return;
   const auto catalog = sdl::Catalog::parse(text);
   if (!catalog.ok()) {
-    return step.note("the new SDL descriptors are ignored: " + catalog.status().message());
+    return step.note("the new SDL descriptors are ignored: {}", catalog.status().message());
   }
   step.memory.catalog = *catalog;
   table::kCatalog.put(step.rows, text);
@@ -39,7 +39,7 @@ void take_catalog(Step& step, const pb::VaultEvent::Configured& configured) {
   table::kPublished.put(step.rows, sdl::Catalog::build(sources, repeated)->text());
 }
 
-void announce_build(Step& step) {
+void notify_new_build(Step& step) {
   std::set<SessionId> everyone;
   for (const auto& [id, session] : step.sessions.all()) everyone.insert(id);
   pb::auth::Reply reply;
@@ -50,9 +50,9 @@ void announce_build(Step& step) {
 }  // namespace
 
 void configure(Step& step, const pb::VaultEvent::Configured& configured) {
-  take_catalog(step, configured);
+  apply_catalog(step, configured);
   pb::ShardRow shard = step.memory.shard;
-  if (shard.settings().build_id() != configured.settings().build_id()) announce_build(step);
+  if (shard.settings().build_id() != configured.settings().build_id()) notify_new_build(step);
   *shard.mutable_settings() = configured.settings();
   if (shard.system_node() == 0) build_shard_nodes(step, shard);
   step.put_shard(shard);

@@ -1,7 +1,5 @@
 #include "vault/rules/requests.h"
 
-#include <fmt/format.h>
-
 #include "base/text.h"
 #include "uru/protocol/codec.h"
 #include "uru/protocol/refusal.h"
@@ -21,33 +19,44 @@ namespace {
 using pb::auth::Reply;
 using pb::auth::Request;
 
+// What the caller must have before a request is carried out.
 enum class Needs { kNothing, kLogin, kPlayer, kAdmin };
 
-Needs needs_of(const Request& request) {
-  switch (request.body_case()) {
-    case Request::kLogin:
-    case Request::kCreateAccount:
-    case Request::kActivateAccount: return Needs::kNothing;
-    case Request::kSetPlayer:
-    case Request::kChangePassword:
-    case Request::kCreatePlayer:
-    case Request::kDeletePlayer:
-    case Request::kRenamePlayer:
-    case Request::kUpgradeVisitor: return Needs::kLogin;
-    case Request::kCreateAccountFromKey:
-    case Request::kSetRoles:
-    case Request::kSetBillingType:
-    case Request::kBanPlayer:
-    case Request::kKickPlayer:
-    case Request::kSetCcrLevel: return Needs::kAdmin;
-    default: return is_read(request) ? Needs::kLogin : Needs::kPlayer;
-  }
+// What a request does to the tables, which decides whether it is logged and charged for.
+enum class Effect {
+  // Changes nothing but the caller's replica; see is_read().
+  kReads,
+  // Changes rows, and is not charged to the account's growth limit.
+  kWrites,
+  // Is refused if the account is over its growth limit, and is charged otherwise.
+  kGrows,
+  // Is charged or credited. Its handler checks the growth limit itself where it needs room.
+  kResizes,
+};
+
+struct RequestRule {
+  Needs needs;
+  Effect effect;
+  pb::NetError (*handler)(Step&, const Request&, Reply&);
+  // If set and true, what the request would create exists, so it counts as kWrites.
+  bool (*exists)(const Step&, const Request&) = nullptr;
+};
+
+// Calls `handler` with the request's body, and with the reply's body if `out` is given.
+template <auto handler, auto in, auto... out>
+pb::NetError call(Step& step, const Request& request, [[maybe_unused]] Reply& reply) {
+  return handler(step, (request.*in)(), *(reply.*out)()...);
+}
+
+template <pb::NetError error>
+pb::NetError refuse_with(Step&, const Request&, Reply&) {
+  return error;
 }
 
 bool qualifies(const Step& step, Needs needs) {
   if (needs == Needs::kAdmin) return step.is_admin();
   if (step.caller() == nullptr) return needs == Needs::kNothing;
-  return needs != Needs::kPlayer || step.player() != 0;
+  return needs != Needs::kPlayer || step.player();
 }
 
 // The gateway adds its own address to the reply.
@@ -61,148 +70,135 @@ pb::NetError direct_to_age(Step& step, const pb::auth::AgeRequest& request, AgeR
   return result;
 }
 
-pb::NetError carry_out(Step& step, const Request& in, Reply& out) {
-  switch (in.body_case()) {
-    case Request::kLogin: return log_in(step, in.login(), *out.mutable_login());
-    case Request::kCreateAccount:
-      return create_account(step, in.create_account(), *out.mutable_create_account());
-    case Request::kCreateAccountFromKey:
-      return create_dormant_account(step, in.create_account_from_key(),
-                                    *out.mutable_create_account_from_key());
-    case Request::kActivateAccount:
-      return activate_account(step, in.activate_account().activation_key());
-    case Request::kChangePassword:
-      return change_password(step, in.change_password().account_name());
-    case Request::kAccountExists:
-      return account_exists(step, in.account_exists().account_name(),
-                            *out.mutable_account_exists());
-    case Request::kSetRoles: return set_roles(step, in.set_roles());
-    case Request::kSetBillingType: return set_billing(step, in.set_billing_type());
+bool tree_exists(const Step& step, const Request& request) {
+  return table::kInstances.get(step.rows, instance_to_init(step, request.init_age())).age_node() !=
+         0;
+}
 
-    case Request::kSetPlayer: return set_player(step, in.set_player().player());
-    case Request::kCreatePlayer:
-      return create_player(step, in.create_player(), *out.mutable_create_player());
-    case Request::kDeletePlayer: return delete_player(step, in.delete_player().player());
-    case Request::kRenamePlayer: return rename_player(step, in.rename_player());
-    case Request::kUpgradeVisitor: return upgrade_visitor(step, in.upgrade_visitor().player());
-    case Request::kBanPlayer: return ban_player(step, in.ban_player());
-    case Request::kKickPlayer: return kick_player(step, in.kick_player().player());
-    case Request::kSetCcrLevel: return set_ccr_level(step, in.set_ccr_level().level());
-    // The client shows this one as "Friend invites are currently disabled".
-    case Request::kInviteFriend: return pb::NET_SERVICE_FORBIDDEN;
+bool instance_exists(const Step& step, const Request& request) {
+  const pb::auth::AgeRequest& age = request.has_age() ? request.age() : request.age_ex();
+  return table::kInstances.has(step.rows, requested_instance(step, age));
+}
 
-    case Request::kCreateNode:
-      return create_node(step, in.create_node().node(), *out.mutable_create_node());
-    case Request::kFetchNode:
-      return fetch_node(step, in.fetch_node().node_id(), *out.mutable_fetch_node());
-    case Request::kSaveNode: return save_node(step, in.save_node());
-    case Request::kFindNodes:
-      return find_nodes(step, in.find_nodes().node(), *out.mutable_find_nodes());
-    case Request::kFetchRefs:
-      return fetch_refs(step, in.fetch_refs().node_id(), *out.mutable_fetch_refs());
-    case Request::kAddRef: return add_ref(step, in.add_ref());
-    case Request::kRemoveRef: return remove_ref(step, in.remove_ref());
-    case Request::kSetSeen: return set_seen(step, in.set_seen());
-    case Request::kSendNode: return send_node(step, in.send_node());
+// The table of auth requests. It has no default, so a request without a row does not compile.
+RequestRule rule_for(const Request& request) {
+  using enum Needs;
+  using enum Effect;
+  using In = Request;
+  using Out = Reply;
+  switch (request.body_case()) {
+    case In::kLogin: return {kNothing, kWrites, call<log_in, &In::login, &Out::mutable_login>};
+    case In::kCreateAccount:
+      return {kNothing, kWrites,
+              call<create_account, &In::create_account, &Out::mutable_create_account>};
+    case In::kCreateAccountFromKey:
+      return {kAdmin, kWrites,
+              call<create_dormant_account, &In::create_account_from_key,
+                   &Out::mutable_create_account_from_key>};
+    case In::kActivateAccount:
+      return {kNothing, kWrites, call<activate_account, &In::activate_account>};
+    case In::kChangePassword: return {kLogin, kWrites, call<change_password, &In::change_password>};
+    case In::kAccountExists:
+      return {kLogin, kReads,
+              call<account_exists, &In::account_exists, &Out::mutable_account_exists>};
+    case In::kSetRoles: return {kAdmin, kWrites, call<set_roles, &In::set_roles>};
+    case In::kSetBillingType: return {kAdmin, kWrites, call<set_billing, &In::set_billing_type>};
 
-    case Request::kInitAge: return init_age(step, in.init_age(), *out.mutable_init_age());
-    case Request::kAge: return direct_to_age(step, in.age(), *out.mutable_age());
-    case Request::kAgeEx: return direct_to_age(step, in.age_ex(), *out.mutable_age_ex());
-    case Request::kPublicAges:
-      return list_public_ages(step, in.public_ages().file_name(), *out.mutable_public_ages());
-    case Request::kSetAgePublic: return set_age_public(step, in.set_age_public());
+    case In::kSetPlayer: return {kLogin, kWrites, call<set_player, &In::set_player>};
+    case In::kCreatePlayer:
+      return {kLogin, kGrows, call<create_player, &In::create_player, &Out::mutable_create_player>};
+    case In::kDeletePlayer: return {kLogin, kResizes, call<delete_player, &In::delete_player>};
+    case In::kRenamePlayer: return {kLogin, kWrites, call<rename_player, &In::rename_player>};
+    case In::kUpgradeVisitor: return {kLogin, kWrites, call<upgrade_visitor, &In::upgrade_visitor>};
+    case In::kBanPlayer: return {kAdmin, kWrites, call<ban_player, &In::ban_player>};
+    case In::kKickPlayer: return {kAdmin, kWrites, call<kick_player, &In::kick_player>};
+    case In::kSetCcrLevel: return {kAdmin, kWrites, call<set_ccr_level, &In::set_ccr_level>};
+    // The client shows this error as "Friend invites are currently disabled".
+    case In::kInviteFriend: return {kLogin, kReads, refuse_with<pb::NET_SERVICE_FORBIDDEN>};
 
-    case Request::kCreateScore:
-      return create_score(step, in.create_score(), *out.mutable_create_score());
-    case Request::kDeleteScore: return delete_score(step, in.delete_score().score_id());
-    case Request::kAddPoints: return add_points(step, in.add_points());
-    case Request::kSetPoints: return set_points(step, in.set_points());
-    case Request::kTransferPoints: return transfer_points(step, in.transfer_points());
-    case Request::kScores: return get_scores(step, in.scores(), *out.mutable_scores());
-    case Request::kHighScores:
-      return get_high_scores(step, in.high_scores(), *out.mutable_high_scores());
-    case Request::kRanks: return get_ranks(step, in.ranks(), *out.mutable_ranks());
-    default: return pb::NET_NOT_SUPPORTED;
+    case In::kCreateNode:
+      return {kPlayer, kGrows, call<create_node, &In::create_node, &Out::mutable_create_node>};
+    case In::kFetchNode:
+      return {kLogin, kReads, call<fetch_node, &In::fetch_node, &Out::mutable_fetch_node>};
+    case In::kSaveNode: return {kPlayer, kResizes, call<save_node, &In::save_node>};
+    case In::kFindNodes:
+      return {kLogin, kReads, call<find_nodes, &In::find_nodes, &Out::mutable_find_nodes>};
+    case In::kFetchRefs:
+      return {kLogin, kReads, call<fetch_refs, &In::fetch_refs, &Out::mutable_fetch_refs>};
+    case In::kAddRef: return {kPlayer, kResizes, call<add_ref, &In::add_ref>};
+    case In::kRemoveRef: return {kPlayer, kResizes, call<remove_ref, &In::remove_ref>};
+    case In::kSetSeen: return {kPlayer, kWrites, call<set_seen, &In::set_seen>};
+    case In::kSendNode: return {kPlayer, kGrows, call<send_node, &In::send_node>};
+
+    case In::kInitAge:
+      return {kPlayer, kGrows, call<init_age, &In::init_age, &Out::mutable_init_age>, tree_exists};
+    case In::kAge:
+      return {kPlayer, kGrows, call<direct_to_age<pb::auth::AgeReply>, &In::age, &Out::mutable_age>,
+              instance_exists};
+    case In::kAgeEx:
+      return {kPlayer, kGrows,
+              call<direct_to_age<pb::auth::AgeExReply>, &In::age_ex, &Out::mutable_age_ex>,
+              instance_exists};
+    case In::kPublicAges:
+      return {kLogin, kReads, call<list_public_ages, &In::public_ages, &Out::mutable_public_ages>};
+    case In::kSetAgePublic: return {kPlayer, kWrites, call<set_age_public, &In::set_age_public>};
+
+    case In::kCreateScore:
+      return {kPlayer, kGrows, call<create_score, &In::create_score, &Out::mutable_create_score>};
+    case In::kDeleteScore: return {kPlayer, kResizes, call<delete_score, &In::delete_score>};
+    case In::kAddPoints: return {kPlayer, kWrites, call<add_points, &In::add_points>};
+    case In::kSetPoints: return {kPlayer, kWrites, call<set_points, &In::set_points>};
+    case In::kTransferPoints:
+      return {kPlayer, kWrites, call<transfer_points, &In::transfer_points>};
+    case In::kScores: return {kLogin, kReads, call<get_scores, &In::scores, &Out::mutable_scores>};
+    case In::kHighScores:
+      return {kLogin, kReads, call<get_high_scores, &In::high_scores, &Out::mutable_high_scores>};
+    case In::kRanks: return {kLogin, kReads, call<get_ranks, &In::ranks, &Out::mutable_ranks>};
+
+    // The gateway deals with these requests itself.
+    case In::kPing:
+    case In::kRegisterClient:
+    case In::kListFiles:
+    case In::kDownload:
+    case In::kChunkAck:
+    case In::kPropagateBuffer:
+    case In::kPythonTraceback:
+    case In::kStackDump:
+    case In::kDebuggerConnected:
+    case In::BODY_NOT_SET: break;
   }
+  return {kPlayer, kWrites, refuse_with<pb::NET_NOT_SUPPORTED>};
 }
 
-// What a request does to the size of the vault.
-enum class Size {
-  kStays,
-  kGrows,
-  // Its rule asks for room itself, if it needs any.
-  kMayChange,
-};
-
-bool has_tree_already(const Step& step, const pb::auth::InitAgeRequest& request) {
-  const std::string id = Uuid::from_bytes(request.instance()).nil()
-                             ? table::kChildInstances.get(step.rows, request.parent_instance(),
-                                                          fold_case(request.file_name()))
-                             : request.instance();
-  return table::kInstances.get(step.rows, id).age_node() != 0;
-}
-
-Size size_after(const Step& step, const Request& in) {
-  const auto unless_known = [&](const pb::auth::AgeRequest& age) {
-    return table::kInstances.has(step.rows, requested_instance(step, age)) ? Size::kStays
-                                                                           : Size::kGrows;
-  };
-  switch (in.body_case()) {
-    case Request::kCreatePlayer:
-    case Request::kCreateNode:
-    case Request::kSendNode:
-    case Request::kCreateScore: return Size::kGrows;
-    case Request::kInitAge:
-      return has_tree_already(step, in.init_age()) ? Size::kStays : Size::kGrows;
-    case Request::kAge: return unless_known(in.age());
-    case Request::kAgeEx: return unless_known(in.age_ex());
-    case Request::kSaveNode:
-    case Request::kAddRef:
-    case Request::kRemoveRef:
-    case Request::kDeletePlayer:
-    case Request::kDeleteScore: return Size::kMayChange;
-    default: return Size::kStays;
+pb::NetError run_metered(Step& step, const RequestRule& rule, const Request& in, Reply& out) {
+  if (rule.effect == Effect::kReads || rule.effect == Effect::kWrites ||
+      step.settings().megabytes_per_day() == 0 ||
+      (rule.exists != nullptr && rule.exists(step, in))) {
+    return rule.handler(step, in, out);
   }
-}
-
-pb::NetError carry_out_if_there_is_room(Step& step, const Request& in, Reply& out) {
-  const Size size = step.settings().megabytes_per_day() == 0 ? Size::kStays : size_after(step, in);
-  if (size == Size::kStays) return carry_out(step, in, out);
-  if (size == Size::kGrows && !may_grow(step, step.session().account(), protocol::name_of(in))) {
+  const std::string& account = step.session().account();
+  if (rule.effect == Effect::kGrows && !may_grow(step, account, protocol::name_of(in))) {
     return pb::NET_SERVER_BUSY;
   }
-  GrowthMeter meter(step, step.session().account());
-  const pb::NetError result = carry_out(step, in, out);
+  GrowthMeter meter(step, account);
+  const pb::NetError result = rule.handler(step, in, out);
   meter.charge();
   return result;
 }
 
 }  // namespace
 
-bool is_read(const Request& request) {
-  switch (request.body_case()) {
-    case Request::kFetchNode:
-    case Request::kFetchRefs:
-    case Request::kFindNodes:
-    case Request::kPublicAges:
-    case Request::kScores:
-    case Request::kHighScores:
-    case Request::kRanks:
-    case Request::kAccountExists:
-    case Request::kInviteFriend: return true;
-    default: return false;
-  }
-}
+bool is_read(const Request& request) { return rule_for(request).effect == Effect::kReads; }
 
 void answer(Step& step, const Request& request) {
   Reply reply;
-  const Needs needs = needs_of(request);
-  const bool qualified = qualifies(step, needs);
+  const RequestRule rule = rule_for(request);
+  const bool qualified = qualifies(step, rule.needs);
   const pb::NetError result =
-      qualified ? carry_out_if_there_is_room(step, request, reply) : pb::NET_SERVICE_FORBIDDEN;
-  if (!qualified && needs == Needs::kAdmin && step.caller() != nullptr) {
-    step.note(fmt::format("account {} is no admin, so its {} is refused",
-                          printable(step.account().name()), protocol::name_of(request)));
+      qualified ? run_metered(step, rule, request, reply) : pb::NET_SERVICE_FORBIDDEN;
+  if (!qualified && rule.needs == Needs::kAdmin && step.caller() != nullptr) {
+    step.note("account {} is no admin, so its {} is refused", printable(step.account().name()),
+              protocol::name_of(request));
   }
   if (step.event.from_gateway().input().defer_if_large() &&
       protocol::exceeds(reply.fetch_node().node(), protocol::kLargeNodeBytes)) {

@@ -18,9 +18,9 @@ Memory::Memory(const journal::Rows& rows)
       rules(rules_of(shard)),
       catalog(sdl::Catalog::parse(table::kCatalog.get(rows)).or_throw()),
       sessions(rows, watchers),
-      missed(rows, sessions) {
+      backlog(rows, sessions) {
   table::kReplicas.scan(rows, [&](std::string_view key, const pb::ReplicaRow& replica) {
-    const std::uint32_t node = id_in(key);
+    const NodeId node = id_in(key);
     key.remove_suffix(sizeof node);
     if (replica.due_us() != 0) {
       notices_due.emplace(replica.due_us(), journal::last_key_part<SessionId>(key), node);
@@ -62,6 +62,12 @@ const Session* Step::caller() const {
   return found != nullptr && same_connection(found->auth(), connection) ? found : nullptr;
 }
 
+const Session& Step::session() const {
+  const Session* found = caller();
+  LATTICE_ASSERT(found != nullptr);
+  return *found;
+}
+
 pb::AccountRow Step::account() const { return table::kAccounts.get(rows, session().account()); }
 
 bool Step::is_admin() const {
@@ -75,7 +81,7 @@ pb::VaultOutput& Step::send(const Connection& to) {
   return output;
 }
 
-pb::VaultMessage& Step::tell(const pb::InstanceRow& instance) {
+pb::VaultMessage& Step::send_to(const pb::InstanceRow& instance) {
   effects.to_instances.push_back({Uuid::from_bytes(instance.id()), {}});
   return effects.to_instances.back().news;
 }
@@ -84,16 +90,16 @@ void Step::notify(const std::set<SessionId>& audience, const pb::auth::Reply& no
   std::map<std::string, pb::VaultOutput> by_gateway;
   pb::MissedRow missed;
   for (const SessionId id : audience) {
-    const Session& hearer = sessions.at(id);
-    if (hearer.has_auth()) {
-      by_gateway[hearer.auth().gateway()].add_connections(hearer.auth().number());
-    } else if (!memory.missed.too_many_for(id)) {
+    const Session& session = sessions.at(id);
+    if (session.has_auth()) {
+      by_gateway[session.auth().gateway()].add_connections(session.auth().number());
+    } else if (!memory.backlog.too_many_for(id)) {
       missed.add_sessions(id);
     }
   }
   if (!missed.sessions().empty()) {
     *missed.mutable_notification() = notification;
-    memory.missed.keep(rows, next(kMissedSequence), missed);
+    memory.backlog.keep(rows, next(kBacklogSequence), missed);
   }
   for (auto& [gateway, output] : by_gateway) {
     *output.mutable_reply() = notification;
@@ -101,7 +107,7 @@ void Step::notify(const std::set<SessionId>& audience, const pb::auth::Reply& no
   }
 }
 
-void Step::notify_holders(std::uint32_t node, const pb::auth::Reply& notification) {
+void Step::notify_holders(NodeId node, const pb::auth::Reply& notification) {
   std::set<SessionId> audience = memory.watchers.of(node);
   if (caller_listens) audience.insert(session().id());
   notify(audience, notification);

@@ -5,11 +5,12 @@
 #include <string>
 #include <tuple>
 
+#include "base/assert.h"
 #include "base/rules_version.h"
 #include "uru/sdl/catalog.h"
+#include "vault/rules/constants.h"
 #include "vault/rules/effects.h"
-#include "vault/rules/kinds.h"
-#include "vault/rules/sessions/missed.h"
+#include "vault/rules/sessions/backlog.h"
 #include "vault/rules/sessions/sessions.h"
 #include "vault/rules/tables.h"
 
@@ -25,10 +26,10 @@ struct Memory {
   std::shared_ptr<const sdl::Catalog> catalog;
   Watchers watchers;
   Sessions sessions;
-  Missed missed;
+  Backlog backlog;
   // The due time, session and node of each notice that is held back. An entry whose time differs
   // from its ReplicaRow's is out of date, and is skipped.
-  std::set<std::tuple<std::uint64_t, SessionId, std::uint32_t>> notices_due;
+  std::set<std::tuple<std::uint64_t, SessionId, NodeId>> notices_due;
 };
 
 // One event being applied: everything that a rule may read or change.
@@ -46,21 +47,27 @@ class Step {
 
   // The session whose auth connection the event came from, if any.
   const Session* caller() const;
-  // For rules that only run for a caller who is logged in.
-  const Session& session() const { return *caller(); }
-  std::uint32_t player() const { return session().player(); }
+  // The caller's session. Only rules whose request needs a login may ask for it.
+  const Session& session() const;
+  PlayerId player() const { return PlayerId(session().player()); }
   pb::AccountRow account() const;
   bool is_admin() const;
 
   void put(const Session& changed) { sessions.put(rows, changed); }
 
   pb::VaultOutput& send(const Connection& to);
-  pb::VaultMessage& tell(const pb::InstanceRow& instance);
-  void note(std::string line) { effects.notes.push_back(std::move(line)); }
-  void audit(std::string line) { effects.audit.push_back(std::move(line)); }
+  pb::VaultMessage& send_to(const pb::InstanceRow& instance);
+  template <class... Args>
+  void note(fmt::format_string<Args...> line, Args&&... args) {
+    effects.notes.push_back(fmt::format(line, std::forward<Args>(args)...));
+  }
+  template <class... Args>
+  void audit(fmt::format_string<Args...> line, Args&&... args) {
+    effects.audit.push_back(fmt::format(line, std::forward<Args>(args)...));
+  }
   // A suspended session gets the notification from the backlog when it is resumed.
   void notify(const std::set<SessionId>& audience, const pb::auth::Reply& notification);
-  void notify_holders(std::uint32_t node, const pb::auth::Reply& notification);
+  void notify_holders(NodeId node, const pb::auth::Reply& notification);
 
   const pb::VaultEvent& event;
   journal::Transaction& rows;
@@ -76,7 +83,7 @@ class Step {
   std::uint32_t uuids_made_ = 0;
 };
 
-inline constexpr const char* kMissedSequence = "missed";
+inline constexpr const char* kBacklogSequence = "missed";
 inline constexpr std::uint64_t kMicrosPerSecond = 1'000'000;
 
 }  // namespace lattice::vault

@@ -6,16 +6,25 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "base/status.h"
+#include "proto/game_store.pb.h"
 #include "proto/vault.pb.h"
 #include "store/journal/keys.h"
 #include "store/journal/rows.h"
+#include "vault/rules/ids.h"
 
 namespace lattice::vault {
 
-// The value of a row whose key says everything.
-struct Mark {};
+// The value of an index row, whose key holds all of its information.
+struct NoValue {};
+
+// The id that a key or a stored value ends with.
+template <class Id = NodeId>
+Id id_in(std::string_view key) {
+  return Id(journal::last_key_part<std::uint32_t>(key));
+}
 
 // Rows of one type, under keys made of ids, numbers and strings.
 template <class Row, class... Key>
@@ -50,7 +59,27 @@ class Table {
     });
   }
 
-  // Goes on from a whole key that an earlier scan gave.
+  // All rows under the given start of a key, in key order.
+  std::vector<Row> all(const journal::Rows& rows, const auto&... start) const {
+    std::vector<Row> found;
+    rows.scan(key_of(start...), [&](std::string_view, std::string_view value) {
+      found.push_back(decode(value));
+      return true;
+    });
+    return found;
+  }
+  // The ids that the first `limit` keys with the given start end with.
+  template <class Id = NodeId, class... Start>
+  std::vector<Id> ids(const journal::Rows& rows, std::size_t limit, const Start&... start) const {
+    std::vector<Id> found;
+    rows.scan(key_of(start...), [&](std::string_view key, std::string_view) {
+      found.push_back(id_in<Id>(key));
+      return found.size() < limit;
+    });
+    return found;
+  }
+
+  // Continues a scan at a whole key that an earlier scan gave.
   void scan_from(const journal::Rows& rows, std::string_view from, const Visitor& visit) const {
     rows.scan_from(prefix_, from, [&](std::string_view key, std::string_view value) {
       return visit(key, decode(value));
@@ -67,18 +96,22 @@ class Table {
   static std::string key_part(std::unsigned_integral auto number) {
     return journal::key_part(number);
   }
-  // The length keeps one string from matching the start of another.
+  template <class Tag>
+  static std::string key_part(Id<Tag> id) {
+    return journal::key_part(id.value());
+  }
+  // The length prefix keeps one string from matching the start of another.
   static std::string key_part(const std::string& text) {
     return journal::key_part(static_cast<std::uint32_t>(text.size())) + text;
   }
 
   static std::string encode(const Row& row) {
-    if constexpr (std::same_as<Row, Mark>) {
+    if constexpr (std::same_as<Row, NoValue>) {
       return {};
     } else if constexpr (std::same_as<Row, std::string>) {
       return row;
-    } else if constexpr (std::unsigned_integral<Row>) {
-      return journal::key_part(row);
+    } else if constexpr (std::unsigned_integral<Row> || std::same_as<Row, PlayerId>) {
+      return key_part(row);
     } else {
       return row.SerializeAsString();
     }
@@ -90,10 +123,12 @@ class Table {
       row = value;
     } else if constexpr (std::unsigned_integral<Row>) {
       row = journal::last_key_part<Row>(value);
-    } else if constexpr (!std::same_as<Row, Mark>) {
+    } else if constexpr (std::same_as<Row, PlayerId>) {
+      row = id_in<PlayerId>(value);
+    } else if constexpr (!std::same_as<Row, NoValue>) {
       if (!row.ParseFromArray(value.data(), static_cast<int>(value.size()))) {
-        throw Failure("a row of the vault's table " + std::string(prefix_) +
-                      " is damaged; restore the vault from a backup");
+        throw Failure(ErrorCode::kDamaged, "a row of the vault's table " + std::string(prefix_) +
+                                               " is damaged; restore the vault from a backup");
       }
     }
     return row;
@@ -102,18 +137,15 @@ class Table {
   std::string_view prefix_;
 };
 
-// The node or score that an index key ends with.
-inline std::uint32_t id_in(std::string_view key) {
-  return journal::last_key_part<std::uint32_t>(key);
-}
-
-// Every table of the vault. Names in keys are case-folded, and UUIDs are their 16 bytes. No key
-// is the start of another.
+// Every table of the vault. Names in keys are case-folded. No key is the start of another.
 namespace table {
 
 using std::string;
 using std::uint32_t;
 using std::uint64_t;
+// The 16 bytes of a UUID. Unlike a Uuid it can be empty, as an unset field is, so that looking up
+// "none" cannot find an imported row whose UUID is nil.
+using UuidBytes = std::string;
 
 inline constexpr std::string_view kAll = "t/";
 
@@ -124,52 +156,70 @@ inline constexpr Table<string> kPublished("t/published/");
 // The last number given out, by the name of its sequence.
 inline constexpr Table<uint64_t, string> kSequences("t/sequence/");
 inline constexpr Table<pb::WorkerRow, string> kWorkers("t/worker/");
-// By worker and instance.
-inline constexpr Table<Mark, string, string> kPlacements("t/placement/");
-inline constexpr Table<pb::MoveRow, string> kMoves("t/move/");
+// By worker name and instance.
+inline constexpr Table<NoValue, string, UuidBytes> kPlacements("t/placement/");
+inline constexpr Table<pb::MoveRow, UuidBytes> kMoves("t/move/");
 
-inline constexpr Table<pb::AccountRow, string> kAccounts("t/account/");
-inline constexpr Table<string, string> kAccountByName("t/account_name/");
+inline constexpr Table<pb::AccountRow, UuidBytes> kAccounts("t/account/");
+inline constexpr Table<UuidBytes, string> kAccountByName("t/account_name/");
 // Dormant accounts, by activation key.
-inline constexpr Table<string, string> kActivations("t/activation/");
-inline constexpr Table<pb::PlayerRow, uint32_t> kPlayers("t/player/");
-inline constexpr Table<uint32_t, string> kPlayerByName("t/player_name/");
+inline constexpr Table<UuidBytes, UuidBytes> kActivations("t/activation/");
+// By account: the time in microseconds at which its growth bucket is empty. See growth.h.
+inline constexpr Table<uint64_t, UuidBytes> kGrowthPaidAt("t/growth/");
+inline constexpr Table<pb::PlayerRow, PlayerId> kPlayers("t/player/");
+inline constexpr Table<PlayerId, string> kPlayerByName("t/player_name/");
+// Imported admins' players, who are not given the list of all players. DIRTSAND gives that list
+// only to players whom its operator names, and those have it already.
+inline constexpr Table<NoValue, PlayerId> kWithoutAllPlayers("t/without_all_players/");
 
-inline constexpr Table<pb::SessionRow, uint64_t> kSessions("t/session/");
+inline constexpr Table<pb::SessionRow, SessionId> kSessions("t/session/");
 // By the gateway and number of the auth connection.
-inline constexpr Table<uint64_t, string, uint64_t> kSessionByConnection("t/connection/");
-// By session and SDL node.
-inline constexpr Table<pb::ReplicaRow, uint64_t, uint32_t> kReplicas("t/replica/");
-// Numbered by the sequence kMissedSequence.
-inline constexpr Table<pb::MissedRow, uint64_t> kMissed("t/missed/");
+inline constexpr Table<SessionId, string, uint64_t> kSessionByConnection("t/connection/");
+inline constexpr Table<pb::ReplicaRow, SessionId, NodeId> kReplicas("t/replica/");
+// The backlog of suspended sessions, numbered by the sequence kBacklogSequence.
+inline constexpr Table<pb::MissedRow, uint64_t> kBacklog("t/missed/");
+// Recently kicked sessions, by the digest of their token.
+inline constexpr Table<pb::KickedRow, string> kKicked("t/kicked/");
 
-inline constexpr Table<pb::Node, uint32_t> kNodes("t/node/");
-inline constexpr Table<pb::NodeAccessRow, uint32_t> kNodeAccess("t/standing/");
-// By parent and child, and by child and parent.
-inline constexpr Table<pb::RefRow, uint32_t, uint32_t> kRefs("t/ref/");
-inline constexpr Table<Mark, uint32_t, uint32_t> kParents("t/parent/");
+inline constexpr Table<pb::Node, NodeId> kNodes("t/node/");
+inline constexpr Table<pb::NodeAccessRow, NodeId> kNodeAccess("t/standing/");
+// References by parent and child, and their index by child and parent.
+inline constexpr Table<pb::RefRow, NodeId, NodeId> kRefs("t/ref/");
+inline constexpr Table<NoValue, NodeId, NodeId> kParents("t/parent/");
 // By search term, node type and node.
-inline constexpr Table<Mark, string, uint32_t, uint32_t> kNodesByTerm("t/term/");
+inline constexpr Table<NoValue, string, uint32_t, NodeId> kNodesByTerm("t/term/");
 
-inline constexpr Table<pb::InstanceRow, string> kInstances("t/instance/");
-inline constexpr Table<string, uint32_t> kInstanceByMcp("t/mcp/");
+inline constexpr Table<pb::InstanceRow, UuidBytes> kInstances("t/instance/");
+inline constexpr Table<UuidBytes, uint32_t> kInstanceByMcp("t/mcp/");
 // By parent instance and age.
-inline constexpr Table<string, string, string> kChildInstances("t/child_instance/");
-// The shard's own instance of an age, where the settings name none.
-inline constexpr Table<string, string> kShardInstances("t/shard_instance/");
-// AgeInfo nodes by age, then newest first: time and node are stored inverted.
-inline constexpr Table<Mark, string, uint32_t, uint32_t> kPublicInstances("t/public/");
+inline constexpr Table<UuidBytes, UuidBytes, string> kChildInstances("t/child_instance/");
+// By age: the shard's own instance of it, for when the settings name none.
+inline constexpr Table<UuidBytes, string> kShardInstances("t/shard_instance/");
+// Public AgeInfo nodes by age, time and node. The last two are inverted, to list the newest first.
+inline constexpr Table<NoValue, string, uint32_t, uint32_t> kPublicInstances("t/public/");
 // Assigned neighborhoods that may have room, by Age node.
-inline constexpr Table<string, uint32_t> kVacancies("t/vacancy/");
+inline constexpr Table<UuidBytes, NodeId> kVacancies("t/vacancy/");
 // By guest and Age node.
-inline constexpr Table<Mark, uint32_t, uint32_t> kInvitations("t/invitation/");
+inline constexpr Table<NoValue, PlayerId, NodeId> kInvitations("t/invitation/");
 inline constexpr Table<pb::ShardValues, string> kShardValues("t/shard_values/");
+// Instances that an import put on a worker, and that nobody has asked for since. They are opened on
+// demand, since opening all of them at the first start would load them all.
+inline constexpr Table<NoValue, UuidBytes> kUnopened("t/unopened/");
 
 inline constexpr Table<pb::ScoreRow, uint32_t> kScores("t/score/");
 // By owner and game.
-inline constexpr Table<uint32_t, uint32_t, string> kScoreByOwner("t/score_owner/");
+inline constexpr Table<uint32_t, NodeId, string> kScoreByOwner("t/score_owner/");
 // By game, 1 for best first or 0 for worst first, place in that order, and score.
-inline constexpr Table<Mark, string, uint32_t, uint32_t, uint32_t> kScoresInOrder("t/score_order/");
+inline constexpr Table<NoValue, string, uint32_t, uint32_t, uint32_t> kScoresInOrder(
+    "t/score_order/");
+
+inline constexpr Table<pb::MarkerGameRow, UuidBytes> kMarkerGames("t/marker_game/");
+// By game and marker number.
+inline constexpr Table<pb::MarkerRow, UuidBytes, uint32_t> kMarkers("t/marker/");
+inline constexpr Table<pb::CapturesRow, UuidBytes, PlayerId> kCaptures("t/captures/");
+// Two indexes by player and game. The game is also the value.
+inline constexpr Table<UuidBytes, PlayerId, UuidBytes> kMarkerGamesMade("t/marker_game_made/");
+inline constexpr Table<UuidBytes, PlayerId, UuidBytes> kMarkerGamesPlayed("t/marker_game_played/");
 
 }  // namespace table
 

@@ -15,10 +15,10 @@ namespace {
 
 bool is_link(const pb::auth::Request& request) { return request.has_age() || request.has_age_ex(); }
 
-void take_input(Step& step, const pb::VaultInput& input) {
+void apply_input(Step& step, const pb::VaultInput& input) {
   switch (input.body_case()) {
     case pb::VaultInput::kRequest:
-      if (is_link(input.request()) && step.caller() != nullptr) note_link(step);
+      if (is_link(input.request()) && step.caller() != nullptr) record_link(step);
       return answer(step, input.request());
     case pb::VaultInput::kResume: return resume(step, input);
     case pb::VaultInput::kJoin: return join(step, input.join());
@@ -35,22 +35,24 @@ Vault::Vault(const journal::Rows& stored)
 Vault::~Vault() = default;
 
 void Vault::apply(const pb::VaultEvent& event, journal::Transaction& changes, Effects& effects) {
+  LATTICE_ASSERT(changes.changes().empty());
   Step step(event, changes, *memory_, effects);
   switch (event.body_case()) {
-    case pb::VaultEvent::kFromGateway: return take_input(step, event.from_gateway().input());
+    case pb::VaultEvent::kFromGateway: return apply_input(step, event.from_gateway().input());
     case pb::VaultEvent::kGatewayGone: return gateway_gone(step, event.gateway_gone().gateway());
     case pb::VaultEvent::kWorkerUp: return worker_up(step, event.worker_up().address());
     case pb::VaultEvent::kWorkerDown: return worker_down(step, event.worker_down().name());
     case pb::VaultEvent::kFromInstance:
       if (event.from_instance().report().has_game())
-        return take_game_request(step, event.from_instance());
-      return take_report(step, event.from_instance());
+        return apply_game_request(step, event.from_instance());
+      return apply_report(step, event.from_instance());
     case pb::VaultEvent::kConfigured: return configure(step, event.configured());
     case pb::VaultEvent::kTick: expire_sessions(step); return plan_moves(step);
     case pb::VaultEvent::kNoticesDue: return send_due_notices(step);
     case pb::VaultEvent::kMoveAdvanced: return advance_move(step, event.move_advanced());
     case pb::VaultEvent::kStreamLost:
-      return announce(step, table::kInstances.get(changes, event.stream_lost().instance()), true);
+      return send_opened(step, table::kInstances.get(changes, event.stream_lost().instance()),
+                         true);
     case pb::VaultEvent::kAdmin: effects.admin_reply = administer(step, event.admin()); return;
     case pb::VaultEvent::BODY_NOT_SET: return;
   }
@@ -61,14 +63,7 @@ std::optional<std::string> Vault::worker_of(const Uuid& instance) const {
   return name.empty() ? std::nullopt : std::optional(std::move(name));
 }
 
-std::vector<pb::WorkerRow> Vault::workers() const {
-  std::vector<pb::WorkerRow> known;
-  table::kWorkers.scan(stored_, [&](std::string_view, const pb::WorkerRow& worker) {
-    known.push_back(worker);
-    return true;
-  });
-  return known;
-}
+std::vector<pb::WorkerRow> Vault::workers() const { return table::kWorkers.all(stored_); }
 
 std::vector<pb::WorkerAddress> Vault::directory() const {
   std::vector<pb::WorkerAddress> addresses;

@@ -1,13 +1,10 @@
 #include "vault/rules/accounts/accounts.h"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <span>
 
 #include "base/text.h"
 #include "crypto/password.h"
-#include "vault/rules/import_tables.h"
 #include "vault/rules/sessions/presence.h"
 
 namespace lattice::vault {
@@ -35,7 +32,7 @@ void list_players(Step& step, const pb::AccountRow& account, std::uint32_t trans
                         ? account.players_size()
                         : std::min<int>(account.players_size(), kMaxPlayers);
   for (const std::uint32_t id : std::span(account.players().data(), count)) {
-    const pb::Node node = table::kNodes.get(step.rows, id);
+    const pb::Node node = table::kNodes.get(step.rows, NodeId(id));
     pb::auth::PlayerInfo& info = *step.send(step.connection).mutable_reply()->mutable_player_info();
     info.set_transaction(transaction);
     info.set_player(id);
@@ -76,7 +73,7 @@ pb::AccountRow insert_account(Step& step, const std::string& name, std::uint32_t
   account.set_billing(billing);
   table::kAccounts.put(step.rows, account.id(), account);
   table::kAccountByName.put(step.rows, fold_case(name), account.id());
-  step.audit(fmt::format("account {} is created with roles {:#x}", name, roles));
+  step.audit("account {} is created with roles {:#x}", name, roles);
   return account;
 }
 
@@ -86,18 +83,18 @@ void replace_password(Step& step, pb::AccountRow account) {
   for (const SessionId id : step.sessions.of_account(account.id())) {
     if (&step.sessions.at(id) != step.caller()) kick(step, id, pb::NET_AUTHENTICATION_FAILED);
   }
-  step.audit(fmt::format("account {} has a new password", printable(account.name())));
+  step.audit("account {} has a new password", printable(account.name()));
 }
 
 void replace_roles(Step& step, pb::AccountRow& account, std::uint32_t roles) {
   if ((roles & ~account.roles() & role::kAdmin) != 0) {
     for (const std::uint32_t player : account.players()) {
-      table::kWithoutAllPlayers.erase(step.rows, player);
+      table::kWithoutAllPlayers.erase(step.rows, PlayerId(player));
     }
   }
   account.set_roles(roles);
   table::kAccounts.put(step.rows, account.id(), account);
-  step.audit(fmt::format("account {} now has roles {:#x}", printable(account.name()), roles));
+  step.audit("account {} now has roles {:#x}", printable(account.name()), roles);
   if ((roles & role::kBanned) == 0) return;
   for (const SessionId id : step.sessions.of_account(account.id())) {
     kick(step, id, pb::NET_ACCOUNT_BANNED);
@@ -113,9 +110,9 @@ pb::NetError log_in(Step& step, const pb::auth::LoginRequest& request,
   auto account = account_named(step.rows, request.account_name());
   if (const pb::NetError problem = check_login(step, account)) {
     // An unknown name stays out of the log, since it may be a password typed in the wrong box.
-    step.note(fmt::format("a login to {} from {} is refused with {}",
-                          account ? "account " + printable(account->name()) : "an unknown account",
-                          address, pb::NetError_Name(problem)));
+    step.note("a login to {} from {} is refused with {}",
+              account ? "account " + printable(account->name()) : "an unknown account", address,
+              pb::NetError_Name(problem));
     if (step.event.credentials().verdict() == Credentials::UNREADABLE) {
       step.note(
           "its password was sealed with another key; restore that key, or set the password again");
@@ -126,8 +123,8 @@ pb::NetError log_in(Step& step, const pb::auth::LoginRequest& request,
   if (step.caller() != nullptr) end_session(step, step.session().id());
   const std::vector<SessionId> others = step.sessions.of_account(account->id());
   if (others.size() >= kMaxSessionsPerAccount) {
-    step.note(fmt::format("account {} loses its oldest login: it has at most {}",
-                          printable(account->name()), kMaxSessionsPerAccount));
+    step.note("account {} loses its oldest login: it has at most {}", printable(account->name()),
+              kMaxSessionsPerAccount);
     kick(step, others.front(), pb::NET_LOGGED_IN_ELSEWHERE);
   }
   session.set_id(step.next("session"));
@@ -136,7 +133,7 @@ pb::NetError log_in(Step& step, const pb::auth::LoginRequest& request,
   step.put(session);
   account->set_address(session.caller().address());
   table::kAccounts.put(step.rows, account->id(), *account);
-  step.audit(fmt::format("account {} logged in from {}", printable(account->name()), address));
+  step.audit("account {} logged in from {}", printable(account->name()), address);
 
   send_identity(step, session);
   list_players(step, *account, request.transaction());
@@ -174,17 +171,19 @@ pb::NetError create_dormant_account(Step& step,
   return pb::NET_SUCCESS;
 }
 
-pb::NetError activate_account(Step& step, const std::string& key) {
+pb::NetError activate_account(Step& step, const pb::auth::ActivateAccountRequest& request) {
+  const std::string& key = request.activation_key();
   auto account = table::kAccounts.find(step.rows, table::kActivations.get(step.rows, key));
   if (!account) return pb::NET_ACTIVATION_CODE_NOT_FOUND;
   account->clear_dormant();
   table::kAccounts.put(step.rows, account->id(), *account);
   table::kActivations.erase(step.rows, key);
-  step.audit(fmt::format("account {} is activated", printable(account->name())));
+  step.audit("account {} is activated", printable(account->name()));
   return pb::NET_SUCCESS;
 }
 
-pb::NetError change_password(Step& step, const std::string& name) {
+pb::NetError change_password(Step& step, const pb::auth::ChangePasswordRequest& request) {
+  const std::string& name = request.account_name();
   if (!is_own_account(step, name)) return pb::NET_ACCOUNT_NOT_FOUND;
   // The client always sends the SHA-0 hash here, but logs in with it only if the name is an
   // e-mail address.
@@ -193,8 +192,9 @@ pb::NetError change_password(Step& step, const std::string& name) {
   return pb::NET_SUCCESS;
 }
 
-pb::NetError account_exists(Step& step, const std::string& name,
+pb::NetError account_exists(Step& step, const pb::auth::AccountExistsRequest& request,
                             pb::auth::AccountExistsReply& reply) {
+  const std::string& name = request.account_name();
   if (!step.is_admin() && !is_own_account(step, name)) return pb::NET_SERVICE_FORBIDDEN;
   reply.set_exists(account_named(step.rows, name).has_value());
   return pb::NET_SUCCESS;

@@ -22,9 +22,9 @@ void replace_roles(Step& step, pb::AccountRow& account, std::uint32_t roles);
 pb::NetError log_in(Step& step, const pb::auth::LoginRequest& request, pb::auth::LoginReply& reply);
 pb::NetError create_account(Step& step, const pb::auth::CreateAccountRequest& request,
                             pb::auth::CreateAccountReply& reply);
-pb::NetError activate_account(Step& step, const std::string& key);
-pb::NetError change_password(Step& step, const std::string& name);
-pb::NetError account_exists(Step& step, const std::string& name,
+pb::NetError activate_account(Step& step, const pb::auth::ActivateAccountRequest& request);
+pb::NetError change_password(Step& step, const pb::auth::ChangePasswordRequest& request);
+pb::NetError account_exists(Step& step, const pb::auth::AccountExistsRequest& request,
                             pb::auth::AccountExistsReply& reply);
 
 // The table in requests.cpp lets only admins reach these handlers.

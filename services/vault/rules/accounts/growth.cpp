@@ -1,12 +1,9 @@
 #include "vault/rules/accounts/growth.h"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cmath>
 
 #include "base/text.h"
-#include "vault/rules/sessions/presence.h"
 
 namespace lattice::vault {
 namespace {
@@ -35,15 +32,15 @@ bool has_room(Step& step, const std::string& id, std::string_view what, std::siz
   const pb::AccountRow account = table::kAccounts.get(step.rows, id);
   if (is_exempt(account)) return true;
   step.note(
-      fmt::format("account {} has added more than {} MB a day to the vault, so its {} is refused "
-                  "(limits.vault_megabytes_per_day)",
-                  printable(account.name()), step.settings().megabytes_per_day(), what));
+      "account {} has added more than {} MB a day to the vault, so its {} is refused "
+      "(limits.vault_megabytes_per_day)",
+      printable(account.name()), step.settings().megabytes_per_day(), what);
   return false;
 }
 
 // These rows are not charged: they end with their session, which may be another player's.
-bool belongs_to_a_login(std::string_view key) {
-  return key.starts_with(table::kSessions.prefix()) || key.starts_with(table::kMissed.prefix()) ||
+bool belongs_to_a_session(std::string_view key) {
+  return key.starts_with(table::kSessions.prefix()) || key.starts_with(table::kBacklog.prefix()) ||
          key.starts_with(table::kSessionByConnection.prefix()) ||
          key.starts_with(table::kKicked.prefix()) || key.starts_with(table::kReplicas.prefix());
 }
@@ -66,7 +63,7 @@ bool may_grow_by_saving(Step& step, const std::string& account, std::size_t byte
 std::int64_t GrowthMeter::bytes_gained() const {
   std::int64_t bytes = 0;
   for (const auto& [key, value] : step_.rows.changes()) {
-    if (!belongs_to_a_login(key)) bytes += size_of(key, value) - size_of(key, before_.get(key));
+    if (!belongs_to_a_session(key)) bytes += size_of(key, value) - size_of(key, before_.get(key));
   }
   return bytes;
 }

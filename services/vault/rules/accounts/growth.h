@@ -9,13 +9,6 @@
 // limits.vault_megabytes_per_day and drains in a day. Admins are exempt.
 namespace lattice::vault {
 
-namespace table {
-
-// By account: the time in microseconds at which its bucket is empty.
-inline constexpr Table<std::uint64_t, std::string> kGrowthPaidAt("t/growth/");
-
-}  // namespace table
-
 // A full bucket keeps a reserve for small saves, since the game cannot be played without them.
 inline constexpr std::size_t kSmallSaveBytes = 1024;
 inline constexpr std::size_t kSmallSavesReserveBytes = std::size_t{4} << 20;

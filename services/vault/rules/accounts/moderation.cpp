@@ -1,7 +1,5 @@
 #include "vault/rules/accounts/moderation.h"
 
-#include <fmt/core.h>
-
 #include <charconv>
 
 #include "base/text.h"
@@ -19,24 +17,25 @@ using pb::AdminReply;
 
 // Finds a player by KI number or by name. The number wins, since a name may be another's number.
 std::optional<pb::PlayerRow> player_called(const Step& step, const std::string& text) {
-  std::uint32_t id = 0;
+  std::uint32_t number = 0;
   const char* end = text.data() + text.size();
-  if (std::from_chars(text.data(), end, id).ptr == end) {
-    if (auto player = table::kPlayers.find(step.rows, id)) return player;
+  if (std::from_chars(text.data(), end, number).ptr == end) {
+    if (auto player = table::kPlayers.find(step.rows, PlayerId(number))) return player;
   }
   return table::kPlayers.find(step.rows, table::kPlayerByName.get(step.rows, name_key(text)));
 }
 
 AdminReply no_such_player(const std::string& text) {
   return admin_error(AdminReply::NOT_FOUND,
-                     fmt::format("there is no player '{}'; give a name or a KI "
-                                 "number from lattice player list",
-                                 printable(text)));
+                     "there is no player '{}'; give a name or a KI "
+                     "number from lattice player list",
+                     printable(text));
 }
 
 AdminReply describe(const Step& step, const pb::PlayerRow& player) {
   AdminReply reply;
-  *reply.mutable_player() = shown_player(step.rows, player, step.sessions.playing(player.id()));
+  *reply.mutable_player() =
+      shown_player(step.rows, player, step.sessions.playing(PlayerId(player.id())));
   return reply;
 }
 
@@ -55,49 +54,48 @@ std::string chat_line(const Step& step, const std::string& sender, const std::st
 
 }  // namespace
 
-AdminReply kick(Step& step, const pb::AdminRequest::KickPlayer& request) {
+AdminReply kick_as_operator(Step& step, const pb::AdminRequest::KickPlayer& request) {
   const auto player = player_called(step, request.player());
   if (!player) return no_such_player(request.player());
-  const Session* holder = step.sessions.playing(player->id());
+  const Session* holder = step.sessions.playing(PlayerId(player->id()));
   if (holder == nullptr) {
-    return admin_error(AdminReply::NOT_FOUND, fmt::format("player {} is not online", player->id()));
+    return admin_error(AdminReply::NOT_FOUND, "player {} is not online", player->id());
   }
   kick(step, holder->id(), pb::NET_KICKED_BY_CCR);
-  step.audit(fmt::format("an operator kicked player {}", player->id()));
+  step.audit("an operator kicked player {}", player->id());
   return describe(step, *player);
 }
 
-AdminReply rename(Step& step, const pb::AdminRequest::RenamePlayer& request) {
+AdminReply rename_as_operator(Step& step, const pb::AdminRequest::RenamePlayer& request) {
   const auto player = player_called(step, request.player());
   if (!player) return no_such_player(request.player());
   const pb::NetError result = give_name(step, *player, request.name());
   if (result == pb::NET_PLAYER_ALREADY_EXISTS) {
     return admin_error(AdminReply::ALREADY_EXISTS,
-                       fmt::format("a player is named like '{}' already; choose another name",
-                                   printable(request.name())));
+                       "a player is named like '{}' already; choose another name",
+                       printable(request.name()));
   }
   if (result != pb::NET_SUCCESS) {
     return admin_error(AdminReply::INVALID,
-                       fmt::format("'{}' cannot name a player; use 3 to {} printable characters",
-                                   printable(request.name()), kMaxPlayerNameUnits));
+                       "'{}' cannot name a player; use 3 to {} printable characters",
+                       printable(request.name()), kMaxPlayerNameUnits);
   }
-  step.audit(fmt::format("an operator renamed player {}", player->id()));
+  step.audit("an operator renamed player {}", player->id());
   return describe(step, *player);
 }
 
-AdminReply tell_everyone(Step& step, const pb::AdminRequest::Announce& request) {
+AdminReply announce(Step& step, const pb::AdminRequest::Announce& request) {
   const std::string& text = request.text();
   if (trim(text).empty() || truncate_utf16(text, kMaxAnnouncementUnits) != text) {
-    return admin_error(AdminReply::INVALID, fmt::format("an announcement takes 1 to {} characters",
-                                                        kMaxAnnouncementUnits));
+    return admin_error(AdminReply::INVALID, "an announcement takes 1 to {} characters",
+                       kMaxAnnouncementUnits);
   }
   const std::string sender = request.sender().empty() ? "Shard" : request.sender();
   // The chat message's string format garbles a sender whose first character is not ASCII.
   if (truncate_utf16(sender, kMaxPlayerNameUnits) != sender || (sender.front() & 0x80) != 0) {
-    return admin_error(
-        AdminReply::INVALID,
-        fmt::format("a sender takes up to {} characters, of which the first is ASCII",
-                    kMaxPlayerNameUnits));
+    return admin_error(AdminReply::INVALID,
+                       "a sender takes up to {} characters, of which the first is ASCII",
+                       kMaxPlayerNameUnits);
   }
   AdminReply reply;
   std::map<std::string, pb::VaultOutput> by_gateway;

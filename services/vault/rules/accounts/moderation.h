@@ -7,8 +7,8 @@ namespace lattice::vault {
 
 inline constexpr std::size_t kMaxAnnouncementUnits = 1024;
 
-pb::AdminReply kick(Step& step, const pb::AdminRequest::KickPlayer& request);
-pb::AdminReply rename(Step& step, const pb::AdminRequest::RenamePlayer& request);
-pb::AdminReply tell_everyone(Step& step, const pb::AdminRequest::Announce& request);
+pb::AdminReply kick_as_operator(Step& step, const pb::AdminRequest::KickPlayer& request);
+pb::AdminReply rename_as_operator(Step& step, const pb::AdminRequest::RenamePlayer& request);
+pb::AdminReply announce(Step& step, const pb::AdminRequest::Announce& request);
 
 }  // namespace lattice::vault

@@ -1,7 +1,5 @@
 #include "vault/rules/accounts/players.h"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <utility>
 
@@ -9,7 +7,6 @@
 #include "vault/rules/ages/ages.h"
 #include "vault/rules/games/games.h"
 #include "vault/rules/games/scores.h"
-#include "vault/rules/import_tables.h"
 #include "vault/rules/nodes/graph.h"
 #include "vault/rules/sessions/presence.h"
 
@@ -33,7 +30,7 @@ std::string tidy(std::string_view name) {
   return std::string(trim(words));
 }
 
-pb::NetError check_name(const Step& step, const std::string& name, std::uint32_t bearer) {
+pb::NetError check_name(const Step& step, const std::string& name, PlayerId bearer) {
   const std::string key = name_key(name);
   const auto starts_character = [](char byte) { return byte != ' ' && (byte & 0xC0) != 0x80; };
   if (std::ranges::count_if(key, starts_character) < kMinNameCharacters ||
@@ -45,27 +42,26 @@ pb::NetError check_name(const Step& step, const std::string& name, std::uint32_t
 }
 
 // Frees the name only if this player holds it: after an import, two names may share a key.
-void free_name(Step& step, std::uint32_t id) {
-  const std::string key = name_key(table::kNodes.get(step.rows, id).istring64_1());
+void free_name(Step& step, PlayerId id) {
+  const std::string key = name_key(player_name(step.rows, id));
   if (table::kPlayerByName.get(step.rows, key) == id) table::kPlayerByName.erase(step.rows, key);
 }
 
-std::optional<pb::PlayerRow> own_player(const Step& step, std::uint32_t id) {
+std::optional<pb::PlayerRow> own_player(const Step& step, PlayerId id) {
   auto player = table::kPlayers.find(step.rows, id);
   return player && player->account() == step.session().account() ? player : std::nullopt;
 }
 
-void add_link(TreeBuilder& tree, std::uint32_t shelf, const pb::InstanceRow& instance,
-              const std::string& spawn_points) {
+void add_age_link(TreeBuilder& tree, NodeId shelf, const pb::InstanceRow& instance,
+                  const std::string& spawn_points) {
   pb::Node node = node_of_type(node_type::kAgeLink);
   node.set_blob_1(spawn_points);
-  tree.attach(tree.add(shelf, node), instance.info_node());
+  tree.attach(tree.add(shelf, node), NodeId(instance.info_node()));
 }
 
 void give_ages(Step& step, TreeBuilder& tree, const pb::PlayerRow& player,
                const std::string& name) {
-  const std::uint32_t shelf =
-      tree.add(tree.root(), folder_node(node_type::kAgeList, folder::kOwnedAges));
+  const NodeId shelf = tree.add(tree.root(), folder_node(node_type::kAgeList, folder::kOwnedAges));
   pb::auth::InitAgeRequest plan;
   plan.set_file_name(std::string(kRelto));
   plan.set_instance_name("Relto");
@@ -73,29 +69,29 @@ void give_ages(Step& step, TreeBuilder& tree, const pb::PlayerRow& player,
   plan.set_description(name + "'s Relto");
   plan.set_language(-1);
   const pb::InstanceRow relto = build_instance(step, plan, pb::InstanceRow::ORDINARY);
-  tree.attach(relto.age_node(), shelf);
+  tree.attach(NodeId(relto.age_node()), shelf);
 
   for (const pb::InstanceRow& owned : {relto, neighborhood_with_room(step)}) {
-    add_link(tree, shelf, owned, "Default:LinkInPointDefault:;");
-    link(step, owned.owners_node(), player.info_node());
+    add_age_link(tree, shelf, owned, "Default:LinkInPointDefault:;");
+    insert_ref(step, NodeId(owned.owners_node()), NodeId(player.info_node()));
   }
-  add_link(tree, shelf, table::kInstances.get(step.rows, step.memory.shard.city()),
-           "Ferry Terminal:LinkInPointFerry:;");
+  add_age_link(tree, shelf, table::kInstances.get(step.rows, step.memory.shard.city()),
+               "Ferry Terminal:LinkInPointFerry:;");
 }
 
 pb::PlayerRow build_player(Step& step, const pb::Node& root) {
   using namespace node_type;
   TreeBuilder tree(step, root, root.uuid_1());
   pb::PlayerRow player;
-  player.set_id(tree.root());
+  player.set_id(tree.root().value());
   player.set_account(root.uuid_1());
-  tree.attach(tree.root(), step.memory.shard.system_node());
+  tree.attach(tree.root(), NodeId(step.memory.shard.system_node()));
 
   pb::Node info = node_of_type(kPlayerInfo);
   info.set_uint32_1(player.id());
   info.set_istring64_1(root.istring64_1());
-  player.set_info_node(tree.add(tree.root(), info));
-  player.set_inbox_node(tree.add(tree.root(), folder_node(kFolder, folder::kInbox)));
+  player.set_info_node(tree.add(tree.root(), info).value());
+  player.set_inbox_node(tree.add(tree.root(), folder_node(kFolder, folder::kInbox)).value());
   for (const int purpose : {folder::kJournals, folder::kChronicles, folder::kOutfit,
                             folder::kCloset, folder::kInvites}) {
     tree.add(tree.root(), folder_node(kFolder, purpose));
@@ -108,35 +104,25 @@ pb::PlayerRow build_player(Step& step, const pb::Node& root) {
   return player;
 }
 
-std::vector<std::uint32_t> parents_of(const Step& step, std::uint32_t child, std::size_t limit) {
-  std::vector<std::uint32_t> parents;
-  const auto collect = [&](std::string_view key, const Mark&) {
-    parents.push_back(id_in(key));
-    return parents.size() < limit;
-  };
-  table::kParents.scan(step.rows, collect, child);
-  return parents;
-}
-
 // Erases the player's nodes, except those that someone else still holds, such as sent mail.
-void erase_tree(Step& step, std::uint32_t player) {
+void erase_tree(Step& step, PlayerId player) {
   // First the player's PlayerInfo leaves every list, and its bookshelf leaves Relto.
-  for (const std::uint32_t child : children_of(step.rows, player)) {
-    const pb::NodeAccessRow standing = table::kNodeAccess.get(step.rows, child);
-    if (standing.home() != player || standing.maker() != 0) continue;
-    for (const std::uint32_t parent : parents_of(step, child, kMaxTreeRefs)) {
-      if (parent == player) continue;
-      unlink(step, parent, child);
+  for (const NodeId child : children_of(step.rows, node_of(player))) {
+    const pb::NodeAccessRow access = table::kNodeAccess.get(step.rows, child);
+    if (access.home() != player.value() || access.maker() != 0) continue;
+    for (const NodeId parent : table::kParents.ids(step.rows, kMaxTreeRefs, child)) {
+      if (parent == node_of(player)) continue;
+      erase_ref(step, parent, child);
       reopen_neighborhood(step, parent);
     }
   }
-  std::vector<std::uint32_t> orphans = {player};
+  std::vector<NodeId> orphans = {node_of(player)};
   for (std::size_t next = 0; next < std::min(orphans.size(), kMaxTreeRefs); ++next) {
-    const std::uint32_t orphan = orphans[next];
-    for (const std::uint32_t child : children_of(step.rows, orphan)) {
-      unlink(step, orphan, child);
-      if (table::kNodeAccess.get(step.rows, child).home() == player &&
-          parents_of(step, child, 1).empty()) {
+    const NodeId orphan = orphans[next];
+    for (const NodeId child : children_of(step.rows, orphan)) {
+      erase_ref(step, orphan, child);
+      if (home_of(step.rows, child) == node_of(player) &&
+          table::kParents.ids(step.rows, 1, child).empty()) {
         orphans.push_back(child);
       }
     }
@@ -145,7 +131,7 @@ void erase_tree(Step& step, std::uint32_t player) {
 }
 
 // Frees the player from the session that has it, which is kicked unless it is the caller's.
-void take_away(Step& step, std::uint32_t player, pb::NetError reason) {
+void evict_player(Step& step, PlayerId player, pb::NetError reason) {
   const Session* holder = step.sessions.playing(player);
   if (holder == nullptr) return;
   holder == step.caller() ? release_player(step, holder->id()) : kick(step, holder->id(), reason);
@@ -161,7 +147,7 @@ pb::NetError create_player(Step& step, const pb::auth::CreatePlayerRequest& requ
   pb::AccountRow account = step.account();
   const std::string name = tidy(request.name());
   const std::string shape = ascii_lower(request.avatar_shape());
-  if (const pb::NetError problem = check_name(step, name, 0)) return problem;
+  if (const pb::NetError problem = check_name(step, name, PlayerId())) return problem;
   if ((shape != "male" && shape != "female") || !request.friend_invite().empty()) {
     return pb::NET_INVALID_PARAMETER;
   }
@@ -178,8 +164,8 @@ pb::NetError create_player(Step& step, const pb::auth::CreatePlayerRequest& requ
   root.set_string64_1(shape);
   root.set_istring64_1(name);
   const pb::PlayerRow player = build_player(step, root);
-  table::kPlayers.put(step.rows, player.id(), player);
-  table::kPlayerByName.put(step.rows, name_key(name), player.id());
+  table::kPlayers.put(step.rows, PlayerId(player.id()), player);
+  table::kPlayerByName.put(step.rows, name_key(name), PlayerId(player.id()));
   account.add_players(player.id());
   table::kAccounts.put(step.rows, account.id(), account);
 
@@ -190,40 +176,41 @@ pb::NetError create_player(Step& step, const pb::auth::CreatePlayerRequest& requ
   return pb::NET_SUCCESS;
 }
 
-pb::NetError delete_player(Step& step, std::uint32_t id) {
+pb::NetError delete_player(Step& step, const pb::auth::PlayerRequest& request) {
+  const PlayerId id(request.player());
   const auto player = own_player(step, id);
   if (!player) return pb::NET_PLAYER_NOT_FOUND;
-  take_away(step, id, pb::NET_LOGGED_IN_ELSEWHERE);
+  evict_player(step, id, pb::NET_LOGGED_IN_ELSEWHERE);
   send_identity(step, step.session());
 
   pb::AccountRow account = step.account();
   auto& players = *account.mutable_players();
-  players.erase(std::remove(players.begin(), players.end(), id), players.end());
+  players.erase(std::remove(players.begin(), players.end(), id.value()), players.end());
   table::kAccounts.put(step.rows, account.id(), account);
   table::kPlayers.erase(step.rows, id);
   free_name(step, id);
-  erase_scores_of(step, player->info_node());
+  erase_scores_of(step, NodeId(player->info_node()));
   erase_tree(step, id);
   erase_marker_games_of(step, id);
-  step.audit(fmt::format("account {} deleted player {}", printable(account.name()), id));
+  step.audit("account {} deleted player {}", printable(account.name()), id);
   return pb::NET_SUCCESS;
 }
 
 pb::NetError rename_player(Step& step, const pb::auth::RenamePlayerRequest& request) {
-  const std::uint32_t id = request.player();
+  const PlayerId id(request.player());
   const auto player = step.is_admin() ? table::kPlayers.find(step.rows, id) : own_player(step, id);
   if (!player) return pb::NET_PLAYER_NOT_FOUND;
   return give_name(step, *player, request.name());
 }
 
 pb::NetError give_name(Step& step, const pb::PlayerRow& player, std::string_view wanted) {
-  const std::uint32_t id = player.id();
+  const PlayerId id(player.id());
   const std::string name = tidy(wanted);
   if (const pb::NetError problem = check_name(step, name, id)) return problem;
 
   free_name(step, id);
   table::kPlayerByName.put(step.rows, name_key(name), id);
-  for (const std::uint32_t bearer : {id, player.info_node()}) {
+  for (const NodeId bearer : {node_of(id), NodeId(player.info_node())}) {
     pb::Node node = table::kNodes.get(step.rows, bearer);
     node.set_istring64_1(name);
     update_node(step, std::move(node));
@@ -232,9 +219,10 @@ pb::NetError give_name(Step& step, const pb::PlayerRow& player, std::string_view
   return pb::NET_SUCCESS;
 }
 
-pb::NetError upgrade_visitor(Step& step, std::uint32_t id) {
+pb::NetError upgrade_visitor(Step& step, const pb::auth::PlayerRequest& request) {
+  const PlayerId id(request.player());
   if (!own_player(step, id)) return pb::NET_PLAYER_NOT_FOUND;
-  pb::Node node = table::kNodes.get(step.rows, id);
+  pb::Node node = table::kNodes.get(step.rows, node_of(id));
   if (node.int32_2() != 0) return pb::NET_SUCCESS;
   if ((step.account().billing() & kBillingPaid) == 0) return pb::NET_NEED_TO_PAY;
   node.set_int32_2(1);
@@ -242,26 +230,27 @@ pb::NetError upgrade_visitor(Step& step, std::uint32_t id) {
   return pb::NET_SUCCESS;
 }
 
-pb::NetError set_player(Step& step, std::uint32_t id) {
-  if (id != 0) {
+pb::NetError set_player(Step& step, const pb::auth::PlayerRequest& request) {
+  const PlayerId id(request.player());
+  if (id) {
     const auto player = own_player(step, id);
     if (!player) return pb::NET_PLAYER_NOT_FOUND;
     if (player->banned()) return pb::NET_ACCOUNT_BANNED;
   }
   if (id == step.player()) return pb::NET_SUCCESS;
   release_player(step, step.session().id());
-  if (id != 0) {
-    take_away(step, id, pb::NET_LOGGED_IN_ELSEWHERE);
+  if (id) {
+    evict_player(step, id, pb::NET_LOGGED_IN_ELSEWHERE);
     // Internal clients show this list in the KI if they find it in the player's tree.
-    const std::uint32_t all_players = step.memory.shard.all_players_node();
+    const NodeId all_players(step.memory.shard.all_players_node());
     if (!step.is_admin()) {
-      unlink(step, id, all_players);
+      erase_ref(step, node_of(id), all_players);
     } else if (!table::kWithoutAllPlayers.has(step.rows, id)) {
-      link(step, id, all_players);
+      insert_ref(step, node_of(id), all_players);
     }
     Session session = step.session();
-    session.set_player(id);
-    show_presence(step, session);
+    session.set_player(id.value());
+    update_presence(step, session);
     step.put(session);
   }
   send_identity(step, step.session());
@@ -269,30 +258,31 @@ pb::NetError set_player(Step& step, std::uint32_t id) {
 }
 
 pb::NetError ban_player(Step& step, const pb::auth::BanPlayerRequest& request) {
-  auto player = table::kPlayers.find(step.rows, request.player());
+  auto player = table::kPlayers.find(step.rows, PlayerId(request.player()));
   if (!player) return pb::NET_PLAYER_NOT_FOUND;
   player->set_banned(request.banned());
-  table::kPlayers.put(step.rows, player->id(), *player);
-  step.audit(fmt::format("account {} {} player {}", printable(step.account().name()),
-                         request.banned() ? "banned" : "lifted the ban on", player->id()));
-  const Session* holder = step.sessions.playing(player->id());
+  table::kPlayers.put(step.rows, PlayerId(player->id()), *player);
+  step.audit("account {} {} player {}", printable(step.account().name()),
+             request.banned() ? "banned" : "lifted the ban on", player->id());
+  const Session* holder = step.sessions.playing(PlayerId(player->id()));
   if (request.banned() && holder != nullptr) kick(step, holder->id(), pb::NET_ACCOUNT_BANNED);
   return pb::NET_SUCCESS;
 }
 
-pb::NetError kick_player(Step& step, std::uint32_t id) {
+pb::NetError kick_player(Step& step, const pb::auth::KickPlayer& request) {
+  const PlayerId id(request.player());
   const Session* holder = step.sessions.playing(id);
   if (holder == nullptr) return pb::NET_PLAYER_NOT_FOUND;
-  step.audit(fmt::format("account {} kicked player {}", printable(step.account().name()), id));
+  step.audit("account {} kicked player {}", printable(step.account().name()), id);
   kick(step, holder->id(), pb::NET_KICKED_BY_CCR);
   return pb::NET_SUCCESS;
 }
 
-pb::NetError set_ccr_level(Step& step, std::uint32_t level) {
+pb::NetError set_ccr_level(Step& step, const pb::auth::SetCcrLevel& request) {
   Session session = step.session();
-  session.set_ccr_level(std::min(level, kMaxCcrLevel));
+  session.set_ccr_level(std::min(request.level(), kMaxCcrLevel));
   step.put(session);
-  show_presence(step, session);
+  update_presence(step, session);
   return pb::NET_SUCCESS;
 }
 

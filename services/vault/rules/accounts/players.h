@@ -10,17 +10,17 @@ std::string name_key(std::string_view name);
 
 pb::NetError create_player(Step& step, const pb::auth::CreatePlayerRequest& request,
                            pb::auth::CreatePlayerReply& reply);
-pb::NetError delete_player(Step& step, std::uint32_t id);
+pb::NetError delete_player(Step& step, const pb::auth::PlayerRequest& request);
 pb::NetError rename_player(Step& step, const pb::auth::RenamePlayerRequest& request);
-pb::NetError upgrade_visitor(Step& step, std::uint32_t id);
-// Asks for no right.
+pb::NetError upgrade_visitor(Step& step, const pb::auth::PlayerRequest& request);
+// Renames a player without checking the caller's rights.
 pb::NetError give_name(Step& step, const pb::PlayerRow& player, std::string_view wanted);
-// 0 returns to the choice of players.
-pb::NetError set_player(Step& step, std::uint32_t id);
+// Chooses the session's player. Player 0 returns the client to the choice of players.
+pb::NetError set_player(Step& step, const pb::auth::PlayerRequest& request);
 
 // The table in requests.cpp lets only admins reach these handlers.
 pb::NetError ban_player(Step& step, const pb::auth::BanPlayerRequest& request);
-pb::NetError kick_player(Step& step, std::uint32_t id);
-pb::NetError set_ccr_level(Step& step, std::uint32_t level);
+pb::NetError kick_player(Step& step, const pb::auth::KickPlayer& request);
+pb::NetError set_ccr_level(Step& step, const pb::auth::SetCcrLevel& request);
 
 }  // namespace lattice::vault

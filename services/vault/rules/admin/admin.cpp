@@ -1,12 +1,11 @@
 #include "vault/rules/admin/admin.h"
 
-#include <fmt/format.h>
-
 #include "base/text.h"
 #include "vault/rules/accounts/accounts.h"
 #include "vault/rules/accounts/moderation.h"
+#include "vault/rules/admin/restore_node.h"
+#include "vault/rules/admin/rollback.h"
 #include "vault/rules/admin/shown.h"
-#include "vault/rules/admin/undo.h"
 #include "vault/rules/ages/age_state.h"
 #include "vault/rules/ages/placement.h"
 
@@ -23,9 +22,8 @@ AdminReply describe(const pb::AccountRow& account) {
 }
 
 AdminReply no_such_account(const std::string& name) {
-  return admin_error(
-      AdminReply::NOT_FOUND,
-      fmt::format("there is no account '{}'; check the spelling, or add it", printable(name)));
+  return admin_error(AdminReply::NOT_FOUND,
+                     "there is no account '{}'; check the spelling, or add it", printable(name));
 }
 
 AdminReply no_password() {
@@ -34,25 +32,24 @@ AdminReply no_password() {
 
 AdminReply add_account(Step& step, const AdminRequest::AddAccount& request) {
   if (!is_account_name(request.name())) {
-    return admin_error(
-        AdminReply::INVALID,
-        fmt::format("the game cannot log in as '{}'; use 1 to {} characters, with no control "
-                    "characters and no space at either end",
-                    printable(request.name()), kMaxNameUnits));
+    return admin_error(AdminReply::INVALID,
+                       "the game cannot log in as '{}'; use 1 to {} characters, with no control "
+                       "characters and no space at either end",
+                       printable(request.name()), kMaxNameUnits);
   }
   if (const auto existing = account_named(step.rows, request.name())) {
     return admin_error(AdminReply::ALREADY_EXISTS,
-                       fmt::format("account '{}' exists already; choose another name",
-                                   printable(existing->name())));
+                       "account '{}' exists already; choose another name",
+                       printable(existing->name()));
   }
   if (step.event.credentials().sealed_hashes().empty()) return no_password();
   return describe(
       insert_account(step, request.name(), request.admin() ? role::kAdmin : 0, kBillingPaid));
 }
 
-AdminReply set_password(Step& step, const std::string& name) {
-  const auto account = account_named(step.rows, name);
-  if (!account) return no_such_account(name);
+AdminReply set_password(Step& step, const AdminRequest::SetPassword& request) {
+  const auto account = account_named(step.rows, request.name());
+  if (!account) return no_such_account(request.name());
   if (step.event.credentials().sealed_hashes().empty()) return no_password();
   replace_password(step, *account);
   return describe(*account);
@@ -70,20 +67,20 @@ AdminReply change_roles(Step& step, const AdminRequest::SetRoles& request) {
   return describe(*account);
 }
 
-AdminReply restrict_logins(Step& step, bool restricted) {
+AdminReply restrict_logins(Step& step, const AdminRequest::RestrictLogins& request) {
   pb::ShardRow shard = step.memory.shard;
-  shard.set_logins_restricted(restricted);
+  shard.set_logins_restricted(request.restricted());
   step.put_shard(shard);
-  step.audit(restricted ? "only admins and testers may log in" : "everyone may log in");
+  step.audit("{} may log in", request.restricted() ? "only admins and testers" : "everyone");
   return {};
 }
 
 AdminReply set_welcome(Step& step, const AdminRequest::SetWelcome& request) {
   if (request.text().size() > kMaxWelcomeBytes) {
     return admin_error(AdminReply::INVALID,
-                       fmt::format("the launcher shows at most {} bytes, and this "
-                                   "text has {}; shorten it",
-                                   kMaxWelcomeBytes, request.text().size()));
+                       "the launcher shows at most {} bytes, and this "
+                       "text has {}; shorten it",
+                       kMaxWelcomeBytes, request.text().size());
   }
   pb::ShardRow shard = step.memory.shard;
   request.has_text() ? shard.set_welcome(request.text()) : shard.clear_welcome();
@@ -91,52 +88,74 @@ AdminReply set_welcome(Step& step, const AdminRequest::SetWelcome& request) {
   return {};
 }
 
-}  // namespace
-
-AdminReply admin_error(AdminReply::Error error, const std::string& message) {
+AdminReply get_descriptors(Step& step, const AdminRequest::GetDescriptors& request) {
   AdminReply reply;
-  reply.set_error(error);
-  reply.set_message(message);
+  reply.set_descriptors(request.published() ? table::kPublished.get(step.rows)
+                                            : step.memory.catalog->text());
   return reply;
 }
 
-AdminReply administer(Step& step, const AdminRequest& request) {
-  switch (request.body_case()) {
-    case AdminRequest::kAddAccount: return add_account(step, request.add_account());
-    case AdminRequest::kSetPassword: return set_password(step, request.set_password().name());
-    case AdminRequest::kSetRoles: return change_roles(step, request.set_roles());
-    case AdminRequest::kRestrictLogins:
-      return restrict_logins(step, request.restrict_logins().restricted());
-    case AdminRequest::kListWorkers: return list_workers(step);
-    case AdminRequest::kSetWorkerState: return set_worker_state(step, request.set_worker_state());
-    case AdminRequest::kGetDescriptors: {
-      AdminReply reply;
-      reply.set_descriptors(request.get_descriptors().published() ? table::kPublished.get(step.rows)
-                                                                  : step.memory.catalog->text());
-      return reply;
-    }
-    case AdminRequest::kSetShardValues: return set_shard_values(step, request.set_shard_values());
-    case AdminRequest::kSetInstanceValues:
-      return set_instance_values(step, request.set_instance_values());
-    case AdminRequest::kKickPlayer: return kick(step, request.kick_player());
-    case AdminRequest::kRenamePlayer: return rename(step, request.rename_player());
-    case AdminRequest::kAnnounce: return tell_everyone(step, request.announce());
-    case AdminRequest::kSetWelcome: return set_welcome(step, request.set_welcome());
-    case AdminRequest::kRollback: return roll_back(step, request.rollback());
-    case AdminRequest::kRestoreNode: return restore_node(step, request.restore_node());
-    case AdminRequest::kReloadContent:
-      // The content itself has come in the event before.
-      if (request.reload_content().force()) {
-        table::kPublished.put(step.rows, table::kCatalog.get(step.rows));
-      }
-      return {};
-    case AdminRequest::BODY_NOT_SET: break;
-  }
+// The content itself came in the Configured event before this request.
+AdminReply reload_content(Step& step, const AdminRequest::ReloadContent& request) {
+  if (request.force()) table::kPublished.put(step.rows, table::kCatalog.get(step.rows));
+  return {};
+}
+
+AdminReply refuse_empty(Step&, const AdminRequest&) {
   return admin_error(AdminReply::INVALID, "the request is empty; name one of those in admin.proto");
 }
 
+struct AdminRule {
+  // See is_action() and changes_beacon(). A kBeaconAction is both.
+  enum Kind { kQuery, kAction, kBeaconAction } kind;
+  AdminReply (*handler)(Step&, const AdminRequest&);
+};
+
+// Calls `handler` with the request's body.
+template <auto handler, auto body>
+AdminReply run(Step& step, const AdminRequest& request) {
+  return handler(step, (request.*body)());
+}
+
+// The table of admin requests. It has no default, so a request without a row does not compile.
+AdminRule admin_rule_for(const AdminRequest& request) {
+  using enum AdminRule::Kind;
+  using In = AdminRequest;
+  switch (request.body_case()) {
+    case In::kAddAccount: return {kAction, run<add_account, &In::add_account>};
+    case In::kSetPassword: return {kAction, run<set_password, &In::set_password>};
+    case In::kSetRoles: return {kAction, run<change_roles, &In::set_roles>};
+    case In::kRestrictLogins: return {kAction, run<restrict_logins, &In::restrict_logins>};
+    case In::kListWorkers: return {kQuery, run<list_workers, &In::list_workers>};
+    case In::kSetWorkerState: return {kBeaconAction, run<set_worker_state, &In::set_worker_state>};
+    case In::kGetDescriptors: return {kQuery, run<get_descriptors, &In::get_descriptors>};
+    case In::kSetShardValues: return {kAction, run<set_shard_values, &In::set_shard_values>};
+    case In::kSetInstanceValues:
+      return {kAction, run<set_instance_values, &In::set_instance_values>};
+    case In::kKickPlayer: return {kAction, run<kick_as_operator, &In::kick_player>};
+    case In::kRenamePlayer: return {kAction, run<rename_as_operator, &In::rename_player>};
+    case In::kAnnounce: return {kAction, run<announce, &In::announce>};
+    case In::kSetWelcome: return {kBeaconAction, run<set_welcome, &In::set_welcome>};
+    case In::kRollback: return {kAction, run<forward_rollback, &In::rollback>};
+    case In::kRestoreNode: return {kAction, run<restore_node, &In::restore_node>};
+    case In::kReloadContent: return {kBeaconAction, run<reload_content, &In::reload_content>};
+    case In::BODY_NOT_SET: break;
+  }
+  return {kAction, refuse_empty};
+}
+
+}  // namespace
+
+AdminReply administer(Step& step, const AdminRequest& request) {
+  return admin_rule_for(request).handler(step, request);
+}
+
 bool is_action(const AdminRequest& request) {
-  return !request.has_list_workers() && !request.has_get_descriptors();
+  return admin_rule_for(request).kind != AdminRule::kQuery;
+}
+
+bool changes_beacon(const AdminRequest& request) {
+  return admin_rule_for(request).kind == AdminRule::kBeaconAction;
 }
 
 }  // namespace lattice::vault

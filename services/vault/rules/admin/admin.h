@@ -1,7 +1,5 @@
 #pragma once
 
-#include <string>
-
 #include "vault/rules/step.h"
 
 // Operators' requests, and the settings and content that they give the shard.
@@ -12,8 +10,18 @@ inline constexpr std::size_t kMaxWelcomeBytes = 255;
 
 // An action that succeeds is logged even if it changes no row. Any other request only reads.
 bool is_action(const pb::AdminRequest& request);
+// Whether the request can change what the vault's beacon carries: the workers or the welcome text.
+bool changes_beacon(const pb::AdminRequest& request);
 pb::AdminReply administer(Step& step, const pb::AdminRequest& request);
-pb::AdminReply admin_error(pb::AdminReply::Error error, const std::string& message);
+
+template <class... Args>
+pb::AdminReply admin_error(pb::AdminReply::Error error, fmt::format_string<Args...> why,
+                           Args&&... args) {
+  pb::AdminReply reply;
+  reply.set_error(error);
+  reply.set_message(fmt::format(why, std::forward<Args>(args)...));
+  return reply;
+}
 
 // Creates what the shard lacks, and changes no row if nothing differs.
 void configure(Step& step, const pb::VaultEvent::Configured& configured);

@@ -4,6 +4,7 @@
 
 #include "base/text.h"
 #include "vault/rules/admin/admin.h"
+#include "vault/rules/nodes/graph.h"
 
 namespace lattice::vault {
 
@@ -23,7 +24,7 @@ pb::AdminReply::Player shown_player(const journal::Rows& rows, const pb::PlayerR
                                     const pb::SessionRow* session) {
   pb::AdminReply::Player shown;
   shown.set_id(player.id());
-  shown.set_name(table::kNodes.get(rows, player.id()).istring64_1());
+  shown.set_name(player_name(rows, PlayerId(player.id())));
   shown.set_account(table::kAccounts.get(rows, player.account()).name());
   shown.set_banned(player.banned());
   if (session == nullptr || !session->has_auth()) return shown;
@@ -42,7 +43,7 @@ pb::AdminReply::Instance shown_instance(const journal::Rows& rows,
   shown.set_age(instance.age());
   shown.set_worker(instance.worker());
   shown.set_node(instance.age_node());
-  const pb::Node info = table::kNodes.get(rows, instance.info_node());
+  const pb::Node info = age_info_of(rows, instance);
   // The shard's own ages may repeat their name as the owner's, which is then left out.
   const std::string owner = info.string64_4() != info.string64_3() ? info.string64_4() : "";
   const std::string number = info.int32_1() > 0 ? fmt::format(" ({})", info.int32_1()) : "";

@@ -26,25 +26,21 @@ std::string node_blob(const Step& step, const sdl::Record& values) {
   return sdl::encode(values);
 }
 
-// Of a blob that cannot be read, nothing is known.
-Contents contents_of(const Step& step, const std::string& age, const std::string& blob) {
-  const auto values = read_values(*step.memory.catalog, age, blob);
-  if (!values.ok()) return {};
-  const auto written = sdl::decode(blob, *step.memory.catalog);
-  return {*values, (written.ok() ? written : values)->descriptor->version};
-}
-
 // Clients build whatever class a creatable names, and no age needs one in its own state.
 Status refuse_creatables(const sdl::Record& record) {
   return sdl::for_each_creatable(record, [](std::uint16_t, std::string_view) {
-    return Status::error("the blob holds a creatable");
+    return Status::forbidden("the blob holds a creatable");
   });
 }
 
 void note_problem(Step& step, const pb::InstanceRow& instance, const std::string& what,
                   const Status& problem) {
-  step.note(fmt::format("{} for {} {} is ignored: {}", what, printable(instance.age()),
-                        Uuid::from_bytes(instance.id()).text(), printable(problem.message())));
+  step.note("{} for {} {} is ignored: {}", what, printable(instance.age()),
+            Uuid::from_bytes(instance.id()).text(), printable(problem.message()));
+}
+
+pb::AdminReply invalid(const Status& why) {
+  return admin_error(pb::AdminReply::INVALID, "{}", why.message());
 }
 
 using Variables = google::protobuf::RepeatedPtrField<pb::NamedValue>;
@@ -53,7 +49,7 @@ using Variables = google::protobuf::RepeatedPtrField<pb::NamedValue>;
 // them.
 Result<sdl::Record> set_variables(const Step& step, const Variables& variables,
                                   sdl::Record& values) {
-  if (variables.empty()) return Status::error("no variable is named; name one");
+  if (variables.empty()) return Status::invalid("no variable is named; name one");
   sdl::Record change = sdl::outline(values);
   for (const pb::NamedValue& wanted : variables) {
     const Status status = wanted.has_value() ? sdl::set(change, wanted.name(), wanted.value())
@@ -65,19 +61,19 @@ Result<sdl::Record> set_variables(const Step& step, const Variables& variables,
 }
 
 // Sends a change to the instance. Returns the message, or null if the instance needs none.
-pb::VaultMessage::Saved* pass_on(Step& step, const std::string& id, const sdl::Record& change,
-                                 bool replaces = false) {
+pb::VaultMessage::Saved* forward_save(Step& step, const std::string& id, const sdl::Record& change,
+                                      bool replaces = false) {
   pb::InstanceRow instance = table::kInstances.get(step.rows, id);
   if (instance.worker().empty() || (change.empty() && !replaces)) return nullptr;
   instance.set_saves(instance.saves() + 1);
   table::kInstances.put(step.rows, instance.id(), instance);
-  pb::VaultMessage::Saved& saved = *step.tell(instance).mutable_saved();
+  pb::VaultMessage::Saved& saved = *step.send_to(instance).mutable_saved();
   saved.set_change(sdl::encode(change));
   saved.set_number(instance.saves());
   saved.set_replaces(replaces);
   if (step.caller() != nullptr) {
-    saved.set_player(step.player());
-    saved.set_player_name(table::kNodes.get(step.rows, step.player()).istring64_1());
+    saved.set_player(step.player().value());
+    saved.set_player_name(player_name(step.rows, step.player()));
   }
   return &saved;
 }
@@ -85,19 +81,20 @@ pb::VaultMessage::Saved* pass_on(Step& step, const std::string& id, const sdl::R
 // `upgrades` is set if the node is to have the newest version even though no value changes.
 void store_in_node(Step& step, const pb::InstanceRow& instance, const sdl::Record& values,
                    bool upgrades = false) {
-  pb::Node node = table::kNodes.get(step.rows, instance.sdl_node());
+  pb::Node node = table::kNodes.get(step.rows, NodeId(instance.sdl_node()));
   const std::string stored = std::exchange(*node.mutable_blob_1(), node_blob(step, values));
   if (stored == node.blob_1()) return;
   if (step.rules() < RulesVersion::k2) {
     // Under version 1 of the rules, any difference in bytes is a change, and is notified at once.
     return update_node(step, std::move(node));
   }
-  const Contents before = contents_of(step, instance.age(), stored);
+  std::uint32_t version = 0;
+  const auto earlier = read_values(*step.memory.catalog, instance.age(), stored, &version);
+  const Contents before = earlier.ok() ? Contents(*earlier, version) : Contents();
   const Contents after(values, values.descriptor->version);
-  const bool is_readable = read_values(*step.memory.catalog, instance.age(), stored).ok();
-  if (is_readable && before.digests == after.digests && !upgrades) return;
+  if (earlier.ok() && before.digests == after.digests && !upgrades) return;
   update_node_quietly(step, std::move(node));
-  tell_replicas(step, instance.sdl_node(), before, after);
+  schedule_notices(step, NodeId(instance.sdl_node()), before, after);
 }
 
 // Version 1 of the rules took every variable of a save for a change, and echoed the saver's
@@ -110,19 +107,19 @@ Status save_every_variable(Step& step, const pb::InstanceRow& instance,
   sent.MergeFrom(request.node());
   sent.set_modify_time(node.modify_time());
   node.set_blob_1(node_blob(step, values));
-  pass_on(step, instance.id(), saved);
+  forward_save(step, instance.id(), saved);
   const bool as_sent = node.SerializeAsString() == sent.SerializeAsString();
   update_node(step, std::move(node), as_sent ? request.revision() : std::string());
   return {};
 }
 
-Status save_changes(Step& step, const pb::InstanceRow& instance,
-                    const pb::auth::SaveNodeRequest& request, const sdl::Record& saved,
-                    sdl::Record values, pb::Node node) {
-  const std::string& blob = request.node().blob_1();
-  const Contents before = contents_of(step, instance.age(), node.blob_1());
-  const Save save{saved, contents_of(step, instance.age(), blob), request.revision()};
-  const sdl::Record change = changed_in(step, node.id(), before, save);
+// Merges into the node only what the caller changed. `values` are the node's, read from a blob of
+// `version`.
+Status save_changes(Step& step, const pb::InstanceRow& instance, const std::string& blob, Save save,
+                    sdl::Record values, std::uint32_t version, pb::Node node) {
+  const sdl::Record& saved = save.values;
+  const Contents before(values, version);
+  const sdl::Record change = changed_in(step, NodeId(node.id()), before, save);
   if (Status status = sdl::merge(values, change, now(step)); !status.ok()) return status;
 
   Contents after(values, values.descriptor->version);
@@ -133,9 +130,9 @@ Status save_changes(Step& step, const pb::InstanceRow& instance,
                        values.nested.empty() && saved.header.empty() && saved.flags == 0;
   if (as_sent) after.version = save.contents.version;
   node.set_blob_1(as_sent ? blob : node_blob(step, values));
-  pass_on(step, instance.id(), change);
+  forward_save(step, instance.id(), change);
   update_node_quietly(step, std::move(node));
-  tell_replicas(step, instance.sdl_node(), before, after, &save);
+  schedule_notices(step, NodeId(instance.sdl_node()), before, after, &save);
   return {};
 }
 
@@ -146,22 +143,23 @@ void store_shard_values(Step& step, const std::string& age, pb::ShardValues row,
   table::kShardValues.put(step.rows, age, row);
   for (const auto& [id, population] : step.sessions.populations()) {
     const pb::InstanceRow instance = table::kInstances.get(step.rows, id);
-    if (fold_case(instance.age()) == age) *step.tell(instance).mutable_shard_values() = row;
+    if (fold_case(instance.age()) == age) *step.send_to(instance).mutable_shard_values() = row;
   }
 }
 
 }  // namespace
 
 Result<sdl::Record> read_values(const sdl::Catalog& catalog, const std::string& name,
-                                const std::string& blob) {
+                                const std::string& blob, std::uint32_t* version) {
   const sdl::Descriptor* latest = catalog.latest(name);
-  if (latest == nullptr) return Status::error("there is no SDL descriptor of that name");
-  if (blob.empty()) return sdl::Record(*latest);
-  auto record = sdl::decode(blob, catalog);
+  if (latest == nullptr) return Status::not_found("there is no SDL descriptor of that name");
+  auto record = blob.empty() ? Result(sdl::Record(*latest)) : sdl::decode(blob, catalog);
   if (!record.ok()) return record;
   if (catalog.latest(record->descriptor->name) != latest) {
-    return Status::error("the blob is one of " + record->descriptor->name);
+    return Status::invalid("the blob is one of " + record->descriptor->name);
   }
+  if (version != nullptr) *version = record->descriptor->version;
+  if (blob.empty()) return record;
   sdl::drop_placeholders(*record);
   return sdl::upgrade(*record, catalog);
 }
@@ -176,7 +174,7 @@ pb::Node new_sdl_node(const Step& step, const std::string& age) {
 }
 
 std::string own_age_state(const Step& step, const pb::InstanceRow& instance) {
-  const std::string blob = table::kNodes.get(step.rows, instance.sdl_node()).blob_1();
+  const std::string blob = sdl_blob_of(step.rows, instance);
   const auto values = read_values(*step.memory.catalog, instance.age(), blob);
   if (!values.ok()) return blob;
   return values->empty() ? std::string() : sdl::encode(*values);
@@ -184,7 +182,7 @@ std::string own_age_state(const Step& step, const pb::InstanceRow& instance) {
 
 std::optional<pb::InstanceRow> instance_with_sdl_node(const Step& step, const pb::Node& node) {
   if (node.type() != node_type::kSdl) return std::nullopt;
-  auto instance = instance_at(step, table::kNodeAccess.get(step.rows, node.id()).home());
+  auto instance = instance_holding(step, NodeId(node.id()));
   return instance && instance->sdl_node() == node.id() ? instance : std::nullopt;
 }
 
@@ -197,7 +195,7 @@ void serve_age_state(Step& step, const pb::InstanceRow& instance, pb::Node& node
   sdl::drop_placeholders(*values);
   sdl::mark_dirty(*values);
   node.set_blob_1(sdl::encode(*values));
-  note_fetch(step, node.id(), values->descriptor->version);
+  record_fetch(step, NodeId(node.id()), values->descriptor->version);
 }
 
 bool save_age_state(Step& step, const pb::InstanceRow& instance,
@@ -206,30 +204,41 @@ bool save_age_state(Step& step, const pb::InstanceRow& instance,
   if (sent.node().has_blob_1()) {
     request.mutable_node()->set_blob_1(sdl::mended(sent.node().blob_1(), *step.memory.catalog));
   }
-  const auto saved = read_values(*step.memory.catalog, instance.age(), request.node().blob_1());
-  auto values = read_values(*step.memory.catalog, instance.age(), node.blob_1());
+  const std::string& blob = request.node().blob_1();
+  std::uint32_t saved_version = 0;
+  std::uint32_t stored_version = 0;
+  const auto saved = read_values(*step.memory.catalog, instance.age(), blob, &saved_version);
+  auto values = read_values(*step.memory.catalog, instance.age(), node.blob_1(), &stored_version);
   // Unreadable stored values are not overwritten: only their descriptor may be missing for a while.
   Status status = saved.ok() ? values.status().within("the stored state") : saved.status();
   if (status.ok()) status = refuse_creatables(*saved);
-  const auto save = step.rules() < RulesVersion::k2 ? save_every_variable : save_changes;
-  if (status.ok())
-    status = save(step, instance, request, *saved, std::move(*values), std::move(node));
+  if (status.ok() && step.rules() < RulesVersion::k2) {
+    status =
+        save_every_variable(step, instance, request, *saved, std::move(*values), std::move(node));
+  } else if (status.ok()) {
+    status =
+        save_changes(step, instance, blob, {*saved, {*saved, saved_version}, request.revision()},
+                     std::move(*values), stored_version, std::move(node));
+  }
   if (!status.ok()) {
     note_problem(step, instance, fmt::format("a save by player {}", step.player()), status);
   }
   return status.ok();
 }
 
-void take_report(Step& step, const pb::VaultEvent::FromInstance& from) {
+void apply_report(Step& step, const pb::VaultEvent::FromInstance& from) {
   const pb::InstanceRow instance = table::kInstances.get(step.rows, from.instance());
   const pb::InstanceReport& report = from.report();
   if (instance.sdl_node() == 0) return;
   // Version 1 of the rules kept no replicas, even if a newer worker named the player.
   if (report.player() != 0 && step.rules() >= RulesVersion::k2) {
-    const std::string blob = table::kNodes.get(step.rows, instance.sdl_node()).blob_1();
-    note_play(step, report.player(), instance.sdl_node(),
-              contents_of(step, instance.age(), blob).version);
+    const std::string blob = sdl_blob_of(step.rows, instance);
+    std::uint32_t version = 0;
+    const bool is_readable = read_values(*step.memory.catalog, instance.age(), blob, &version).ok();
+    record_play(step, PlayerId(report.player()), NodeId(instance.sdl_node()),
+                is_readable ? version : 0);
   }
+  // A report from before the instance saw the latest save would undo that save.
   if (report.saves_seen() < instance.saves()) return;
   const auto values = read_values(*step.memory.catalog, instance.age(), report.values());
   if (!values.ok()) return note_problem(step, instance, "a report", values.status());
@@ -240,7 +249,7 @@ Status replace_age_state(Step& step, const pb::InstanceRow& instance, const std:
   const auto values = read_values(*step.memory.catalog, instance.age(), blob);
   if (!values.ok()) return values.status();
   store_in_node(step, instance, *values);
-  pass_on(step, instance.id(), *values, true);
+  forward_save(step, instance.id(), *values, true);
   return {};
 }
 
@@ -267,8 +276,8 @@ bool refresh_sdl_node(Step& step, pb::Node node) {
 pb::AdminReply set_shard_values(Step& step, const pb::AdminRequest::SetShardValues& request) {
   if (step.memory.catalog->latest(request.age()) == nullptr) {
     return admin_error(pb::AdminReply::NOT_FOUND,
-                       fmt::format("no SDL descriptor is named '{}'; give the age's file name",
-                                   printable(request.age())));
+                       "no SDL descriptor is named '{}'; give the age's file name",
+                       printable(request.age()));
   }
   const std::string age = fold_case(request.age());
   const pb::ShardValues row = table::kShardValues.get(step.rows, age);
@@ -276,29 +285,26 @@ pb::AdminReply set_shard_values(Step& step, const pb::AdminRequest::SetShardValu
   const Status status =
       values.ok() ? set_variables(step, request.variables(), *values).status()
                   : values.status().within("restore the old SDL file to read the stored values");
-  if (!status.ok()) return admin_error(pb::AdminReply::INVALID, status.message());
+  if (!status.ok()) return invalid(status);
   store_shard_values(step, age, row, *values);
   return {};
 }
 
 pb::AdminReply set_instance_values(Step& step, const pb::AdminRequest::SetInstanceValues& request) {
-  const auto refuse = [](const std::string& why) {
-    return admin_error(pb::AdminReply::INVALID, why);
-  };
   const auto instance = table::kInstances.find(step.rows, request.instance());
   if (!instance) return admin_error(pb::AdminReply::NOT_FOUND, "there is no such instance");
   auto values = read_values(*step.memory.catalog, instance->age(), own_age_state(step, *instance));
-  if (!values.ok()) return refuse(values.status().within(printable(instance->age())).message());
+  if (!values.ok()) return invalid(values.status().within(printable(instance->age())));
   const auto change = set_variables(step, request.variables(), *values);
-  if (!change.ok()) return refuse(change.status().message());
+  if (!change.ok()) return invalid(change.status());
   if (instance->sdl_node() != 0) store_in_node(step, *instance, *values);
   pb::VaultMessage::Saved* unsetting = nullptr;
   for (const pb::NamedValue& wanted : request.variables()) {
     if (wanted.has_value()) continue;
-    if (unsetting == nullptr) unsetting = pass_on(step, instance->id(), *values, true);
+    if (unsetting == nullptr) unsetting = forward_save(step, instance->id(), *values, true);
     if (unsetting != nullptr) unsetting->add_unset(wanted.name());
   }
-  pass_on(step, instance->id(), *change);
+  forward_save(step, instance->id(), *change);
   return {};
 }
 

@@ -10,9 +10,10 @@
 // scripts ask whether a variable is set.
 namespace lattice::vault {
 
-// The values that a blob sets, in the newest version of the descriptor `name`.
+// The values that a blob sets, upgraded to the newest version of the descriptor `name`. If given,
+// `version` receives the version that the blob was written in.
 Result<sdl::Record> read_values(const sdl::Catalog& catalog, const std::string& name,
-                                const std::string& blob);
+                                const std::string& blob, std::uint32_t* version = nullptr);
 
 pb::Node new_sdl_node(const Step& step, const std::string& age);
 // The blob of the values that the instance has set, which is empty if it has set none.
@@ -27,7 +28,7 @@ void serve_age_state(Step& step, const pb::InstanceRow& instance, pb::Node& node
 // and changes nothing, if the blob is not of this age or cannot be read.
 bool save_age_state(Step& step, const pb::InstanceRow& instance,
                     const pb::auth::SaveNodeRequest& request, pb::Node node);
-void take_report(Step& step, const pb::VaultEvent::FromInstance& from);
+void apply_report(Step& step, const pb::VaultEvent::FromInstance& from);
 
 // Any client rewrites an SDL node that it finds empty or outdated. For a client without the right
 // to, the server does that from the stored values. Returns whether the node needed it.

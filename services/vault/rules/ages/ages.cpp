@@ -2,14 +2,11 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
-
 #include "base/text.h"
 #include "crypto/hash.h"
 #include "uru/protocol/sizes.h"
 #include "vault/rules/ages/age_state.h"
 #include "vault/rules/ages/placement.h"
-#include "vault/rules/import_tables.h"
 #include "vault/rules/nodes/graph.h"
 #include "vault/rules/nodes/rights.h"
 #include "vault/rules/sessions/presence.h"
@@ -66,7 +63,7 @@ pb::Node age_info_node(Step& step, const pb::auth::InitAgeRequest& plan,
 }
 
 std::uint32_t owner_count(const Step& step, const pb::InstanceRow& instance) {
-  return static_cast<std::uint32_t>(children_of(step.rows, instance.owners_node()).size());
+  return static_cast<std::uint32_t>(children_of(step.rows, NodeId(instance.owners_node())).size());
 }
 
 }  // namespace
@@ -86,13 +83,13 @@ pb::InstanceRow build_instance(Step& step, const pb::auth::InitAgeRequest& plan,
     age.set_uuid_2(instance.parent());
   }
   TreeBuilder tree(step, age, instance.id());
-  instance.set_age_node(tree.root());
-  tree.attach(tree.root(), step.memory.shard.system_node());
-  const std::uint32_t info = tree.add(tree.root(), age_info_node(step, plan, instance));
-  instance.set_info_node(info);
-  instance.set_sdl_node(tree.add(info, new_sdl_node(step, instance.age())));
-  instance.set_owners_node(tree.add(info, folder_node(kPlayerList, folder::kOwners)));
-  instance.set_visitors_node(tree.add(info, folder_node(kPlayerList, folder::kVisitors)));
+  instance.set_age_node(tree.root().value());
+  tree.attach(tree.root(), NodeId(step.memory.shard.system_node()));
+  const NodeId info = tree.add(tree.root(), age_info_node(step, plan, instance));
+  instance.set_info_node(info.value());
+  instance.set_sdl_node(tree.add(info, new_sdl_node(step, instance.age())).value());
+  instance.set_owners_node(tree.add(info, folder_node(kPlayerList, folder::kOwners)).value());
+  instance.set_visitors_node(tree.add(info, folder_node(kPlayerList, folder::kVisitors)).value());
   tree.add(info, folder_node(kAgeList, folder::kChildAges));
   tree.add(tree.root(), folder_node(kPlayerList, folder::kRecent));
   tree.add(tree.root(), folder_node(kFolder, folder::kChronicles));
@@ -100,7 +97,7 @@ pb::InstanceRow build_instance(Step& step, const pb::auth::InitAgeRequest& plan,
   tree.add(tree.root(), folder_node(kFolder, folder::kDevices));
 
   table::kInstances.put(step.rows, instance.id(), instance);
-  announce(step, instance, false);
+  send_opened(step, instance, false);
   return instance;
 }
 
@@ -112,11 +109,11 @@ pb::InstanceRow neighborhood_with_room(Step& step) {
       return false;
     });
     if (!oldest) break;
-    const bool is_public = table::kNodes.get(step.rows, oldest->info_node()).int32_2() != 0;
+    const bool is_public = age_info_of(step.rows, *oldest).int32_2() != 0;
     if (is_public && owner_count(step, *oldest) < step.settings().neighborhood_size()) {
       return *oldest;
     }
-    table::kVacancies.erase(step.rows, oldest->age_node());
+    table::kVacancies.erase(step.rows, NodeId(oldest->age_node()));
   }
 
   pb::auth::InitAgeRequest plan;
@@ -127,16 +124,22 @@ pb::InstanceRow neighborhood_with_room(Step& step) {
   plan.set_sequence_number(-1);
   plan.set_language(-1);
   pb::InstanceRow hood = build_instance(step, plan, pb::InstanceRow::ASSIGNED_NEIGHBORHOOD);
-  table::kVacancies.put(step.rows, hood.age_node(), hood.id());
+  table::kVacancies.put(step.rows, NodeId(hood.age_node()), hood.id());
   return hood;
 }
 
-void reopen_neighborhood(Step& step, std::uint32_t list) {
-  const auto hood = instance_at(step, table::kNodeAccess.get(step.rows, list).home());
+void reopen_neighborhood(Step& step, NodeId list) {
+  const auto hood = instance_holding(step, list);
   if (hood && hood->kind() == pb::InstanceRow::ASSIGNED_NEIGHBORHOOD &&
-      hood->owners_node() == list) {
-    table::kVacancies.put(step.rows, hood->age_node(), hood->id());
+      hood->owners_node() == list.value()) {
+    table::kVacancies.put(step.rows, NodeId(hood->age_node()), hood->id());
   }
+}
+
+std::string instance_to_init(const Step& step, const pb::auth::InitAgeRequest& request) {
+  if (!is_nil(request.instance())) return request.instance();
+  return table::kChildInstances.get(step.rows, request.parent_instance(),
+                                    fold_case(request.file_name()));
 }
 
 pb::NetError init_age(Step& step, const pb::auth::InitAgeRequest& request,
@@ -145,9 +148,7 @@ pb::NetError init_age(Step& step, const pb::auth::InitAgeRequest& request,
   // Two members who open the same child age at once must end up in one instance.
   const bool is_child = is_nil(request.instance()) && !is_nil(request.parent_instance());
   const std::string age = fold_case(request.file_name());
-  const std::string id = is_child
-                             ? table::kChildInstances.get(step.rows, request.parent_instance(), age)
-                             : request.instance();
+  const std::string id = is_child ? instance_to_init(step, request) : request.instance();
   auto instance = table::kInstances.find(step.rows, id);
   if (instance && fold_case(instance->age()) != age) return pb::NET_INVALID_PARAMETER;
   if (!instance || instance->age_node() == 0) {
@@ -179,9 +180,8 @@ pb::NetError request_age(Step& step, const pb::auth::AgeRequest& request,
   const auto known = table::kInstances.find(step.rows, id);
   if (!known && !is_age_name(request.file_name())) return pb::NET_AGE_NOT_FOUND;
   if (!known && session.invented_instances() >= kMaxInventedInstances) {
-    step.note(
-        fmt::format("player {} cannot link: a login makes at most {} instances without a tree",
-                    step.player(), kMaxInventedInstances));
+    step.note("player {} cannot link: a login makes at most {} instances without a tree",
+              step.player(), kMaxInventedInstances);
     return pb::NET_SERVER_BUSY;
   }
 
@@ -189,12 +189,11 @@ pb::NetError request_age(Step& step, const pb::auth::AgeRequest& request,
     instance = *known;
     if (table::kUnopened.has(step.rows, instance.id())) {
       table::kUnopened.erase(step.rows, instance.id());
-      announce(step, instance, false);
+      send_opened(step, instance, false);
     }
   } else {
     if (!can_place(step)) {
-      step.note(
-          fmt::format("player {} cannot link: there is no age worker; start one", step.player()));
+      step.note("player {} cannot link: there is no age worker; start one", step.player());
       return pb::NET_SERVER_BUSY;
     }
     instance = known ? *known : new_instance(step, id, request.file_name());
@@ -204,22 +203,17 @@ pb::NetError request_age(Step& step, const pb::auth::AgeRequest& request,
   session.set_instance(instance.id());
   session.set_age_node(instance.age_node());
   step.put(session);
-  show_presence(step, session);
+  update_presence(step, session);
   return pb::NET_SUCCESS;
 }
 
-pb::NetError list_public_ages(Step& step, const std::string& age,
+pb::NetError list_public_ages(Step& step, const pb::auth::PublicAgesRequest& request,
                               pb::auth::PublicAgesReply& reply) {
-  std::vector<std::uint32_t> newest;
-  const auto collect = [&](std::string_view key, const Mark&) {
-    newest.push_back(~id_in(key));
-    return newest.size() < kMaxListedAges;
-  };
-  table::kPublicInstances.scan(step.rows, collect, fold_case(age));
-
+  const auto newest = table::kPublicInstances.ids<std::uint32_t>(step.rows, kMaxListedAges,
+                                                                 fold_case(request.file_name()));
   const auto& populations = step.sessions.populations();
-  for (const std::uint32_t id : newest) {
-    const pb::Node info = table::kNodes.get(step.rows, id);
+  for (const std::uint32_t inverted : newest) {
+    const pb::Node info = table::kNodes.get(step.rows, NodeId(~inverted));
     pb::auth::PublicAge& listed = *reply.add_ages();
     listed.set_instance(info.uuid_1());
     listed.set_file_name(info.string64_2());
@@ -236,9 +230,9 @@ pb::NetError list_public_ages(Step& step, const std::string& age,
 }
 
 pb::NetError set_age_public(Step& step, const pb::auth::SetAgePublic& request) {
-  const std::uint32_t id = request.age_info_node();
-  const auto instance = instance_at(step, table::kNodeAccess.get(step.rows, id).home());
-  if (!instance || instance->info_node() != id) return pb::NET_VAULT_NODE_NOT_FOUND;
+  const NodeId id(request.age_info_node());
+  const auto instance = instance_holding(step, id);
+  if (!instance || instance->info_node() != id.value()) return pb::NET_VAULT_NODE_NOT_FOUND;
   pb::Node info = table::kNodes.get(step.rows, id);
   // Visitors do this to move a neighborhood to the top of the Nexus list.
   const bool refreshes = request.is_public() && info.int32_2() != 0 && is_in(step, *instance);
@@ -250,7 +244,7 @@ pb::NetError set_age_public(Step& step, const pb::auth::SetAgePublic& request) {
   step.caller_listens = true;
   info.set_int32_2(request.is_public() ? 1 : 0);
   update_node(step, std::move(info));
-  if (decides) reopen_neighborhood(step, instance->owners_node());
+  if (decides) reopen_neighborhood(step, NodeId(instance->owners_node()));
   return pb::NET_SUCCESS;
 }
 

@@ -12,8 +12,10 @@ pb::InstanceRow build_instance(Step& step, const pb::auth::InitAgeRequest& plan,
 // The oldest assigned neighborhood with room, or a new one.
 pb::InstanceRow neighborhood_with_room(Step& step);
 // If `list` holds the owners of an assigned neighborhood, new players may be put there again.
-void reopen_neighborhood(Step& step, std::uint32_t list);
+void reopen_neighborhood(Step& step, NodeId list);
 
+// The UUID that the request names, or else that of its parent's child instance, if there is one.
+std::string instance_to_init(const Step& step, const pb::auth::InitAgeRequest& request);
 pb::NetError init_age(Step& step, const pb::auth::InitAgeRequest& request,
                       pb::auth::InitAgeReply& reply);
 // The UUID of the instance that the request leads to, which need not exist yet. After a cancelled
@@ -23,7 +25,8 @@ std::string requested_instance(const Step& step, const pb::auth::AgeRequest& req
 // Finds or makes the instance, places it on a worker, and makes it the caller's current age.
 pb::NetError request_age(Step& step, const pb::auth::AgeRequest& request,
                          pb::InstanceRow& instance);
-pb::NetError list_public_ages(Step& step, const std::string& age, pb::auth::PublicAgesReply& reply);
+pb::NetError list_public_ages(Step& step, const pb::auth::PublicAgesRequest& request,
+                              pb::auth::PublicAgesReply& reply);
 pb::NetError set_age_public(Step& step, const pb::auth::SetAgePublic& request);
 
 }  // namespace lattice::vault

@@ -23,11 +23,8 @@ std::map<std::string, std::uint64_t> players_by_worker(const Step& step) {
 }
 
 std::vector<pb::WorkerRow> active_workers(const Step& step) {
-  std::vector<pb::WorkerRow> active;
-  table::kWorkers.scan(step.rows, [&](std::string_view, const pb::WorkerRow& worker) {
-    if (worker.state() == pb::ACTIVE) active.push_back(worker);
-    return true;
-  });
+  std::vector<pb::WorkerRow> active = table::kWorkers.all(step.rows);
+  std::erase_if(active, [](const auto& worker) { return worker.state() != pb::ACTIVE; });
   return active;
 }
 
@@ -73,7 +70,7 @@ void assign(Step& step, pb::InstanceRow& instance, const std::string& name) {
 std::vector<std::string> instances_on(const Step& step, const std::string& worker,
                                       std::size_t limit) {
   std::vector<std::string> ids;
-  const auto collect = [&](std::string_view key, const Mark&) {
+  const auto collect = [&](std::string_view key, const NoValue&) {
     ids.emplace_back(key.substr(key.size() - Uuid::kSize));
     return ids.size() < limit;
   };
@@ -117,18 +114,14 @@ void abandon_instances(Step& step, const std::string& lost) {
 Status check_state_change(const Step& step, const pb::WorkerRow& worker, pb::WorkerState wanted) {
   const std::string& name = worker.address().name();
   if (worker.state() == pb::RETIRED && wanted != pb::RETIRED) {
-    return Status::error(name + " is retired; start it with an empty store to use it again");
+    return Status::forbidden(name + " is retired; start it with an empty store to use it again");
   }
   if (wanted == pb::RETIRED && worker.up()) {
-    return Status::error(name + " is up; drain it to keep its instances' history, or stop it");
+    return Status::forbidden(name + " is up; drain it to keep its instances' history, or stop it");
   }
-  bool another_is_active = false;
-  table::kWorkers.scan(step.rows, [&](std::string_view, const pb::WorkerRow& other) {
-    another_is_active = other.state() == pb::ACTIVE && other.address().name() != name;
-    return !another_is_active;
-  });
-  if (wanted == pb::DRAINING && !another_is_active) {
-    return Status::error("no other worker could take its instances; start one first");
+  const auto is_another = [&](const auto& other) { return other.address().name() != name; };
+  if (wanted == pb::DRAINING && std::ranges::none_of(active_workers(step), is_another)) {
+    return Status::forbidden("no other worker could take its instances; start one first");
   }
   return {};
 }
@@ -136,15 +129,17 @@ Status check_state_change(const Step& step, const pb::WorkerRow& worker, pb::Wor
 }  // namespace
 
 void place(Step& step, pb::InstanceRow& instance) {
-  assign(step, instance, least_loaded_worker(step).value().address().name());
-  announce(step, instance, true);
+  const auto worker = least_loaded_worker(step);
+  LATTICE_ASSERT(worker.has_value());
+  assign(step, instance, worker->address().name());
+  send_opened(step, instance, true);
 }
 
 bool can_place(const Step& step) { return !active_workers(step).empty(); }
 
-void announce(Step& step, const pb::InstanceRow& instance, bool starts_stream) {
+void send_opened(Step& step, const pb::InstanceRow& instance, bool starts_stream) {
   if (instance.worker().empty()) return;
-  pb::VaultMessage::Opened& opened = *step.tell(instance).mutable_opened();
+  pb::VaultMessage::Opened& opened = *step.send_to(instance).mutable_opened();
   opened.set_age(instance.age());
   opened.set_has_vault(instance.age_node() != 0);
   opened.set_values(own_age_state(step, instance));
@@ -157,10 +152,10 @@ Status check_worker(const journal::Rows& rows, const pb::WorkerAddress& address)
   if (!known) return {};
   if (known->address().store() == address.store()) {
     if (known->state() != pb::RETIRED) return {};
-    return Status::error("it was retired, so its store is out of date; remove that store");
+    return Status::forbidden("it was retired, so its store is out of date; remove that store");
   }
   if (known->instances() == 0 && moves_involving(rows, address.name()) == 0) return {};
-  return Status::error(fmt::format(
+  return Status::forbidden(fmt::format(
       "its store is empty or another's, but it held {} instances; restore the store from a backup, "
       "or give them up with: lattice worker retire {}",
       known->instances(), address.name()));
@@ -184,21 +179,13 @@ void worker_down(Step& step, const std::string& name) {
 }
 
 std::vector<pb::MoveRow> moves_under_way(const journal::Rows& rows) {
-  std::vector<pb::MoveRow> moves;
-  table::kMoves.scan(rows, [&](std::string_view, const pb::MoveRow& move) {
-    moves.push_back(move);
-    return true;
-  });
-  return moves;
+  return table::kMoves.all(rows);
 }
 
 void plan_moves(Step& step) {
-  std::vector<std::string> draining;
-  table::kWorkers.scan(step.rows, [&](std::string_view, const pb::WorkerRow& worker) {
-    if (worker.state() == pb::DRAINING && worker.up()) draining.push_back(worker.address().name());
-    return true;
-  });
-  for (const std::string& from : draining) {
+  for (const pb::WorkerRow& worker : table::kWorkers.all(step.rows)) {
+    if (worker.state() != pb::DRAINING || !worker.up()) continue;
+    const std::string& from = worker.address().name();
     for (const std::string& id : instances_on(step, from, kMaxMoves)) {
       if (table::kMoves.has(step.rows, id)) continue;
       const auto target = least_loaded_worker(step);
@@ -226,10 +213,10 @@ void advance_move(Step& step, const pb::MoveRow& done) {
   assign(step, instance, move->to());
 }
 
-pb::AdminReply list_workers(const Step& step) {
+pb::AdminReply list_workers(const Step& step, const pb::AdminRequest::ListWorkers&) {
   std::map<std::string, std::uint64_t> players = players_by_worker(step);
   pb::AdminReply reply;
-  table::kWorkers.scan(step.rows, [&](std::string_view, const pb::WorkerRow& worker) {
+  for (const pb::WorkerRow& worker : table::kWorkers.all(step.rows)) {
     pb::AdminReply::Worker& shown = *reply.add_workers();
     shown.set_name(worker.address().name());
     shown.set_up(worker.up());
@@ -237,26 +224,25 @@ pb::AdminReply list_workers(const Step& step) {
     shown.set_instances(worker.instances());
     shown.set_players(static_cast<std::uint32_t>(players[shown.name()]));
     shown.set_moves(moves_involving(step.rows, shown.name()));
-    return true;
-  });
+  }
   return reply;
 }
 
 pb::AdminReply set_worker_state(Step& step, const pb::AdminRequest::SetWorkerState& request) {
   auto worker = table::kWorkers.find(step.rows, request.name());
   if (!worker) {
-    return admin_error(
-        pb::AdminReply::NOT_FOUND,
-        fmt::format("no worker is named '{}'; see lattice worker list", printable(request.name())));
+    return admin_error(pb::AdminReply::NOT_FOUND,
+                       "no worker is named '{}'; see lattice worker list",
+                       printable(request.name()));
   }
   if (const Status status = check_state_change(step, *worker, request.state()); !status.ok()) {
-    return admin_error(pb::AdminReply::INVALID, status.message());
+    return admin_error(pb::AdminReply::INVALID, "{}", status.message());
   }
   worker->set_state(request.state());
   table::kWorkers.put(step.rows, request.name(), *worker);
   if (request.state() == pb::RETIRED) abandon_instances(step, request.name());
   plan_moves(step);
-  return list_workers(step);
+  return list_workers(step, {});
 }
 
 }  // namespace lattice::vault

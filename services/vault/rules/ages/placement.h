@@ -10,7 +10,7 @@ bool can_place(const Step& step);
 // Gives an instance to the least loaded worker, and opens it there. Requires can_place().
 void place(Step& step, pb::InstanceRow& instance);
 // Sends a placed instance its age and values. A new stream must begin with this message.
-void announce(Step& step, const pb::InstanceRow& instance, bool starts_stream);
+void send_opened(Step& step, const pb::InstanceRow& instance, bool starts_stream);
 
 // Fails for a worker whose store is not the one that holds its instances.
 Status check_worker(const journal::Rows& rows, const pb::WorkerAddress& address);
@@ -22,7 +22,7 @@ std::vector<pb::MoveRow> moves_under_way(const journal::Rows& rows);
 void plan_moves(Step& step);
 void advance_move(Step& step, const pb::MoveRow& done);
 
-pb::AdminReply list_workers(const Step& step);
+pb::AdminReply list_workers(const Step& step, const pb::AdminRequest::ListWorkers& request);
 pb::AdminReply set_worker_state(Step& step, const pb::AdminRequest::SetWorkerState& request);
 
 }  // namespace lattice::vault

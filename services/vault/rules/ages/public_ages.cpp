@@ -33,14 +33,13 @@ std::string build_public_age(Step& step, const pb::PublicAge& wanted, const std:
   return build_instance(step, plan, pb::InstanceRow::SHARD).id();
 }
 
-void bring_into_line(Step& step, const pb::PublicAge& wanted, pb::InstanceRow instance) {
+void update_public_age(Step& step, const pb::PublicAge& wanted, pb::InstanceRow instance) {
   // An instance that players own stays theirs, and keeps the name that they gave it.
-  if (instance.kind() != pb::InstanceRow::SHARD &&
-      children_of(step.rows, instance.owners_node(), 1).empty()) {
+  if (instance.kind() != pb::InstanceRow::SHARD && !has_owners(step.rows, instance)) {
     instance.set_kind(pb::InstanceRow::SHARD);
     table::kInstances.put(step.rows, instance.id(), instance);
   }
-  const pb::Node stored = table::kNodes.get(step.rows, instance.info_node());
+  const pb::Node stored = age_info_of(step.rows, instance);
   pb::Node info = stored;
   info.set_int32_2(1);
   if (instance.kind() == pb::InstanceRow::SHARD) {
@@ -65,7 +64,7 @@ std::string provide_public_age(Step& step, const pb::PublicAge& wanted,
   }
 
   if (const std::string problem = public_age_problem(step.rows, wanted); !problem.empty()) {
-    step.note(problem);
+    step.note("{}", problem);
     if (!equals_ignoring_ascii_case(known.age(), wanted.age())) return "";
   }
   // A section without a UUID must not share the instance of one that has.
@@ -75,7 +74,7 @@ std::string provide_public_age(Step& step, const pb::PublicAge& wanted,
   if (is_taken || known.age_node() == 0) {
     id = build_public_age(step, wanted, is_taken ? "" : id);
   } else if (!configured.has_standard_ages()) {
-    bring_into_line(step, wanted, known);
+    update_public_age(step, wanted, known);
   }
   if (!names_instance(wanted) || !table::kShardInstances.has(step.rows, age)) {
     if (table::kShardInstances.get(step.rows, age) != id)
@@ -110,11 +109,11 @@ std::string public_age_problem(const journal::Rows& rows, const pb::PublicAge& w
     return fmt::format("{} is ignored, since that is an instance of {}; give {} another UUID",
                        section, printable(known->age()), printable(wanted.age()));
   }
-  const pb::Node info = table::kNodes.get(rows, known->info_node());
+  const pb::Node info = age_info_of(rows, *known);
   const bool is_named_otherwise =
       info.string64_3() != wanted.display_name() || info.string64_4() != wanted.user_name();
   if (is_named_otherwise && known->kind() != pb::InstanceRow::SHARD && known->age_node() != 0 &&
-      !children_of(rows, known->owners_node(), 1).empty()) {
+      has_owners(rows, *known)) {
     return fmt::format("{} is public, but keeps its name, since players own that instance of {}",
                        section, printable(known->age()));
   }

@@ -6,7 +6,7 @@
 
 #include "vault/rules/accounts/growth.h"
 #include "vault/rules/games/scores.h"
-#include "vault/rules/games/tables.h"
+#include "vault/rules/nodes/graph.h"
 #include "vault/rules/nodes/search.h"
 
 namespace lattice::vault {
@@ -18,31 +18,8 @@ using pb::GameRequest;
 // The score that H'uru's own Heek keeps, so that a player has one in both client families.
 const std::string kHeekScore = "HeekPoints";
 
-// The values of an index's rows for one player.
-std::vector<std::string> games_in(const Step& step,
-                                  const Table<std::string, std::uint32_t, std::string>& index,
-                                  std::uint32_t player) {
-  std::vector<std::string> ids;
-  const auto collect = [&](std::string_view, const std::string& id) {
-    ids.push_back(id);
-    return true;
-  };
-  index.scan(step.rows, collect, player);
-  return ids;
-}
-
-std::vector<pb::MarkerRow> markers_of(const Step& step, const std::string& game) {
-  std::vector<pb::MarkerRow> markers;
-  const auto collect = [&](std::string_view, const pb::MarkerRow& marker) {
-    markers.push_back(marker);
-    return true;
-  };
-  table::kMarkers.scan(step.rows, collect, game);
-  return markers;
-}
-
-// Without markers that have been deleted since.
-pb::CapturesRow captures_of(const Step& step, const std::string& game, std::uint32_t player) {
+// A player's captures in a game, without markers that have since been deleted.
+pb::CapturesRow captures_of(const Step& step, const std::string& game, PlayerId player) {
   const pb::CapturesRow stored = table::kCaptures.get(step.rows, game, player);
   pb::CapturesRow captures;
   for (const std::uint32_t marker : stored.markers()) {
@@ -51,35 +28,30 @@ pb::CapturesRow captures_of(const Step& step, const std::string& game, std::uint
   return captures;
 }
 
-void erase_captures(Step& step, const std::string& game, std::uint32_t player) {
+void erase_captures(Step& step, const std::string& game, PlayerId player) {
   if (!table::kCaptures.has(step.rows, game, player)) return;
   table::kCaptures.erase(step.rows, game, player);
   table::kMarkerGamesPlayed.erase(step.rows, player, game);
 }
 
 void erase_game(Step& step, const Game& game) {
-  std::vector<std::uint32_t> players;
-  const auto collect = [&](std::string_view key, const pb::CapturesRow&) {
-    players.push_back(id_in(key));
-    return true;
-  };
-  table::kCaptures.scan(step.rows, collect, game.id());
-  for (const std::uint32_t player : players) erase_captures(step, game.id(), player);
-  for (const pb::MarkerRow& marker : markers_of(step, game.id())) {
+  for (const PlayerId player : table::kCaptures.ids<PlayerId>(step.rows, SIZE_MAX, game.id()))
+    erase_captures(step, game.id(), player);
+  for (const pb::MarkerRow& marker : table::kMarkers.all(step.rows, game.id())) {
     table::kMarkers.erase(step.rows, game.id(), marker.id());
   }
-  table::kMarkerGamesMade.erase(step.rows, game.creator(), game.id());
+  table::kMarkerGamesMade.erase(step.rows, PlayerId(game.creator()), game.id());
   table::kMarkerGames.erase(step.rows, game.id());
 }
 
 // Whether a node in some tree names the game. The tree of the player `except` does not count.
-bool is_in_a_ki(const Step& step, const std::string& game, std::uint32_t except = 0) {
+bool is_in_a_ki(const Step& step, const std::string& game, PlayerId except = {}) {
   pb::Node pattern;
   pattern.set_uuid_1(game);
   bool found = false;
-  const auto check_node = [&](std::string_view key, const Mark&) {
-    const auto note_parent = [&](std::string_view parent, const Mark&) {
-      found = except == 0 || table::kNodeAccess.get(step.rows, id_in(parent)).home() != except;
+  const auto check_node = [&](std::string_view key, const NoValue&) {
+    const auto note_parent = [&](std::string_view parent, const NoValue&) {
+      found = !except || home_of(step.rows, id_in(parent)) != node_of(except);
       return !found;
     };
     table::kParents.scan(step.rows, note_parent, id_in(key));
@@ -91,8 +63,8 @@ bool is_in_a_ki(const Step& step, const std::string& game, std::uint32_t except 
 }
 
 // H'uru deletes only a game's node, so at the limit the oldest game without a node is erased.
-Status make_room(Step& step, std::uint32_t creator) {
-  const std::vector<std::string> made = games_in(step, table::kMarkerGamesMade, creator);
+Status make_room(Step& step, PlayerId creator) {
+  const std::vector<std::string> made = table::kMarkerGamesMade.all(step.rows, creator);
   if (made.size() < kMaxMarkerGamesPerPlayer) return {};
   std::optional<Game> oldest;
   for (const std::string& id : made) {
@@ -101,7 +73,7 @@ Status make_room(Step& step, std::uint32_t creator) {
     if (!is_in_a_ki(step, id)) oldest = std::move(game);
   }
   if (!oldest) {
-    return Status::error(
+    return Status::over_limit(
         fmt::format("a player has at most {} marker games", kMaxMarkerGamesPerPlayer));
   }
   erase_game(step, *oldest);
@@ -109,7 +81,7 @@ Status make_room(Step& step, std::uint32_t creator) {
 }
 
 Status create(Step& step, const GameRequest& request, pb::GameAnswer& answer) {
-  if (Status status = make_room(step, request.player()); !status.ok()) return status;
+  if (Status status = make_room(step, PlayerId(request.player())); !status.ok()) return status;
   Game& game = *answer.mutable_marker_game();
   game.set_id(step.new_uuid().bytes());
   game.set_creator(request.player());
@@ -118,52 +90,52 @@ Status create(Step& step, const GameRequest& request, pb::GameAnswer& answer) {
   game.set_name(request.create().name());
   game.set_time_limit(request.create().time_limit());
   table::kMarkerGames.put(step.rows, game.id(), game);
-  table::kMarkerGamesMade.put(step.rows, game.creator(), game.id(), game.id());
+  table::kMarkerGamesMade.put(step.rows, PlayerId(game.creator()), game.id(), game.id());
   return {};
 }
 
-void open(const Step& step, const Game& game, std::uint32_t player, pb::GameAnswer& answer) {
+void open(const Step& step, const Game& game, PlayerId player, pb::GameAnswer& answer) {
   *answer.mutable_marker_game() = game;
-  for (pb::MarkerRow& marker : markers_of(step, game.id()))
+  for (pb::MarkerRow& marker : table::kMarkers.all(step.rows, game.id()))
     *answer.add_markers() = std::move(marker);
   *answer.mutable_captured() = captures_of(step, game.id(), player).markers();
 }
 
 Status capture(Step& step, const Game& game, const GameRequest& request, pb::GameAnswer& answer) {
   const std::uint32_t marker = request.capture();
-  if (marker >= game.next_marker()) return Status::error("the game has no such marker");
+  if (marker >= game.next_marker()) return Status::not_found("the game has no such marker");
   if (!table::kMarkers.has(step.rows, game.id(), marker)) {
     // The marker was deleted while this player had the game open, who could otherwise never finish.
     answer.mutable_request()->set_erase_marker(marker);
     return {};
   }
-  pb::CapturesRow captures = captures_of(step, game.id(), request.player());
+  pb::CapturesRow captures = captures_of(step, game.id(), PlayerId(request.player()));
   if (std::ranges::count(captures.markers(), marker) != 0) {
     // This refusal is not noted, since a client repeats a capture until it is answered.
     answer.set_refusal("the marker is captured already");
     return {};
   }
   captures.add_markers(marker);
-  table::kCaptures.put(step.rows, game.id(), request.player(), captures);
-  table::kMarkerGamesPlayed.put(step.rows, request.player(), game.id(), game.id());
+  table::kCaptures.put(step.rows, game.id(), PlayerId(request.player()), captures);
+  table::kMarkerGamesPlayed.put(step.rows, PlayerId(request.player()), game.id(), game.id());
   answer.set_finished(std::cmp_equal(captures.markers_size(), game.marker_count()));
   return {};
 }
 
 Status edit(Step& step, Game game, const GameRequest& request, pb::GameAnswer& answer) {
   if (request.player() != game.creator() && !request.admin()) {
-    return Status::error("only its creator may change a marker game");
+    return Status::forbidden("only its creator may change a marker game");
   }
   switch (request.body_case()) {
     case GameRequest::kErase:
       // OpenUru asks for this whenever a copy leaves a KI, before or after it removes the node.
-      if (!is_in_a_ki(step, game.id(), request.player())) erase_game(step, game);
+      if (!is_in_a_ki(step, game.id(), PlayerId(request.player()))) erase_game(step, game);
       return {};
     case GameRequest::kRename: game.set_name(request.rename()); break;
     case GameRequest::kSetTimeLimit: game.set_time_limit(request.set_time_limit()); break;
     case GameRequest::kAddMarker: {
       if (game.marker_count() >= kMaxMarkers) {
-        return Status::error(fmt::format("a game has at most {} markers", kMaxMarkers));
+        return Status::over_limit(fmt::format("a game has at most {} markers", kMaxMarkers));
       }
       pb::MarkerRow& marker = *answer.mutable_request()->mutable_add_marker();
       marker.set_id(game.next_marker());
@@ -174,30 +146,30 @@ Status edit(Step& step, Game game, const GameRequest& request, pb::GameAnswer& a
     }
     case GameRequest::kRenameMarker: {
       auto marker = table::kMarkers.find(step.rows, game.id(), request.rename_marker().id());
-      if (!marker) return Status::error("the game has no such marker");
+      if (!marker) return Status::not_found("the game has no such marker");
       marker->set_name(request.rename_marker().name());
       table::kMarkers.put(step.rows, game.id(), marker->id(), *marker);
       return {};
     }
     case GameRequest::kEraseMarker:
       if (!table::kMarkers.has(step.rows, game.id(), request.erase_marker())) {
-        return Status::error("the game has no such marker");
+        return Status::not_found("the game has no such marker");
       }
       table::kMarkers.erase(step.rows, game.id(), request.erase_marker());
       game.set_marker_count(game.marker_count() - 1);
       break;
-    default: return Status::error("it is of an unknown kind");
+    default: return Status::unsupported("it is of an unknown kind");
   }
   table::kMarkerGames.put(step.rows, game.id(), game);
   return {};
 }
 
 Status carry_out(Step& step, const GameRequest& request, pb::GameAnswer& answer) {
-  const auto player = table::kPlayers.find(step.rows, request.player());
-  if (!player) return Status::error("the player has been deleted");
+  const auto player = table::kPlayers.find(step.rows, PlayerId(request.player()));
+  if (!player) return Status::not_found("the player has been deleted");
   if (request.has_heek_points()) {
     const std::int32_t total =
-        award_points(step, player->info_node(), kHeekScore, request.heek_points().claimed(),
+        award_points(step, NodeId(player->info_node()), kHeekScore, request.heek_points().claimed(),
                      request.heek_points().change());
     answer.set_points(std::max(total, 0));
     return {};
@@ -205,22 +177,24 @@ Status carry_out(Step& step, const GameRequest& request, pb::GameAnswer& answer)
   if (request.has_create()) return create(step, request, answer);
   const auto game = table::kMarkerGames.find(step.rows, request.marker_game());
   if (!game) {
-    return Status::error("there is no marker game " +
-                         Uuid::from_bytes(request.marker_game()).text());
+    return Status::not_found("there is no marker game " +
+                             Uuid::from_bytes(request.marker_game()).text());
   }
   switch (request.body_case()) {
-    case GameRequest::kOpen: open(step, *game, request.player(), answer); return {};
-    case GameRequest::kReset: erase_captures(step, game->id(), request.player()); return {};
+    case GameRequest::kOpen: open(step, *game, PlayerId(request.player()), answer); return {};
+    case GameRequest::kReset:
+      erase_captures(step, game->id(), PlayerId(request.player()));
+      return {};
     case GameRequest::kCapture: return capture(step, *game, request, answer);
     default: return edit(step, *game, request, answer);
   }
 }
 
-Status carry_out_if_there_is_room(Step& step, const GameRequest& request, pb::GameAnswer& answer) {
-  const std::string account = table::kPlayers.get(step.rows, request.player()).account();
+Status carry_out_metered(Step& step, const GameRequest& request, pb::GameAnswer& answer) {
+  const std::string account = table::kPlayers.get(step.rows, PlayerId(request.player())).account();
   if ((request.has_create() || request.has_add_marker()) &&
       !may_grow(step, account, "game request")) {
-    return Status::error("the account has added too much to the vault");
+    return Status::over_limit("the account has added too much to the vault");
   }
   GrowthMeter meter(step, account);
   Status status = carry_out(step, request, answer);
@@ -230,25 +204,24 @@ Status carry_out_if_there_is_room(Step& step, const GameRequest& request, pb::Ga
 
 }  // namespace
 
-void take_game_request(Step& step, const pb::VaultEvent::FromInstance& from) {
+void apply_game_request(Step& step, const pb::VaultEvent::FromInstance& from) {
   const GameRequest& request = from.report().game();
   pb::GameAnswer answer;
   *answer.mutable_request() = request;
-  if (const Status status = carry_out_if_there_is_room(step, request, answer); !status.ok()) {
+  if (const Status status = carry_out_metered(step, request, answer); !status.ok()) {
     answer.set_refusal(status.message());
-    step.note(
-        fmt::format("refused a game request of player {}: {}", request.player(), status.message()));
+    step.note("refused a game request of player {}: {}", request.player(), status.message());
   }
   if (const auto instance = table::kInstances.find(step.rows, from.instance())) {
-    *step.tell(*instance).mutable_game() = std::move(answer);
+    *step.send_to(*instance).mutable_game() = std::move(answer);
   }
 }
 
-void erase_marker_games_of(Step& step, std::uint32_t player) {
-  for (const std::string& game : games_in(step, table::kMarkerGamesPlayed, player)) {
+void erase_marker_games_of(Step& step, PlayerId player) {
+  for (const std::string& game : table::kMarkerGamesPlayed.all(step.rows, player)) {
     erase_captures(step, game, player);
   }
-  for (const std::string& game : games_in(step, table::kMarkerGamesMade, player)) {
+  for (const std::string& game : table::kMarkerGamesMade.all(step.rows, player)) {
     if (!is_in_a_ki(step, game)) erase_game(step, table::kMarkerGames.get(step.rows, game));
   }
 }

@@ -55,7 +55,7 @@ std::uint32_t place_of(const Score& score, std::uint32_t best_first) {
 
 void erase(Step& step, const Score& score) {
   table::kScores.erase(step.rows, score.id());
-  table::kScoreByOwner.erase(step.rows, score.owner(), score.game());
+  table::kScoreByOwner.erase(step.rows, NodeId(score.owner()), score.game());
   for (const std::uint32_t order : {0U, 1U}) {
     table::kScoresInOrder.erase(step.rows, score.game(), order, place_of(score, order), score.id());
   }
@@ -82,32 +82,22 @@ void change(Step& step, Score score, std::int64_t points) {
   put_score(step.rows, score);
 }
 
-std::vector<std::uint32_t> scores_of(const Step& step, std::uint32_t owner) {
-  std::vector<std::uint32_t> ids;
-  const auto collect = [&](std::string_view, const std::uint32_t& id) {
-    ids.push_back(id);
-    return true;
-  };
-  table::kScoreByOwner.scan(step.rows, collect, owner);
-  return ids;
-}
-
-std::optional<Score> score_of(const Step& step, std::uint32_t owner, const std::string& game) {
+std::optional<Score> score_of(const Step& step, NodeId owner, const std::string& game) {
   return table::kScores.find(step.rows, table::kScoreByOwner.get(step.rows, owner, game));
 }
 
-std::optional<pb::InstanceRow> instance_with_info(const Step& step, std::uint32_t node) {
-  auto instance = instance_at(step, table::kNodeAccess.get(step.rows, node).home());
-  return instance && instance->info_node() == node ? instance : std::nullopt;
+std::optional<pb::InstanceRow> instance_with_info(const Step& step, NodeId node) {
+  auto instance = instance_holding(step, node);
+  return instance && instance->info_node() == node.value() ? instance : std::nullopt;
 }
 
-enum class Deed { kContribute, kControl };
+enum class Right { kContribute, kControl };
 
 // Everyone contributes to the shard's scores, and visitors to those of an age.
-bool permit_on(Step& step, std::uint32_t owner, Deed deed) {
-  bool entitled = owner == own_info_node(step) || (owner == 0 && deed == Deed::kContribute);
+bool permit_on(Step& step, NodeId owner, Right action) {
+  bool entitled = owner == own_info_node(step) || (!owner && action == Right::kContribute);
   if (const auto instance = instance_with_info(step, owner)) {
-    entitled = deed == Deed::kContribute ? may_use(step, *instance) : owns(step, *instance);
+    entitled = action == Right::kContribute ? may_use(step, *instance) : owns(step, *instance);
   }
   return permit(step, entitled, fmt::format("change a score of node {}", owner));
 }
@@ -135,17 +125,16 @@ void narrow_to_period(const Step& step, std::vector<Score>& scores, int period) 
 }
 
 // The first scores of a game in order: those of the children of `list`, or of everyone if it is 0.
-std::vector<Score> ranking(const Step& step, const std::string& game, std::uint32_t list,
+std::vector<Score> ranking(const Step& step, const std::string& game, NodeId list,
                            std::uint32_t best_first, std::size_t limit) {
   std::vector<Score> scores;
-  if (list == 0) {
-    const auto collect = [&](std::string_view key, const Mark&) {
-      scores.push_back(table::kScores.get(step.rows, id_in(key)));
-      return scores.size() < limit;
-    };
-    table::kScoresInOrder.scan(step.rows, collect, game, best_first);
+  if (!list) {
+    for (const auto id :
+         table::kScoresInOrder.ids<std::uint32_t>(step.rows, limit, game, best_first)) {
+      scores.push_back(table::kScores.get(step.rows, id));
+    }
   } else {
-    for (const std::uint32_t owner : children_of(step.rows, list, kMaxRankedScores)) {
+    for (const NodeId owner : children_of(step.rows, list, kMaxRankedScores)) {
       if (auto score = score_of(step, owner, game)) scores.push_back(std::move(*score));
     }
     put_in_order(scores, best_first);
@@ -166,11 +155,12 @@ std::string display_name(const pb::Node& owner) {
 pb::NetError create_score(Step& step, const pb::auth::CreateScoreRequest& request,
                           pb::auth::CreateScoreReply& reply) {
   if (request.type() > kSigned) return pb::NET_SCORE_WRONG_TYPE;
-  if (score_of(step, request.owner(), request.game())) return pb::NET_SCORE_ALREADY_EXISTS;
-  if (!permit_on(step, request.owner(), Deed::kContribute)) return pb::NET_SERVICE_FORBIDDEN;
-  if (scores_of(step, request.owner()).size() >= kMaxScoresPerOwner) {
-    step.note(fmt::format("a score from player {} is refused: an owner has at most {}",
-                          step.player(), kMaxScoresPerOwner));
+  if (score_of(step, NodeId(request.owner()), request.game())) return pb::NET_SCORE_ALREADY_EXISTS;
+  if (!permit_on(step, NodeId(request.owner()), Right::kContribute))
+    return pb::NET_SERVICE_FORBIDDEN;
+  if (table::kScoreByOwner.all(step.rows, NodeId(request.owner())).size() >= kMaxScoresPerOwner) {
+    step.note("a score from player {} is refused: an owner has at most {}", step.player(),
+              kMaxScoresPerOwner);
     return pb::NET_SERVER_BUSY;
   }
 
@@ -186,10 +176,10 @@ pb::NetError create_score(Step& step, const pb::auth::CreateScoreRequest& reques
   return pb::NET_SUCCESS;
 }
 
-pb::NetError delete_score(Step& step, std::uint32_t id) {
-  const auto score = table::kScores.find(step.rows, id);
+pb::NetError delete_score(Step& step, const pb::auth::DeleteScoreRequest& request) {
+  const auto score = table::kScores.find(step.rows, request.score_id());
   if (!score) return pb::NET_SCORE_NO_DATA_FOUND;
-  if (!permit_on(step, score->owner(), Deed::kControl)) return pb::NET_SERVICE_FORBIDDEN;
+  if (!permit_on(step, NodeId(score->owner()), Right::kControl)) return pb::NET_SERVICE_FORBIDDEN;
   erase(step, *score);
   return pb::NET_SUCCESS;
 }
@@ -200,7 +190,7 @@ pb::NetError add_points(Step& step, const pb::auth::PointsRequest& request) {
   if (score->type() == kFixed) return pb::NET_SCORE_WRONG_TYPE;
   // A bad pellet takes points from the shard's lake score, whose type says that it may fall.
   const bool takes = request.points() < 0 && score->type() != kSigned;
-  if (!permit_on(step, score->owner(), takes ? Deed::kControl : Deed::kContribute)) {
+  if (!permit_on(step, NodeId(score->owner()), takes ? Right::kControl : Right::kContribute)) {
     return pb::NET_SERVICE_FORBIDDEN;
   }
   change(step, *score, std::int64_t{score->points()} + request.points());
@@ -211,7 +201,7 @@ pb::NetError set_points(Step& step, const pb::auth::PointsRequest& request) {
   const auto score = table::kScores.find(step.rows, request.score_id());
   if (!score) return pb::NET_SCORE_NO_DATA_FOUND;
   if (score->type() != kFixed) return pb::NET_SCORE_WRONG_TYPE;
-  if (!permit_on(step, score->owner(), Deed::kControl)) return pb::NET_SERVICE_FORBIDDEN;
+  if (!permit_on(step, NodeId(score->owner()), Right::kControl)) return pb::NET_SERVICE_FORBIDDEN;
   change(step, *score, request.points());
   return pb::NET_SUCCESS;
 }
@@ -222,8 +212,8 @@ pb::NetError transfer_points(Step& step, const pb::auth::TransferPointsRequest& 
   if (!from || !to) return pb::NET_SCORE_NO_DATA_FOUND;
   if (from->type() == kFixed || to->type() == kFixed) return pb::NET_SCORE_WRONG_TYPE;
   if (request.points() < 0) std::swap(from, to);
-  if (!permit_on(step, from->owner(), Deed::kControl) ||
-      !permit_on(step, to->owner(), Deed::kContribute)) {
+  if (!permit_on(step, NodeId(from->owner()), Right::kControl) ||
+      !permit_on(step, NodeId(to->owner()), Right::kContribute)) {
     return pb::NET_SERVICE_FORBIDDEN;
   }
   const std::int64_t points = std::abs(std::int64_t{request.points()});
@@ -240,16 +230,17 @@ pb::NetError transfer_points(Step& step, const pb::auth::TransferPointsRequest& 
 
 pb::NetError get_scores(Step& step, const pb::auth::ScoresRequest& request,
                         pb::auth::ScoresReply& reply) {
-  if (const auto score = score_of(step, request.owner(), request.game())) show(*score, reply);
+  if (const auto score = score_of(step, NodeId(request.owner()), request.game()))
+    show(*score, reply);
   return pb::NET_SUCCESS;
 }
 
 pb::NetError get_high_scores(Step& step, const pb::auth::HighScoresRequest& request,
                              pb::auth::ScoresReply& reply) {
-  const auto instance = instance_with_info(step, request.age_info_node());
+  const auto instance = instance_with_info(step, NodeId(request.age_info_node()));
   if (!instance && request.age_info_node() != 0) return pb::NET_VAULT_NODE_NOT_FOUND;
   const std::size_t limit = std::min<std::size_t>(request.max_scores(), kMaxListedScores);
-  const std::uint32_t owners = instance ? instance->owners_node() : 0;
+  const NodeId owners(instance ? instance->owners_node() : 0);
   for (const Score& score : ranking(step, request.game(), owners, 1, limit)) show(score, reply);
   return pb::NET_SUCCESS;
 }
@@ -265,7 +256,7 @@ pb::NetError get_ranks(Step& step, const pb::auth::RanksRequest& request,
 
   const std::uint32_t best_first = request.descending() ? 1 : 0;
   std::vector<Score> scores =
-      ranking(step, request.game(), request.parent_folder(), best_first, kMaxRankedScores);
+      ranking(step, request.game(), NodeId(request.parent_folder()), best_first, kMaxRankedScores);
   if (request.period() != 0) {
     narrow_to_period(step, scores, static_cast<int>(request.period()) - 1);
     put_in_order(scores, best_first);
@@ -274,26 +265,26 @@ pb::NetError get_ranks(Step& step, const pb::auth::RanksRequest& request,
   std::uint32_t place = 0;
   for (const Score& score : scores) {
     if (place >= skipped + page_size) break;
-    if (table::kNodeAccess.get(step.rows, score.owner()).type() != type) continue;
+    if (table::kNodeAccess.get(step.rows, NodeId(score.owner())).type() != type) continue;
     if (++place <= skipped) continue;
     pb::auth::Rank& rank = *reply.add_ranks();
     rank.set_rank(place);
     rank.set_points(score.points());
-    rank.set_name(display_name(table::kNodes.get(step.rows, score.owner())));
+    rank.set_name(display_name(table::kNodes.get(step.rows, NodeId(score.owner()))));
   }
   return pb::NET_SUCCESS;
 }
 
 void put_score(journal::Transaction& rows, const Score& score) {
   table::kScores.put(rows, score.id(), score);
-  table::kScoreByOwner.put(rows, score.owner(), score.game(), score.id());
+  table::kScoreByOwner.put(rows, NodeId(score.owner()), score.game(), score.id());
   for (const std::uint32_t order : {0U, 1U}) {
     table::kScoresInOrder.put(rows, score.game(), order, place_of(score, order), score.id(), {});
   }
 }
 
-std::int32_t award_points(Step& step, std::uint32_t owner, const std::string& game,
-                          std::int64_t start, std::int32_t points) {
+std::int32_t award_points(Step& step, NodeId owner, const std::string& game, std::int64_t start,
+                          std::int32_t points) {
   std::optional<Score> score = score_of(step, owner, game);
   if (score) {
     if (points == 0 || score->type() == kFixed) return score->points();
@@ -301,11 +292,11 @@ std::int32_t award_points(Step& step, std::uint32_t owner, const std::string& ga
   } else {
     score.emplace().set_type(kNeverNegative);
     start = within_range(*score, start);
-    if (points == 0 || scores_of(step, owner).size() >= kMaxScoresPerOwner) {
+    if (points == 0 || table::kScoreByOwner.all(step.rows, owner).size() >= kMaxScoresPerOwner) {
       return within_range(*score, start);
     }
     score->set_id(static_cast<std::uint32_t>(step.next("score")));
-    score->set_owner(owner);
+    score->set_owner(owner.value());
     score->set_game(game);
     score->set_created(step.seconds());
   }
@@ -313,9 +304,9 @@ std::int32_t award_points(Step& step, std::uint32_t owner, const std::string& ga
   return within_range(*score, start + points);
 }
 
-void erase_scores_of(Step& step, std::uint32_t owner) {
-  for (const std::uint32_t id : scores_of(step, owner)) {
-    erase(step, table::kScores.get(step.rows, id));
+void erase_scores_of(Step& step, NodeId owner) {
+  for (const std::uint32_t score : table::kScoreByOwner.all(step.rows, owner)) {
+    erase(step, table::kScores.get(step.rows, score));
   }
 }
 

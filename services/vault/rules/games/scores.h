@@ -8,7 +8,7 @@ namespace lattice::vault {
 
 pb::NetError create_score(Step& step, const pb::auth::CreateScoreRequest& request,
                           pb::auth::CreateScoreReply& reply);
-pb::NetError delete_score(Step& step, std::uint32_t id);
+pb::NetError delete_score(Step& step, const pb::auth::DeleteScoreRequest& request);
 pb::NetError add_points(Step& step, const pb::auth::PointsRequest& request);
 pb::NetError set_points(Step& step, const pb::auth::PointsRequest& request);
 pb::NetError transfer_points(Step& step, const pb::auth::TransferPointsRequest& request);
@@ -25,9 +25,9 @@ void put_score(journal::Transaction& rows, const pb::ScoreRow& score);
 
 // Adds points for a game that the shard runs, so it checks no rights. A missing score counts as
 // `start`, and is made by its first change. Returns the total.
-std::int32_t award_points(Step& step, std::uint32_t owner, const std::string& game,
-                          std::int64_t start, std::int32_t points);
+std::int32_t award_points(Step& step, NodeId owner, const std::string& game, std::int64_t start,
+                          std::int32_t points);
 
-void erase_scores_of(Step& step, std::uint32_t owner);
+void erase_scores_of(Step& step, NodeId owner);
 
 }  // namespace lattice::vault

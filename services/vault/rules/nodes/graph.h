@@ -17,20 +17,27 @@ void put_node(journal::Transaction& rows, const pb::Node& node);
 void replace_node(journal::Transaction& rows, const pb::Node& node);
 
 // Gives the node its id and times, and returns the id.
-std::uint32_t insert_node(Step& step, pb::Node node, std::uint32_t home, std::uint32_t maker);
+NodeId insert_node(Step& step, pb::Node node, NodeId home, PlayerId maker);
 // Stores a changed node with a new time. Without a revision, every holder fetches it again.
 void update_node(Step& step, pb::Node node, const std::string& revision = {});
 // The two halves of update_node(), for a caller who chooses whom to notify.
 void update_node_quietly(Step& step, pb::Node node);
-pb::auth::Reply change_notice(Step& step, std::uint32_t id, const std::string& revision = {});
+pb::auth::Reply change_notice(Step& step, NodeId id, const std::string& revision = {});
 // The node must have no references left.
-void erase_node(Step& step, std::uint32_t id);
+void erase_node(Step& step, NodeId id);
 
-void link(Step& step, std::uint32_t parent, std::uint32_t child, const pb::RefRow& ref = {});
-void unlink(Step& step, std::uint32_t parent, std::uint32_t child);
+void insert_ref(Step& step, NodeId parent, NodeId child, const pb::RefRow& ref = {});
+void erase_ref(Step& step, NodeId parent, NodeId child);
+pb::RefRow ref_by(PlayerId owner);
+pb::RefRow fixed_ref();
 
-std::vector<std::uint32_t> children_of(const journal::Rows& rows, std::uint32_t parent,
-                                       std::size_t limit = kMaxTreeRefs);
+std::vector<NodeId> children_of(const journal::Rows& rows, NodeId parent,
+                                std::size_t limit = kMaxTreeRefs);
+NodeId home_of(const journal::Rows& rows, NodeId node);
+std::string player_name(const journal::Rows& rows, PlayerId player);
+pb::Node age_info_of(const journal::Rows& rows, const pb::InstanceRow& instance);
+std::string sdl_blob_of(const journal::Rows& rows, const pb::InstanceRow& instance);
+bool has_owners(const journal::Rows& rows, const pb::InstanceRow& instance);
 
 pb::Node node_of_type(std::uint32_t type);
 pb::Node folder_node(std::uint32_t type, int purpose);
@@ -41,16 +48,16 @@ class TreeBuilder {
   // `creator` goes into each node's creator_account.
   TreeBuilder(Step& step, pb::Node root, std::string creator);
 
-  std::uint32_t root() const { return root_; }
+  NodeId root() const { return root_; }
   // Adds a new node and returns it. Players cannot remove the reference, unless it is to an
   // AgeLink.
-  std::uint32_t add(std::uint32_t parent, pb::Node node);
-  void attach(std::uint32_t parent, std::uint32_t child);
+  NodeId add(NodeId parent, pb::Node node);
+  void attach(NodeId parent, NodeId child) { insert_ref(step_, parent, child, fixed_ref()); }
 
  private:
   Step& step_;
   std::string creator_;
-  std::uint32_t root_;
+  NodeId root_;
 };
 
 }  // namespace lattice::vault

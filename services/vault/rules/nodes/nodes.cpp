@@ -10,41 +10,42 @@
 #include "vault/rules/ages/ages.h"
 #include "vault/rules/nodes/graph.h"
 #include "vault/rules/nodes/rights.h"
-#include "vault/rules/nodes/shape.h"
+#include "vault/rules/nodes/tree_limits.h"
 
 namespace lattice::vault {
 namespace {
 
 // Gives `home` to the caller's nodes from `top` down that have none, since the client attaches
 // subtrees in any order.
-void adopt(Step& step, std::uint32_t top, std::uint32_t home) {
-  std::vector<std::uint32_t> pending = {top};
-  for (std::size_t seen = 0; home != 0 && !pending.empty() && seen < kMaxTreeRefs; ++seen) {
-    const std::uint32_t id = pending.back();
+void adopt(Step& step, NodeId top, NodeId home) {
+  std::vector<NodeId> pending = {top};
+  for (std::size_t seen = 0; home && !pending.empty() && seen < kMaxTreeRefs; ++seen) {
+    const NodeId id(pending.back());
     pending.pop_back();
-    pb::NodeAccessRow standing = table::kNodeAccess.get(step.rows, id);
-    if (standing.home() != 0 || standing.maker() != step.player()) continue;
-    standing.set_home(home);
-    table::kNodeAccess.put(step.rows, id, standing);
+    pb::NodeAccessRow access = table::kNodeAccess.get(step.rows, id);
+    if (access.home() != 0 || access.maker() != step.player().value()) continue;
+    access.set_home(home.value());
+    table::kNodeAccess.put(step.rows, id, access);
     std::ranges::copy(children_of(step.rows, id), std::back_inserter(pending));
   }
 }
 
 // A client that links without naming an instance writes a nil one into its PlayerInfo, and that
 // save can arrive after the server has written the real one. Version 1 of the rules stored the nil.
-void keep_whereabouts(const Step& step, pb::Node& node) {
+void keep_current_instance(const Step& step, pb::Node& node) {
   if (step.rules() >= RulesVersion::k2 && node.type() == node_type::kPlayerInfo &&
-      node.id() == own_info_node(step) && node.int32_1() != 0 && !node.string64_1().empty() &&
-      Uuid::from_bytes(node.uuid_1()).nil() && !step.session().instance().empty()) {
+      node.id() == own_info_node(step).value() && node.int32_1() != 0 &&
+      !node.string64_1().empty() && Uuid::from_bytes(node.uuid_1()).nil() &&
+      !step.session().instance().empty()) {
     node.set_uuid_1(step.session().instance());
   }
 }
 
-void record_invitation(Step& step, const pb::Node& note, std::uint32_t guest) {
+void record_invitation(Step& step, const pb::Node& note, PlayerId guest) {
   const auto id = instance_in_invitation(note.text_1());
   const auto instance = id ? table::kInstances.find(step.rows, id->bytes()) : std::nullopt;
   if (instance && instance->age_node() != 0 && (may_use(step, *instance) || step.is_admin())) {
-    table::kInvitations.put(step.rows, guest, instance->age_node(), {});
+    table::kInvitations.put(step.rows, guest, NodeId(instance->age_node()), {});
   }
 }
 
@@ -56,22 +57,23 @@ std::optional<Uuid> instance_in_invitation(std::string_view text) {
   return Uuid::parse(text.substr(text.rfind('|') + 1));
 }
 
-pb::NetError create_node(Step& step, const pb::Node& fields, pb::auth::CreateNodeReply& reply) {
+pb::NetError create_node(Step& step, const pb::auth::NodeRequest& request,
+                         pb::auth::CreateNodeReply& reply) {
   using namespace node_type;
-  // A search for a player or an age must never find a forgery.
-  if (!fields.has_type() ||
-      is_one_of(fields.type(), {kPlayer, kPlayerInfo, kAge, kAgeInfo, kSystem})) {
+  pb::Node node = request.node();
+  // Only the server makes these types, so that a search for a player or an age finds no forgery.
+  if (!node.has_type() || is_one_of(node.type(), {kPlayer, kPlayerInfo, kAge, kAgeInfo, kSystem})) {
     return pb::NET_INVALID_PARAMETER;
   }
-  pb::Node node = fields;
   node.set_creator_account(step.session().account());
-  node.set_creator_id(step.player());
-  reply.set_node_id(insert_node(step, std::move(node), 0, step.player()));
+  node.set_creator_id(step.player().value());
+  reply.set_node_id(insert_node(step, std::move(node), NodeId(), step.player()).value());
   return pb::NET_SUCCESS;
 }
 
-pb::NetError fetch_node(Step& step, std::uint32_t id, pb::auth::FetchNodeReply& reply) {
-  auto node = table::kNodes.find(step.rows, id);
+pb::NetError fetch_node(Step& step, const pb::auth::NodeIdRequest& request,
+                        pb::auth::FetchNodeReply& reply) {
+  auto node = table::kNodes.find(step.rows, NodeId(request.node_id()));
   if (!node) return pb::NET_VAULT_NODE_NOT_FOUND;
   // Other accounts' ids are hidden, since an id is all that a game connection shows as proof.
   const bool made_by_age = table::kInstances.has(step.rows, node->creator_account());
@@ -89,11 +91,11 @@ pb::NetError fetch_node(Step& step, std::uint32_t id, pb::auth::FetchNodeReply& 
 }
 
 pb::NetError save_node(Step& step, const pb::auth::SaveNodeRequest& request) {
-  const auto standing = table::kNodeAccess.find(step.rows, request.node_id());
-  if (!standing) return pb::NET_VAULT_NODE_NOT_FOUND;
+  const auto access = table::kNodeAccess.find(step.rows, NodeId(request.node_id()));
+  if (!access) return pb::NET_VAULT_NODE_NOT_FOUND;
   step.caller_listens = true;
-  pb::Node node = table::kNodes.get(step.rows, request.node_id());
-  const bool entitled = may_save(step, *standing);
+  pb::Node node = table::kNodes.get(step.rows, NodeId(request.node_id()));
+  const bool entitled = may_save(step, *access);
   if (!entitled && !step.is_admin() && refresh_sdl_node(step, node)) return pb::NET_SUCCESS;
   if (!permit(step, entitled, fmt::format("save node {}", node.id()))) {
     return pb::NET_VAULT_NODE_ACCESS_VIOLATION;
@@ -102,8 +104,8 @@ pb::NetError save_node(Step& step, const pb::auth::SaveNodeRequest& request) {
   pb::Node expected = node;
   expected.MergeFrom(request.node());
   if (protocol::exceeds(expected, protocol::kMaxNodeBytes)) {
-    step.note(fmt::format("a save of node {} by player {} is refused: a node has at most {} bytes",
-                          node.id(), step.player(), protocol::kMaxNodeBytes));
+    step.note("a save of node {} by player {} is refused: a node has at most {} bytes", node.id(),
+              step.player(), protocol::kMaxNodeBytes);
     return pb::NET_INVALID_PARAMETER;
   }
   if (const std::size_t now = node.ByteSizeLong(), then = expected.ByteSizeLong();
@@ -114,8 +116,8 @@ pb::NetError save_node(Step& step, const pb::auth::SaveNodeRequest& request) {
     return save_age_state(step, *instance, request, std::move(node)) ? pb::NET_SUCCESS
                                                                      : pb::NET_INVALID_PARAMETER;
   }
-  node.MergeFrom(editable_part(request.node(), *standing));
-  keep_whereabouts(step, node);
+  node.MergeFrom(editable_part(request.node(), *access));
+  keep_current_instance(step, node);
   // The saver fetches the node again unless its own revision comes back.
   expected.set_modify_time(node.modify_time());
   const bool as_sent = node.SerializeAsString() == expected.SerializeAsString();
@@ -123,120 +125,115 @@ pb::NetError save_node(Step& step, const pb::auth::SaveNodeRequest& request) {
   return pb::NET_SUCCESS;
 }
 
-pb::NetError fetch_refs(Step& step, std::uint32_t root, pb::auth::FetchRefsReply& reply) {
+pb::NetError fetch_refs(Step& step, const pb::auth::NodeIdRequest& request,
+                        pb::auth::FetchRefsReply& reply) {
+  const NodeId root(request.node_id());
   if (!table::kNodeAccess.has(step.rows, root)) return pb::NET_VAULT_NODE_NOT_FOUND;
   Tree tree = walk_tree(step.rows, root);
   // An error would end the game, so the client gets what lies nearest to the root.
   if (tree.cut) {
-    step.note(fmt::format("node {} has more than {} references below it; the rest are not sent",
-                          root, kMaxTreeRefs));
+    step.note("node {} has more than {} references below it; the rest are not sent", root,
+              kMaxTreeRefs);
   }
   if (prune_if_unwalkable(tree.refs)) {
-    step.note(fmt::format(
+    step.note(
         "the tree of node {} is too deep or tangled for a client; some references are not sent",
-        root));
+        root);
   }
   for (pb::auth::Ref& ref : tree.refs) *reply.add_refs() = std::move(ref);
   return pb::NET_SUCCESS;
 }
 
 pb::NetError add_ref(Step& step, const pb::auth::AddRefRequest& request) {
-  const std::uint32_t parent = request.parent();
-  const std::uint32_t child = request.child();
+  const NodeId parent(request.parent());
+  const NodeId child(request.child());
   const auto above = table::kNodeAccess.find(step.rows, parent);
   const auto below = table::kNodeAccess.find(step.rows, child);
   if (!above || !below) return pb::NET_VAULT_NODE_NOT_FOUND;
   if (table::kRefs.has(step.rows, parent, child)) return pb::NET_SUCCESS;
   // The client adds itself whenever it gets or uses the book of a shard's age, which is ignored.
-  if (child == own_info_node(step) && lists_nobody(step, parent)) return pb::NET_SUCCESS;
+  if (child == own_info_node(step) && is_shard_age_list(step, parent)) return pb::NET_SUCCESS;
   if (!permit(step, may_add(step, parent, child),
               fmt::format("add node {} to node {}", child, parent))) {
     return pb::NET_VAULT_NODE_ACCESS_VIOLATION;
   }
   if (!may_grow(step, step.session().account(), "add_ref")) return pb::NET_SERVER_BUSY;
   const Tree tree = walk_tree(step.rows, child);
-  if (parent == child || std::ranges::count(tree.refs, parent, &pb::auth::Ref::child) != 0) {
-    return pb::NET_CIRCULAR_REFERENCE;
-  }
+  if (parent == child || tree.has_below(parent)) return pb::NET_CIRCULAR_REFERENCE;
   if (tree.cut) {
-    step.note(fmt::format("player {} cannot add node {}: it has more than {} references below it",
-                          step.player(), child, kMaxTreeRefs));
+    step.note("player {} cannot add node {}: it has more than {} references below it",
+              step.player(), child, kMaxTreeRefs);
   }
   if (tree.cut || is_one_of(below->type(), {node_type::kPlayer, node_type::kAge})) {
     return pb::NET_INVALID_PARAMETER;
   }
 
   step.caller_listens = true;
-  adopt(step, child, above->home());
-  pb::RefRow ref;
-  // The KI shows the owner as the sender.
-  ref.set_owner(request.owner() == 0 ? 0 : step.player());
-  link(step, parent, child, ref);
-  const auto instance = instance_at(step, above->home());
-  if (instance && parent == instance->visitors_node()) {
-    table::kInvitations.erase(step.rows, below->home(), instance->age_node());
+  adopt(step, child, NodeId(above->home()));
+  // The KI shows the reference's owner as the sender, so a client may name only its own player.
+  insert_ref(step, parent, child, ref_by(request.owner() == 0 ? PlayerId() : step.player()));
+  const auto instance = instance_at(step, NodeId(above->home()));
+  if (instance && parent.value() == instance->visitors_node()) {
+    table::kInvitations.erase(step.rows, PlayerId(below->home()), NodeId(instance->age_node()));
   }
   return pb::NET_SUCCESS;
 }
 
 pb::NetError remove_ref(Step& step, const pb::auth::RemoveRefRequest& request) {
-  const std::uint32_t parent = request.parent();
-  const std::uint32_t child = request.child();
+  const NodeId parent(request.parent());
+  const NodeId child(request.child());
   if (!table::kRefs.has(step.rows, parent, child)) return pb::NET_VAULT_NODE_NOT_FOUND;
   if (!permit(step, may_remove(step, parent, child),
               fmt::format("remove node {} from node {}", child, parent))) {
     return pb::NET_VAULT_NODE_ACCESS_VIOLATION;
   }
   step.caller_listens = true;
-  unlink(step, parent, child);
+  erase_ref(step, parent, child);
   reopen_neighborhood(step, parent);
   return pb::NET_SUCCESS;
 }
 
 pb::NetError set_seen(Step& step, const pb::auth::SetSeen& request) {
-  auto ref = table::kRefs.find(step.rows, request.parent(), request.child());
+  auto ref = table::kRefs.find(step.rows, NodeId(request.parent()), NodeId(request.child()));
   if (!ref) return pb::NET_VAULT_NODE_NOT_FOUND;
   // The KI sets this flag on whatever it shows, the global inbox too. That is ignored and not
   // refused, also for an admin, since the one flag would count for every player.
-  if (!may_save(step, table::kNodeAccess.get(step.rows, request.parent()))) return pb::NET_SUCCESS;
+  if (!may_save(step, table::kNodeAccess.get(step.rows, NodeId(request.parent()))))
+    return pb::NET_SUCCESS;
   ref->set_seen(request.seen());
-  table::kRefs.put(step.rows, request.parent(), request.child(), *ref);
+  table::kRefs.put(step.rows, NodeId(request.parent()), NodeId(request.child()), *ref);
   return pb::NET_SUCCESS;
 }
 
 pb::NetError send_node(Step& step, const pb::auth::SendNode& request) {
   using namespace node_type;
-  const auto receiver = table::kPlayers.find(step.rows, request.player());
-  const auto node = table::kNodes.find(step.rows, request.node_id());
+  const auto receiver = table::kPlayers.find(step.rows, PlayerId(request.player()));
+  const auto node = table::kNodes.find(step.rows, NodeId(request.node_id()));
   if (!receiver) return pb::NET_PLAYER_NOT_FOUND;
   if (!node) return pb::NET_VAULT_NODE_NOT_FOUND;
-  const std::uint32_t inbox = receiver->inbox_node();
+  const NodeId inbox(receiver->inbox_node());
   // Having no children, the node cannot close a cycle.
   if (!is_one_of(node->type(), {kNote, kImage, kMarkerGame, kPlayerInfo}) ||
-      !children_of(step.rows, node->id(), 1).empty()) {
-    step.note(
-        fmt::format("player {} sent node {}, which is not KI mail", step.player(), node->id()));
+      !children_of(step.rows, NodeId(node->id()), 1).empty()) {
+    step.note("player {} sent node {}, which is not KI mail", step.player(), node->id());
     return pb::NET_INVALID_PARAMETER;
   }
   if (children_of(step.rows, inbox, kMaxInboxItems).size() == kMaxInboxItems) {
-    step.note(
-        fmt::format("mail from player {} is dropped: the inbox of player {} is full, with {} items",
-                    step.player(), receiver->id(), kMaxInboxItems));
+    step.note("mail from player {} is dropped: the inbox of player {} is full, with {} items",
+              step.player(), receiver->id(), kMaxInboxItems);
     return pb::NET_SERVER_BUSY;
   }
 
-  adopt(step, node->id(), step.player());
-  pb::NodeAccessRow standing = table::kNodeAccess.get(step.rows, node->id());
+  adopt(step, NodeId(node->id()), node_of(step.player()));
+  pb::NodeAccessRow access = table::kNodeAccess.get(step.rows, NodeId(node->id()));
   // Mailed nodes get no children, so a stranger who mails an imager must not keep it from its
   // inbox.
-  if (may_save(step, standing) || !instance_at(step, standing.home())) standing.set_mailed(true);
-  table::kNodeAccess.put(step.rows, node->id(), standing);
+  if (may_save(step, access) || !instance_at(step, NodeId(access.home()))) access.set_mailed(true);
+  table::kNodeAccess.put(step.rows, NodeId(node->id()), access);
   if (node->type() == kNote && node->int32_1() == kInvitationNote) {
-    record_invitation(step, *node, receiver->id());
+    record_invitation(step, *node, PlayerId(receiver->id()));
   }
-  pb::RefRow ref;
-  ref.set_owner(step.player());
-  link(step, inbox, node->id(), ref);
+  insert_ref(step, inbox, NodeId(node->id()), ref_by(step.player()));
   return pb::NET_SUCCESS;
 }
 

@@ -8,11 +8,14 @@ namespace lattice::vault {
 // The instance that the text of an invitation note names.
 std::optional<Uuid> instance_in_invitation(std::string_view text);
 
-pb::NetError create_node(Step& step, const pb::Node& fields, pb::auth::CreateNodeReply& reply);
-pb::NetError fetch_node(Step& step, std::uint32_t id, pb::auth::FetchNodeReply& reply);
+pb::NetError create_node(Step& step, const pb::auth::NodeRequest& request,
+                         pb::auth::CreateNodeReply& reply);
+pb::NetError fetch_node(Step& step, const pb::auth::NodeIdRequest& request,
+                        pb::auth::FetchNodeReply& reply);
 pb::NetError save_node(Step& step, const pb::auth::SaveNodeRequest& request);
 
-pb::NetError fetch_refs(Step& step, std::uint32_t root, pb::auth::FetchRefsReply& reply);
+pb::NetError fetch_refs(Step& step, const pb::auth::NodeIdRequest& request,
+                        pb::auth::FetchRefsReply& reply);
 pb::NetError add_ref(Step& step, const pb::auth::AddRefRequest& request);
 pb::NetError remove_ref(Step& step, const pb::auth::RemoveRefRequest& request);
 pb::NetError set_seen(Step& step, const pb::auth::SetSeen& request);

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "store/journal/checksum.h"
+#include "uru/protocol/sizes.h"
 #include "uru/sdl/paths.h"
 #include "vault/rules/nodes/graph.h"
 
@@ -17,8 +18,6 @@ constexpr std::uint64_t kMicrosPerMilli = 1000;
 // A client saves within 250 ms and a frame. A change of the age's state reaches its scripts at
 // once, and they may answer it with a change of the node, so every notice waits this long.
 constexpr std::uint64_t kSaveDelayUs = 275 * kMicrosPerMilli;
-// A round trip of 300 ms, and some frames.
-constexpr std::uint64_t kCrossingUs = 400 * kMicrosPerMilli;
 // After a change of the client's own, a notice waits for two of its rounds of saving.
 constexpr std::uint64_t kHoldUs = 500 * kMicrosPerMilli;
 // A notice that echoes a save waits longer, since it causes a fetch if it crosses the next save.
@@ -77,15 +76,10 @@ void set_differences(Copy& copy, const Digests& found) {
 }
 
 // A session without a row holds the node as it is stored, in the descriptor version `version`.
-Replica load_replica(const Step& step, SessionId session, std::uint32_t node,
-                     std::uint32_t version) {
+Replica load_replica(const Step& step, SessionId session, NodeId node, std::uint32_t version) {
   Replica replica = table::kReplicas.get(step.rows, session, node);
   if (replica.copies().empty()) replica.add_copies()->set_version(version);
   return replica;
-}
-
-pb::VaultInput::Crossing crossing_of(const Step& step) {
-  return step.event.from_gateway().input().crossing();
 }
 
 bool is_stale(const Replica& replica) {
@@ -111,7 +105,7 @@ std::uint64_t due_us(const Replica& replica) {
                    replica.saved_us() + hold_after_save_us(replica)});
 }
 
-void store_replica(Step& step, SessionId session, std::uint32_t node, Replica replica) {
+void store_replica(Step& step, SessionId session, NodeId node, Replica replica) {
   replica.set_due_us(replica.owed_us() != 0 ? due_us(replica) : 0);
   if (replica.due_us() != 0) step.memory.notices_due.emplace(replica.due_us(), session, node);
   table::kReplicas.put(step.rows, session, node, replica);
@@ -137,12 +131,13 @@ std::set<const sdl::Value*> changes_from(const Copy& copy, const Contents& store
 // which it takes the fewest changes.
 std::pair<int, int> likeliest_sources(const Step& step, const Replica& replica,
                                       const Contents& stored, const Save& save) {
-  const bool has_crossed = crossing_of(step) == pb::VaultInput::CROSSED;
+  const pb::VaultInput::Crossing crossing = step.event.from_gateway().input().crossing();
+  const bool has_crossed = crossing == pb::VaultInput::CROSSED;
   std::pair<int, int> found;
   std::optional<std::size_t> fewest;
   for (int index = 0; index < replica.copies_size(); ++index) {
     const Copy& copy = replica.copies(index);
-    if (copy.replaced() && crossing_of(step) == pb::VaultInput::NOT_CROSSED) continue;
+    if (copy.replaced() && crossing == pb::VaultInput::NOT_CROSSED) continue;
     std::size_t count = changes_from(copy, stored, save).size();
     // Scripts seldom save without a change, so such a copy ranks last unless the save crossed.
     if (count == 0 && !has_crossed) count = SIZE_MAX;
@@ -188,14 +183,15 @@ void follow_change(Replica& replica, const Digests& changed, const Contents& aft
 }
 
 // The client now holds its save, unless a fetch that the save has crossed replaces that.
-void follow_save(Replica& replica, std::pair<int, int> sources, const Contents& after,
-                 const Save& save, std::uint64_t now_us) {
+void follow_save(Replica& replica, const Contents& after, const Save& save, std::uint64_t now_us) {
   auto& copies = *replica.mutable_copies();
+  const auto [first, last] = save.sources;
+  LATTICE_ASSERT(first <= last && last < copies.size());
   Copy saved;
   saved.set_version(save.contents.version);
-  saved.set_replaced(copies[sources.second].replaced());
+  saved.set_replaced(copies[last].replaced());
   set_differences(saved, differences(save.contents.digests, after.digests));
-  copies.erase(copies.begin(), copies.begin() + sources.first);
+  copies.erase(copies.begin(), copies.begin() + first);
   copies[0] = std::move(saved);
   replica.set_revision(save.revision);
   replica.set_saved_before_us(replica.saved_us());
@@ -210,15 +206,15 @@ Contents::Contents(const sdl::Record& values, std::uint32_t blob_version) : vers
   });
 }
 
-sdl::Record changed_in(const Step& step, std::uint32_t node, const Contents& stored,
-                       const Save& save) {
+sdl::Record changed_in(const Step& step, NodeId node, const Contents& stored, Save& save) {
   const Replica replica = load_replica(step, step.session().id(), node, stored.version);
-  const Copy& source = replica.copies(likeliest_sources(step, replica, stored, save).second);
+  save.sources = likeliest_sources(step, replica, stored, save);
+  const Copy& source = replica.copies(save.sources.second);
   return only(save.values, changes_from(source, stored, save), source.differences().empty());
 }
 
-void tell_replicas(Step& step, std::uint32_t node, const Contents& before, const Contents& after,
-                   const Save* save) {
+void schedule_notices(Step& step, NodeId node, const Contents& before, const Contents& after,
+                      const Save* save) {
   const Digests changed = differences(before.digests, after.digests);
   std::set<SessionId> holders;
   if (!changed.empty() || before.version != after.version) holders = step.memory.watchers.of(node);
@@ -226,17 +222,15 @@ void tell_replicas(Step& step, std::uint32_t node, const Contents& before, const
   for (const SessionId session : holders) {
     Replica replica = load_replica(step, session, node, before.version);
     const bool is_saver = save != nullptr && session == step.session().id();
-    const auto sources =
-        is_saver ? likeliest_sources(step, replica, before, *save) : std::pair(0, 0);
     follow_change(replica, changed, after);
-    if (is_saver) follow_save(replica, sources, after, *save, step.event.time_us());
+    if (is_saver) follow_save(replica, after, *save, step.event.time_us());
     if (replica.owed_us() == 0) replica.set_owed_us(step.event.time_us());
     replica.set_changed_us(step.event.time_us());
     store_replica(step, session, node, std::move(replica));
   }
 }
 
-void note_play(Step& step, std::uint32_t player, std::uint32_t node, std::uint32_t version) {
+void record_play(Step& step, PlayerId player, NodeId node, std::uint32_t version) {
   const Session* session = step.sessions.playing(player);
   if (session == nullptr) return;
   Replica replica = load_replica(step, session->id(), node, version);
@@ -244,10 +238,10 @@ void note_play(Step& step, std::uint32_t player, std::uint32_t node, std::uint32
   store_replica(step, session->id(), node, std::move(replica));
 }
 
-void note_fetch(Step& step, std::uint32_t node, std::uint32_t version) {
+void record_fetch(Step& step, NodeId node, std::uint32_t version) {
   const std::uint64_t now_us = step.event.time_us();
   Replica replica = load_replica(step, step.session().id(), node, version);
-  const bool answers_notice = now_us < replica.told_us() + kCrossingUs;
+  const bool answers_notice = now_us < replica.told_us() + protocol::kLongestRoundTripUs;
   // An echo causes a fetch if it crosses the next save.
   const bool was_asked_for =
       replica.told_to_fetch() || (answers_notice && replica.told_us() < replica.saved_us());
@@ -268,21 +262,17 @@ void note_fetch(Step& step, std::uint32_t node, std::uint32_t version) {
   store_replica(step, step.session().id(), node, std::move(replica));
 }
 
-void note_link(Step& step) {
-  std::map<std::uint32_t, Replica> waiting;
-  const auto visit = [&](std::string_view key, const Replica& replica) {
-    if (replica.owed_us() != 0) waiting.emplace(id_in(key), replica);
-    return true;
-  };
-  table::kReplicas.scan(step.rows, visit, step.session().id());
-  for (auto& [node, replica] : waiting) {
+void record_link(Step& step) {
+  for (const NodeId node : table::kReplicas.ids(step.rows, SIZE_MAX, step.session().id())) {
+    Replica replica = table::kReplicas.get(step.rows, step.session().id(), node);
+    if (replica.owed_us() == 0) continue;
     replica.set_linked_us(step.event.time_us());
     store_replica(step, step.session().id(), node, std::move(replica));
   }
 }
 
 void send_due_notices(Step& step) {
-  std::map<std::uint32_t, std::set<SessionId>> to_fetch;
+  std::map<NodeId, std::set<SessionId>> to_fetch;
   auto& due = step.memory.notices_due;
   const std::uint64_t until_us =
       std::max(step.event.time_us(), step.event.notices_due().until_us());

@@ -27,25 +27,26 @@ struct Save {
   const sdl::Record& values;
   Contents contents;
   std::string revision;
+  // The first and last of the replica's copies that the save may stem from. Set by changed_in().
+  std::pair<int, int> sources{};
 };
 
 // The part of a save that its client changed. The rest is what it was last sent, and may be stale.
-sdl::Record changed_in(const Step& step, std::uint32_t node, const Contents& stored,
-                       const Save& save);
+sdl::Record changed_in(const Step& step, NodeId node, const Contents& stored, Save& save);
 
 // Schedules a notice for the node's holders. It waits until their own saves have had time to
 // arrive. `save` is set if the caller's save is the cause.
-void tell_replicas(Step& step, std::uint32_t node, const Contents& before, const Contents& after,
-                   const Save* save = nullptr);
+void schedule_notices(Step& step, NodeId node, const Contents& before, const Contents& after,
+                      const Save* save = nullptr);
 
 // Records that the player changed the age's state in the game, and so may be about to save the
 // node.
-void note_play(Step& step, std::uint32_t player, std::uint32_t node, std::uint32_t version);
+void record_play(Step& step, PlayerId player, NodeId node, std::uint32_t version);
 // Records that the caller is being sent the node.
-void note_fetch(Step& step, std::uint32_t node, std::uint32_t version);
+void record_fetch(Step& step, NodeId node, std::uint32_t version);
 // Records that the caller is between two ages, where a fetch does no harm, so notices need not
 // wait.
-void note_link(Step& step);
+void record_link(Step& step);
 
 void send_due_notices(Step& step);
 

@@ -1,7 +1,5 @@
 #include "vault/rules/nodes/rights.h"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 
 #include "base/text.h"
@@ -21,17 +19,17 @@ bool is_built_folder(const pb::NodeAccessRow& node) {
 }
 
 // The AgeInfo and its children are in the tree of everyone who has the age's book.
-bool travels_with_book(const Step& step, const pb::InstanceRow& instance, std::uint32_t node) {
-  return node == instance.info_node() || table::kRefs.has(step.rows, instance.info_node(), node);
+bool travels_with_book(const Step& step, const pb::InstanceRow& instance, NodeId node) {
+  return node.value() == instance.info_node() ||
+         table::kRefs.has(step.rows, NodeId(instance.info_node()), node);
 }
 
 // Clients take the first child of the right kind, so a second one could stand in for the server's.
-bool could_shadow(const Step& step, const pb::InstanceRow& instance, std::uint32_t parent,
-                  std::uint32_t child) {
+bool could_shadow(const Step& step, const pb::InstanceRow& instance, NodeId parent, NodeId child) {
   using namespace node_type;
   const std::uint32_t type = table::kNodeAccess.get(step.rows, child).type();
-  return parent == instance.age_node() ||
-         (parent == instance.info_node() && is_one_of(type, {kSdl, kPlayerList, kAgeList}));
+  return parent.value() == instance.age_node() ||
+         (parent.value() == instance.info_node() && is_one_of(type, {kSdl, kPlayerList, kAgeList}));
 }
 
 // Whether the caller owns the instance, or one that it is a child or sub-age of.
@@ -45,22 +43,18 @@ bool owns_from_above(const Step& step, const pb::InstanceRow& instance) {
 }
 
 bool may_write(const Step& step, const pb::NodeAccessRow& node) {
-  if (node.maker() == step.player() || node.home() == step.player()) return true;
-  const auto instance = instance_at(step, node.home());
+  if (node.maker() == step.player().value() || node.home() == step.player().value()) return true;
+  const auto instance = instance_at(step, NodeId(node.home()));
   return instance && may_use(step, *instance);
 }
 
 bool owns_a_nexus(const Step& step) {
-  bool found = false;
-  std::size_t seen = 0;
-  const auto visit = [&](std::string_view key, const Mark&) {
-    const std::uint32_t list = id_in(key);
-    const auto instance = instance_at(step, table::kNodeAccess.get(step.rows, list).home());
-    found = instance && instance->owners_node() == list && is_instance_of(*instance, kNexus);
-    return !found && ++seen < kMaxTreeRefs;
-  };
-  table::kParents.scan(step.rows, visit, own_info_node(step));
-  return found;
+  return std::ranges::any_of(table::kParents.ids(step.rows, kMaxTreeRefs, own_info_node(step)),
+                             [&](NodeId list) {
+                               const auto instance = instance_holding(step, list);
+                               return instance && instance->owners_node() == list.value() &&
+                                      is_instance_of(*instance, kNexus);
+                             });
 }
 
 // The client registers whoever founds an age, joins a neighborhood, or is offered a Nexus book
@@ -69,13 +63,13 @@ bool may_become_owner(const Step& step, const pb::InstanceRow& instance) {
   if (instance.kind() == pb::InstanceRow::SHARD) return false;
   if (is_instance_of(instance, kNeighborhood)) return true;
   if (!instance.parent().empty()) return false;
-  return children_of(step.rows, instance.owners_node(), 1).empty() ||
+  return !has_owners(step.rows, instance) ||
          (is_instance_of(instance, kNexus) && !owns_a_nexus(step));
 }
 
 bool may_become_visitor(const Step& step, const pb::InstanceRow& instance) {
   return instance.kind() != pb::InstanceRow::SHARD &&
-         (table::kInvitations.has(step.rows, step.player(), instance.age_node()) ||
+         (table::kInvitations.has(step.rows, step.player(), NodeId(instance.age_node())) ||
           may_use(step, instance));
 }
 
@@ -100,30 +94,34 @@ pb::Node only(pb::Node change, std::initializer_list<int> kept) {
 
 }  // namespace
 
-bool permit(Step& step, bool entitled, const std::string& deed) {
+bool permit(Step& step, bool entitled, const std::string& action) {
   if (entitled || step.is_admin()) return true;
   const bool enforced = step.settings().enforce_rights();
-  step.note(fmt::format("player {} may not {}: {}", step.player(), deed,
-                        enforced ? "refused" : "allowed, as rights are not enforced"));
+  step.note("player {} may not {}: {}", step.player(), action,
+            enforced ? "refused" : "allowed, as rights are not enforced");
   return !enforced;
 }
 
-std::optional<pb::InstanceRow> instance_at(const Step& step, std::uint32_t home) {
+std::optional<pb::InstanceRow> instance_at(const Step& step, NodeId home) {
   if (table::kNodeAccess.get(step.rows, home).type() != node_type::kAge) return std::nullopt;
   return table::kInstances.find(step.rows, table::kNodes.get(step.rows, home).uuid_1());
+}
+
+std::optional<pb::InstanceRow> instance_holding(const Step& step, NodeId node) {
+  return instance_at(step, home_of(step.rows, node));
 }
 
 bool is_instance_of(const pb::InstanceRow& instance, std::string_view age) {
   return equals_ignoring_ascii_case(instance.age(), age);
 }
 
-std::uint32_t own_info_node(const Step& step) {
-  return table::kPlayers.get(step.rows, step.player()).info_node();
+NodeId own_info_node(const Step& step) {
+  return NodeId(table::kPlayers.get(step.rows, step.player()).info_node());
 }
 
 bool owns(const Step& step, const pb::InstanceRow& instance) {
   return instance.kind() != pb::InstanceRow::SHARD &&
-         table::kRefs.has(step.rows, instance.owners_node(), own_info_node(step));
+         table::kRefs.has(step.rows, NodeId(instance.owners_node()), own_info_node(step));
 }
 
 bool is_in(const Step& step, const pb::InstanceRow& instance) {
@@ -134,27 +132,27 @@ bool may_use(const Step& step, const pb::InstanceRow& instance) {
   return is_in(step, instance) || owns_from_above(step, instance);
 }
 
-bool lists_nobody(const Step& step, std::uint32_t list) {
-  const auto instance = instance_at(step, table::kNodeAccess.get(step.rows, list).home());
+bool is_shard_age_list(const Step& step, NodeId list) {
+  const auto instance = instance_holding(step, list);
   return instance && instance->kind() == pb::InstanceRow::SHARD &&
-         (list == instance->owners_node() || list == instance->visitors_node());
+         (list.value() == instance->owners_node() || list.value() == instance->visitors_node());
 }
 
 bool may_save(const Step& step, const pb::NodeAccessRow& node) {
-  if (is_built_folder(node)) return node.home() == step.player();
+  if (is_built_folder(node)) return node.home() == step.player().value();
   if (node.type() != node_type::kAgeInfo) return may_write(step, node);
-  const auto instance = instance_at(step, node.home());
+  const auto instance = instance_at(step, NodeId(node.home()));
   return instance && owns(step, *instance);
 }
 
-bool may_add(const Step& step, std::uint32_t parent, std::uint32_t child) {
-  const pb::NodeAccessRow standing = table::kNodeAccess.get(step.rows, parent);
+bool may_add(const Step& step, NodeId parent, NodeId child) {
+  const pb::NodeAccessRow access = table::kNodeAccess.get(step.rows, parent);
   // These nodes get no children, because other players would have to download them.
-  if (standing.type() == node_type::kPlayerInfo || standing.mailed()) return false;
-  if (const auto instance = instance_at(step, standing.home())) {
+  if (access.type() == node_type::kPlayerInfo || access.mailed()) return false;
+  if (const auto instance = instance_at(step, NodeId(access.home()))) {
     const bool self = child == own_info_node(step);
-    if (parent == instance->owners_node()) return self && may_become_owner(step, *instance);
-    if (parent == instance->visitors_node()) {
+    if (parent.value() == instance->owners_node()) return self && may_become_owner(step, *instance);
+    if (parent.value() == instance->visitors_node()) {
       return self ? may_become_visitor(step, *instance) : owns(step, *instance);
     }
     // Every player has the city's book, and would have to download what is added to it.
@@ -162,31 +160,31 @@ bool may_add(const Step& step, std::uint32_t parent, std::uint32_t child) {
     if (is_city && travels_with_book(step, *instance, parent)) return false;
     if (could_shadow(step, *instance, parent, child)) return false;
   }
-  return may_write(step, standing);
+  return may_write(step, access);
 }
 
-bool may_remove(const Step& step, std::uint32_t parent, std::uint32_t child) {
+bool may_remove(const Step& step, NodeId parent, NodeId child) {
   if (table::kRefs.get(step.rows, parent, child).fixed()) return false;
-  const pb::NodeAccessRow standing = table::kNodeAccess.get(step.rows, parent);
-  if (const auto instance = instance_at(step, standing.home())) {
+  const pb::NodeAccessRow access = table::kNodeAccess.get(step.rows, parent);
+  if (const auto instance = instance_at(step, NodeId(access.home()))) {
     const bool self = child == own_info_node(step);
-    if (parent == instance->owners_node()) return self;
-    if (parent == instance->visitors_node()) return self || owns(step, *instance);
+    if (parent.value() == instance->owners_node()) return self;
+    if (parent.value() == instance->visitors_node()) return self || owns(step, *instance);
     // A visitor's client unlinks things from imagers only.
     if (travels_with_book(step, *instance, parent) ||
-        is_one_of(standing.type(), {node_type::kAgeList, node_type::kAgeLink})) {
+        is_one_of(access.type(), {node_type::kAgeList, node_type::kAgeLink})) {
       return owns_from_above(step, *instance);
     }
   }
-  return may_write(step, standing);
+  return may_write(step, access);
 }
 
 pb::Node editable_part(const pb::Node& change, const pb::NodeAccessRow& node) {
   using pb::Node;
   switch (node.type()) {
-    case node_type::kPlayer:  // The id of its friend invites.
+    case node_type::kPlayer:  // The UUID that its friend invites carry.
       return only(change, {Node::kUuid2FieldNumber});
-    case node_type::kPlayerInfo:  // Online, and in which instance.
+    case node_type::kPlayerInfo:  // Whether the player is online, and in which instance.
       return only(change,
                   {Node::kInt321FieldNumber, Node::kString641FieldNumber, Node::kUuid1FieldNumber});
     case node_type::kAge: return {};

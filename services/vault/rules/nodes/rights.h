@@ -12,12 +12,13 @@ namespace lattice::vault {
 
 // The verdict on a write. Admins may do anything. Otherwise a write that is not `entitled` is
 // noted, and goes through only while rights are not enforced.
-bool permit(Step& step, bool entitled, const std::string& deed);
+bool permit(Step& step, bool entitled, const std::string& action);
 
-// The instance whose Age node this is.
-std::optional<pb::InstanceRow> instance_at(const Step& step, std::uint32_t home);
+// The instance whose Age node is `home`, and the instance that is the home of `node`.
+std::optional<pb::InstanceRow> instance_at(const Step& step, NodeId home);
+std::optional<pb::InstanceRow> instance_holding(const Step& step, NodeId node);
 bool is_instance_of(const pb::InstanceRow& instance, std::string_view age);
-std::uint32_t own_info_node(const Step& step);
+NodeId own_info_node(const Step& step);
 
 bool owns(const Step& step, const pb::InstanceRow& instance);
 bool is_in(const Step& step, const pb::InstanceRow& instance);
@@ -25,11 +26,11 @@ bool is_in(const Step& step, const pb::InstanceRow& instance);
 bool may_use(const Step& step, const pb::InstanceRow& instance);
 // Whether `list` has the owners or visitors of a shard's age. It stays empty, or it would list
 // everyone.
-bool lists_nobody(const Step& step, std::uint32_t list);
+bool is_shard_age_list(const Step& step, NodeId list);
 
 bool may_save(const Step& step, const pb::NodeAccessRow& node);
-bool may_add(const Step& step, std::uint32_t parent, std::uint32_t child);
-bool may_remove(const Step& step, std::uint32_t parent, std::uint32_t child);
+bool may_add(const Step& step, NodeId parent, NodeId child);
+bool may_remove(const Step& step, NodeId parent, NodeId child);
 
 // A change without the fields that the server maintains, which not even an admin may write.
 pb::Node editable_part(const pb::Node& change, const pb::NodeAccessRow& node);

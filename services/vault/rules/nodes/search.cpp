@@ -1,7 +1,5 @@
 #include "vault/rules/nodes/search.h"
 
-#include <fmt/core.h>
-
 #include "base/text.h"
 
 namespace lattice::vault {
@@ -46,38 +44,36 @@ std::vector<std::string> search_terms(const pb::Node& node) {
   return terms;
 }
 
-pb::NetError find_nodes(Step& step, const pb::Node& wanted, pb::auth::FindNodesReply& reply) {
-  std::vector<std::uint32_t> candidates;
-  const auto collect = [&](std::string_view key, const Mark&) {
-    candidates.push_back(id_in(key));
-    return candidates.size() <= kMaxCandidates;
-  };
+pb::NetError find_nodes(Step& step, const pb::auth::NodeRequest& request,
+                        pb::auth::FindNodesReply& reply) {
+  const pb::Node& wanted = request.node();
+  std::vector<NodeId> candidates;
   const std::vector<std::string> terms = search_terms(wanted);
   if (wanted.has_id()) {
-    candidates = {wanted.id()};
+    candidates.emplace_back(wanted.id());
   } else if (terms.empty()) {
     return pb::NET_SERVICE_FORBIDDEN;
   } else if (wanted.has_type()) {
-    table::kNodesByTerm.scan(step.rows, collect, terms.front(), wanted.type());
+    candidates =
+        table::kNodesByTerm.ids(step.rows, kMaxCandidates + 1, terms.front(), wanted.type());
   } else {
-    table::kNodesByTerm.scan(step.rows, collect, terms.front());
+    candidates = table::kNodesByTerm.ids(step.rows, kMaxCandidates + 1, terms.front());
   }
 
   const pb::Node pattern = folded(wanted);
   std::size_t looked_at = 0;
   std::size_t bytes = 0;
-  for (const std::uint32_t id : candidates) {
+  for (const NodeId id : candidates) {
     // The search is refused, since a client would take a partial answer for the whole.
     if (++looked_at > kMaxCandidates || bytes > kMaxCandidateBytes) {
-      step.note(
-          fmt::format("a search by player {} is refused: it looks at over {} nodes or {} bytes",
-                      step.player(), kMaxCandidates, kMaxCandidateBytes));
+      step.note("a search by player {} is refused: it looks at over {} nodes or {} bytes",
+                step.player(), kMaxCandidates, kMaxCandidateBytes);
       return pb::NET_SERVICE_FORBIDDEN;
     }
     const auto node = table::kNodes.find(step.rows, id);
     if (!node) continue;
     bytes += node->ByteSizeLong() + pattern.ByteSizeLong();
-    if (matches(folded(*node), pattern)) reply.add_node_ids(id);
+    if (matches(folded(*node), pattern)) reply.add_node_ids(id.value());
     if (reply.node_ids_size() == kMaxFound) break;
   }
   return pb::NET_SUCCESS;

@@ -1,4 +1,4 @@
-#include "vault/rules/nodes/shape.h"
+#include "vault/rules/nodes/tree_limits.h"
 
 #include <map>
 

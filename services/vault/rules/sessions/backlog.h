@@ -10,12 +10,12 @@ namespace lattice::vault {
 
 // The notifications that suspended sessions get when they are resumed. Each is one row, however
 // many sessions wait for it, since a whole neighborhood can drop at once.
-class Missed {
+class Backlog {
  public:
   // A session that misses more than this cannot be resumed.
   static constexpr std::size_t kMax = 1024;
 
-  Missed(const journal::Rows& rows, const Sessions& sessions);
+  Backlog(const journal::Rows& rows, const Sessions& sessions);
 
   void keep(journal::Transaction& rows, std::uint64_t number, const pb::MissedRow& row);
   void forget(journal::Transaction& rows, SessionId session);

@@ -1,6 +1,6 @@
 #include "vault/rules/sessions/presence.h"
 
-#include <fmt/format.h>
+#include <algorithm>
 
 #include "base/text.h"
 #include "vault/rules/nodes/graph.h"
@@ -8,20 +8,16 @@
 namespace lattice::vault {
 namespace {
 
-std::string name_of(const Step& step, std::uint32_t player) {
-  return table::kNodes.get(step.rows, player).istring64_1();
-}
-
 void close(Step& step, const Connection& connection, const std::string& reason) {
   step.send(connection).mutable_close()->set_reason(reason);
 }
 
-void turn_out(Step& step, const Connection& connection, pb::NetError reason) {
+void send_kick(Step& step, const Connection& connection, pb::NetError reason) {
   step.send(connection).mutable_reply()->mutable_kicked_off()->set_reason(reason);
   close(step, connection, "kicked off with " + pb::NetError_Name(reason));
 }
 
-std::uint64_t end_of_resuming(const Step& step) {
+std::uint64_t resume_deadline_us(const Step& step) {
   return step.event.time_us() + step.settings().resume_seconds() * kMicrosPerSecond;
 }
 
@@ -31,17 +27,14 @@ void remember_kick(Step& step, const Session& session, pb::NetError reason) {
   row.set_reason(reason);
   row.set_player(session.player());
   row.set_account(session.account());
-  row.set_expires_us(end_of_resuming(step));
+  row.set_expires_us(resume_deadline_us(step));
   table::kKicked.put(step.rows, session.caller().token_digest(), row);
 }
 
 bool was_kicked(const Step& step, const pb::VaultInput::Join& request) {
-  bool found = false;
-  table::kKicked.scan(step.rows, [&](std::string_view, const pb::KickedRow& row) {
-    found = row.player() == request.player() && row.account() == request.account();
-    return !found;
+  return std::ranges::any_of(table::kKicked.all(step.rows), [&](const pb::KickedRow& row) {
+    return row.player() == request.player() && row.account() == request.account();
   });
-  return found;
 }
 
 void forget_old_kicks(Step& step) {
@@ -61,8 +54,8 @@ void forget_game(Session& session) {
 // Keeps the session without its auth connection, so that the client can resume it.
 void suspend(const Step& step, Session& session) {
   session.clear_auth();
-  session.set_missed_after(table::kSequences.get(step.rows, kMissedSequence));
-  session.set_expires_us(end_of_resuming(step));
+  session.set_missed_after(table::kSequences.get(step.rows, kBacklogSequence));
+  session.set_expires_us(resume_deadline_us(step));
 }
 
 pb::NetError check_join(const Step& step, const pb::VaultInput::Join& request,
@@ -78,13 +71,13 @@ pb::NetError check_join(const Step& step, const pb::VaultInput::Join& request,
 
 }  // namespace
 
-void show_presence(Step& step, const Session& session) {
+void update_presence(Step& step, const Session& session) {
   if (session.player() == 0) return;
-  const std::uint32_t id = table::kPlayers.get(step.rows, session.player()).info_node();
+  const NodeId id(table::kPlayers.get(step.rows, PlayerId(session.player())).info_node());
   const bool online = session.has_auth();
   const pb::InstanceRow instance =
       online ? table::kInstances.get(step.rows, session.instance()) : pb::InstanceRow();
-  const pb::Node age_info = table::kNodes.get(step.rows, instance.info_node());
+  const pb::Node age_info = age_info_of(step.rows, instance);
 
   pb::Node info = table::kNodes.get(step.rows, id);
   const std::string before = info.SerializeAsString();
@@ -96,8 +89,8 @@ void show_presence(Step& step, const Session& session) {
   }
   if (info.SerializeAsString() != before) update_node(step, std::move(info));
 
-  const std::uint32_t all_players = step.memory.shard.all_players_node();
-  online ? link(step, all_players, id) : unlink(step, all_players, id);
+  const NodeId all_players(step.memory.shard.all_players_node());
+  online ? insert_ref(step, all_players, id) : erase_ref(step, all_players, id);
 }
 
 void send_identity(Step& step, const Session& session) {
@@ -105,7 +98,7 @@ void send_identity(Step& step, const Session& session) {
   pb::VaultOutput::Identity& identity = *step.send(session.auth()).mutable_identity();
   identity.set_account_name(table::kAccounts.get(step.rows, session.account()).name());
   identity.set_player(session.player());
-  identity.set_player_name(name_of(step, session.player()));
+  identity.set_player_name(player_name(step.rows, PlayerId(session.player())));
 }
 
 void release_player(Step& step, SessionId id) {
@@ -121,18 +114,18 @@ void release_player(Step& step, SessionId id) {
   session.clear_instance();
   session.clear_age_node();
   step.put(session);
-  show_presence(step, departed);
+  update_presence(step, departed);
 }
 
 void end_session(Step& step, SessionId id) {
   release_player(step, id);
-  step.memory.missed.forget(step.rows, id);
+  step.memory.backlog.forget(step.rows, id);
   step.sessions.erase(step.rows, id);
 }
 
 void kick(Step& step, SessionId id, pb::NetError reason) {
   const Session& session = step.sessions.at(id);
-  if (session.has_auth()) turn_out(step, session.auth(), reason);
+  if (session.has_auth()) send_kick(step, session.auth(), reason);
   if (step.rules() >= RulesVersion::k2) remember_kick(step, session, reason);
   end_session(step, id);
 }
@@ -142,7 +135,7 @@ void resume(Step& step, const pb::VaultInput& input) {
   const Session* found = step.sessions.with_token(input.resume().token_digest());
   if (found != nullptr && !found->has_auth() &&
       (found->expires_us() <= step.event.time_us() ||
-       step.memory.missed.too_many_for(found->id()))) {
+       step.memory.backlog.too_many_for(found->id()))) {
     end_session(step, found->id());
     found = nullptr;
   }
@@ -150,7 +143,7 @@ void resume(Step& step, const pb::VaultInput& input) {
   // on with every request refused.
   if (found == nullptr) {
     const auto kicked = table::kKicked.find(step.rows, input.resume().token_digest());
-    return turn_out(step, step.connection, kicked ? kicked->reason() : pb::NET_DISCONNECTED);
+    return send_kick(step, step.connection, kicked ? kicked->reason() : pb::NET_DISCONNECTED);
   }
 
   Session session = *found;
@@ -158,18 +151,18 @@ void resume(Step& step, const pb::VaultInput& input) {
   *session.mutable_auth() = step.connection;
   *session.mutable_caller() = input.caller();
   send_identity(step, session);
-  for (pb::auth::Reply& missed : step.memory.missed.of(step.rows, session.id())) {
+  for (pb::auth::Reply& missed : step.memory.backlog.of(step.rows, session.id())) {
     *step.send(step.connection).mutable_reply() = std::move(missed);
   }
-  step.memory.missed.forget(step.rows, session.id());
+  step.memory.backlog.forget(step.rows, session.id());
   session.clear_missed_after();
   session.clear_expires_us();
   step.put(session);
-  show_presence(step, session);
+  update_presence(step, session);
 }
 
 void join(Step& step, const pb::VaultInput::Join& request) {
-  const Session* found = step.sessions.playing(request.player());
+  const Session* found = step.sessions.playing(PlayerId(request.player()));
   pb::VaultOutput::Ticket ticket;
   const pb::NetError result = check_join(step, request, found);
   ticket.set_result(result);
@@ -185,14 +178,14 @@ void join(Step& step, const pb::VaultInput::Join& request) {
     ticket.set_worker(instance.worker());
     pb::Admission& admission = *ticket.mutable_admission();
     admission.set_player(session.player());
-    admission.set_player_name(name_of(step, session.player()));
+    admission.set_player_name(player_name(step.rows, PlayerId(session.player())));
     admission.set_admin(table::kAccounts.get(step.rows, session.account()).roles() & role::kAdmin);
     admission.set_ccr_level(admission.admin() ? session.ccr_level() : 0);
     *admission.mutable_shard_values() =
         table::kShardValues.get(step.rows, fold_case(instance.age()));
   } else {
-    step.note(fmt::format("a join as player {} is refused with {}", request.player(),
-                          pb::NetError_Name(result)));
+    step.note("a join as player {} is refused with {}", request.player(),
+              pb::NetError_Name(result));
   }
   *step.send(step.connection).mutable_ticket() = std::move(ticket);
   // Closing makes the gateway hold the refusal back, so that the kick's reason arrives first.
@@ -214,7 +207,7 @@ void connection_closed(Step& step) {
   }
   is_auth ? suspend(step, session) : forget_game(session);
   step.put(session);
-  if (is_auth) show_presence(step, session);
+  if (is_auth) update_presence(step, session);
 }
 
 void gateway_gone(Step& step, const std::string& gateway) {
@@ -232,7 +225,7 @@ void gateway_gone(Step& step, const std::string& gateway) {
     }
     step.put(session);
   }
-  for (const SessionId id : suspended) show_presence(step, step.sessions.at(id));
+  for (const SessionId id : suspended) update_presence(step, step.sessions.at(id));
 }
 
 void expire_sessions(Step& step) {

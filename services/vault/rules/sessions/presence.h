@@ -5,15 +5,8 @@
 // The life of a session: its player, its online flag, its game connection, dropping and resuming.
 namespace lattice::vault {
 
-namespace table {
-
-// By the digest of the login's token.
-inline constexpr Table<pb::KickedRow, std::string> kKicked("t/kicked/");
-
-}  // namespace table
-
 // Makes the PlayerInfo node of the session's player say whether it is online, and where.
-void show_presence(Step& step, const Session& session);
+void update_presence(Step& step, const Session& session);
 void send_identity(Step& step, const Session& session);
 
 // Leaves the session logged in, with no player, age or game connection.

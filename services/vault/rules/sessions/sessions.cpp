@@ -1,5 +1,6 @@
 #include "vault/rules/sessions/sessions.h"
 
+#include "base/assert.h"
 #include "vault/rules/tables.h"
 
 namespace lattice::vault {
@@ -9,7 +10,7 @@ std::string connection_label(const Connection& connection) {
   return "c" + journal::key_part(connection.number()) + connection.gateway();
 }
 std::string token_label(const std::string& digest) { return "t" + digest; }
-std::string player_label(std::uint32_t player) { return "p" + journal::key_part(player); }
+std::string player_label(PlayerId player) { return "p" + journal::key_part(player.value()); }
 std::string account_label(const std::string& account) { return "a" + account; }
 
 void erase_connection_row(journal::Transaction& rows, const Session& session) {
@@ -17,30 +18,18 @@ void erase_connection_row(journal::Transaction& rows, const Session& session) {
   table::kSessionByConnection.erase(rows, session.auth().gateway(), session.auth().number());
 }
 
-void erase_replicas(journal::Transaction& rows, SessionId session) {
-  std::vector<std::uint32_t> nodes;
-  const auto visit = [&](std::string_view key, const pb::ReplicaRow&) {
-    nodes.push_back(id_in(key));
-    return true;
-  };
-  table::kReplicas.scan(rows, visit, session);
-  for (const std::uint32_t node : nodes) table::kReplicas.erase(rows, session, node);
-}
-
 }  // namespace
 
 Sessions::Sessions(const journal::Rows& rows, Watchers& watchers) : watchers_(watchers) {
-  table::kSessions.scan(rows, [&](std::string_view, const Session& session) {
+  for (const Session& session : table::kSessions.all(rows)) {
     sessions_.emplace(session.id(), session);
-    return true;
-  });
-  for (const auto& [id, session] : sessions_) {
     index(session);
     move_watch(rows, Session(), session);
   }
 }
 
 void Sessions::put(journal::Transaction& rows, const Session& session) {
+  LATTICE_ASSERT(session.id() != 0);
   const auto [entry, is_new] = sessions_.try_emplace(session.id());
   Session& kept = entry->second;
   if (!is_new) unindex(kept);
@@ -62,7 +51,8 @@ void Sessions::erase(journal::Transaction& rows, SessionId id) {
   unindex(session);
   move_watch(rows, session, Session());
   erase_connection_row(rows, session);
-  erase_replicas(rows, id);
+  for (const NodeId node : table::kReplicas.ids(rows, SIZE_MAX, id))
+    table::kReplicas.erase(rows, id, node);
   table::kSessions.erase(rows, id);
   sessions_.erase(id);
 }
@@ -75,7 +65,7 @@ const Session* Sessions::with_token(const std::string& digest) const {
   return digest.empty() ? nullptr : first_labelled(token_label(digest));
 }
 
-const Session* Sessions::playing(std::uint32_t player) const {
+const Session* Sessions::playing(PlayerId player) const {
   return first_labelled(player_label(player));
 }
 
@@ -97,7 +87,7 @@ std::vector<std::string> Sessions::labels_of(const Session& session) {
                         token_label(session.caller().token_digest())};
   if (session.has_auth()) labels.push_back(connection_label(session.auth()));
   if (session.has_game()) labels.push_back(connection_label(session.game()));
-  if (session.player() != 0) labels.push_back(player_label(session.player()));
+  if (session.player() != 0) labels.push_back(player_label(PlayerId(session.player())));
   return labels;
 }
 
@@ -130,11 +120,11 @@ void Sessions::unindex(const Session& session) {
 
 void Sessions::move_watch(const journal::Rows& rows, const Session& from, const Session& to) {
   for (const auto root : {&Session::player, &Session::age_node}) {
-    const std::uint32_t old_root = (from.*root)();
-    const std::uint32_t new_root = (to.*root)();
+    const NodeId old_root((from.*root)());
+    const NodeId new_root((to.*root)());
     if (old_root == new_root) continue;
-    if (old_root != 0) watchers_.unwatch(old_root, from.id());
-    if (new_root != 0) watchers_.watch(rows, new_root, to.id());
+    if (old_root) watchers_.unwatch(old_root, from.id());
+    if (new_root) watchers_.watch(rows, new_root, to.id());
   }
 }
 

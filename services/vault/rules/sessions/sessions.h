@@ -29,7 +29,7 @@ class Sessions {
   // These return null if no session matches. `connection` may be an auth or a game connection.
   const Session* using_connection(const Connection& connection) const;
   const Session* with_token(const std::string& digest) const;
-  const Session* playing(std::uint32_t player) const;
+  const Session* playing(PlayerId player) const;
 
   std::vector<SessionId> of_account(const std::string& account) const;
   std::vector<SessionId> expired(std::uint64_t time_us) const;

@@ -6,21 +6,21 @@
 
 #include "base/random.h"
 #include "migrate/dirtsand/dump.h"
-#include "migrate/import/forest.h"
 #include "migrate/import/tree_sizes.h"
+#include "migrate/import/vault_graph.h"
 #include "services/migrate/dirtsand/old_shard.h"
 #include "store/journal/rocks_store.h"
 #include "support/files.h"
 #include "uru/sdl/text.h"
 #include "vault/host/authenticator.h"
 #include "vault/rules/accounts/accounts.h"
-#include "vault/rules/import_tables.h"
 #include "vault/rules/nodes/graph.h"
-#include "vault/rules/nodes/shape.h"
+#include "vault/rules/nodes/tree_limits.h"
 
-namespace lattice::vault {
+namespace lattice::migrate {
 namespace {
 
+using namespace vault;
 using ::testing::Contains;
 using ::testing::ElementsAre;
 using ::testing::HasSubstr;
@@ -48,12 +48,12 @@ class VaultImport : public ::testing::Test {
   }
 
   // Its home and its maker.
-  std::pair<Id, Id> standing(Id node) const {
-    const pb::NodeAccessRow row = table::kNodeAccess.get(*store_, node);
+  std::pair<Id, Id> access(Id node) const {
+    const pb::NodeAccessRow row = table::kNodeAccess.get(*store_, NodeId(node));
     return {row.home(), row.maker()};
   }
   bool fixed(Id parent, Id child) const {
-    return table::kRefs.find(*store_, parent, child).value().fixed();
+    return table::kRefs.find(*store_, NodeId(parent), NodeId(child)).value().fixed();
   }
   pb::InstanceRow instance(const OldShard::Age& age) const {
     return table::kInstances.get(*store_, age.id.bytes());
@@ -88,24 +88,24 @@ TEST_F(VaultImport, ANodeBelongsWhereItWasFirstAttached) {
   }
   import();
 
-  EXPECT_THAT(standing(bram_.inbox), Pair(bram_.id, 0));
-  EXPECT_THAT(standing(bram_.shelf), Pair(bram_.id, 0));
-  EXPECT_THAT(standing(bram_.info), Pair(bram_.id, 0));
+  EXPECT_THAT(access(bram_.inbox), Pair(bram_.id, 0));
+  EXPECT_THAT(access(bram_.shelf), Pair(bram_.id, 0));
+  EXPECT_THAT(access(bram_.info), Pair(bram_.id, 0));
   for (const Id node : {diary, page, sent, only_received, game}) {
-    EXPECT_THAT(standing(node), Pair(bram_.id, bram_.id)) << node;
+    EXPECT_THAT(access(node), Pair(bram_.id, bram_.id)) << node;
   }
-  EXPECT_THAT(standing(old_.hood.owners), Pair(old_.hood.node, 0));
-  EXPECT_THAT(standing(imager), Pair(old_.hood.node, old_.hood.node));
-  EXPECT_THAT(standing(picture), Pair(old_.hood.node, ada_.id));
-  EXPECT_THAT(standing(news), Pair(old_.system, old_.system));
-  EXPECT_THAT(standing(loose), Pair(0, 0));
-  EXPECT_TRUE(table::kNodeAccess.get(*store_, sent).mailed());
-  EXPECT_FALSE(table::kNodeAccess.get(*store_, page).mailed());
+  EXPECT_THAT(access(old_.hood.owners), Pair(old_.hood.node, 0));
+  EXPECT_THAT(access(imager), Pair(old_.hood.node, old_.hood.node));
+  EXPECT_THAT(access(picture), Pair(old_.hood.node, ada_.id));
+  EXPECT_THAT(access(news), Pair(old_.system, old_.system));
+  EXPECT_THAT(access(loose), Pair(0, 0));
+  EXPECT_TRUE(table::kNodeAccess.get(*store_, NodeId(sent)).mailed());
+  EXPECT_FALSE(table::kNodeAccess.get(*store_, NodeId(page)).mailed());
   EXPECT_TRUE(fixed(ada_.id, ada_.inbox) && fixed(ada_.id, old_.system));
   EXPECT_TRUE(fixed(ada_.relto.node, ada_.shelf) && fixed(old_.hood.info, old_.hood.sdl));
   EXPECT_FALSE(fixed(ada_.id, bram_.inbox) || fixed(old_.hood.owners, ada_.info));
-  EXPECT_EQ(table::kPlayers.get(*store_, ada_.id).inbox_node(), ada_.inbox);
-  EXPECT_EQ(table::kNodes.get(*store_, page).modify_time(), 1'500'000'000);
+  EXPECT_EQ(table::kPlayers.get(*store_, PlayerId(ada_.id)).inbox_node(), ada_.inbox);
+  EXPECT_EQ(table::kNodes.get(*store_, NodeId(page)).modify_time(), 1'500'000'000);
   EXPECT_THAT(odd_, ElementsAre(Pair("all_players", SizeIs(1))));
 }
 
@@ -126,9 +126,9 @@ TEST_F(VaultImport, BadReferencesAreLeftOutAndNamed) {
   EXPECT_THAT(odd_["doubled_reference"], SizeIs(1));
   EXPECT_THAT(odd_["dangling_reference"],
               ElementsAre(HasSubstr("no node 98"), HasSubstr("no node 99")));
-  EXPECT_EQ(table::kRefs.find(*store_, outer, inner).value().owner(), 0);
-  EXPECT_FALSE(table::kParents.has(*store_, outer, inner));
-  EXPECT_FALSE(table::kRefs.has(*store_, old_.global_inbox, ada_.id));
+  EXPECT_EQ(table::kRefs.find(*store_, NodeId(outer), NodeId(inner)).value().owner(), 0);
+  EXPECT_FALSE(table::kParents.has(*store_, NodeId(outer), NodeId(inner)));
+  EXPECT_FALSE(table::kRefs.has(*store_, NodeId(old_.global_inbox), NodeId(ada_.id)));
   // Two more listed the players as online.
   EXPECT_EQ(counts_.references.read - counts_.references.imported, 6 + 2);
 }
@@ -146,13 +146,14 @@ TEST_F(VaultImport, ClashesKeepEveryAccountAndPlayer) {
   EXPECT_THAT(account_named(*store_, "ada")->players(), ElementsAre(ada_.id, bare));
   EXPECT_THAT(account_named(*store_, "ada-2")->players(), ElementsAre(namesake.id));
   EXPECT_THAT(account_named(*store_, "broken")->players(), IsEmpty());
-  EXPECT_EQ(table::kPlayerByName.get(*store_, "ada"), ada_.id);
-  EXPECT_EQ(table::kNodes.get(*store_, namesake.info).int32_1(), 0);
-  const pb::PlayerRow repaired = table::kPlayers.get(*store_, bare);
+  EXPECT_EQ(table::kPlayerByName.get(*store_, "ada"), PlayerId(ada_.id));
+  EXPECT_EQ(table::kNodes.get(*store_, NodeId(namesake.info)).int32_1(), 0);
+  const pb::PlayerRow repaired = table::kPlayers.get(*store_, PlayerId(bare));
   EXPECT_EQ(repaired.info_node(), OldShard::kLastNode + 1);
-  EXPECT_EQ(table::kNodes.get(*store_, bare).istring64_1(), "After");
+  EXPECT_EQ(table::kNodes.get(*store_, NodeId(bare)).istring64_1(), "After");
   EXPECT_TRUE(fixed(bare, repaired.inbox_node()));
-  EXPECT_EQ(table::kScores.get(*store_, table::kScoreByOwner.get(*store_, 0, "Lake")).points(), 5);
+  EXPECT_EQ(
+      table::kScores.get(*store_, table::kScoreByOwner.get(*store_, NodeId(), "Lake")).points(), 5);
   for (const char* kind : {"account", "account_name_clash", "password", "player_name_clash",
                            "player_without_node", "online_player", "doubled_score"}) {
     EXPECT_THAT(odd_[kind], SizeIs(1)) << kind;
@@ -200,10 +201,10 @@ TEST_F(VaultImport, OnlyAdminsKeepTheListOfAllPlayersAndANewGrantGivesIt) {
   pb::AccountRow account = account_named(rows, "keeper").value();
   for (const std::uint32_t roles : {role::kAdmin | role::kTester, role::kTester}) {
     replace_roles(step, account, roles);
-    EXPECT_TRUE(table::kWithoutAllPlayers.has(rows, keeper.id));
+    EXPECT_TRUE(table::kWithoutAllPlayers.has(rows, PlayerId(keeper.id)));
   }
   replace_roles(step, account, role::kAdmin);
-  EXPECT_FALSE(table::kWithoutAllPlayers.has(rows, keeper.id));
+  EXPECT_FALSE(table::kWithoutAllPlayers.has(rows, PlayerId(keeper.id)));
 }
 
 TEST_F(VaultImport, ANodeLosesOnlyWhatDoesNotFit) {
@@ -215,7 +216,7 @@ TEST_F(VaultImport, ANodeLosesOnlyWhatDoesNotFit) {
   const OldShard::Age hood = old_.age("Neighborhood", {{"Text_1", std::string(20'000, 'x')}});
   import();
 
-  const auto node = [&](Id id) { return table::kNodes.get(*store_, id); };
+  const auto node = [&](Id id) { return table::kNodes.get(*store_, NodeId(id)); };
   EXPECT_EQ(node(picture).blob_1().size(), 4U << 20);
   EXPECT_FALSE(node(too_large).has_blob_1());
   EXPECT_EQ(node(too_large).string64_1(), "Title");
@@ -236,7 +237,7 @@ TEST_F(VaultImport, AStringWithoutAnEndDoesNotMakeAnAgesValuesUnreadable) {
   const OldShard::Age relto = old_.age("Personal", {}, random_uuid(), sdl::encode(values));
   import();
 
-  const std::string kept = table::kNodes.get(*store_, relto.sdl).blob_1();
+  const std::string kept = table::kNodes.get(*store_, NodeId(relto.sdl)).blob_1();
   EXPECT_EQ(sdl::get(sdl::decode(kept, *catalog).or_throw(), "song").or_throw(),
             std::string(31, 'x'));
   EXPECT_THAT(odd_["mended_sdl"], SizeIs(1));
@@ -272,13 +273,13 @@ TEST_F(VaultImport, ATreeThatIsTooDeepIsNamed) {
 }
 
 TEST(TreeSizes, AReferenceCountsOnceHoweverManyPathsLeadToIt) {
-  Forest forest;
+  VaultGraph graph;
   Id last = 0;
   const auto add = [&](std::uint32_t type, const std::vector<Id>& children) {
     pb::Node node = node_of_type(type);
     node.set_id(++last);
-    forest.add(node);
-    for (const Id child : children) forest.add(dirtsand::Ref{0, last, child});
+    graph.add(node);
+    for (const Id child : children) graph.add(dirtsand::Ref{0, last, child});
     return last;
   };
   std::vector<Id> notes(kMaxTreeRefs - 3);
@@ -292,20 +293,20 @@ TEST(TreeSizes, AReferenceCountsOnceHoweverManyPathsLeadToIt) {
     forks = {add(node_type::kFolder, forks), add(node_type::kFolder, forks)};
   }
   const Id tangled = add(node_type::kPlayer, forks);
-  forest.connect([](auto&) {});
+  graph.connect([](auto&) {});
 
   std::vector<std::string> details;
-  report_oversized_trees(forest, [&](const auto& oddity) { details.push_back(oddity.detail); });
+  report_oversized_trees(graph, [&](const auto& oddity) { details.push_back(oddity.detail); });
   EXPECT_THAT(details, ElementsAre(fmt::format("age {} has more than 50000 references", large),
                                    fmt::format("player {} has more than 1000000 paths", tangled)));
 }
 
 // Whether `to` can be reached by the references that `counts` accepts.
-bool reaches(Forest& forest, Id from, Id to,
-             const std::function<bool(const Forest::Ref&)>& counts) {
+bool reaches(VaultGraph& graph, Id from, Id to,
+             const std::function<bool(const VaultGraph::Ref&)>& counts) {
   std::set<Id> seen = {from};
   for (std::size_t known = 0; std::exchange(known, seen.size()) != seen.size();) {
-    for (const Forest::Ref& ref : forest.refs()) {
+    for (const VaultGraph::Ref& ref : graph.refs()) {
       if (counts(ref) && seen.contains(ref.parent)) seen.insert(ref.child);
     }
   }
@@ -316,23 +317,23 @@ TEST(Cycles, NoneRemainsAndOnlyTheNewestReferenceOfOneIsDropped) {
   for (unsigned seed = 0; seed < 200; ++seed) {
     std::mt19937 random(seed);
     const auto any = [&] { return static_cast<Id>(1 + random() % 12); };
-    Forest forest;
+    VaultGraph graph;
     pb::Node node;
     for (Id id = 1; id <= 12; ++id) {
       node.set_id(id);
-      forest.add(node);
+      graph.add(node);
     }
-    for (Id row = 0; row < seed % 40; ++row) forest.add(dirtsand::Ref{row, any(), any()});
-    forest.connect([](auto&) {});
-    forest.break_cycles([](auto&) {});
-    for (const Forest::Ref& ref : forest.refs()) {
-      const auto counts = [&](const Forest::Ref& other) {
+    for (Id row = 0; row < seed % 40; ++row) graph.add(dirtsand::Ref{row, any(), any()});
+    graph.connect([](auto&) {});
+    graph.break_cycles([](auto&) {});
+    for (const VaultGraph::Ref& ref : graph.refs()) {
+      const auto counts = [&](const VaultGraph::Ref& other) {
         return ref.dropped ? other.row < ref.row : !other.dropped;
       };
-      ASSERT_EQ(reaches(forest, ref.child, ref.parent, counts), ref.dropped) << "seed " << seed;
+      ASSERT_EQ(reaches(graph, ref.child, ref.parent, counts), ref.dropped) << "seed " << seed;
     }
   }
 }
 
 }  // namespace
-}  // namespace lattice::vault
+}  // namespace lattice::migrate

@@ -107,7 +107,7 @@ void VaultTest::apply(const pb::VaultEvent& event) {
   effects_ = {};
   vault_.apply(event, changes, effects_);
   changed_ = !changes.changes().empty();
-  passing_ = is_passing(event, changes.changes());
+  needs_no_sync_ = is_passing(event, changes.changes());
   if (rebuild_) {
     journal::Transaction again(*store_);
     Effects effects;

@@ -127,7 +127,7 @@ class VaultTest : public ::testing::Test {
   // The effects of the last event, whether it changed a row, and whether it needed no sync.
   Effects effects_;
   bool changed_ = false;
-  bool passing_ = false;
+  bool needs_no_sync_ = false;
 
   // Tests with very many events or very large trees rebuild only where it tells something.
   bool rebuild_ = true;

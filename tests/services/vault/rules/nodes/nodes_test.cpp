@@ -132,19 +132,19 @@ TEST_F(Nodes, ExactlyTheHoldersHearOfAChangeHoweverTheGraphGrew) {
 TEST_F(Nodes, OversizedTreeIsCutAtTheSamePlaceAsAfterARestart) {
   journal::Transaction rows(*store_);
   for (std::uint32_t leaf = 0; leaf < kMaxTreeRefs; ++leaf) {
-    table::kRefs.put(rows, 2, 100'000 + leaf, {});
+    table::kRefs.put(rows, NodeId(2), NodeId(100'000 + leaf), {});
   }
   const auto last = static_cast<std::uint32_t>(100'000 + kMaxTreeRefs - 1);
   Watchers watchers;
-  watchers.watch(rows, 1, 9);
-  table::kRefs.put(rows, 1, 2, {});
-  watchers.ref_added(rows, 1, 2);
-  EXPECT_THAT(watchers.of(last - 1), ElementsAre(9));
-  EXPECT_THAT(watchers.of(last), IsEmpty());
-  table::kRefs.erase(rows, 2, 100'000);
-  watchers.ref_removed(rows, 2, 100'000);
-  EXPECT_THAT(watchers.of(last), ElementsAre(9));
-  EXPECT_THAT(watchers.of(100'000), IsEmpty());
+  watchers.watch(rows, NodeId(1), 9);
+  table::kRefs.put(rows, NodeId(1), NodeId(2), {});
+  watchers.ref_changed(rows, NodeId(1), NodeId(2), true);
+  EXPECT_THAT(watchers.of(NodeId(last - 1)), ElementsAre(9));
+  EXPECT_THAT(watchers.of(NodeId(last)), IsEmpty());
+  table::kRefs.erase(rows, NodeId(2), NodeId(100'000));
+  watchers.ref_changed(rows, NodeId(2), NodeId(100'000), false);
+  EXPECT_THAT(watchers.of(NodeId(last)), ElementsAre(9));
+  EXPECT_THAT(watchers.of(NodeId(100'000)), IsEmpty());
 }
 
 // Each test is something that the game client does, beside what it must not be able to do.

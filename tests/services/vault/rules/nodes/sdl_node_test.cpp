@@ -42,7 +42,7 @@ class SdlNode : public VaultTest {
     return found;
   }
   Assignments fetched(Client& client) { return values(fetch(client, node_).blob_1()); }
-  Assignments stored() const { return values(table::kNodes.get(*store_, node_).blob_1()); }
+  Assignments stored() const { return values(table::kNodes.get(*store_, NodeId(node_)).blob_1()); }
 
   // Returns what the instance is told to change.
   Assignments save_record(Client& client, const sdl::Record& saved,
@@ -185,7 +185,7 @@ TEST_F(SdlNode, AValueThatWasFetchedCanBeChangedBack) {
   start_from({{"door", "0"}});
   play(*ann_, {{"door", "1"}});
   fetched(*bob_);
-  EXPECT_TRUE(passing_);
+  EXPECT_TRUE(needs_no_sync_);
   EXPECT_EQ(save_all(*bob_, {{"door", "0"}}, pb::VaultInput::MAYBE_CROSSED),
             (Assignments{{"door", "0"}}));
   fetched(*ann_);

@@ -2,7 +2,7 @@
 #include "services/vault/rules/fixture.h"
 #include "uru/content/content.h"
 #include "uru/sdl/merge.h"
-#include "vault/rules/nodes/shape.h"
+#include "vault/rules/nodes/tree_limits.h"
 
 namespace lattice::vault {
 namespace {
