@@ -153,9 +153,8 @@ class Homes {
         if (!ref.dropped && graph_.child(ref).home == 0) waiting.push(&ref);
       }
     };
-    for (const Node& node : graph_.nodes()) {
+    for (const Node& node : graph_.nodes())
       if (node.home != 0) offer_children(node);
-    }
     while (!waiting.empty()) {
       const Ref& ref = *waiting.top();
       waiting.pop();

@@ -7,8 +7,7 @@
 
 #include "base/text.h"
 #include "migrate/import/homes.h"
-#include "migrate/import/instances.h"
-#include "migrate/import/people.h"
+#include "migrate/import/phases.h"
 #include "migrate/import/tree_sizes.h"
 #include "uru/protocol/sizes.h"
 #include "uru/sdl/record.h"
@@ -75,8 +74,7 @@ void limit_size(VaultWriter& writer, pb::Node& node) {
   if (protocol::exceeds(node, protocol::kMaxNodeBytes)) cut_texts(writer, node);
 }
 
-// Writes one table after the other, each in the order of its keys, which spares the store much
-// work.
+// Writes table after table, each in the order of its keys, which spares the store much work.
 void write_graph(VaultWriter& writer, VaultGraph& graph) {
   writer.begin("rights and references", graph.nodes().size() + 2 * graph.refs().size());
   for (const VaultGraph::Node& node : graph.nodes()) {
@@ -143,8 +141,9 @@ struct Importer::State {
     ++writer.counts.nodes.imported;
     if (node.type() == node_type::kPlayerInfo) set_offline(writer, node);
     if (node.type() == node_type::kSdl) {
-      if (node.has_blob_1())
+      if (node.has_blob_1()) {
         mend(writer, fmt::format("node {}", node.id()), *node.mutable_blob_1());
+      }
       check_sdl_node(writer, node);
     }
     limit_size(writer, node);

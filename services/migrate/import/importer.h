@@ -52,8 +52,7 @@ class Importer {
   Uuid city() const;
   // The instance for a row of DIRTSAND's servers, or none if that row was left out.
   std::optional<pb::InstanceRow> instance_of(std::uint32_t server) const;
-  // Places an instance on the worker that has its first snapshot. Returns the values that it has
-  // set.
+  // Places an instance on the worker that has its first snapshot. Returns its own values.
   std::string place(pb::InstanceRow instance, const pb::WorkerAddress& worker);
 
   // Returns when everything is on disk.

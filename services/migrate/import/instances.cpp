@@ -1,4 +1,4 @@
-#include "migrate/import/instances.h"
+// Imports the age instances.
 
 #include <fmt/core.h>
 
@@ -6,7 +6,7 @@
 
 #include "base/text.h"
 #include "migrate/import/homes.h"
-#include "migrate/import/skeleton.h"
+#include "migrate/import/phases.h"
 #include "vault/rules/ages/age_state.h"
 #include "vault/rules/nodes/graph.h"
 #include "vault/rules/nodes/rights.h"
@@ -158,8 +158,9 @@ class Instances {
     for (const pb::PublicAge& wanted : writer_.parts.configured.public_ages()) {
       if (wanted.instance() == instance.id() && is_city) city_ = instance.id();
       if (wanted.instance() == instance.id()) return true;
-      if (wanted.instance().empty() && is_first && is_instance_of(instance, wanted.age()))
+      if (wanted.instance().empty() && is_first && is_instance_of(instance, wanted.age())) {
         return true;
+      }
     }
     return is_city && is_first;
   }

@@ -1,4 +1,4 @@
-#include "migrate/import/people.h"
+// Imports accounts, players and scores.
 
 #include <fmt/core.h>
 
@@ -7,7 +7,7 @@
 
 #include "base/random.h"
 #include "base/text.h"
-#include "migrate/import/skeleton.h"
+#include "migrate/import/phases.h"
 #include "vault/host/authenticator.h"
 #include "vault/rules/accounts/accounts.h"
 #include "vault/rules/accounts/players.h"
@@ -204,8 +204,9 @@ void import_people(VaultWriter& writer, VaultGraph& graph, std::vector<dirtsand:
     writer.advance();
   }
   for (const VaultGraph::Node& node : graph.nodes()) {
-    if (node.type != node_type::kPlayer || table::kPlayers.has(writer.rows(), PlayerId(node.id)))
+    if (node.type != node_type::kPlayer || table::kPlayers.has(writer.rows(), PlayerId(node.id))) {
       continue;
+    }
     writer.note(odd::kDeletedPlayer,
                 fmt::format("{} '{}'", node.id, player_name(writer.rows(), PlayerId(node.id))));
   }

@@ -1,8 +1,9 @@
-#include "migrate/import/skeleton.h"
+// Completes trees that lack a node of their skeleton.
 
 #include <fmt/core.h>
 
 #include "migrate/import/homes.h"
+#include "migrate/import/phases.h"
 #include "vault/rules/nodes/graph.h"
 
 namespace lattice::migrate {

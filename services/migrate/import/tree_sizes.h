@@ -4,8 +4,7 @@
 
 namespace lattice::migrate {
 
-// Reports each Player or Age node whose tree a client would not get whole. Cycles must be broken
-// first.
+// Reports each Player or Age node whose tree a client would not get whole. Break cycles first.
 void report_oversized_trees(VaultGraph& graph, const dirtsand::Notify& notify);
 
 }  // namespace lattice::migrate

@@ -17,8 +17,7 @@ class VaultGraph {
     std::uint32_t type = 0;
     // The purpose of a folder, or the node that a PlayerInfo or an AgeInfo describes.
     std::uint32_t detail = 0;
-    // The creator that the node claims. DIRTSAND leaves that to the client, which mostly gives
-    // none.
+    // The creator that the node claims. Under DIRTSAND the client sets it, and mostly does not.
     std::uint32_t creator = 0;
     // A bit for each part of this node's skeleton that has been found.
     std::uint32_t skeleton = 0;

@@ -10,8 +10,7 @@ namespace lattice::migrate {
 
 namespace odd = dirtsand::odd;
 
-// Writes the vault's tables during an import, as one long Step of its rules that is stored in
-// batches.
+// Writes the vault's tables for an import, as one long Step that is stored in batches.
 class VaultWriter {
  public:
   explicit VaultWriter(Importer::Parts given);
@@ -22,8 +21,7 @@ class VaultWriter {
   const sdl::Catalog& catalog() const { return *memory_->catalog; }
 
   void begin(std::string_view stage, std::uint64_t total);
-  // Counts one item of the stage, and writes the batch if it is full. `bytes` is a large item's
-  // size.
+  // Counts one item of the stage, of `bytes` if it is large, and writes the batch if it is full.
   void advance(std::size_t bytes = 0);
   void write();
 

@@ -260,8 +260,9 @@ pb::NodeView view_node(const journal::Rows& rows, const pb::NodeQuery& query,
                    if (!view.more_children()) brief(rows, id_in(key), *view.add_children());
                    return !view.more_children();
                  });
-  for (const NodeId parent : table::kParents.ids(rows, kMaxParents, id))
+  for (const NodeId parent : table::kParents.ids(rows, kMaxParents, id)) {
     brief(rows, parent, *view.add_parents());
+  }
   return view;
 }
 

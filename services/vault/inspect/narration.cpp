@@ -94,8 +94,9 @@ void add_sent(const Effects& effects, const journal::Rows& before, const journal
     for (const std::uint64_t connection : output.connections()) {
       PlayerId player = player_at(before, gateway, connection);
       if (!player) player = player_at(after, gateway, connection);
-      if (filter.wants_player(player.value(), name_of(player, before, after)))
+      if (filter.wants_player(player.value(), name_of(player, before, after))) {
         sent.add_players(player.value());
+      }
     }
     if (sent.players().empty()) continue;
     sent.set_class_(kind_of(output.reply()));

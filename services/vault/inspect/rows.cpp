@@ -83,8 +83,7 @@ std::pair<Row, Row> parse(const RowChange& row) {
   return sides;
 }
 
-// Adds the changed fields of a row. `tidy` clears those not to be shown, and returns the row's
-// name.
+// Adds a row's changed fields. `tidy` clears those not to be shown, and returns the row's name.
 template <class Row>
 void add_plain(inspect::Changes& changes, const RowChange& row,
                const std::function<std::string(Row&)>& tidy) {

@@ -42,7 +42,7 @@ void apply_catalog(Step& step, const pb::VaultEvent::Configured& configured) {
 void notify_new_build(Step& step) {
   std::set<SessionId> everyone;
   for (const auto& [id, session] : step.sessions.all()) everyone.insert(id);
-  pb::auth::Reply reply;
+  auth::Reply reply;
   reply.mutable_new_build();
   step.notify(everyone, reply);
 }

@@ -16,8 +16,8 @@
 namespace lattice::vault {
 namespace {
 
-using pb::auth::Reply;
-using pb::auth::Request;
+using auth::Reply;
+using auth::Request;
 
 // What the caller must have before a request is carried out.
 enum class Needs { kNothing, kLogin, kPlayer, kAdmin };
@@ -61,7 +61,7 @@ bool qualifies(const Step& step, Needs needs) {
 
 // The gateway adds its own address to the reply.
 template <class AgeReply>
-pb::NetError direct_to_age(Step& step, const pb::auth::AgeRequest& request, AgeReply& reply) {
+pb::NetError direct_to_age(Step& step, const auth::AgeRequest& request, AgeReply& reply) {
   pb::InstanceRow instance;
   const pb::NetError result = request_age(step, request, instance);
   reply.set_mcp_id(instance.mcp());
@@ -71,12 +71,12 @@ pb::NetError direct_to_age(Step& step, const pb::auth::AgeRequest& request, AgeR
 }
 
 bool tree_exists(const Step& step, const Request& request) {
-  return table::kInstances.get(step.rows, instance_to_init(step, request.init_age())).age_node() !=
-         0;
+  const std::string id = instance_to_init(step, request.init_age());
+  return table::kInstances.get(step.rows, id).age_node() != 0;
 }
 
 bool instance_exists(const Step& step, const Request& request) {
-  const pb::auth::AgeRequest& age = request.has_age() ? request.age() : request.age_ex();
+  const auth::AgeRequest& age = request.has_age() ? request.age() : request.age_ex();
   return table::kInstances.has(step.rows, requested_instance(step, age));
 }
 
@@ -133,11 +133,11 @@ RequestRule rule_for(const Request& request) {
     case In::kInitAge:
       return {kPlayer, kGrows, call<init_age, &In::init_age, &Out::mutable_init_age>, tree_exists};
     case In::kAge:
-      return {kPlayer, kGrows, call<direct_to_age<pb::auth::AgeReply>, &In::age, &Out::mutable_age>,
+      return {kPlayer, kGrows, call<direct_to_age<auth::AgeReply>, &In::age, &Out::mutable_age>,
               instance_exists};
     case In::kAgeEx:
       return {kPlayer, kGrows,
-              call<direct_to_age<pb::auth::AgeExReply>, &In::age_ex, &Out::mutable_age_ex>,
+              call<direct_to_age<auth::AgeExReply>, &In::age_ex, &Out::mutable_age_ex>,
               instance_exists};
     case In::kPublicAges:
       return {kLogin, kReads, call<list_public_ages, &In::public_ages, &Out::mutable_public_ages>};

@@ -5,6 +5,6 @@
 namespace lattice::vault {
 
 // Carries out an auth request, and sends its reply if it has one.
-void answer(Step& step, const pb::auth::Request& request);
+void answer(Step& step, const auth::Request& request);
 
 }  // namespace lattice::vault

@@ -86,7 +86,7 @@ pb::VaultMessage& Step::send_to(const pb::InstanceRow& instance) {
   return effects.to_instances.back().news;
 }
 
-void Step::notify(const std::set<SessionId>& audience, const pb::auth::Reply& notification) {
+void Step::notify(const std::set<SessionId>& audience, const auth::Reply& notification) {
   std::map<std::string, pb::VaultOutput> by_gateway;
   pb::MissedRow missed;
   for (const SessionId id : audience) {
@@ -107,7 +107,7 @@ void Step::notify(const std::set<SessionId>& audience, const pb::auth::Reply& no
   }
 }
 
-void Step::notify_holders(NodeId node, const pb::auth::Reply& notification) {
+void Step::notify_holders(NodeId node, const auth::Reply& notification) {
   std::set<SessionId> audience = memory.watchers.of(node);
   if (caller_listens) audience.insert(session().id());
   notify(audience, notification);

@@ -16,6 +16,8 @@
 
 namespace lattice::vault {
 
+namespace auth = pb::auth;
+
 // The vault's state in memory. All of it is derived from the tables, so a restart rebuilds it.
 struct Memory {
   // Throws Failure if the tables were written under a newer rules version than this build's.

@@ -13,7 +13,7 @@
 namespace lattice::vault {
 namespace {
 
-bool is_link(const pb::auth::Request& request) { return request.has_age() || request.has_age_ex(); }
+bool is_link(const auth::Request& request) { return request.has_age() || request.has_age_ex(); }
 
 void apply_input(Step& step, const pb::VaultInput& input) {
   switch (input.body_case()) {
@@ -43,8 +43,9 @@ void Vault::apply(const pb::VaultEvent& event, journal::Transaction& changes, Ef
     case pb::VaultEvent::kWorkerUp: return worker_up(step, event.worker_up().address());
     case pb::VaultEvent::kWorkerDown: return worker_down(step, event.worker_down().name());
     case pb::VaultEvent::kFromInstance:
-      if (event.from_instance().report().has_game())
+      if (event.from_instance().report().has_game()) {
         return apply_game_request(step, event.from_instance());
+      }
       return apply_report(step, event.from_instance());
     case pb::VaultEvent::kConfigured: return configure(step, event.configured());
     case pb::VaultEvent::kTick: expire_sessions(step); return plan_moves(step);
@@ -88,7 +89,7 @@ std::optional<std::uint64_t> Vault::next_notice_us() const {
 
 bool is_passing(const pb::VaultEvent& event, const journal::Batch& changes) {
   const pb::VaultInput& input = event.from_gateway().input();
-  const pb::auth::Request& request = input.request();
+  const auth::Request& request = input.request();
   if (is_link(request)) {
     // A link must be synced if it made the instance or placed it on a worker.
     const auto changed = changes.lower_bound(table::kInstances.prefix());

@@ -33,7 +33,7 @@ void list_players(Step& step, const pb::AccountRow& account, std::uint32_t trans
                         : std::min<int>(account.players_size(), kMaxPlayers);
   for (const std::uint32_t id : std::span(account.players().data(), count)) {
     const pb::Node node = table::kNodes.get(step.rows, NodeId(id));
-    pb::auth::PlayerInfo& info = *step.send(step.connection).mutable_reply()->mutable_player_info();
+    auth::PlayerInfo& info = *step.send(step.connection).mutable_reply()->mutable_player_info();
     info.set_transaction(transaction);
     info.set_player(id);
     info.set_name(node.istring64_1());
@@ -101,8 +101,7 @@ void replace_roles(Step& step, pb::AccountRow& account, std::uint32_t roles) {
   }
 }
 
-pb::NetError log_in(Step& step, const pb::auth::LoginRequest& request,
-                    pb::auth::LoginReply& reply) {
+pb::NetError log_in(Step& step, const auth::LoginRequest& request, auth::LoginReply& reply) {
   const pb::VaultInput& input = step.event.from_gateway().input();
   Session session;
   *session.mutable_caller() = step.caller() != nullptr ? step.session().caller() : input.caller();
@@ -143,8 +142,8 @@ pb::NetError log_in(Step& step, const pb::auth::LoginRequest& request,
   return pb::NET_SUCCESS;
 }
 
-pb::NetError create_account(Step& step, const pb::auth::CreateAccountRequest& request,
-                            pb::auth::CreateAccountReply& reply) {
+pb::NetError create_account(Step& step, const auth::CreateAccountRequest& request,
+                            auth::CreateAccountReply& reply) {
   const bool admin = step.is_admin();
   if (!admin && !step.settings().sign_up()) return pb::NET_SERVICE_FORBIDDEN;
   if (!admin && step.event.credentials().verdict() == Credentials::THROTTLED) {
@@ -158,9 +157,8 @@ pb::NetError create_account(Step& step, const pb::auth::CreateAccountRequest& re
   return pb::NET_SUCCESS;
 }
 
-pb::NetError create_dormant_account(Step& step,
-                                    const pb::auth::CreateAccountFromKeyRequest& request,
-                                    pb::auth::CreateAccountFromKeyReply& reply) {
+pb::NetError create_dormant_account(Step& step, const auth::CreateAccountFromKeyRequest& request,
+                                    auth::CreateAccountFromKeyReply& reply) {
   if (const pb::NetError problem = check_new_name(step, request.account_name())) return problem;
   pb::AccountRow account = insert_account(step, request.account_name(), 0, request.billing_type());
   account.set_dormant(true);
@@ -171,7 +169,7 @@ pb::NetError create_dormant_account(Step& step,
   return pb::NET_SUCCESS;
 }
 
-pb::NetError activate_account(Step& step, const pb::auth::ActivateAccountRequest& request) {
+pb::NetError activate_account(Step& step, const auth::ActivateAccountRequest& request) {
   const std::string& key = request.activation_key();
   auto account = table::kAccounts.find(step.rows, table::kActivations.get(step.rows, key));
   if (!account) return pb::NET_ACTIVATION_CODE_NOT_FOUND;
@@ -182,7 +180,7 @@ pb::NetError activate_account(Step& step, const pb::auth::ActivateAccountRequest
   return pb::NET_SUCCESS;
 }
 
-pb::NetError change_password(Step& step, const pb::auth::ChangePasswordRequest& request) {
+pb::NetError change_password(Step& step, const auth::ChangePasswordRequest& request) {
   const std::string& name = request.account_name();
   if (!is_own_account(step, name)) return pb::NET_ACCOUNT_NOT_FOUND;
   // The client always sends the SHA-0 hash here, but logs in with it only if the name is an
@@ -192,22 +190,22 @@ pb::NetError change_password(Step& step, const pb::auth::ChangePasswordRequest& 
   return pb::NET_SUCCESS;
 }
 
-pb::NetError account_exists(Step& step, const pb::auth::AccountExistsRequest& request,
-                            pb::auth::AccountExistsReply& reply) {
+pb::NetError account_exists(Step& step, const auth::AccountExistsRequest& request,
+                            auth::AccountExistsReply& reply) {
   const std::string& name = request.account_name();
   if (!step.is_admin() && !is_own_account(step, name)) return pb::NET_SERVICE_FORBIDDEN;
   reply.set_exists(account_named(step.rows, name).has_value());
   return pb::NET_SUCCESS;
 }
 
-pb::NetError set_roles(Step& step, const pb::auth::SetRolesRequest& request) {
+pb::NetError set_roles(Step& step, const auth::SetRolesRequest& request) {
   auto account = account_named(step.rows, request.account_name());
   if (!account) return pb::NET_ACCOUNT_NOT_FOUND;
   replace_roles(step, *account, request.account_flags());
   return pb::NET_SUCCESS;
 }
 
-pb::NetError set_billing(Step& step, const pb::auth::SetBillingTypeRequest& request) {
+pb::NetError set_billing(Step& step, const auth::SetBillingTypeRequest& request) {
   auto account = account_named(step.rows, request.account_name());
   if (!account) return pb::NET_ACCOUNT_NOT_FOUND;
   account->set_billing(request.billing_type());

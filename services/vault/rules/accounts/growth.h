@@ -13,8 +13,7 @@ namespace lattice::vault {
 inline constexpr std::size_t kSmallSaveBytes = 1024;
 inline constexpr std::size_t kSmallSavesReserveBytes = std::size_t{4} << 20;
 
-// A rule asks these before it changes anything. They note a refusal, in which `what` names the
-// request.
+// A rule asks these before it changes anything. They note a refusal of the request `what`.
 bool may_grow(Step& step, const std::string& account, std::string_view what);
 bool may_grow_by_saving(Step& step, const std::string& account, std::size_t bytes);
 

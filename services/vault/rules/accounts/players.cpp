@@ -62,7 +62,7 @@ void add_age_link(TreeBuilder& tree, NodeId shelf, const pb::InstanceRow& instan
 void give_ages(Step& step, TreeBuilder& tree, const pb::PlayerRow& player,
                const std::string& name) {
   const NodeId shelf = tree.add(tree.root(), folder_node(node_type::kAgeList, folder::kOwnedAges));
-  pb::auth::InitAgeRequest plan;
+  auth::InitAgeRequest plan;
   plan.set_file_name(std::string(kRelto));
   plan.set_instance_name("Relto");
   plan.set_user_name(name + "'s");
@@ -139,11 +139,11 @@ void evict_player(Step& step, PlayerId player, pb::NetError reason) {
 
 }  // namespace
 
-// Folding turns other spaces into plain ones, and drops what is invisible.
+// Case folding turns other spaces into plain ones, and drops what is invisible.
 std::string name_key(std::string_view name) { return tidy(fold_case(name)); }
 
-pb::NetError create_player(Step& step, const pb::auth::CreatePlayerRequest& request,
-                           pb::auth::CreatePlayerReply& reply) {
+pb::NetError create_player(Step& step, const auth::CreatePlayerRequest& request,
+                           auth::CreatePlayerReply& reply) {
   pb::AccountRow account = step.account();
   const std::string name = tidy(request.name());
   const std::string shape = ascii_lower(request.avatar_shape());
@@ -176,7 +176,7 @@ pb::NetError create_player(Step& step, const pb::auth::CreatePlayerRequest& requ
   return pb::NET_SUCCESS;
 }
 
-pb::NetError delete_player(Step& step, const pb::auth::PlayerRequest& request) {
+pb::NetError delete_player(Step& step, const auth::PlayerRequest& request) {
   const PlayerId id(request.player());
   const auto player = own_player(step, id);
   if (!player) return pb::NET_PLAYER_NOT_FOUND;
@@ -196,7 +196,7 @@ pb::NetError delete_player(Step& step, const pb::auth::PlayerRequest& request) {
   return pb::NET_SUCCESS;
 }
 
-pb::NetError rename_player(Step& step, const pb::auth::RenamePlayerRequest& request) {
+pb::NetError rename_player(Step& step, const auth::RenamePlayerRequest& request) {
   const PlayerId id(request.player());
   const auto player = step.is_admin() ? table::kPlayers.find(step.rows, id) : own_player(step, id);
   if (!player) return pb::NET_PLAYER_NOT_FOUND;
@@ -219,7 +219,7 @@ pb::NetError give_name(Step& step, const pb::PlayerRow& player, std::string_view
   return pb::NET_SUCCESS;
 }
 
-pb::NetError upgrade_visitor(Step& step, const pb::auth::PlayerRequest& request) {
+pb::NetError upgrade_visitor(Step& step, const auth::PlayerRequest& request) {
   const PlayerId id(request.player());
   if (!own_player(step, id)) return pb::NET_PLAYER_NOT_FOUND;
   pb::Node node = table::kNodes.get(step.rows, node_of(id));
@@ -230,7 +230,7 @@ pb::NetError upgrade_visitor(Step& step, const pb::auth::PlayerRequest& request)
   return pb::NET_SUCCESS;
 }
 
-pb::NetError set_player(Step& step, const pb::auth::PlayerRequest& request) {
+pb::NetError set_player(Step& step, const auth::PlayerRequest& request) {
   const PlayerId id(request.player());
   if (id) {
     const auto player = own_player(step, id);
@@ -257,7 +257,7 @@ pb::NetError set_player(Step& step, const pb::auth::PlayerRequest& request) {
   return pb::NET_SUCCESS;
 }
 
-pb::NetError ban_player(Step& step, const pb::auth::BanPlayerRequest& request) {
+pb::NetError ban_player(Step& step, const auth::BanPlayerRequest& request) {
   auto player = table::kPlayers.find(step.rows, PlayerId(request.player()));
   if (!player) return pb::NET_PLAYER_NOT_FOUND;
   player->set_banned(request.banned());
@@ -269,7 +269,7 @@ pb::NetError ban_player(Step& step, const pb::auth::BanPlayerRequest& request) {
   return pb::NET_SUCCESS;
 }
 
-pb::NetError kick_player(Step& step, const pb::auth::KickPlayer& request) {
+pb::NetError kick_player(Step& step, const auth::KickPlayer& request) {
   const PlayerId id(request.player());
   const Session* holder = step.sessions.playing(id);
   if (holder == nullptr) return pb::NET_PLAYER_NOT_FOUND;
@@ -278,7 +278,7 @@ pb::NetError kick_player(Step& step, const pb::auth::KickPlayer& request) {
   return pb::NET_SUCCESS;
 }
 
-pb::NetError set_ccr_level(Step& step, const pb::auth::SetCcrLevel& request) {
+pb::NetError set_ccr_level(Step& step, const auth::SetCcrLevel& request) {
   Session session = step.session();
   session.set_ccr_level(std::min(request.level(), kMaxCcrLevel));
   step.put(session);

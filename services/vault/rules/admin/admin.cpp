@@ -2,8 +2,6 @@
 
 #include "base/text.h"
 #include "vault/rules/accounts/accounts.h"
-#include "vault/rules/accounts/moderation.h"
-#include "vault/rules/admin/restore_node.h"
 #include "vault/rules/admin/rollback.h"
 #include "vault/rules/admin/shown.h"
 #include "vault/rules/ages/age_state.h"

@@ -23,6 +23,12 @@ pb::AdminReply admin_error(pb::AdminReply::Error error, fmt::format_string<Args.
   return reply;
 }
 
+// The handlers in moderation.cpp and restore_node.cpp.
+pb::AdminReply kick_as_operator(Step& step, const pb::AdminRequest::KickPlayer& request);
+pb::AdminReply rename_as_operator(Step& step, const pb::AdminRequest::RenamePlayer& request);
+pb::AdminReply announce(Step& step, const pb::AdminRequest::Announce& request);
+pb::AdminReply restore_node(Step& step, const pb::AdminRequest::RestoreNode& request);
+
 // Creates what the shard lacks, and changes no row if nothing differs.
 void configure(Step& step, const pb::VaultEvent::Configured& configured);
 

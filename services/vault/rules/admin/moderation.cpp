@@ -1,4 +1,4 @@
-#include "vault/rules/accounts/moderation.h"
+// Operators' requests about players: kicking, renaming and announcing.
 
 #include <charconv>
 
@@ -14,6 +14,8 @@ namespace lattice::vault {
 namespace {
 
 using pb::AdminReply;
+
+constexpr std::size_t kMaxAnnouncementUnits = 1024;
 
 // Finds a player by KI number or by name. The number wins, since a name may be another's number.
 std::optional<pb::PlayerRow> player_called(const Step& step, const std::string& text) {

@@ -1,4 +1,4 @@
-#include "vault/rules/admin/restore_node.h"
+// An operator's request to give a node the state that it once had.
 
 #include <fmt/core.h>
 

@@ -45,8 +45,7 @@ pb::AdminReply invalid(const Status& why) {
 
 using Variables = google::protobuf::RepeatedPtrField<pb::NamedValue>;
 
-// Sets the variables in `values`, or unsets those without a value. Returns the change that sets
-// them.
+// Sets the variables in `values`, or unsets those without a value. Returns the change.
 Result<sdl::Record> set_variables(const Step& step, const Variables& variables,
                                   sdl::Record& values) {
   if (variables.empty()) return Status::invalid("no variable is named; name one");
@@ -100,7 +99,7 @@ void store_in_node(Step& step, const pb::InstanceRow& instance, const sdl::Recor
 // Version 1 of the rules took every variable of a save for a change, and echoed the saver's
 // revision only if the node came out byte for byte as it was sent.
 Status save_every_variable(Step& step, const pb::InstanceRow& instance,
-                           const pb::auth::SaveNodeRequest& request, const sdl::Record& saved,
+                           const auth::SaveNodeRequest& request, const sdl::Record& saved,
                            sdl::Record values, pb::Node node) {
   if (Status status = sdl::merge(values, saved, now(step)); !status.ok()) return status;
   pb::Node sent = node;
@@ -113,8 +112,7 @@ Status save_every_variable(Step& step, const pb::InstanceRow& instance,
   return {};
 }
 
-// Merges into the node only what the caller changed. `values` are the node's, read from a blob of
-// `version`.
+// Merges what the caller changed into the node, whose blob of `version` holds `values`.
 Status save_changes(Step& step, const pb::InstanceRow& instance, const std::string& blob, Save save,
                     sdl::Record values, std::uint32_t version, pb::Node node) {
   const sdl::Record& saved = save.values;
@@ -123,8 +121,7 @@ Status save_changes(Step& step, const pb::InstanceRow& instance, const std::stri
   if (Status status = sdl::merge(values, change, now(step)); !status.ok()) return status;
 
   Contents after(values, values.descriptor->version);
-  // A saver who is up to date does not fetch the node again, so the node keeps the saver's own
-  // bytes.
+  // A saver who is up to date does not fetch the node again, so the node keeps its bytes.
   const bool as_sent = !blob.empty() && save.contents.digests == after.digests &&
                        save.contents.version >= before.version && saved.nested.empty() &&
                        values.nested.empty() && saved.header.empty() && saved.flags == 0;
@@ -198,9 +195,9 @@ void serve_age_state(Step& step, const pb::InstanceRow& instance, pb::Node& node
   record_fetch(step, NodeId(node.id()), values->descriptor->version);
 }
 
-bool save_age_state(Step& step, const pb::InstanceRow& instance,
-                    const pb::auth::SaveNodeRequest& sent, pb::Node node) {
-  pb::auth::SaveNodeRequest request = sent;
+bool save_age_state(Step& step, const pb::InstanceRow& instance, const auth::SaveNodeRequest& sent,
+                    pb::Node node) {
+  auth::SaveNodeRequest request = sent;
   if (sent.node().has_blob_1()) {
     request.mutable_node()->set_blob_1(sdl::mended(sent.node().blob_1(), *step.memory.catalog));
   }

@@ -27,7 +27,8 @@ void serve_age_state(Step& step, const pb::InstanceRow& instance, pb::Node& node
 // Merges what the caller has changed into `node`, and passes that to the instance. Returns false,
 // and changes nothing, if the blob is not of this age or cannot be read.
 bool save_age_state(Step& step, const pb::InstanceRow& instance,
-                    const pb::auth::SaveNodeRequest& request, pb::Node node);
+                    const auth::SaveNodeRequest& request, pb::Node node);
+// Stores the values that an instance reports in its SDL node.
 void apply_report(Step& step, const pb::VaultEvent::FromInstance& from);
 
 // Any client rewrites an SDL node that it finds empty or outdated. For a client without the right

@@ -36,14 +36,14 @@ pb::InstanceRow new_instance(Step& step, const std::string& id, const std::strin
   return instance;
 }
 
-pb::auth::InitAgeRequest with_texts_cut(pb::auth::InitAgeRequest plan) {
+auth::InitAgeRequest with_texts_cut(auth::InitAgeRequest plan) {
   plan.set_instance_name(truncate_utf16(plan.instance_name(), protocol::kMaxTitleUnits));
   plan.set_user_name(truncate_utf16(plan.user_name(), protocol::kMaxTitleUnits));
   plan.set_description(truncate_utf16(plan.description(), protocol::kMaxDescriptionUnits));
   return plan;
 }
 
-pb::Node age_info_node(Step& step, const pb::auth::InitAgeRequest& plan,
+pb::Node age_info_node(Step& step, const auth::InitAgeRequest& plan,
                        const pb::InstanceRow& instance) {
   pb::Node info = node_of_type(node_type::kAgeInfo);
   const bool numbered = plan.sequence_number() >= 0;
@@ -68,7 +68,7 @@ std::uint32_t owner_count(const Step& step, const pb::InstanceRow& instance) {
 
 }  // namespace
 
-pb::InstanceRow build_instance(Step& step, const pb::auth::InitAgeRequest& plan,
+pb::InstanceRow build_instance(Step& step, const auth::InitAgeRequest& plan,
                                pb::InstanceRow::Kind kind) {
   using namespace node_type;
   const auto known = table::kInstances.find(step.rows, plan.instance());
@@ -116,7 +116,7 @@ pb::InstanceRow neighborhood_with_room(Step& step) {
     table::kVacancies.erase(step.rows, NodeId(oldest->age_node()));
   }
 
-  pb::auth::InitAgeRequest plan;
+  auth::InitAgeRequest plan;
   plan.set_file_name(std::string(kNeighborhood));
   plan.set_instance_name(step.settings().neighborhood_name());
   plan.set_user_name(step.settings().neighborhood_owner_name());
@@ -136,14 +136,13 @@ void reopen_neighborhood(Step& step, NodeId list) {
   }
 }
 
-std::string instance_to_init(const Step& step, const pb::auth::InitAgeRequest& request) {
+std::string instance_to_init(const Step& step, const auth::InitAgeRequest& request) {
   if (!is_nil(request.instance())) return request.instance();
   return table::kChildInstances.get(step.rows, request.parent_instance(),
                                     fold_case(request.file_name()));
 }
 
-pb::NetError init_age(Step& step, const pb::auth::InitAgeRequest& request,
-                      pb::auth::InitAgeReply& reply) {
+pb::NetError init_age(Step& step, const auth::InitAgeRequest& request, auth::InitAgeReply& reply) {
   if (!is_age_name(request.file_name())) return pb::NET_INVALID_PARAMETER;
   // Two members who open the same child age at once must end up in one instance.
   const bool is_child = is_nil(request.instance()) && !is_nil(request.parent_instance());
@@ -160,7 +159,7 @@ pb::NetError init_age(Step& step, const pb::auth::InitAgeRequest& request,
   return pb::NET_SUCCESS;
 }
 
-std::string requested_instance(const Step& step, const pb::auth::AgeRequest& request) {
+std::string requested_instance(const Step& step, const auth::AgeRequest& request) {
   const std::string age = fold_case(request.file_name());
   const auto is_another_age = [&](const std::string& id) {
     const auto known = table::kInstances.find(step.rows, id);
@@ -173,8 +172,7 @@ std::string requested_instance(const Step& step, const pb::auth::AgeRequest& req
   return (is_another_age(stand_in.bytes()) ? Uuid() : stand_in).bytes();
 }
 
-pb::NetError request_age(Step& step, const pb::auth::AgeRequest& request,
-                         pb::InstanceRow& instance) {
+pb::NetError request_age(Step& step, const auth::AgeRequest& request, pb::InstanceRow& instance) {
   Session session = step.session();
   const std::string id = requested_instance(step, request);
   const auto known = table::kInstances.find(step.rows, id);
@@ -207,14 +205,14 @@ pb::NetError request_age(Step& step, const pb::auth::AgeRequest& request,
   return pb::NET_SUCCESS;
 }
 
-pb::NetError list_public_ages(Step& step, const pb::auth::PublicAgesRequest& request,
-                              pb::auth::PublicAgesReply& reply) {
+pb::NetError list_public_ages(Step& step, const auth::PublicAgesRequest& request,
+                              auth::PublicAgesReply& reply) {
   const auto newest = table::kPublicInstances.ids<std::uint32_t>(step.rows, kMaxListedAges,
                                                                  fold_case(request.file_name()));
   const auto& populations = step.sessions.populations();
   for (const std::uint32_t inverted : newest) {
     const pb::Node info = table::kNodes.get(step.rows, NodeId(~inverted));
-    pb::auth::PublicAge& listed = *reply.add_ages();
+    auth::PublicAge& listed = *reply.add_ages();
     listed.set_instance(info.uuid_1());
     listed.set_file_name(info.string64_2());
     listed.set_instance_name(truncate_utf16(info.string64_3(), kMaxNameUnits));
@@ -229,7 +227,7 @@ pb::NetError list_public_ages(Step& step, const pb::auth::PublicAgesRequest& req
   return pb::NET_SUCCESS;
 }
 
-pb::NetError set_age_public(Step& step, const pb::auth::SetAgePublic& request) {
+pb::NetError set_age_public(Step& step, const auth::SetAgePublic& request) {
   const NodeId id(request.age_info_node());
   const auto instance = instance_holding(step, id);
   if (!instance || instance->info_node() != id.value()) return pb::NET_VAULT_NODE_NOT_FOUND;

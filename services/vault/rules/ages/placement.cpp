@@ -28,8 +28,7 @@ std::vector<pb::WorkerRow> active_workers(const Step& step) {
   return active;
 }
 
-// Of the active workers, prefers one that is up, then the fewest players, then the fewest
-// instances.
+// Prefers an active worker that is up, then the fewest players, then the fewest instances.
 std::optional<pb::WorkerRow> least_loaded_worker(const Step& step) {
   const std::vector<pb::WorkerRow> workers = active_workers(step);
   // A lone worker is chosen at once, since counting players reads a row per occupied instance.

@@ -24,7 +24,7 @@ std::string instance_for(const Step& step, const pb::PublicAge& wanted) {
 }
 
 std::string build_public_age(Step& step, const pb::PublicAge& wanted, const std::string& id) {
-  pb::auth::InitAgeRequest plan;
+  auth::InitAgeRequest plan;
   plan.set_instance(id);
   plan.set_file_name(wanted.age());
   plan.set_instance_name(wanted.display_name());
@@ -77,8 +77,9 @@ std::string provide_public_age(Step& step, const pb::PublicAge& wanted,
     update_public_age(step, wanted, known);
   }
   if (!names_instance(wanted) || !table::kShardInstances.has(step.rows, age)) {
-    if (table::kShardInstances.get(step.rows, age) != id)
+    if (table::kShardInstances.get(step.rows, age) != id) {
       table::kShardInstances.put(step.rows, age, id);
+    }
   }
   return id;
 }

@@ -35,8 +35,9 @@ void erase_captures(Step& step, const std::string& game, PlayerId player) {
 }
 
 void erase_game(Step& step, const Game& game) {
-  for (const PlayerId player : table::kCaptures.ids<PlayerId>(step.rows, SIZE_MAX, game.id()))
+  for (const PlayerId player : table::kCaptures.ids<PlayerId>(step.rows, SIZE_MAX, game.id())) {
     erase_captures(step, game.id(), player);
+  }
   for (const pb::MarkerRow& marker : table::kMarkers.all(step.rows, game.id())) {
     table::kMarkers.erase(step.rows, game.id(), marker.id());
   }
@@ -96,8 +97,9 @@ Status create(Step& step, const GameRequest& request, pb::GameAnswer& answer) {
 
 void open(const Step& step, const Game& game, PlayerId player, pb::GameAnswer& answer) {
   *answer.mutable_marker_game() = game;
-  for (pb::MarkerRow& marker : table::kMarkers.all(step.rows, game.id()))
+  for (pb::MarkerRow& marker : table::kMarkers.all(step.rows, game.id())) {
     *answer.add_markers() = std::move(marker);
+  }
   *answer.mutable_captured() = captures_of(step, game.id(), player).markers();
 }
 

@@ -102,8 +102,8 @@ bool permit_on(Step& step, NodeId owner, Right action) {
   return permit(step, entitled, fmt::format("change a score of node {}", owner));
 }
 
-void show(const Score& score, pb::auth::ScoresReply& reply) {
-  pb::auth::Score& shown = *reply.add_scores();
+void show(const Score& score, auth::ScoresReply& reply) {
+  auth::Score& shown = *reply.add_scores();
   shown.set_id(score.id());
   shown.set_owner(score.owner());
   shown.set_create_time(score.created());
@@ -152,12 +152,13 @@ std::string display_name(const pb::Node& owner) {
 
 }  // namespace
 
-pb::NetError create_score(Step& step, const pb::auth::CreateScoreRequest& request,
-                          pb::auth::CreateScoreReply& reply) {
+pb::NetError create_score(Step& step, const auth::CreateScoreRequest& request,
+                          auth::CreateScoreReply& reply) {
   if (request.type() > kSigned) return pb::NET_SCORE_WRONG_TYPE;
   if (score_of(step, NodeId(request.owner()), request.game())) return pb::NET_SCORE_ALREADY_EXISTS;
-  if (!permit_on(step, NodeId(request.owner()), Right::kContribute))
+  if (!permit_on(step, NodeId(request.owner()), Right::kContribute)) {
     return pb::NET_SERVICE_FORBIDDEN;
+  }
   if (table::kScoreByOwner.all(step.rows, NodeId(request.owner())).size() >= kMaxScoresPerOwner) {
     step.note("a score from player {} is refused: an owner has at most {}", step.player(),
               kMaxScoresPerOwner);
@@ -176,7 +177,7 @@ pb::NetError create_score(Step& step, const pb::auth::CreateScoreRequest& reques
   return pb::NET_SUCCESS;
 }
 
-pb::NetError delete_score(Step& step, const pb::auth::DeleteScoreRequest& request) {
+pb::NetError delete_score(Step& step, const auth::DeleteScoreRequest& request) {
   const auto score = table::kScores.find(step.rows, request.score_id());
   if (!score) return pb::NET_SCORE_NO_DATA_FOUND;
   if (!permit_on(step, NodeId(score->owner()), Right::kControl)) return pb::NET_SERVICE_FORBIDDEN;
@@ -184,7 +185,7 @@ pb::NetError delete_score(Step& step, const pb::auth::DeleteScoreRequest& reques
   return pb::NET_SUCCESS;
 }
 
-pb::NetError add_points(Step& step, const pb::auth::PointsRequest& request) {
+pb::NetError add_points(Step& step, const auth::PointsRequest& request) {
   const auto score = table::kScores.find(step.rows, request.score_id());
   if (!score) return pb::NET_SCORE_NO_DATA_FOUND;
   if (score->type() == kFixed) return pb::NET_SCORE_WRONG_TYPE;
@@ -197,7 +198,7 @@ pb::NetError add_points(Step& step, const pb::auth::PointsRequest& request) {
   return pb::NET_SUCCESS;
 }
 
-pb::NetError set_points(Step& step, const pb::auth::PointsRequest& request) {
+pb::NetError set_points(Step& step, const auth::PointsRequest& request) {
   const auto score = table::kScores.find(step.rows, request.score_id());
   if (!score) return pb::NET_SCORE_NO_DATA_FOUND;
   if (score->type() != kFixed) return pb::NET_SCORE_WRONG_TYPE;
@@ -206,7 +207,7 @@ pb::NetError set_points(Step& step, const pb::auth::PointsRequest& request) {
   return pb::NET_SUCCESS;
 }
 
-pb::NetError transfer_points(Step& step, const pb::auth::TransferPointsRequest& request) {
+pb::NetError transfer_points(Step& step, const auth::TransferPointsRequest& request) {
   auto from = table::kScores.find(step.rows, request.from_score_id());
   auto to = table::kScores.find(step.rows, request.to_score_id());
   if (!from || !to) return pb::NET_SCORE_NO_DATA_FOUND;
@@ -228,15 +229,15 @@ pb::NetError transfer_points(Step& step, const pb::auth::TransferPointsRequest& 
   return pb::NET_SUCCESS;
 }
 
-pb::NetError get_scores(Step& step, const pb::auth::ScoresRequest& request,
-                        pb::auth::ScoresReply& reply) {
-  if (const auto score = score_of(step, NodeId(request.owner()), request.game()))
+pb::NetError get_scores(Step& step, const auth::ScoresRequest& request, auth::ScoresReply& reply) {
+  if (const auto score = score_of(step, NodeId(request.owner()), request.game())) {
     show(*score, reply);
+  }
   return pb::NET_SUCCESS;
 }
 
-pb::NetError get_high_scores(Step& step, const pb::auth::HighScoresRequest& request,
-                             pb::auth::ScoresReply& reply) {
+pb::NetError get_high_scores(Step& step, const auth::HighScoresRequest& request,
+                             auth::ScoresReply& reply) {
   const auto instance = instance_with_info(step, NodeId(request.age_info_node()));
   if (!instance && request.age_info_node() != 0) return pb::NET_VAULT_NODE_NOT_FOUND;
   const std::size_t limit = std::min<std::size_t>(request.max_scores(), kMaxListedScores);
@@ -245,10 +246,10 @@ pb::NetError get_high_scores(Step& step, const pb::auth::HighScoresRequest& requ
   return pb::NET_SUCCESS;
 }
 
-pb::NetError get_ranks(Step& step, const pb::auth::RanksRequest& request,
-                       pb::auth::RanksReply& reply) {
-  if (request.group() > kRankNeighborhoods || request.period() > kPeriods)
+pb::NetError get_ranks(Step& step, const auth::RanksRequest& request, auth::RanksReply& reply) {
+  if (request.group() > kRankNeighborhoods || request.period() > kPeriods) {
     return pb::NET_INVALID_PARAMETER;
+  }
   const std::uint32_t type =
       request.group() == kRankPlayers ? node_type::kPlayerInfo : node_type::kAgeInfo;
   const std::uint64_t page_size = std::min<std::size_t>(request.page_size(), kMaxListedScores);
@@ -267,7 +268,7 @@ pb::NetError get_ranks(Step& step, const pb::auth::RanksRequest& request,
     if (place >= skipped + page_size) break;
     if (table::kNodeAccess.get(step.rows, NodeId(score.owner())).type() != type) continue;
     if (++place <= skipped) continue;
-    pb::auth::Rank& rank = *reply.add_ranks();
+    auth::Rank& rank = *reply.add_ranks();
     rank.set_rank(place);
     rank.set_points(score.points());
     rank.set_name(display_name(table::kNodes.get(step.rows, NodeId(score.owner()))));

@@ -2,23 +2,20 @@
 
 #include "vault/rules/step.h"
 
-// Clients' requests about scores. An owner is a PlayerInfo node, an AgeInfo node, or 0 for the
-// shard.
+// Clients' requests about scores. An owner is a PlayerInfo or AgeInfo node, or 0 for the shard.
 namespace lattice::vault {
 
-pb::NetError create_score(Step& step, const pb::auth::CreateScoreRequest& request,
-                          pb::auth::CreateScoreReply& reply);
-pb::NetError delete_score(Step& step, const pb::auth::DeleteScoreRequest& request);
-pb::NetError add_points(Step& step, const pb::auth::PointsRequest& request);
-pb::NetError set_points(Step& step, const pb::auth::PointsRequest& request);
-pb::NetError transfer_points(Step& step, const pb::auth::TransferPointsRequest& request);
+pb::NetError create_score(Step& step, const auth::CreateScoreRequest& request,
+                          auth::CreateScoreReply& reply);
+pb::NetError delete_score(Step& step, const auth::DeleteScoreRequest& request);
+pb::NetError add_points(Step& step, const auth::PointsRequest& request);
+pb::NetError set_points(Step& step, const auth::PointsRequest& request);
+pb::NetError transfer_points(Step& step, const auth::TransferPointsRequest& request);
 
-pb::NetError get_scores(Step& step, const pb::auth::ScoresRequest& request,
-                        pb::auth::ScoresReply& reply);
-pb::NetError get_high_scores(Step& step, const pb::auth::HighScoresRequest& request,
-                             pb::auth::ScoresReply& reply);
-pb::NetError get_ranks(Step& step, const pb::auth::RanksRequest& request,
-                       pb::auth::RanksReply& reply);
+pb::NetError get_scores(Step& step, const auth::ScoresRequest& request, auth::ScoresReply& reply);
+pb::NetError get_high_scores(Step& step, const auth::HighScoresRequest& request,
+                             auth::ScoresReply& reply);
+pb::NetError get_ranks(Step& step, const auth::RanksRequest& request, auth::RanksReply& reply);
 
 // Writes a new score with its indexes.
 void put_score(journal::Transaction& rows, const pb::ScoreRow& score);

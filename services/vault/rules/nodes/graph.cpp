@@ -59,8 +59,8 @@ void update_node_quietly(Step& step, pb::Node node) {
   replace_node(step.rows, node);
 }
 
-pb::auth::Reply change_notice(Step& step, NodeId id, const std::string& revision) {
-  pb::auth::Reply reply;
+auth::Reply change_notice(Step& step, NodeId id, const std::string& revision) {
+  auth::Reply reply;
   reply.mutable_node_changed()->set_node_id(id.value());
   // A client that has never saved the node would take a nil revision for its own.
   const bool usable = !Uuid::from_bytes(revision).nil();
@@ -86,7 +86,7 @@ void insert_ref(Step& step, NodeId parent, NodeId child, const pb::RefRow& ref) 
   table::kParents.put(step.rows, child, parent, {});
   step.memory.watchers.ref_changed(step.rows, parent, child, true);
 
-  pb::auth::Reply reply;
+  auth::Reply reply;
   reply.mutable_ref_added()->set_parent(parent.value());
   reply.mutable_ref_added()->set_child(child.value());
   reply.mutable_ref_added()->set_owner(ref.owner());
@@ -99,7 +99,7 @@ void erase_ref(Step& step, NodeId parent, NodeId child) {
   table::kParents.erase(step.rows, child, parent);
   step.memory.watchers.ref_changed(step.rows, parent, child, false);
 
-  pb::auth::Reply reply;
+  auth::Reply reply;
   reply.mutable_ref_removed()->set_parent(parent.value());
   reply.mutable_ref_removed()->set_child(child.value());
   step.notify_holders(parent, reply);

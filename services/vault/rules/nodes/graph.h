@@ -22,8 +22,8 @@ NodeId insert_node(Step& step, pb::Node node, NodeId home, PlayerId maker);
 void update_node(Step& step, pb::Node node, const std::string& revision = {});
 // The two halves of update_node(), for a caller who chooses whom to notify.
 void update_node_quietly(Step& step, pb::Node node);
-pb::auth::Reply change_notice(Step& step, NodeId id, const std::string& revision = {});
-// The node must have no references left.
+auth::Reply change_notice(Step& step, NodeId id, const std::string& revision = {});
+// Erases a node, which must have no references left.
 void erase_node(Step& step, NodeId id);
 
 void insert_ref(Step& step, NodeId parent, NodeId child, const pb::RefRow& ref = {});
@@ -49,8 +49,7 @@ class TreeBuilder {
   TreeBuilder(Step& step, pb::Node root, std::string creator);
 
   NodeId root() const { return root_; }
-  // Adds a new node and returns it. Players cannot remove the reference, unless it is to an
-  // AgeLink.
+  // Adds and returns a new node. Players cannot remove its reference, unless it is an AgeLink.
   NodeId add(NodeId parent, pb::Node node);
   void attach(NodeId parent, NodeId child) { insert_ref(step_, parent, child, fixed_ref()); }
 

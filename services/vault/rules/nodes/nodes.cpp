@@ -20,7 +20,7 @@ namespace {
 void adopt(Step& step, NodeId top, NodeId home) {
   std::vector<NodeId> pending = {top};
   for (std::size_t seen = 0; home && !pending.empty() && seen < kMaxTreeRefs; ++seen) {
-    const NodeId id(pending.back());
+    const NodeId id = pending.back();
     pending.pop_back();
     pb::NodeAccessRow access = table::kNodeAccess.get(step.rows, id);
     if (access.home() != 0 || access.maker() != step.player().value()) continue;
@@ -57,8 +57,8 @@ std::optional<Uuid> instance_in_invitation(std::string_view text) {
   return Uuid::parse(text.substr(text.rfind('|') + 1));
 }
 
-pb::NetError create_node(Step& step, const pb::auth::NodeRequest& request,
-                         pb::auth::CreateNodeReply& reply) {
+pb::NetError create_node(Step& step, const auth::NodeRequest& request,
+                         auth::CreateNodeReply& reply) {
   using namespace node_type;
   pb::Node node = request.node();
   // Only the server makes these types, so that a search for a player or an age finds no forgery.
@@ -71,8 +71,8 @@ pb::NetError create_node(Step& step, const pb::auth::NodeRequest& request,
   return pb::NET_SUCCESS;
 }
 
-pb::NetError fetch_node(Step& step, const pb::auth::NodeIdRequest& request,
-                        pb::auth::FetchNodeReply& reply) {
+pb::NetError fetch_node(Step& step, const auth::NodeIdRequest& request,
+                        auth::FetchNodeReply& reply) {
   auto node = table::kNodes.find(step.rows, NodeId(request.node_id()));
   if (!node) return pb::NET_VAULT_NODE_NOT_FOUND;
   // Other accounts' ids are hidden, since an id is all that a game connection shows as proof.
@@ -90,7 +90,7 @@ pb::NetError fetch_node(Step& step, const pb::auth::NodeIdRequest& request,
   return pb::NET_SUCCESS;
 }
 
-pb::NetError save_node(Step& step, const pb::auth::SaveNodeRequest& request) {
+pb::NetError save_node(Step& step, const auth::SaveNodeRequest& request) {
   const auto access = table::kNodeAccess.find(step.rows, NodeId(request.node_id()));
   if (!access) return pb::NET_VAULT_NODE_NOT_FOUND;
   step.caller_listens = true;
@@ -125,8 +125,8 @@ pb::NetError save_node(Step& step, const pb::auth::SaveNodeRequest& request) {
   return pb::NET_SUCCESS;
 }
 
-pb::NetError fetch_refs(Step& step, const pb::auth::NodeIdRequest& request,
-                        pb::auth::FetchRefsReply& reply) {
+pb::NetError fetch_refs(Step& step, const auth::NodeIdRequest& request,
+                        auth::FetchRefsReply& reply) {
   const NodeId root(request.node_id());
   if (!table::kNodeAccess.has(step.rows, root)) return pb::NET_VAULT_NODE_NOT_FOUND;
   Tree tree = walk_tree(step.rows, root);
@@ -140,11 +140,11 @@ pb::NetError fetch_refs(Step& step, const pb::auth::NodeIdRequest& request,
         "the tree of node {} is too deep or tangled for a client; some references are not sent",
         root);
   }
-  for (pb::auth::Ref& ref : tree.refs) *reply.add_refs() = std::move(ref);
+  for (auth::Ref& ref : tree.refs) *reply.add_refs() = std::move(ref);
   return pb::NET_SUCCESS;
 }
 
-pb::NetError add_ref(Step& step, const pb::auth::AddRefRequest& request) {
+pb::NetError add_ref(Step& step, const auth::AddRefRequest& request) {
   const NodeId parent(request.parent());
   const NodeId child(request.child());
   const auto above = table::kNodeAccess.find(step.rows, parent);
@@ -179,7 +179,7 @@ pb::NetError add_ref(Step& step, const pb::auth::AddRefRequest& request) {
   return pb::NET_SUCCESS;
 }
 
-pb::NetError remove_ref(Step& step, const pb::auth::RemoveRefRequest& request) {
+pb::NetError remove_ref(Step& step, const auth::RemoveRefRequest& request) {
   const NodeId parent(request.parent());
   const NodeId child(request.child());
   if (!table::kRefs.has(step.rows, parent, child)) return pb::NET_VAULT_NODE_NOT_FOUND;
@@ -193,28 +193,30 @@ pb::NetError remove_ref(Step& step, const pb::auth::RemoveRefRequest& request) {
   return pb::NET_SUCCESS;
 }
 
-pb::NetError set_seen(Step& step, const pb::auth::SetSeen& request) {
-  auto ref = table::kRefs.find(step.rows, NodeId(request.parent()), NodeId(request.child()));
+pb::NetError set_seen(Step& step, const auth::SetSeen& request) {
+  const NodeId parent(request.parent());
+  const NodeId child(request.child());
+  auto ref = table::kRefs.find(step.rows, parent, child);
   if (!ref) return pb::NET_VAULT_NODE_NOT_FOUND;
   // The KI sets this flag on whatever it shows, the global inbox too. That is ignored and not
   // refused, also for an admin, since the one flag would count for every player.
-  if (!may_save(step, table::kNodeAccess.get(step.rows, NodeId(request.parent()))))
-    return pb::NET_SUCCESS;
+  if (!may_save(step, table::kNodeAccess.get(step.rows, parent))) return pb::NET_SUCCESS;
   ref->set_seen(request.seen());
-  table::kRefs.put(step.rows, NodeId(request.parent()), NodeId(request.child()), *ref);
+  table::kRefs.put(step.rows, parent, child, *ref);
   return pb::NET_SUCCESS;
 }
 
-pb::NetError send_node(Step& step, const pb::auth::SendNode& request) {
+pb::NetError send_node(Step& step, const auth::SendNode& request) {
   using namespace node_type;
   const auto receiver = table::kPlayers.find(step.rows, PlayerId(request.player()));
-  const auto node = table::kNodes.find(step.rows, NodeId(request.node_id()));
+  const NodeId id(request.node_id());
+  const auto node = table::kNodes.find(step.rows, id);
   if (!receiver) return pb::NET_PLAYER_NOT_FOUND;
   if (!node) return pb::NET_VAULT_NODE_NOT_FOUND;
   const NodeId inbox(receiver->inbox_node());
   // Having no children, the node cannot close a cycle.
   if (!is_one_of(node->type(), {kNote, kImage, kMarkerGame, kPlayerInfo}) ||
-      !children_of(step.rows, NodeId(node->id()), 1).empty()) {
+      !children_of(step.rows, id, 1).empty()) {
     step.note("player {} sent node {}, which is not KI mail", step.player(), node->id());
     return pb::NET_INVALID_PARAMETER;
   }
@@ -224,16 +226,15 @@ pb::NetError send_node(Step& step, const pb::auth::SendNode& request) {
     return pb::NET_SERVER_BUSY;
   }
 
-  adopt(step, NodeId(node->id()), node_of(step.player()));
-  pb::NodeAccessRow access = table::kNodeAccess.get(step.rows, NodeId(node->id()));
-  // Mailed nodes get no children, so a stranger who mails an imager must not keep it from its
-  // inbox.
+  adopt(step, id, node_of(step.player()));
+  pb::NodeAccessRow access = table::kNodeAccess.get(step.rows, id);
+  // Mailed nodes get no children, so a stranger must not mail an imager and block its inbox.
   if (may_save(step, access) || !instance_at(step, NodeId(access.home()))) access.set_mailed(true);
-  table::kNodeAccess.put(step.rows, NodeId(node->id()), access);
+  table::kNodeAccess.put(step.rows, id, access);
   if (node->type() == kNote && node->int32_1() == kInvitationNote) {
     record_invitation(step, *node, PlayerId(receiver->id()));
   }
-  insert_ref(step, inbox, NodeId(node->id()), ref_by(step.player()));
+  insert_ref(step, inbox, id, ref_by(step.player()));
   return pb::NET_SUCCESS;
 }
 

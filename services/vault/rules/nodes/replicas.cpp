@@ -54,9 +54,8 @@ Digests differences(const Digests& held, const Digests& stored) {
   for (const auto& [path, digest] : held) {
     if (digest_at(stored, path) != digest) found.emplace(path, digest);
   }
-  for (const auto& [path, digest] : stored) {
+  for (const auto& [path, digest] : stored)
     if (!held.contains(path)) found.emplace(path, "");
-  }
   return found;
 }
 
@@ -251,8 +250,7 @@ void record_fetch(Step& step, NodeId node, std::uint32_t version) {
   replica.add_copies()->set_version(version);
   replica.clear_told_us();
   replica.clear_told_to_fetch();
-  // This fetch covers the changes since that notice. Another could wipe what the client has not
-  // saved.
+  // This fetch covers the changes since that notice. Another could wipe unsaved changes.
   if (answers_notice) {
     replica.clear_owed_us();
     replica.clear_revision();

@@ -39,13 +39,11 @@ sdl::Record changed_in(const Step& step, NodeId node, const Contents& stored, Sa
 void schedule_notices(Step& step, NodeId node, const Contents& before, const Contents& after,
                       const Save* save = nullptr);
 
-// Records that the player changed the age's state in the game, and so may be about to save the
-// node.
+// Records that the player changed the age's state in the game, and so may soon save the node.
 void record_play(Step& step, PlayerId player, NodeId node, std::uint32_t version);
 // Records that the caller is being sent the node.
 void record_fetch(Step& step, NodeId node, std::uint32_t version);
-// Records that the caller is between two ages, where a fetch does no harm, so notices need not
-// wait.
+// Records that the caller is between ages, where a fetch is harmless, so notices need not wait.
 void record_link(Step& step);
 
 void send_due_notices(Step& step);

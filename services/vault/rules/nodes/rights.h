@@ -10,7 +10,7 @@
 // ask about the caller, who must have a player.
 namespace lattice::vault {
 
-// The verdict on a write. Admins may do anything. Otherwise a write that is not `entitled` is
+// Whether a write may go ahead. An admin's always may. Otherwise a write that is not `entitled` is
 // noted, and goes through only while rights are not enforced.
 bool permit(Step& step, bool entitled, const std::string& action);
 
@@ -24,8 +24,7 @@ bool owns(const Step& step, const pb::InstanceRow& instance);
 bool is_in(const Step& step, const pb::InstanceRow& instance);
 // Whether the caller is in the instance, or owns it or one that it is a child or sub-age of.
 bool may_use(const Step& step, const pb::InstanceRow& instance);
-// Whether `list` has the owners or visitors of a shard's age. It stays empty, or it would list
-// everyone.
+// Whether `list` has the owners or visitors of a shard's age, which would come to list everyone.
 bool is_shard_age_list(const Step& step, NodeId list);
 
 bool may_save(const Step& step, const pb::NodeAccessRow& node);

@@ -44,8 +44,7 @@ std::vector<std::string> search_terms(const pb::Node& node) {
   return terms;
 }
 
-pb::NetError find_nodes(Step& step, const pb::auth::NodeRequest& request,
-                        pb::auth::FindNodesReply& reply) {
+pb::NetError find_nodes(Step& step, const auth::NodeRequest& request, auth::FindNodesReply& reply) {
   const pb::Node& wanted = request.node();
   std::vector<NodeId> candidates;
   const std::vector<std::string> terms = search_terms(wanted);

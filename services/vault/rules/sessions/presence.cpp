@@ -151,7 +151,7 @@ void resume(Step& step, const pb::VaultInput& input) {
   *session.mutable_auth() = step.connection;
   *session.mutable_caller() = input.caller();
   send_identity(step, session);
-  for (pb::auth::Reply& missed : step.memory.backlog.of(step.rows, session.id())) {
+  for (auth::Reply& missed : step.memory.backlog.of(step.rows, session.id())) {
     *step.send(step.connection).mutable_reply() = std::move(missed);
   }
   step.memory.backlog.forget(step.rows, session.id());
@@ -201,7 +201,7 @@ void connection_closed(Step& step) {
   const bool is_auth = step.caller() != nullptr;
   // A game connection's reason for closing goes to the auth connection, which the client then ends.
   if (const pb::NetError reason = step.event.from_gateway().input().closed().reason()) {
-    pb::auth::Reply notice;
+    auth::Reply notice;
     notice.mutable_kicked_off()->set_reason(reason);
     step.notify({session.id()}, notice);
   }

@@ -51,8 +51,9 @@ void Sessions::erase(journal::Transaction& rows, SessionId id) {
   unindex(session);
   move_watch(rows, session, Session());
   erase_connection_row(rows, session);
-  for (const NodeId node : table::kReplicas.ids(rows, SIZE_MAX, id))
+  for (const NodeId node : table::kReplicas.ids(rows, SIZE_MAX, id)) {
     table::kReplicas.erase(rows, id, node);
+  }
   table::kSessions.erase(rows, id);
   sessions_.erase(id);
 }
