@@ -87,9 +87,9 @@ class Checker {
     require(player.points_acknowledged <= points && points <= player.points_sent, "vault effects",
             fmt::format("player {} has {} points, of {} sent and {} acknowledged", player.id,
                         points, player.points_sent, player.points_acknowledged));
-    const std::uint32_t info = table::kPlayers.get(vault_, player.id).info_node();
-    require((table::kNodes.get(vault_, info).int32_1() != 0) == player.online, "online flag",
-            fmt::format("that of player {} should be {}", player.id, player.online));
+    const std::uint32_t info = table::kPlayers.get(vault_, PlayerId(player.id)).info_node();
+    require((table::kNodes.get(vault_, NodeId(info)).int32_1() != 0) == player.online,
+            "online flag", fmt::format("that of player {} should be {}", player.id, player.online));
   }
 
   void check_instance(std::size_t index) {
@@ -114,7 +114,7 @@ class Checker {
     check_presence(history.state, present);
 
     Values values = values_in(history.state.age_state().values());
-    const Values node = values_in(table::kNodes.get(vault_, row.sdl_node()).blob_1());
+    const Values node = values_in(table::kNodes.get(vault_, NodeId(row.sdl_node())).blob_1());
     // An instance whose store was given up catches up when it is next entered.
     if (instance.losses == 0 || !present.empty()) {
       require(values == node, "convergence", shortfall(values, node) + shortfall(node, values));

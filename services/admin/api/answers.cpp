@@ -33,7 +33,7 @@ pb::Values instance_values(Backend& shard, const std::string& name) {
   const pb::InstanceRow instance = vault::find_instance(*rows, name);
   if (instance.sdl_node() != 0) {
     return vault::list_values(*rows, instance.age(),
-                              table::kNodes.get(*rows, instance.sdl_node()).blob_1());
+                              table::kNodes.get(*rows, NodeId(instance.sdl_node())).blob_1());
   }
   // Without a vault tree only its worker knows, and that may not have heard of the last save yet.
   InstanceRows logged(shard, Uuid::from_bytes(instance.id()).text());

@@ -35,21 +35,21 @@ void catch_interruptions() {
   for (const int number : {SIGINT, SIGTERM}) sigaction(number, &action, nullptr);
 }
 
-vault::ImportCounts fill_stores(const std::string& dump, const settings::DataFolder& folder,
-                                migrate::ImportSetup& setup, const dirtsand::Notify& notify) {
+migrate::ImportCounts fill_stores(const std::string& dump, const settings::DataFolder& folder,
+                                  migrate::ImportSetup& setup, const dirtsand::Notify& notify) {
   ProgressLine line;
-  const vault::ImportProgress progress = [&](std::string_view stage, auto done, auto total) {
+  const migrate::ImportProgress progress = [&](std::string_view stage, auto done, auto total) {
     if (import_interrupted != 0) throw Failure("interrupted, so nothing is imported");
     line.show(stage, done, total);
   };
   const std::uint64_t now = system_time_us();
   const auto store = journal::open_store(folder.store("vault"), vault::kVaultFormat);
-  vault::Importer vault({.store = *store,
-                         .sealing_key = setup.secrets.sealing_key,
-                         .configured = vault::configuration(setup.settings, setup.content),
-                         .time_us = now,
-                         .notify = notify,
-                         .progress = progress});
+  migrate::Importer vault({.store = *store,
+                           .sealing_key = setup.secrets.sealing_key,
+                           .configured = vault::configuration(setup.settings, setup.content),
+                           .time_us = now,
+                           .notify = notify,
+                           .progress = progress});
   migrate::StateImport states({.folder = folder,
                                .settings = setup.settings,
                                .content = setup.content,
@@ -68,7 +68,7 @@ vault::ImportCounts fill_stores(const std::string& dump, const settings::DataFol
   setup.keep_city(vault.city());
   const std::uint64_t imported_states = states.finish(vault);
   progress("writing to disk", 0, 0);
-  vault::ImportCounts counts = vault.finish();
+  migrate::ImportCounts counts = vault.finish();
   counts.object_states.imported = imported_states;
   return counts;
 }
@@ -85,7 +85,7 @@ void import_dirtsand(const Globals& globals, const ImportOptions& options) {
   ImportReport report(stage.folder().root() / kReportName);
   const dirtsand::Notify notify = [&](const dirtsand::Oddity& oddity) { report.add(oddity); };
   migrate::ImportSetup setup(globals, options.ini, stage.folder(), notify);
-  const vault::ImportCounts counts = fill_stores(options.dump, stage.folder(), setup, notify);
+  const migrate::ImportCounts counts = fill_stores(options.dump, stage.folder(), setup, notify);
   setup.write();
   report.close();
   const std::string replaced = options.dry_run ? "" : stage.commit().string();

@@ -13,7 +13,7 @@ namespace lattice::cli {
 namespace {
 
 using namespace std::chrono_literals;
-using Counts = vault::ImportCounts;
+using Counts = migrate::ImportCounts;
 
 constexpr std::size_t kShownOfEachKind = 20;
 

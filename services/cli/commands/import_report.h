@@ -21,8 +21,8 @@ class ImportReport {
   // After the last oddity. The file may then be moved or removed.
   void close();
 
-  void print_text(const vault::ImportCounts& counts, const std::string& where_all_are) const;
-  void print_json(const vault::ImportCounts& counts, bool dry_run);
+  void print_text(const migrate::ImportCounts& counts, const std::string& where_all_are) const;
+  void print_json(const migrate::ImportCounts& counts, bool dry_run);
 
  private:
   struct Kind {

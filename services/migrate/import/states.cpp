@@ -109,7 +109,7 @@ void StateImport::add(const dirtsand::ObjectState& state) {
   waiting_->write({{key, kept.SerializeAsString()}});
 }
 
-std::uint64_t StateImport::finish(vault::Importer& vault) {
+std::uint64_t StateImport::finish(Importer& vault) {
   const auto store = journal::open_store(parts_.folder.store(kWorker), age::kWorkerFormat);
   pb::WorkerAddress address;
   address.set_name(kWorker);

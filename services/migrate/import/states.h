@@ -21,14 +21,14 @@ class StateImport {
     std::string vault_identity;
     std::uint64_t time_us = 0;
     dirtsand::Notify notify;
-    vault::ImportProgress progress;
+    ImportProgress progress;
   };
 
   explicit StateImport(Parts parts);
 
   void add(const dirtsand::ObjectState& state);
   // Once the vault is built. Returns how many states are imported, when they are on disk.
-  std::uint64_t finish(vault::Importer& vault);
+  std::uint64_t finish(Importer& vault);
 
  private:
   const Parts parts_;
