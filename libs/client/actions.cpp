@@ -5,13 +5,10 @@
 #include "uru/plasma/shared_state.h"
 
 namespace lattice::client {
-namespace {
 
 using plasma::Message;
 
 constexpr std::uint32_t kToEveryone = Message::kNetPropagate | Message::kLocalPropagate;
-
-}  // namespace
 
 plasma::Uoid avatar_of(PlayerId player) {
   return {.contents = plasma::Uoid::kHasCloneIds,

@@ -18,10 +18,7 @@ Request fetch_request(NodeId node) {
   return request;
 }
 
-template <class Repeated>
-auto to_vector(const Repeated& elements) {
-  return std::vector(elements.begin(), elements.end());
-}
+auto to_vector(const auto& elements) { return std::vector(elements.begin(), elements.end()); }
 
 }  // namespace
 
@@ -184,7 +181,7 @@ std::string AuthConnection::download(const std::string& path) {
     const Reply reply = finish(transaction, "the download of " + path);
     require_success(reply);
     if (reply.download().offset() != contents.size()) {
-      throw Failure("a chunk of " + path + " came out of order");
+      throw Failure(ErrorCode::kInvalid, "a chunk of " + path + " came out of order");
     }
     contents += reply.download().data();
     send(request);

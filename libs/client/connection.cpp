@@ -14,8 +14,7 @@ std::string error_name(pb::NetError error) {
   return pb::NetError_IsValid(error) ? pb::NetError_Name(error) : std::to_string(error);
 }
 
-template <class Packet>
-std::string bytes_of(const Packet& packet) {
+std::string bytes_of(const auto& packet) {
   std::string bytes;
   protocol::encode(packet, bytes);
   return bytes;
@@ -35,7 +34,8 @@ bool is_answer(const Reply& reply, std::uint32_t transaction) {
 void require_success(const google::protobuf::Message& reply) {
   const pb::NetError result = protocol::result_of(reply);
   if (result == pb::NET_SUCCESS) return;
-  throw Failure(fmt::format("{} was refused: {}", protocol::name_of(reply), error_name(result)));
+  throw Failure(ErrorCode::kForbidden,
+                fmt::format("{} was refused: {}", protocol::name_of(reply), error_name(result)));
 }
 
 template <class Request, class Reply>
@@ -63,14 +63,16 @@ void Connection<Request, Reply>::exchange_keys(const crypto::PublicKey& key) {
   protocol::KeyAnswer answer;
   protocol::Decoded decoded;
   while ((decoded = protocol::decode(socket_.received(), answer)).incomplete()) {
-    if (!socket_.wait(deadline)) give_up("the answer to the key exchange");
+    if (!socket_.wait(deadline)) give_up("the answer to the key exchange", ErrorCode::kUnreachable);
   }
-  if (decoded.malformed()) throw Failure("the server sent a malformed " + decoded.error);
+  if (decoded.malformed())
+    throw Failure(ErrorCode::kInvalid, "the server sent a malformed " + decoded.error);
   if (answer.error != pb::NET_SUCCESS) {
-    throw Failure("the key exchange was refused: " + error_name(answer.error));
+    throw Failure(ErrorCode::kForbidden,
+                  "the key exchange was refused: " + error_name(answer.error));
   }
   if (answer.seed.empty() == exchange.has_value()) {
-    throw Failure("the server and server.ini disagree on whether to encrypt");
+    throw Failure(ErrorCode::kInvalid, "the server and server.ini disagree on whether to encrypt");
   }
   socket_.consume(decoded.size);
   if (exchange) socket_.start_encryption(exchange->session_key(answer.seed));
@@ -96,7 +98,8 @@ void Connection<Request, Reply>::send_raw(std::string_view bytes) {
 template <class Request, class Reply>
 std::uint32_t Connection<Request, Reply>::start(Request request) {
   if (!protocol::set_transaction(request, ++last_transaction_)) {
-    throw Failure(fmt::format("{} has no transaction", protocol::name_of(request)));
+    throw Failure(ErrorCode::kInvalid,
+                  fmt::format("{} has no transaction", protocol::name_of(request)));
   }
   send(request);
   return last_transaction_;
@@ -167,7 +170,8 @@ void Connection<Request, Reply>::decode_received() {
     const protocol::Decoded decoded = protocol::decode(socket_.received(), reply);
     if (decoded.malformed()) {
       close();
-      throw Failure(fmt::format("malformed {} reply: {}", protocol::name_of(type_), decoded.error));
+      throw Failure(ErrorCode::kInvalid,
+                    fmt::format("malformed {} reply: {}", protocol::name_of(type_), decoded.error));
     }
     size_needed_ = decoded.complete() ? 1 : decoded.size;
     if (decoded.incomplete()) return;
@@ -177,13 +181,13 @@ void Connection<Request, Reply>::decode_received() {
 }
 
 template <class Request, class Reply>
-void Connection<Request, Reply>::give_up(std::string_view what) const {
+void Connection<Request, Reply>::give_up(std::string_view what, ErrorCode code) const {
   const std::string cause =
       closed() ? "closed" : fmt::format("timed out after {} ms", timeout_.count() / 1000);
   const std::string last =
       inbox_.empty() ? "" : "; the last unread reply is " + protocol::dump(inbox_.back());
-  throw Failure(fmt::format("the {} connection {} while awaiting {}{}", protocol::name_of(type_),
-                            cause, what, last));
+  throw Failure(code, fmt::format("the {} connection {} while awaiting {}{}",
+                                  protocol::name_of(type_), cause, what, last));
 }
 
 template class Connection<pb::auth::Request, pb::auth::Reply>;

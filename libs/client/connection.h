@@ -73,7 +73,7 @@ class Connection {
   std::size_t backlog() const { return socket_.backlog(); }
 
   // Throws the Failure for a wait that came to nothing.
-  [[noreturn]] void give_up(std::string_view what) const;
+  [[noreturn]] void give_up(std::string_view what, ErrorCode code = ErrorCode::kUnavailable) const;
 
  private:
   void exchange_keys(const crypto::PublicKey& key);

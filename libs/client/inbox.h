@@ -16,7 +16,8 @@ inline constexpr std::size_t kMaxInboxMessages = std::size_t{1} << 20;
 
 template <class Message>
 void deliver(Inbox<Message>& inbox, Message message) {
-  if (inbox.size() >= kMaxInboxMessages) throw Failure("an inbox is full of unread messages");
+  if (inbox.size() >= kMaxInboxMessages)
+    throw Failure(ErrorCode::kOverLimit, "an inbox is full of unread messages");
   inbox.push_back(std::move(message));
 }
 

@@ -7,7 +7,8 @@ namespace {
 
 Address gate_address(const protocol::ServerIni& ini, const ConnectOptions& options) {
   if (options.address) return *options.address;
-  if (ini.gate_host.empty()) throw Failure("server.ini has no Server.Gate.Host");
+  if (ini.gate_host.empty())
+    throw Failure(ErrorCode::kInvalid, "server.ini has no Server.Gate.Host");
   return Address::parse(ini.gate_host, ini.port);
 }
 
@@ -44,12 +45,10 @@ Address auth_address(const protocol::ServerIni& ini, const ConnectOptions& optio
   return locate(ini, options, ini.auth_host, &GatekeeperConnection::auth_host);
 }
 
-Address file_address(const protocol::ServerIni& ini, const ConnectOptions& options) {
-  return locate(ini, options, ini.file_host, &GatekeeperConnection::file_host);
-}
-
 FileConnection::FileConnection(const protocol::ServerIni& ini, const ConnectOptions& options)
-    : Connection(protocol::ConnectionType::kFile, file_address(ini, options), {}, options) {}
+    : Connection(protocol::ConnectionType::kFile,
+                 locate(ini, options, ini.file_host, &GatekeeperConnection::file_host), {},
+                 options) {}
 
 std::uint32_t FileConnection::build_id() {
   pb::file::Request request;

@@ -17,10 +17,9 @@ class GatekeeperConnection : public Connection<pb::gatekeeper::Request, pb::gate
   std::string file_host();
 };
 
-// Where a connection goes: to the address in `options`, else to the host in server.ini, else to
-// the one that the gatekeeper names.
+// Where the auth connection goes: to the address in `options`, else to the host in server.ini, else
+// to the one that the gatekeeper names.
 Address auth_address(const protocol::ServerIni& ini, const ConnectOptions& options = {});
-Address file_address(const protocol::ServerIni& ini, const ConnectOptions& options = {});
 
 // Acknowledges every piece, as the game does. A refusal is a Failure.
 class FileConnection : public Connection<pb::file::Request, pb::file::Reply> {

@@ -46,8 +46,8 @@ sockaddr_in resolve(const Address& address) {
 
 // Leaves the cause of a failure in errno.
 bool connect_before(int descriptor, const sockaddr_in& peer, Deadline deadline) {
-  if (::connect(descriptor, reinterpret_cast<const sockaddr*>(&peer), sizeof peer) == 0)
-    return true;
+  const auto* address = reinterpret_cast<const sockaddr*>(&peer);
+  if (::connect(descriptor, address, sizeof peer) == 0) return true;
   if (errno != EINPROGRESS) return false;
   int error = ETIMEDOUT;
   socklen_t size = sizeof error;
@@ -60,7 +60,8 @@ bool connect_before(int descriptor, const sockaddr_in& peer, Deadline deadline) 
 
 void check_bound(const std::string& buffer, std::string_view name) {
   if (buffer.size() <= Socket::kMaxBufferBytes) return;
-  throw Failure(fmt::format("more than {} bytes are {}", Socket::kMaxBufferBytes, name));
+  throw Failure(ErrorCode::kOverLimit,
+                fmt::format("more than {} bytes are {}", Socket::kMaxBufferBytes, name));
 }
 
 }  // namespace
@@ -72,7 +73,7 @@ Address Address::parse(std::string_view text, std::uint16_t default_port) {
   const char* end = text.data() + text.size();
   const auto [stop, error] = std::from_chars(text.data() + colon + 1, end, address.port);
   if (error != std::errc() || stop != end) {
-    throw Failure(fmt::format("\"{}\" does not end in a port number", text));
+    throw Failure(ErrorCode::kInvalid, fmt::format("\"{}\" does not end in a port number", text));
   }
   return address;
 }
@@ -111,7 +112,8 @@ void Socket::flush() {
   }
 }
 
-void Socket::receive() {
+void Socket::transfer() {
+  flush();
   if (closed()) return;
   std::array<char, kReadBytes> chunk;
   const ssize_t size = ::recv(descriptor(), chunk.data(), chunk.size(), 0);
@@ -121,11 +123,6 @@ void Socket::receive() {
   input_.erase(0, std::exchange(consumed_, 0));
   input_.append(chunk.data(), size);
   check_bound(input_, "received and unread");
-}
-
-void Socket::transfer() {
-  flush();
-  receive();
 }
 
 bool Socket::wait(Deadline deadline) {

@@ -57,8 +57,6 @@ class Socket {
   int descriptor() const { return descriptor_.get(); }
 
  private:
-  void receive();
-
   Descriptor descriptor_;
   std::optional<crypto::Rc4> encrypt_;
   std::optional<crypto::Rc4> decrypt_;

@@ -48,9 +48,8 @@ bool is_single(const sdl::Variable* variable, sdl::Atom atom, std::size_t compon
 const sdl::Descriptor* find_movable(const sdl::Catalog& catalog, const char* sample_name) {
   for (const char* name : {sample_name, "physical"}) {
     const sdl::Descriptor* found = catalog.latest(name);
-    if (found == nullptr) continue;
-    if (is_single(sdl::find_variable(found->simple, "position"), sdl::Atom::kFloat, 3))
-      return found;
+    const sdl::Variable* position = found ? sdl::find_variable(found->simple, "position") : nullptr;
+    if (is_single(position, sdl::Atom::kFloat, 3)) return found;
   }
   return nullptr;
 }
@@ -99,7 +98,9 @@ plasma::NetBody Behavior::next() {
     bound += share;
     return draw < bound && draw >= bound - share;
   };
-  if (drawn(kChatShare)) return speak();
+  if (drawn(kChatShare)) {
+    return client::game_message(client::chat(player_, name_, kRemarks[roll(kRemarks.size())]));
+  }
   if (drawn(kAgeShare) && repertoire_.age != nullptr) return change_age();
   if (drawn(kCrateShare) && repertoire_.crate != nullptr) return push_crate();
   if (drawn(kStepShare) && repertoire_.walker != nullptr) return step();
@@ -116,10 +117,6 @@ sdl::Record Behavior::positioned(const sdl::Descriptor& descriptor) const {
   sdl::set(record, "position", fmt::format("{:.1f},{:.1f},0", position_[0], position_[1]))
       .or_throw();
   return record;
-}
-
-plasma::NetBody Behavior::speak() {
-  return client::game_message(client::chat(player_, name_, kRemarks[roll(kRemarks.size())]));
 }
 
 plasma::NetBody Behavior::step() {

@@ -38,7 +38,6 @@ class Behavior {
  private:
   std::uint32_t roll(std::size_t sides);
   sdl::Record positioned(const sdl::Descriptor& descriptor) const;
-  plasma::NetBody speak();
   plasma::NetBody step();
   plasma::NetBody push_crate();
   plasma::NetBody change_age();

@@ -10,7 +10,6 @@
 #include "base/files.h"
 #include "client/bots/crowd.h"
 #include "client/bots/entrance.h"
-#include "client/bots/rush.h"
 #include "client/bots/visitors.h"
 
 namespace lattice::bots {
@@ -37,13 +36,16 @@ constexpr std::size_t kUsualConnectionLimit = 256;
 
 void check(const Options& options) {
   if (options.instances < 1 || options.instances > options.bots) {
-    throw Failure("there must be at least one instance, and at least one bot for each");
+    throw Failure(ErrorCode::kInvalid,
+                  "there must be at least one instance, and at least one bot for each");
   }
   if (!(options.seconds >= 0) || !(options.messages_per_second >= 0)) {
-    throw Failure("the seconds and the messages per second cannot be negative");
+    throw Failure(ErrorCode::kInvalid,
+                  "the seconds and the messages per second cannot be negative");
   }
   if (options.messages_per_second > kMaxMessagesPerSecond) {
-    throw Failure(fmt::format("a bot sends at most {} messages a second", kMaxMessagesPerSecond));
+    throw Failure(ErrorCode::kOverLimit,
+                  fmt::format("a bot sends at most {} messages a second", kMaxMessagesPerSecond));
   }
 }
 
@@ -70,9 +72,8 @@ class Run {
     const double seconds = await_stragglers();
 
     Report report = crowd_.report();
-    for (const client::AgeInstance& instance : instances_)
-      report.instances.push_back(instance.uuid);
-    report.held_back += turns_passed_;
+    for (const auto& instance : instances_) report.instances.push_back(instance.uuid);
+    report.held_back += turns_skipped_;
     report.gathering_seconds = gathering_seconds;
     report.seconds = seconds;
     if (seconds > 0) report.deliveries_per_second = static_cast<double>(report.delivered) / seconds;
@@ -151,7 +152,10 @@ class Run {
   std::string explain(const Persona& persona, const std::exception& error) const {
     std::string text = fmt::format("bot {} could not link in: {}", persona.name, error.what());
     const std::size_t connections = 2 * personas_.size();
-    if (connections >= kUsualConnectionLimit && text.ends_with("the key exchange")) {
+    // A shard turns away a connection that is one too many before it answers the key exchange.
+    const auto* failure = dynamic_cast<const Failure*>(&error);
+    if (connections >= kUsualConnectionLimit && failure &&
+        failure->code() == ErrorCode::kUnreachable) {
       text += fmt::format(
           "; the shard must take {} connections from this address (limits.connections_per_address)",
           connections);
@@ -162,8 +166,7 @@ class Run {
   void admit(std::size_t index) {
     Persona& persona = personas_[index];
     client::Explorer explorer = entrance_.enroll(persona);
-    const bool is_visitor = index >= options_.bots;
-    if (is_visitor) return;
+    if (index >= options_.bots) return;  // A visitor links in later.
     explorer.fetch_vault();
     const std::size_t instance = index % options_.instances;
     if (index == instance) instances_[instance] = explorer.auth().init_age(options_.age);
@@ -218,7 +221,7 @@ class Run {
     if (turns_per_second() == 0) return kProgressInterval;
     const double now = elapsed();
     if (const std::uint64_t stale = turns_before(now - kMaxLagSeconds); stale > turns_) {
-      turns_passed_ += stale - turns_;
+      turns_skipped_ += stale - turns_;
       turns_ = stale;
     }
     for (int taken = 0; taken < kTurnsAtOnce && turns_ < turns_before(now); ++taken, ++turns_) {
@@ -247,8 +250,8 @@ class Run {
       seconds = elapsed();
       give_up = client::after(options_.patience);
     }
-    for (const auto end = client::after(kLinger); steady_clock::now() < end;)
-      crowd_.listen(kLinger);
+    const client::Deadline end = client::after(kLinger);
+    while (steady_clock::now() < end) crowd_.listen(kLinger);
     return seconds;
   }
 
@@ -266,7 +269,7 @@ class Run {
   client::Deadline start_;
   client::Deadline next_progress_ = client::after(kProgressInterval);
   std::uint64_t turns_ = 0;
-  std::uint64_t turns_passed_ = 0;
+  std::uint64_t turns_skipped_ = 0;
 };
 
 }  // namespace

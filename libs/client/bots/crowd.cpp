@@ -22,7 +22,7 @@ constexpr int kEventsAtOnce = 256;
 
 // The shard relays these two header fields untouched, so they carry the message's number and the
 // time of its sending.
-constexpr std::uint32_t kStamped = NetHeader::kHasContext | NetHeader::kHasTransaction;
+constexpr std::uint32_t kTracked = NetHeader::kHasContext | NetHeader::kHasTransaction;
 
 // Wraps every 71 minutes, which differences survive.
 std::uint32_t now_us() {
@@ -72,7 +72,7 @@ void Crowd::take_turn() {
   }
   plasma::NetBody body = bot.behavior.next();
   bot.explorer.game().post(std::move(body),
-                           {.flags = kStamped, .context = ++bot.sent, .transaction = now_us()});
+                           {.flags = kTracked, .context = ++bot.sent, .transaction = now_us()});
   ++counts_.sent;
   deliveries_due_ += members_[bot.instance] - 1;
 }
@@ -105,7 +105,7 @@ void Crowd::serve(Bot& bot, bool game) {
 
 void Crowd::hear(Bot& bot, const plasma::NetMessage& message) {
   const NetHeader& header = message.header;
-  if ((header.flags & kStamped) != kStamped || header.player == bot.explorer.id().value()) return;
+  if ((header.flags & kTracked) != kTracked || header.player == bot.explorer.id().value()) return;
   // One from another instance is a copy too many, and must not make up for one that was lost.
   const auto origin = instances_.find(header.player);
   const bool strayed = origin == instances_.end() || origin->second != bot.instance;
@@ -149,8 +149,8 @@ void Crowd::drop(Bot& bot) {
   bot.explorer.leave();
   bot.explorer.auth().close();
   --members_[bot.instance];
-  if (++counts_.disconnected <= kDropsNarrated)
-    narrate_(bot.explorer.name() + " was disconnected.");
+  if (++counts_.disconnected > kDropsNarrated) return;
+  narrate_(bot.explorer.name() + " was disconnected.");
 }
 
 Report Crowd::report() const {

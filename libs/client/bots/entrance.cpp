@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 
 #include <array>
+#include <future>
+#include <thread>
 
 #include "base/random.h"
 #include "base/text.h"
@@ -67,6 +69,43 @@ Entries EntryCounter::entries() const {
   entries.median = times_.percentile(0.5);
   entries.slowest = times_.max();
   return entries;
+}
+
+Entries rush(const Entrance& entrance, std::span<const Persona> personas,
+             std::span<const client::AgeInstance> instances) {
+  // The game waits so long for a reply.
+  constexpr Duration kPatience = std::chrono::minutes(5);
+  // For the shard to notice that they have gone. DIRTSAND refuses a player who is still online.
+  constexpr Duration kAbsenceBeforeRush = std::chrono::milliseconds(500);
+  EntryCounter counter;
+  std::vector<std::optional<client::Explorer>> explorers(personas.size());
+  // The common start, or none if the rush is called off.
+  std::promise<std::optional<client::Deadline>> starter;
+  const auto come_back = [&, awaited = starter.get_future().share()](std::size_t index) {
+    const std::optional<client::Deadline> start = awaited.get();
+    if (!start) return;
+    try {
+      explorers[index].emplace(entrance.come_back(personas[index], kPatience));
+      explorers[index]->link(instances[index % instances.size()]);
+      counter.got_in(
+          std::chrono::duration_cast<Duration>(std::chrono::steady_clock::now() - *start));
+    } catch (const std::exception& error) {
+      counter.failed(personas[index], error);
+    }
+  };
+
+  std::vector<std::jthread> threads;
+  try {
+    while (threads.size() < personas.size()) threads.emplace_back(come_back, threads.size());
+  } catch (const std::system_error& error) {
+    starter.set_value(std::nullopt);
+    throw Failure(fmt::format("the rush needs {} threads and got {} ({}); raise ulimit -u",
+                              personas.size(), threads.size(), error.what()));
+  }
+  std::this_thread::sleep_for(kAbsenceBeforeRush);
+  starter.set_value(std::chrono::steady_clock::now());
+  threads.clear();
+  return counter.entries();
 }
 
 plasma::Uoid age_hook(const client::Arrival& arrival) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <mutex>
+#include <span>
 #include <string>
 
 #include "client/bots/bots.h"
@@ -48,6 +49,11 @@ class EntryCounter {
   Entries counts_;
   Delays times_;
 };
+
+// The bots log in, fetch their vault and link in at the same moment, each in a thread of its own,
+// and stay until the last is in or has failed. They are dealt among the instances in turn.
+Entries rush(const Entrance& entrance, std::span<const Persona> personas,
+             std::span<const client::AgeInstance> instances);
 
 // The object that holds the age's state.
 plasma::Uoid age_hook(const client::Arrival& arrival);

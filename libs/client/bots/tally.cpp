@@ -4,11 +4,6 @@
 #include <cmath>
 
 namespace lattice::bots {
-namespace {
-
-constexpr double kBucketGrowth = 1.01;
-
-}  // namespace
 
 Sequence::Arrival Sequence::note(std::uint32_t number) {
   Arrival arrival = Arrival::kInOrder;

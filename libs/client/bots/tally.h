@@ -33,6 +33,8 @@ class Delays {
   Duration max() const { return max_; }
 
  private:
+  static constexpr double kBucketGrowth = 1.01;
+
   std::vector<std::uint64_t> buckets_;
   std::uint64_t count_ = 0;
   Duration max_{};

@@ -12,7 +12,7 @@ constexpr unsigned kVisitsPerNewInstance = 4;
 constexpr Duration kShortestStay = 2s;
 constexpr Duration kLongestStay = 5s;
 // Between visits.
-constexpr Duration kAbsence = 200ms;
+constexpr Duration kTimeBetweenVisits = 200ms;
 // So that a visitor soon notices that it is to leave.
 constexpr Duration kLongestWait = 100ms;
 
@@ -42,7 +42,7 @@ void Visitors::keep_visiting(const Persona& persona, const std::stop_token& stop
     } catch (const std::exception& error) {
       counter_.failed(persona, error);
     }
-    std::this_thread::sleep_for(kAbsence);
+    std::this_thread::sleep_for(kTimeBetweenVisits);
   } while (!stop.stop_requested());
 }
 

@@ -4,17 +4,18 @@
 
 #include "proto/game_manager.pb.h"
 
-// For readers of logs and replays. Each gives one JSON value, in which players' text is raw.
+// What a log needs to do with a message of any game. The message's `type` must be set.
 namespace lattice::games {
 
-// A message from a client, and one to a client:
+// A message from a client, or one to a client, as JSON in which players' text is not hidden:
 //   {"game":"heek","id":7,"message":"Choose","fields":{"choice":1}}
-// The manager's own have the game "manager" and the id 0. One that cannot be read has "error" in
-// place of the last two.
+// The manager's own messages have the game "manager" and the id 0. An unreadable message has
+// "error" in place of the last two members.
 std::string describe_request(const pb::GameMessage& message);
 std::string describe_notice(const pb::GameMessage& message);
 
-// An array of the games of a snapshot.
-std::string describe_games(const google::protobuf::RepeatedPtrField<pb::RunningGame>& games);
+// Zeroes the bytes of a request that a client leaves uninitialized, so that no scrap of its memory
+// is logged. The request keeps its meaning, and an unreadable one stays as it is.
+void scrub_request(pb::GameMessage& message);
 
 }  // namespace lattice::games

@@ -10,9 +10,7 @@ inline const Uuid kTypeId = Uuid::parse("5ff98165-913e-4fd1-a2c2-9c7f31be2cc8").
 inline constexpr std::size_t kCloths = 7;
 using Order = std::array<std::uint8_t, kCloths>;
 
-struct StartGame : NoFields {
-  static constexpr Label kLabel{3, "StartGame"};
-};
+using StartGame = Labelled<3, "StartGame">;
 
 struct HitCloth {
   static constexpr Label kLabel{4, "HitCloth"};
@@ -30,18 +28,11 @@ struct ClothOrder {
   static void fields(auto& self, auto& visit) { visit("order", self.order); }
 };
 
-struct SuccessfulHit : NoFields {
-  static constexpr Label kLabel{5, "SuccessfulHit"};
-};
-
-struct GameWon : NoFields {
-  static constexpr Label kLabel{6, "GameWon"};
-};
+using SuccessfulHit = Labelled<5, "SuccessfulHit">;
+using GameWon = Labelled<6, "GameWon">;
 
 // Also after a win, when it closes the door.
-struct GameOver : NoFields {
-  static constexpr Label kLabel{7, "GameOver"};
-};
+using GameOver = Labelled<7, "GameOver">;
 
 struct GameStarted {
   static constexpr Label kLabel{8, "GameStarted"};

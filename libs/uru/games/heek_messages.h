@@ -21,6 +21,12 @@ enum class Sequence : std::uint8_t { kCountdown, kRound, kGameWin };
 enum class Light : std::uint8_t { kOn, kOff, kFlashing };
 enum class Countdown : std::uint8_t { kStart, kStop, kIdle };
 
+struct OneChoice {
+  std::uint8_t choice = 0;
+
+  static void fields(auto& self, auto& visit) { visit("choice", self.choice); }
+};
+
 struct SitDown {
   static constexpr Label kLabel{3, "SitDown"};
   std::uint8_t position = 0;
@@ -34,16 +40,8 @@ struct SitDown {
   }
 };
 
-struct StandUp : NoFields {
-  static constexpr Label kLabel{4, "StandUp"};
-};
-
-struct Choose {
-  static constexpr Label kLabel{5, "Choose"};
-  std::uint8_t choice = 0;
-
-  static void fields(auto& self, auto& visit) { visit("choice", self.choice); }
-};
+using StandUp = Labelled<4, "StandUp">;
+using Choose = Labelled<5, "Choose", OneChoice>;
 
 struct SequenceFinished {
   static constexpr Label kLabel{6, "SequenceFinished"};
@@ -67,9 +65,7 @@ struct Seated {
   }
 };
 
-struct Goodbye : NoFields {
-  static constexpr Label kLabel{5, "Goodbye"};
-};
+using Goodbye = Labelled<5, "Goodbye">;
 
 struct Welcome {
   static constexpr Label kLabel{6, "Welcome"};
@@ -142,12 +138,7 @@ struct WinLose {
   }
 };
 
-struct GameWin {
-  static constexpr Label kLabel{13, "GameWin"};
-  std::uint8_t choice = 0;
-
-  static void fields(auto& self, auto& visit) { visit("choice", self.choice); }
-};
+using GameWin = Labelled<13, "GameWin", OneChoice>;
 
 struct PointUpdate {
   static constexpr Label kLabel{14, "PointUpdate"};

@@ -33,6 +33,24 @@ enum class InviteError : std::uint32_t {
   kCannotJoin,
 };
 
+struct OnePlayer {
+  std::uint32_t player = 0;
+
+  static void fields(auto& self, auto& visit) { visit("player", self.player); }
+};
+
+struct Invitation {
+  std::uint32_t inviter = 0;
+  Uuid type;
+  std::uint32_t game = 0;
+
+  static void fields(auto& self, auto& visit) {
+    visit("inviter", self.inviter);
+    visit("type", self.type);
+    visit("game", self.game);
+  }
+};
+
 struct CreateGame {
   static constexpr Label kLabel{0, "CreateGame"};
   Uuid type;
@@ -81,67 +99,19 @@ struct GameInstance {
   }
 };
 
-struct InviteReceived {
-  static constexpr Label kLabel{1, "InviteReceived"};
-  std::uint32_t inviter = 0;
-  Uuid type;
-  std::uint32_t game = 0;
-
-  static void fields(auto& self, auto& visit) {
-    visit("inviter", self.inviter);
-    visit("type", self.type);
-    visit("game", self.game);
-  }
-};
-
-struct InviteRevoked {
-  static constexpr Label kLabel{2, "InviteRevoked"};
-  std::uint32_t inviter = 0;
-  Uuid type;
-  std::uint32_t game = 0;
-
-  static void fields(auto& self, auto& visit) {
-    visit("inviter", self.inviter);
-    visit("type", self.type);
-    visit("game", self.game);
-  }
-};
+using InviteReceived = Labelled<1, "InviteReceived", Invitation>;
+using InviteRevoked = Labelled<2, "InviteRevoked", Invitation>;
 
 using ManagerNotice = std::variant<GameInstance, InviteReceived, InviteRevoked>;
 
-struct LeaveGame : NoFields {
-  static constexpr Label kLabel{0, "LeaveGame"};
-};
-
-struct Invite {
-  static constexpr Label kLabel{1, "Invite"};
-  std::uint32_t player = 0;
-
-  static void fields(auto& self, auto& visit) { visit("player", self.player); }
-};
-
-struct Uninvite {
-  static constexpr Label kLabel{2, "Uninvite"};
-  std::uint32_t player = 0;
-
-  static void fields(auto& self, auto& visit) { visit("player", self.player); }
-};
+using LeaveGame = Labelled<0, "LeaveGame">;
+using Invite = Labelled<1, "Invite", OnePlayer>;
+using Uninvite = Labelled<2, "Uninvite", OnePlayer>;
 
 using CommonRequest = std::variant<LeaveGame, Invite, Uninvite>;
 
-struct PlayerJoined {
-  static constexpr Label kLabel{0, "PlayerJoined"};
-  std::uint32_t player = 0;
-
-  static void fields(auto& self, auto& visit) { visit("player", self.player); }
-};
-
-struct PlayerLeft {
-  static constexpr Label kLabel{1, "PlayerLeft"};
-  std::uint32_t player = 0;
-
-  static void fields(auto& self, auto& visit) { visit("player", self.player); }
-};
+using PlayerJoined = Labelled<0, "PlayerJoined", OnePlayer>;
+using PlayerLeft = Labelled<1, "PlayerLeft", OnePlayer>;
 
 struct InviteFailed {
   static constexpr Label kLabel{2, "InviteFailed"};

@@ -24,35 +24,40 @@ struct Parameters {
   }
 };
 
-struct StartGame : NoFields {
-  static constexpr Label kLabel{3, "StartGame"};
-};
-
-struct PauseGame : NoFields {
-  static constexpr Label kLabel{4, "PauseGame"};
-};
-
-struct ResetGame : NoFields {
-  static constexpr Label kLabel{5, "ResetGame"};
-};
-
-struct ChangeGameName {
-  static constexpr Label kLabel{6, "ChangeGameName"};
+struct GameName {
   std::string name;
 
   static void fields(auto& self, auto& visit) { visit("name", self.name, Text{}); }
 };
 
-struct ChangeTimeLimit {
-  static constexpr Label kLabel{7, "ChangeTimeLimit"};
+struct TimeLimit {
   std::uint32_t time_limit = 0;
 
   static void fields(auto& self, auto& visit) { visit("time_limit", self.time_limit); }
 };
 
-struct DeleteGame : NoFields {
-  static constexpr Label kLabel{8, "DeleteGame"};
+struct OneMarker {
+  std::uint32_t marker = 0;
+
+  static void fields(auto& self, auto& visit) { visit("marker", self.marker); }
 };
+
+struct MarkerName {
+  std::uint32_t marker = 0;
+  std::string name;
+
+  static void fields(auto& self, auto& visit) {
+    visit("marker", self.marker);
+    visit("name", self.name, Text{});
+  }
+};
+
+using StartGame = Labelled<3, "StartGame">;
+using PauseGame = Labelled<4, "PauseGame">;
+using ResetGame = Labelled<5, "ResetGame">;
+using ChangeGameName = Labelled<6, "ChangeGameName", GameName>;
+using ChangeTimeLimit = Labelled<7, "ChangeTimeLimit", TimeLimit>;
+using DeleteGame = Labelled<8, "DeleteGame">;
 
 struct AddMarker {
   static constexpr Label kLabel{9, "AddMarker"};
@@ -71,30 +76,9 @@ struct AddMarker {
   }
 };
 
-struct DeleteMarker {
-  static constexpr Label kLabel{10, "DeleteMarker"};
-  std::uint32_t marker = 0;
-
-  static void fields(auto& self, auto& visit) { visit("marker", self.marker); }
-};
-
-struct ChangeMarkerName {
-  static constexpr Label kLabel{11, "ChangeMarkerName"};
-  std::uint32_t marker = 0;
-  std::string name;
-
-  static void fields(auto& self, auto& visit) {
-    visit("marker", self.marker);
-    visit("name", self.name, Text{});
-  }
-};
-
-struct CaptureMarker {
-  static constexpr Label kLabel{12, "CaptureMarker"};
-  std::uint32_t marker = 0;
-
-  static void fields(auto& self, auto& visit) { visit("marker", self.marker); }
-};
+using DeleteMarker = Labelled<10, "DeleteMarker", OneMarker>;
+using ChangeMarkerName = Labelled<11, "ChangeMarkerName", MarkerName>;
+using CaptureMarker = Labelled<12, "CaptureMarker", OneMarker>;
 
 using Request = std::variant<StartGame, PauseGame, ResetGame, ChangeGameName, ChangeTimeLimit,
                              DeleteGame, AddMarker, DeleteMarker, ChangeMarkerName, CaptureMarker>;
@@ -120,9 +104,7 @@ struct GameType {
   static void fields(auto& self, auto& visit) { visit("kind", self.kind); }
 };
 
-struct GameStarted : NoFields {
-  static constexpr Label kLabel{7, "GameStarted"};
-};
+using GameStarted = Labelled<7, "GameStarted">;
 
 struct GamePaused {
   static constexpr Label kLabel{8, "GamePaused"};
@@ -131,27 +113,10 @@ struct GamePaused {
   static void fields(auto& self, auto& visit) { visit("time_left", self.time_left); }
 };
 
-struct GameReset : NoFields {
-  static constexpr Label kLabel{9, "GameReset"};
-};
-
-struct GameOver : NoFields {
-  static constexpr Label kLabel{10, "GameOver"};
-};
-
-struct GameNameChanged {
-  static constexpr Label kLabel{11, "GameNameChanged"};
-  std::string name;
-
-  static void fields(auto& self, auto& visit) { visit("name", self.name, Text{}); }
-};
-
-struct TimeLimitChanged {
-  static constexpr Label kLabel{12, "TimeLimitChanged"};
-  std::uint32_t time_limit = 0;
-
-  static void fields(auto& self, auto& visit) { visit("time_limit", self.time_limit); }
-};
+using GameReset = Labelled<9, "GameReset">;
+using GameOver = Labelled<10, "GameOver">;
+using GameNameChanged = Labelled<11, "GameNameChanged", GameName>;
+using TimeLimitChanged = Labelled<12, "TimeLimitChanged", TimeLimit>;
 
 struct GameDeleted {
   static constexpr Label kLabel{13, "GameDeleted"};
@@ -179,23 +144,8 @@ struct MarkerAdded {
   }
 };
 
-struct MarkerDeleted {
-  static constexpr Label kLabel{15, "MarkerDeleted"};
-  std::uint32_t marker = 0;
-
-  static void fields(auto& self, auto& visit) { visit("marker", self.marker); }
-};
-
-struct MarkerNameChanged {
-  static constexpr Label kLabel{16, "MarkerNameChanged"};
-  std::uint32_t marker = 0;
-  std::string name;
-
-  static void fields(auto& self, auto& visit) {
-    visit("marker", self.marker);
-    visit("name", self.name, Text{});
-  }
-};
+using MarkerDeleted = Labelled<15, "MarkerDeleted", OneMarker>;
+using MarkerNameChanged = Labelled<16, "MarkerNameChanged", MarkerName>;
 
 struct MarkerCaptured {
   static constexpr Label kLabel{17, "MarkerCaptured"};

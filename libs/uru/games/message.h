@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <string>
 #include <string_view>
@@ -8,8 +9,8 @@
 #include "uru/wire/formats.h"
 
 // What all of the game manager's messages share. A request goes to the server and a notice to a
-// client. Each is a structure with a label and `fields`, and each game lists its own in two
-// variants.
+// client. Each is a structure with a `kLabel` and `fields`, and each game lists its own in the
+// variants Request and Notice.
 namespace lattice::games {
 
 struct Header {
@@ -40,6 +41,19 @@ struct Label {
 
 struct NoFields {
   static void fields(auto& /*self*/, auto& /*visit*/) {}
+};
+
+// A string literal as a template argument.
+template <std::size_t kSize>
+struct Literal {
+  constexpr Literal(const char (&from)[kSize]) { std::copy_n(from, kSize, text); }
+  char text[kSize]{};
+};
+
+// A message that has no fields, or shares them with another.
+template <std::uint32_t kId, Literal kName, class Fields = NoFields>
+struct Labelled : Fields {
+  static constexpr Label kLabel{kId, kName.text};
 };
 
 // UTF-16 in a buffer of `units`, with a NUL. Clients leave rubbish after it.

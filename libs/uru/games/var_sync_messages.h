@@ -7,8 +7,7 @@ namespace lattice::games::var_sync {
 
 inline const Uuid kTypeId = Uuid::parse("475c2e9b-a245-4106-a047-9b25d41ff333").value();
 
-struct SetString {
-  static constexpr Label kLabel{3, "SetString"};
+struct StringValue {
   std::uint32_t variable = 0;
   std::string value;
 
@@ -18,8 +17,7 @@ struct SetString {
   }
 };
 
-struct SetNumber {
-  static constexpr Label kLabel{4, "SetNumber"};
+struct NumberValue {
   std::uint32_t variable = 0;
   double value = 0;
 
@@ -29,9 +27,9 @@ struct SetNumber {
   }
 };
 
-struct RequestAll : NoFields {
-  static constexpr Label kLabel{5, "RequestAll"};
-};
+using SetString = Labelled<3, "SetString", StringValue>;
+using SetNumber = Labelled<4, "SetNumber", NumberValue>;
+using RequestAll = Labelled<5, "RequestAll">;
 
 struct CreateString {
   static constexpr Label kLabel{6, "CreateString"};
@@ -57,31 +55,9 @@ struct CreateNumber {
 
 using Request = std::variant<SetString, SetNumber, RequestAll, CreateString, CreateNumber>;
 
-struct StringChanged {
-  static constexpr Label kLabel{4, "StringChanged"};
-  std::uint32_t variable = 0;
-  std::string value;
-
-  static void fields(auto& self, auto& visit) {
-    visit("variable", self.variable);
-    visit("value", self.value, Text{});
-  }
-};
-
-struct NumberChanged {
-  static constexpr Label kLabel{5, "NumberChanged"};
-  std::uint32_t variable = 0;
-  double value = 0;
-
-  static void fields(auto& self, auto& visit) {
-    visit("variable", self.variable);
-    visit("value", self.value);
-  }
-};
-
-struct AllSent : NoFields {
-  static constexpr Label kLabel{6, "AllSent"};
-};
+using StringChanged = Labelled<4, "StringChanged", StringValue>;
+using NumberChanged = Labelled<5, "NumberChanged", NumberValue>;
+using AllSent = Labelled<6, "AllSent">;
 
 struct StringCreated {
   static constexpr Label kLabel{7, "StringCreated"};

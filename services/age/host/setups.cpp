@@ -3,12 +3,15 @@
 #include <fmt/core.h>
 
 #include <charconv>
+#include <map>
+#include <memory>
 
 #include "age/host/instance_log.h"
 #include "age/rules/objects.h"
 #include "base/clock.h"
 #include "base/text.h"
 #include "crypto/hash.h"
+#include "uru/games/types.h"
 #include "uru/plasma/creatable.h"
 #include "uru/sdl/convert.h"
 #include "uru/sdl/paths.h"
@@ -24,8 +27,11 @@ std::uint16_t class_index(const std::string& name) {
     const auto parsed = std::from_chars(name.data() + 2, end, index, 16);
     if (parsed.ec == std::errc() && parsed.ptr == end) return index;
   }
-  throw Failure(fmt::format(
-      "ages.allowed_classes: no class is named \"{}\"; give its index instead, like 0x0255", name));
+  throw Failure(
+      ErrorCode::kInvalid,
+      fmt::format(
+          "ages.allowed_classes: no class is named \"{}\"; give its index instead, like 0x0255",
+          name));
 }
 
 enum class Loss { kAccept, kRefuse };
@@ -51,7 +57,8 @@ CatalogSource stored_catalogs(const journal::Rows& rows) {
     if (catalog) return catalog;
     const auto text = rows.get(keys::catalog(id));
     if (!text || crypto::sha256(*text) != id) {
-      throw Failure(fmt::format("the store has lost descriptor set {}; restore it from a backup",
+      throw Failure(ErrorCode::kDamaged,
+                    fmt::format("the store has lost descriptor set {}; restore it from a backup",
                                 to_hex(id.substr(0, 8))));
     }
     return catalog = sdl::Catalog::parse(*text).or_throw();
@@ -64,7 +71,7 @@ void downgrade_states(pb::AgeEvent& event, const sdl::Catalog& newer, const sdl:
   };
   if (event.input().has_state()) {
     pb::Payload& payload = *event.mutable_input()->mutable_state()->mutable_payload();
-    const auto blob = unpack(stream_from(payload));
+    const auto blob = unpack(payload_from(payload));
     if (const auto stepped =
             blob.ok() ? older_blob(*blob, newer, older, Loss::kAccept) : std::nullopt) {
       payload.Clear();
@@ -92,10 +99,7 @@ Setups::Setups(const content::Content& content, const settings::Settings& settin
   }
   common_.set_rules_version(kLatestRules);
   common_.set_ignore_regions(!settings.ages.relevance_regions);
-  if (settings.games.blue_spiral) common_.add_games(games::Game::BLUE_SPIRAL);
-  if (settings.games.heek) common_.add_games(games::Game::HEEK);
-  if (settings.games.marker) common_.add_games(games::Game::MARKER);
-  if (settings.games.var_sync) common_.add_games(games::Game::VAR_SYNC);
+  for (const auto type : games::enabled_types(settings.games)) common_.add_games(type);
   const std::string text = content.catalog->text();
   common_.set_catalog(crypto::sha256(text));
   const std::string key = keys::catalog(common_.catalog());

@@ -23,8 +23,8 @@ void describe_rollback(Instance& instance, const pb::AgeEvent& event, pb::Rolled
   if (outcome.players() == 0) return;
   std::set<std::string> objects;
   for (const pb::Change& change : outcome.changes()) {
-    if (change.new_().text().empty() && change.object() != kHookName)
-      objects.insert(change.object());
+    if (!change.new_().text().empty() || change.object() == kHookName) continue;
+    objects.insert(change.object());
   }
   outcome.mutable_on_next_visit()->Assign(objects.begin(), objects.end());
 }
@@ -109,9 +109,9 @@ std::uint64_t History::verify(const pb::StoredStream& vault) const {
   }
   Replay replay = replay_to(checkpoints.front().offset);
   // The stream from the vault, and how many of its messages are logged.
-  std::pair<std::uint64_t, std::uint64_t> heard;
+  std::pair<std::uint64_t, std::uint64_t> logged;
   for (const pb::AgeHead::Peer& peer : head.peers()) {
-    if (peer.gateway().empty()) heard = {peer.stream(), peer.state().received().count()};
+    if (peer.gateway().empty()) logged = {peer.stream(), peer.state().received().count()};
   }
   const auto compare_with = [&](const Checkpoint& checkpoint) {
     const Moment rebuilt(replay.instance());
@@ -126,7 +126,7 @@ std::uint64_t History::verify(const pb::StoredStream& vault) const {
   auto next = checkpoints.begin() + 1;
   replay.advance(log_, UINT64_MAX, [&](const pb::AgeEvent& event) {
     if (event.has_source() && event.source().gateway().empty()) {
-      heard = std::max(heard, {event.source().stream(), event.source().position().count()});
+      logged = std::max(logged, {event.source().stream(), event.source().position().count()});
     }
     // With all its messages, as in live play.
     Effects effects;
@@ -138,7 +138,7 @@ std::uint64_t History::verify(const pb::StoredStream& vault) const {
     log_.damaged(fmt::format("event {} is missing", replay.offset() + 1));
   }
   if (vault.acknowledged().count() > 0 &&
-      heard < std::pair(vault.number(), vault.acknowledged().count())) {
+      logged < std::pair(vault.number(), vault.acknowledged().count())) {
     log_.damaged(
         fmt::format("it ends with event {}, and the vault knows of later ones", replay.offset()));
   }
@@ -148,9 +148,8 @@ std::uint64_t History::verify(const pb::StoredStream& vault) const {
 void History::foresee_rollback(std::uint64_t offset, pb::RolledBack& outcome) const {
   Replay now = replay_to(log_.last_offset());
   pb::AgeEvent event;
-  event.mutable_restore();
-  if (offset != 0)
-    *event.mutable_restore() = now.instance().restore_of(replay_to(offset).instance());
+  pb::AgeEvent::Restore& rollback = *event.mutable_restore();
+  if (offset != 0) rollback = now.instance().rollback_to(replay_to(offset).instance());
   describe_rollback(now.instance(), event, outcome);
 }
 
@@ -165,8 +164,8 @@ bool History::find_rollback(std::uint64_t request, std::uint64_t& from,
       replay.apply(event, effects);
       return true;
     }
-    if (!event.restore().refusal().empty())
-      throw inspect::Refusal::not_found(event.restore().refusal());
+    const std::string& refusal = event.restore().refusal();
+    if (!refusal.empty()) throw inspect::Refusal::not_found(refusal);
     describe_rollback(replay.instance(), event, outcome);
     outcome.set_offset(replay.offset());
     return false;

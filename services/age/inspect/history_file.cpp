@@ -86,6 +86,7 @@ class Reader {
 
   [[noreturn]] void damaged(std::string_view why) const {
     throw Failure(
+        ErrorCode::kDamaged,
         fmt::format("{} is damaged: {}; copy it again as a binary file, or export it anew",
                     path_.string(), why));
   }
@@ -97,7 +98,7 @@ class Reader {
 };
 
 void hide_chat(pb::Payload& payload) {
-  const auto bytes = unpack(stream_from(payload));
+  const auto bytes = unpack(payload_from(payload));
   auto message = bytes.ok() ? plasma::decode_creatable(*bytes) : bytes.status();
   auto* chat = message.ok() ? message->get<plasma::KiMessage>() : nullptr;
   if (chat == nullptr) return;
@@ -107,7 +108,7 @@ void hide_chat(pb::Payload& payload) {
 }
 
 // Neither is part of the state, so the snapshots still follow from the events.
-void scrub(pb::AgeEvent& event, bool with_chat) {
+void remove_private_data(pb::AgeEvent& event, bool with_chat) {
   if (!event.has_input()) return;
   pb::AgeInput& input = *event.mutable_input();
   // An account's id is all that a game connection shows to prove whose it is.
@@ -138,13 +139,13 @@ std::uint64_t write_rows(const journal::Rows& rows, const InstanceLog& log, cons
     log.add_snapshot(checkpoint, snapshot, head, batch);
   };
   if (first.offset != 0) add_snapshot(first);
-  log.events_after(first.link(), [&](journal::LogPosition link, pb::AgeEvent event) {
-    if (link.offset > options.to) return false;
+  log.events_after(first.link(), [&](journal::LogPosition position, pb::AgeEvent event) {
+    if (position.offset > options.to) return false;
     out.rows(std::exchange(batch, {}));
     catalogs.insert(event.setup().catalog());
-    scrub(event, options.with_chat);
+    remove_private_data(event, options.with_chat);
     log.append(last, event, batch);
-    if (const auto found = checkpoints.find(link.offset); found != checkpoints.end()) {
+    if (const auto found = checkpoints.find(position.offset); found != checkpoints.end()) {
       add_snapshot(found->second);
     }
     return true;
@@ -186,11 +187,13 @@ Uuid read_history_file(const fs::path& file,
   Reader in(file);
   if (in.up_to(kTitle.size()) != kTitle) {
     throw Failure(
+        ErrorCode::kInvalid,
         fmt::format("{} is no history file; make one with lattice age export", file.string()));
   }
   if (const std::string version = in.bytes(kVersion.size());
       version != kVersion && version != kFirstVersion) {
-    throw Failure(fmt::format("{} is in a newer format; upgrade Lattice", file.string()));
+    throw Failure(ErrorCode::kUnsupported,
+                  fmt::format("{} is in a newer format; upgrade Lattice", file.string()));
   }
   const Uuid instance = Uuid::from_bytes(in.bytes(Uuid::kSize));
   journal::Batch batch;

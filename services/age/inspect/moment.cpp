@@ -4,9 +4,10 @@
 
 #include <map>
 
-#include "age/inspect/games.h"
 #include "age/rules/objects.h"
+#include "base/uuid.h"
 #include "bus/roster.h"
+#include "runtime/json/proto_json.h"
 #include "uru/sdl/paths.h"
 
 namespace lattice::age {
@@ -15,8 +16,7 @@ namespace {
 using inspect::utf8;
 
 std::string age_blob(const Moment& moment) {
-  const sdl::Descriptor* age = moment.catalog.latest(moment.state.age());
-  return age == nullptr ? "" : visible_age_state(moment.state.age_state(), *age, moment.catalog);
+  return visible_age_state(moment.state.age_state(), moment.state.age(), moment.catalog);
 }
 
 // Calls `visit` with each key that either side has, and its value on both.
@@ -57,10 +57,9 @@ std::map<std::pair<std::string, std::string>, std::string> facts_of(const Moment
   return facts;
 }
 
-void add_holding(pb::InstanceState::Holding& shown, const std::string& object,
-                 std::uint32_t player) {
-  shown.set_object(object_name(object_from(object)));
-  shown.set_player(player);
+void add_holding(pb::InstanceState::Holding& row, const std::string& object, std::uint32_t player) {
+  row.set_object(object_name(object_from(object)));
+  row.set_player(player);
 }
 
 }  // namespace
@@ -74,6 +73,22 @@ Moment Moment::of_age(const Instance& instance) {
   state.set_age(instance.age());
   *state.mutable_age_state() = instance.age_state();
   return {std::move(state), instance.catalog()};
+}
+
+std::string describe_games(const games::Games& running) {
+  JsonWriter out;
+  out.begin_array();
+  for (games::Game game : running) {
+    if (game.has_marker()) {
+      game.mutable_marker()->set_marker_game(Uuid::from_bytes(game.marker().marker_game()).text());
+    }
+    out.embed(proto_json::to_json(game));
+  }
+  out.end();
+  // The command line prints this text as it is, so proto_json escapes it to ASCII.
+  pb::Json array;
+  array.set_text(out.json());
+  return proto_json::to_json(array);
 }
 
 void describe(const Moment& moment, pb::InstanceState& shown) {
@@ -98,7 +113,7 @@ void describe(const Moment& moment, pb::InstanceState& shown) {
     row.set_version(record->descriptor->version);
     row.mutable_values()->set_text(sdl::values_json(*record));
   }
-  shown.mutable_games()->set_text(games::describe_games(moment.state.games()));
+  shown.mutable_games()->set_text(describe_games(moment.state.games()));
   for (const auto& clone : moment.state.clones()) {
     add_holding(*shown.add_clones(), clone.object(), clone.loader());
   }

@@ -23,6 +23,8 @@ struct Moment {
   const sdl::Catalog& catalog;
 };
 
+// The games as a JSON array.
+std::string describe_games(const games::Games& running);
 void describe(const Moment& moment, pb::InstanceState& shown);
 
 // Variables by name, and who came, went, and took or gave up a lock.

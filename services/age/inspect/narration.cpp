@@ -2,13 +2,14 @@
 
 #include <fmt/format.h>
 
-#include "age/inspect/games.h"
 #include "age/inspect/moment.h"
 #include "age/rules/objects.h"
 #include "base/text.h"
 #include "bus/roster.h"
 #include "store/inspect/body.h"
 #include "store/inspect/times.h"
+#include "uru/games/any_message.h"
+#include "uru/games/types.h"
 #include "uru/plasma/message.h"
 #include "uru/plasma/net_message.h"
 #include "uru/sdl/paths.h"
@@ -27,8 +28,8 @@ struct Gist {
   std::string summary;
 };
 
-Gist gist_of_message(const plasma::Payload& stream, bool show_chat) {
-  const auto bytes = unpack(stream);
+Gist gist_of_message(const plasma::Payload& payload, bool show_chat) {
+  const auto bytes = unpack(payload);
   const auto held = bytes.ok() ? plasma::decode_creatable(*bytes) : bytes.status();
   if (!held.ok()) return {.summary = utf8(held.status().message())};
   Gist gist{std::string(held->class_name())};
@@ -43,13 +44,12 @@ Gist gist_of_message(const plasma::Payload& stream, bool show_chat) {
   return gist;
 }
 
-Result<sdl::Record> record_in(const plasma::Payload& stream, const sdl::Catalog& catalog) {
-  const auto blob = unpack(stream);
+Result<sdl::Record> record_in(const plasma::Payload& payload, const sdl::Catalog& catalog) {
+  const auto blob = unpack(payload);
   return blob.ok() ? sdl::decode(*blob, catalog) : blob.status();
 }
 
-template <class Numbers>
-std::string to_players(const Numbers& players) {
+std::string to_players(const auto& players) {
   return fmt::format("to {}", fmt::join(players, ", "));
 }
 
@@ -60,7 +60,7 @@ void name_input(const Input& input, bool show_chat, pb::LogEntry& entry) {
   entry.set_kind(inspect::kind_of(input));
   switch (input.body_case()) {
     case Input::kRelay: {
-      const Gist gist = gist_of_message(stream_from(input.relay().payload()), show_chat);
+      const Gist gist = gist_of_message(payload_from(input.relay().payload()), show_chat);
       entry.set_kind("message");
       entry.set_class_(gist.class_name);
       entry.set_object(gist.object);
@@ -74,7 +74,7 @@ void name_input(const Input& input, bool show_chat, pb::LogEntry& entry) {
       break;
     case Input::kClone:
       entry.set_class_(
-          gist_of_message(stream_from(input.clone().relay().payload()), false).class_name);
+          gist_of_message(payload_from(input.clone().relay().payload()), false).class_name);
       entry.set_summary(input.clone().loading() ? "loads" : "unloads");
       about(input.clone().object());
       break;
@@ -97,27 +97,27 @@ void name_input(const Input& input, bool show_chat, pb::LogEntry& entry) {
   }
 }
 
-void name_news(const pb::VaultMessage& news, pb::LogEntry& entry) {
-  entry.set_kind(inspect::kind_of(news));
-  if (news.has_opened()) entry.set_summary(news.opened().age());
-  if (news.has_shard_values()) entry.set_player_name("operator");
-  if (news.has_game()) {
+void name_vault_message(const pb::VaultMessage& message, pb::LogEntry& entry) {
+  entry.set_kind(inspect::kind_of(message));
+  if (message.has_opened()) entry.set_summary(message.opened().age());
+  if (message.has_shard_values()) entry.set_player_name("operator");
+  if (message.has_game()) {
     entry.set_kind("game_answer");
-    entry.set_player(news.game().request().player());
+    entry.set_player(message.game().request().player());
     entry.set_summary(
-        fmt::format("game {} {}", news.game().request().game(), utf8(news.game().refusal())));
+        fmt::format("game {} {}", message.game().request().game(), utf8(message.game().refusal())));
   }
-  if (!news.has_saved()) return;
+  if (!message.has_saved()) return;
   entry.set_summary("through the vault");
-  entry.set_player(news.saved().player());
-  entry.set_player_name(news.saved().player() != 0 ? news.saved().player_name() : "operator");
+  entry.set_player(message.saved().player());
+  entry.set_player_name(message.saved().player() != 0 ? message.saved().player_name() : "operator");
 }
 
 void name_event(const pb::AgeEvent& event, bool show_chat, pb::LogEntry& entry) {
   entry.set_kind(inspect::kind_of(event));
   switch (event.body_case()) {
     case pb::AgeEvent::kInput: return name_input(event.input(), show_chat, entry);
-    case pb::AgeEvent::kVaultMessage: return name_news(event.vault_message(), entry);
+    case pb::AgeEvent::kVaultMessage: return name_vault_message(event.vault_message(), entry);
     case pb::AgeEvent::kSetup:
       return entry.set_summary(fmt::format("descriptor set {}, rules version {}",
                                            to_hex(event.setup().catalog().substr(0, 4)),
@@ -125,9 +125,8 @@ void name_event(const pb::AgeEvent& event, bool show_chat, pb::LogEntry& entry) 
     case pb::AgeEvent::kGatewayLost:
       return entry.set_summary(std::string(bus::gateway_name(event.gateway_lost().gateway())));
     case pb::AgeEvent::kGameTimer:
-      return entry.set_summary(fmt::format(
-          "{} game {}", ascii_lower(pb::RunningGame::Type_Name(event.game_timer().type())),
-          event.game_timer().game()));
+      return entry.set_summary(fmt::format("{} game {}", games::name_of(event.game_timer().type()),
+                                           event.game_timer().game()));
     case pb::AgeEvent::kSkipped:
       entry.set_kind("refused");
       return entry.set_summary(utf8(event.skipped().reason()));
@@ -227,15 +226,15 @@ pb::LogEntry narrate(Replay& replay, const pb::AgeEvent& event, const pb::LogQue
   entry.set_offset(replay.offset());
   entry.set_time(inspect::time_text(event.time_us()));
   entry.set_player(event.player());
-  const Member* sender = instance.members().oldest(
-      [&](const Member& member) { return member.player() == event.player(); });
+  const Member* sender = instance.members().find_player(event.player());
   entry.set_player_name(sender != nullptr ? sender->name()
                                           : event.input().join().admission().player_name());
   name_event(event, query.chat(), entry);
 
   std::string descriptor;
   if (event.input().has_state()) {
-    const auto record = record_in(stream_from(event.input().state().payload()), instance.catalog());
+    const auto record =
+        record_in(payload_from(event.input().state().payload()), instance.catalog());
     if (record.ok()) descriptor = ascii_lower(record->descriptor->name);
   }
   Audience audience;

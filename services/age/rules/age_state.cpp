@@ -81,13 +81,15 @@ bool take_shard_values(AgeState& state, const pb::ShardValues& values) {
   return true;
 }
 
-std::string visible_age_state(const AgeState& state, const sdl::Descriptor& age,
+std::string visible_age_state(const AgeState& state, const std::string& age,
                               const sdl::Catalog& catalog) {
-  sdl::Record seen = sdl::defaults(age);
-  const sdl::Record own = layer(state.values(), age, catalog);
+  const sdl::Descriptor* descriptor = catalog.latest(age);
+  if (descriptor == nullptr) return "";
+  sdl::Record seen = sdl::defaults(*descriptor);
+  const sdl::Record own = layer(state.values(), *descriptor, catalog);
+  const sdl::Record shard = layer(state.shard_values().values(), *descriptor, catalog);
   // If the layers are too large together, the instance's own values matter most.
-  const bool fits = sdl::overlay(seen, layer(state.shard_values().values(), age, catalog)).ok() &&
-                    sdl::overlay(seen, own).ok();
+  const bool fits = sdl::overlay(seen, shard).ok() && sdl::overlay(seen, own).ok();
   return sdl::encode(fits ? seen : own);
 }
 

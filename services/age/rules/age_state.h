@@ -36,8 +36,8 @@ void unset_age_state(AgeState& state, const google::protobuf::RepeatedPtrField<s
 // Returns whether `values` were newer than those held.
 bool take_shard_values(AgeState& state, const pb::ShardValues& values);
 
-// The blob that clients get.
-std::string visible_age_state(const AgeState& state, const sdl::Descriptor& age,
+// The three layers as one blob, which is what clients get. Empty if `age` has no descriptor.
+std::string visible_age_state(const AgeState& state, const std::string& age,
                               const sdl::Catalog& catalog);
 
 }  // namespace lattice::age

@@ -4,18 +4,14 @@
 
 #include <algorithm>
 
-#include "age/rules/fan_out.h"
-#include "age/rules/filter/filter.h"
 #include "age/rules/instance.h"
 #include "age/rules/objects.h"
+#include "base/assert.h"
 #include "uru/plasma/message.h"
 #include "uru/plasma/server_messages.h"
 
 namespace lattice::age {
 namespace {
-
-// Of the engine's own objects, such as its managers.
-constexpr std::uint32_t kFixedKeysPage = 0;
 
 bool is_player(const plasma::Creatable& message) {
   const auto* avatar = message.get<plasma::LoadAvatarMessage>();
@@ -29,16 +25,11 @@ bool follows_avatar(const plasma::Creatable& message, std::uint32_t player) {
          load->requestor->class_index == plasma::kAvatarManagerClass;
 }
 
-// For anything else a client gets a null key or the original's, and uses it unchecked.
-bool is_scene_object_clone(const plasma::Key& key) {
-  return key && key->is_clone() && key->class_index == plasma::kSceneObjectClass &&
-         key->location.sequence != kFixedKeysPage;
-}
-
 // The outer fields come from the message, because that is what clients act on.
 plasma::net::LoadClone wrap(plasma::net::GameMessage game, const plasma::Creatable& message) {
-  const plasma::LoadCloneMessage& load = *message.load_clone();
-  return {std::move(game), *load.clone, is_player(message), load.is_loading};
+  const plasma::LoadCloneMessage* load = message.load_clone();
+  LATTICE_ASSERT(load != nullptr && load->clone);
+  return {std::move(game), *load->clone, is_player(message), load->is_loading};
 }
 
 plasma::net::LoadClone wrap(const plasma::Creatable& message) {
@@ -60,32 +51,24 @@ bool Instance::is_anothers_avatar(const Member& sender, const plasma::Uoid& obje
   return clone != nullptr && clone->stored.is_player();
 }
 
-// Warps are unsafe, but this is how the game puts a respawned quab back in its place.
-bool Instance::is_npc_warp(const plasma::Creatable& message) const {
-  const plasma::Uoid* object = plasma::warped_object(message);
-  if (object == nullptr || !is_scene_object_clone(*object)) return false;
-  const Clone* clone = clone_with(*object);
-  return clone != nullptr && !clone->stored.is_player();
-}
-
 Status Instance::check_clone(const Member& sender, const plasma::Creatable& message) const {
   const plasma::LoadCloneMessage* load = message.load_clone();
   if (load == nullptr) {
-    return Status::error(fmt::format("stream: {} is no clone message", message.class_name()));
+    return Status::invalid(fmt::format("stream: {} is no clone message", message.class_name()));
   }
   if (!is_scene_object_clone(load->clone)) {
-    return Status::error("clone: it names no clone of a scene object");
+    return Status::invalid("clone: it names no clone of a scene object");
   }
   const plasma::Uoid& object = *load->clone;
   const bool own = object.clone_player == sender.player();
-  if (is_player(message) && !own) return Status::error("clone: it is another player's avatar");
+  if (is_player(message) && !own) return Status::forbidden("clone: it is another player's avatar");
   if (!load->is_loading) return {};
 
   const Clone* known = clone_with(object);
   // It could be the avatar of someone who has yet to arrive.
-  if (known == nullptr && !own) return Status::error("clone: it bears another player's ID");
+  if (known == nullptr && !own) return Status::forbidden("clone: it bears another player's ID");
   if (known != nullptr && known->object != object) {
-    return Status::error("clone: another object has its number");
+    return Status::forbidden("clone: another object has its number");
   }
   const bool has_room = known != nullptr && (known->stored.is_player() || !is_player(message));
   return has_room ? Status() : check_room(sender, is_player(message));
@@ -97,9 +80,9 @@ Status Instance::check_room(const Member& sender, bool for_avatar) const {
            (!for_avatar || clone.stored.loader() == sender.player());
   });
   if (std::cmp_less(held, for_avatar ? kMaxAvatarsPerPlayer : kMaxClones)) return {};
-  return Status::error(for_avatar
-                           ? fmt::format("a player has at most {} avatars", kMaxAvatarsPerPlayer)
-                           : fmt::format("an instance holds at most {} clones", kMaxClones));
+  return Status::over_limit(
+      for_avatar ? fmt::format("a player has at most {} avatars", kMaxAvatarsPerPlayer)
+                 : fmt::format("an instance holds at most {} clones", kMaxClones));
 }
 
 Status Instance::load_clone(Member& sender, const pb::AgeInput& input, FanOut& out) {
@@ -107,12 +90,13 @@ Status Instance::load_clone(Member& sender, const pb::AgeInput& input, FanOut& o
   auto bytes = unpack(game.stream);
   if (!bytes.ok()) return bytes.status().within("stream");
   if (bytes->size() > kMaxCloneBytes) {
-    return Status::error(fmt::format("stream: a clone takes at most {} bytes", kMaxCloneBytes));
+    return Status::over_limit(
+        fmt::format("stream: a clone takes at most {} bytes", kMaxCloneBytes));
   }
   auto message = plasma::decode_creatable(*bytes);
   if (!message.ok()) return message.status().within("stream");
   if (Status status = check_clone(sender, *message); !status.ok()) return status;
-  const auto changed = screen(sender, *message, true);
+  const auto changed = filter_message(sender, *message, filter::Clones::kAccepted);
   if (!changed.ok()) return changed.status();
 
   plasma::LoadCloneMessage& load = *message->load_clone();
@@ -199,9 +183,9 @@ std::uint32_t Instance::send_clones(const Member& asker, const std::set<std::uin
     if (!rooms.empty() && !rooms.contains(object.location.sequence)) continue;
     auto message = plasma::decode_creatable(stored.message());
     // A snapshot from an exported history may hold anything.
-    if (!message.ok() || message->load_clone() == nullptr || !message->load_clone()->clone)
-      continue;
-    if (!others.contains(stored.loader())) message->load_clone()->originator = *others.begin();
+    plasma::LoadCloneMessage* load = message.ok() ? message->load_clone() : nullptr;
+    if (load == nullptr || !load->clone) continue;
+    if (!others.contains(stored.loader())) load->originator = *others.begin();
     plasma::net::LoadClone clone = wrap(*message);
     clone.is_initial = true;
     out.send(asker, std::move(clone));

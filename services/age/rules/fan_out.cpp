@@ -1,25 +1,19 @@
 #include "age/rules/fan_out.h"
 
 namespace lattice::age {
-namespace {
 
 using plasma::NetHeader;
 
-// An initial state goes out in pieces of this size, so that no bus message is huge.
-constexpr std::size_t kBatchBytes = 128 << 10;
-
-}  // namespace
-
 std::string FanOut::from_server(plasma::NetBody body) const {
   const NetHeader header{.flags = NetHeader::kHasTimeSent | NetHeader::kNeedsReliableSend,
-                         .time_sent = now_};
+                         .time_sent = now()};
   return encode(plasma::NetMessage{header, std::move(body)});
 }
 
 std::string FanOut::from_member(const Member& sender, const pb::NetHeader& header,
                                 plasma::NetBody body) const {
   const NetHeader stamped{.flags = header.flags() | NetHeader::kHasTimeSent | NetHeader::kHasPlayer,
-                          .time_sent = now_,
+                          .time_sent = now(),
                           .context = header.context(),
                           .transaction = header.transaction(),
                           .player = sender.player(),
@@ -28,6 +22,8 @@ std::string FanOut::from_member(const Member& sender, const pb::NetHeader& heade
 }
 
 pb::AgeOutput& FanOut::to_connection(const std::string& gateway, std::uint64_t connection) {
+  // An initial state goes out in pieces of this size, so that no bus message is huge.
+  constexpr std::size_t kBatchBytes = 128 << 10;
   auto& outputs = effects_.outputs;
   const bool goes_on = !outputs.empty() && batch_bytes_ < kBatchBytes &&
                        outputs.back().gateway == gateway &&
@@ -49,18 +45,15 @@ void FanOut::send(const Member& receiver, plasma::NetBody body) {
 }
 
 void FanOut::send(const MemberFilter& wanted, const std::string& message) {
-  fan_out(
-      wanted, [&](pb::AgeOutput& output) { output.add_messages(message); }, effects_.outputs);
+  fan_out(wanted, effects_.outputs, [&](auto& output) { output.add_messages(message); });
 }
 
 void FanOut::send_output(const MemberFilter& wanted, const pb::AgeOutput& contents) {
-  fan_out(
-      wanted, [&](pb::AgeOutput& output) { output.MergeFrom(contents); }, effects_.outputs);
+  fan_out(wanted, effects_.outputs, [&](auto& output) { output.MergeFrom(contents); });
 }
 
 void FanOut::send_at_most_once(const MemberFilter& wanted, const std::string& message) {
-  fan_out(
-      wanted, [&](pb::AgeOutput& output) { output.add_messages(message); }, effects_.datagrams);
+  fan_out(wanted, effects_.datagrams, [&](auto& output) { output.add_messages(message); });
 }
 
 void FanOut::send_elsewhere(PlayerId player, const std::string& message) {
@@ -70,8 +63,8 @@ void FanOut::send_elsewhere(PlayerId player, const std::string& message) {
   output.add_messages(message);
 }
 
-void FanOut::fan_out(const MemberFilter& wanted, const std::function<void(pb::AgeOutput&)>& fill,
-                     std::vector<Effects::ToGateway>& outputs) const {
+void FanOut::fan_out(const MemberFilter& wanted, std::vector<Effects::ToGateway>& outputs,
+                     const std::function<void(pb::AgeOutput&)>& fill) const {
   for (const auto& [gateway, group] : members_.by_gateway()) {
     pb::AgeOutput output;
     for (const auto& [connection, member] : group) {

@@ -14,13 +14,10 @@ namespace lattice::age {
 class FanOut {
  public:
   FanOut(const Members& members, std::uint64_t time_us, Effects& effects)
-      : members_(members),
-        time_us_(time_us),
-        now_(plasma::UnifiedTime::from_unix_us(time_us)),
-        effects_(effects) {}
+      : members_(members), time_us_(time_us), effects_(effects) {}
 
   std::uint64_t time_us() const { return time_us_; }
-  plasma::UnifiedTime now() const { return now_; }
+  plasma::UnifiedTime now() const { return plasma::UnifiedTime::from_unix_us(time_us_); }
   Effects& effects() { return effects_; }
 
   // Both encode a message. One from a member carries that member's ID, whatever it claimed.
@@ -39,12 +36,11 @@ class FanOut {
   void send_elsewhere(PlayerId player, const std::string& message);
 
  private:
-  void fan_out(const MemberFilter& wanted, const std::function<void(pb::AgeOutput&)>& fill,
-               std::vector<Effects::ToGateway>& outputs) const;
+  void fan_out(const MemberFilter& wanted, std::vector<Effects::ToGateway>& outputs,
+               const std::function<void(pb::AgeOutput&)>& fill) const;
 
   const Members& members_;
   const std::uint64_t time_us_;
-  const plasma::UnifiedTime now_;
   Effects& effects_;
   // In the last output for one connection.
   std::size_t batch_bytes_ = 0;

@@ -1,7 +1,5 @@
 #include "age/rules/instance.h"
 
-#include "age/rules/fan_out.h"
-#include "age/rules/games/stored.h"
 #include "age/rules/objects.h"
 
 namespace lattice::age {
@@ -18,9 +16,8 @@ Instance::Instance(CatalogSource catalogs, const pb::AgeSnapshot& snapshot)
   set_up(snapshot.setup()).within("a snapshot cannot be used").or_throw();
   age_state_ = snapshot.age_state();
   for (const Member& member : snapshot.members()) members_.add(member);
-  for (const auto& clone : snapshot.clones())
-    clones_.push_back({object_from(clone.object()), clone});
-  for (const ObjectState& state : snapshot.states()) states_.restore(state);
+  for (const auto& one : snapshot.clones()) clones_.push_back({object_from(one.object()), one});
+  for (const ObjectState& state : snapshot.states()) states_.put(state);
   for (const auto& lock : snapshot.locks()) {
     locks_.emplace(object_from(lock.object()), lock.holder());
   }
@@ -53,7 +50,7 @@ Status Instance::apply(const pb::AgeEvent& event, Effects& effects) {
   FanOut out(members_, event.time_us(), effects);
   switch (event.body_case()) {
     case pb::AgeEvent::kInput: return on_input(event, out);
-    case pb::AgeEvent::kVaultMessage: on_news(event.vault_message(), out); break;
+    case pb::AgeEvent::kVaultMessage: on_vault_message(event.vault_message(), out); break;
     case pb::AgeEvent::kSetup:
       if (Status status = set_up(event.setup()); !status.ok()) return status;
       take_waiting_saves(out);
@@ -61,12 +58,12 @@ Status Instance::apply(const pb::AgeEvent& event, Effects& effects) {
       break;
     case pb::AgeEvent::kGatewayLost: lose_gateway(event.gateway_lost().gateway(), out); break;
     case pb::AgeEvent::kIdle: go_idle(); break;
-    case pb::AgeEvent::kRestore: restore(event.restore(), out); break;
+    case pb::AgeEvent::kRestore: apply_rollback(event.restore(), out); break;
     case pb::AgeEvent::kSkipped: break;
     case pb::AgeEvent::kGameTimer:
       run_games(out, [&](games::Turn& turn) { games_.expire(event.game_timer().game(), turn); });
       break;
-    case pb::AgeEvent::BODY_NOT_SET: return Status::error("an event of an unknown kind");
+    case pb::AgeEvent::BODY_NOT_SET: return Status::unsupported("an event of an unknown kind");
   }
   return {};
 }
@@ -107,8 +104,8 @@ Status Instance::on_input(const pb::AgeEvent& event, FanOut& out) {
     case pb::AgeInput::kPlayerPage:
     case pb::AgeInput::kSharedStateRequest:
     case pb::AgeInput::kUpdateFilter: break;
-    case pb::AgeInput::kJoin: return Status::error("the connection has joined already");
-    case pb::AgeInput::BODY_NOT_SET: return Status::error("an input of an unknown kind");
+    case pb::AgeInput::kJoin: return Status::forbidden("the connection has joined already");
+    case pb::AgeInput::BODY_NOT_SET: return Status::unsupported("an input of an unknown kind");
   }
   return {};
 }

@@ -10,19 +10,15 @@
 
 #include "age/rules/age_state.h"
 #include "age/rules/effects.h"
+#include "age/rules/fan_out.h"
+#include "age/rules/filter/filter.h"
 #include "age/rules/games/manager.h"
 #include "age/rules/members.h"
 #include "age/rules/object_states.h"
 #include "base/rules_version.h"
 #include "base/status.h"
 
-namespace lattice::plasma {
-class Creatable;
-}
-
 namespace lattice::age {
-
-class FanOut;
 
 // The descriptors that an AgeSetup names.
 using CatalogSource = std::function<std::shared_ptr<const sdl::Catalog>(const std::string& id)>;
@@ -57,8 +53,10 @@ class Instance {
   const AgeState& age_state() const { return age_state_; }
   const ObjectStates& states() const { return states_; }
   const games::Manager& games() const { return games_; }
+  // The age's variables as clients get them. Empty if the age has no descriptor.
+  std::string seen_age_state() const { return visible_age_state(age_state_, age_, *catalog_); }
   // The event that would take this instance back to what `past` is.
-  pb::AgeEvent::Restore restore_of(const Instance& past) const;
+  pb::AgeEvent::Restore rollback_to(const Instance& past) const;
   // The member that an input came from, or null.
   Member* sender_of(const pb::AgeEvent& event);
 
@@ -101,9 +99,12 @@ class Instance {
                      FanOut& out) const;
   void forget_withheld(const Member& leaver);
 
-  // screen.cpp
-  // Returns whether the message was changed.
-  Result<bool> screen(const Member& sender, plasma::Creatable& message, bool is_clone) const;
+  // filter/instance_filter.cpp
+  // Returns whether the message was changed, and so must be encoded anew.
+  Result<bool> filter_message(const Member& sender, plasma::Creatable& message,
+                              filter::Clones clones) const;
+  Status filter_creatables(const Member& sender, const sdl::Record& record) const;
+  bool is_harmless_warp(const Member& sender, const plasma::Creatable& message) const;
 
   // clones.cpp
   Status load_clone(Member& sender, const pb::AgeInput& input, FanOut& out);
@@ -112,7 +113,6 @@ class Instance {
   // The loaded clone that `object` is a part of, or null.
   const Clone* clone_with(const plasma::Uoid& object) const;
   bool is_anothers_avatar(const Member& sender, const plasma::Uoid& object) const;
-  bool is_npc_warp(const plasma::Creatable& message) const;
   void forget_clones(const std::function<bool(const Clone&)>& unwanted);
   void unload_avatars(const Member& leaver, FanOut& out);
   std::uint32_t send_clones(const Member& asker, const std::set<std::uint32_t>& rooms,
@@ -123,29 +123,25 @@ class Instance {
   Status set_age_state(Member& sender, const pb::AgeInput& input, const plasma::Uoid& hook,
                        const sdl::Record& change, FanOut& out);
   void note_age_state_sent(const MemberFilter& receivers, const FanOut& out);
-  Status screen_creatables(const Member& sender, const sdl::Record& record) const;
   void send_initial_state(Member& asker, const pb::AgeInput::StateRequest& request, FanOut& out);
   std::uint32_t send_states(const Member& asker,
                             const std::function<bool(const plasma::Uoid&)>& wanted, bool initial,
                             FanOut& out) const;
-  void on_news(const pb::VaultMessage& news, FanOut& out);
+  void on_vault_message(const pb::VaultMessage& message, FanOut& out);
   void take_waiting_saves(FanOut& out);
-  // What players see now. Empty if the age has no descriptor.
-  std::string seen_age_state() const;
   // `seen_before` is given by a change that may take variables away.
   void broadcast_age_state(FanOut& out, const std::string& seen_before = {});
-  void broadcast_state(const plasma::Uoid& object, const ObjectState& state, FanOut& out) const;
   void report_age_state(FanOut& out) const;
   std::optional<plasma::Uoid> age_hook() const;
   bool is_age_state(const plasma::Uoid& object, const sdl::Record& record) const;
 
-  // games.cpp
+  // games/instance_games.cpp
   Status play(const Member& sender, const pb::AgeEvent& event, FanOut& out);
   // Gives `act` a turn, and makes effects of what it leaves there.
   void run_games(FanOut& out, const std::function<void(games::Turn&)>& act);
 
-  // restore.cpp
-  void restore(const pb::AgeEvent::Restore& past, FanOut& out);
+  // rollback.cpp
+  void apply_rollback(const pb::AgeEvent::Restore& past, FanOut& out);
 
   CatalogSource catalogs_;
   std::shared_ptr<const sdl::Catalog> catalog_ = std::make_shared<sdl::Catalog>();

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "age/rules/objects.h"
+#include "base/assert.h"
 
 namespace lattice::age {
 
@@ -13,7 +14,9 @@ Member& Members::add(Member member) {
 
 Member Members::remove(const Member& member) {
   const auto group = by_gateway_.find(member.gateway());
+  LATTICE_ASSERT(group != by_gateway_.end());
   auto removed = group->second.extract(ConnectionId(member.connection()));
+  LATTICE_ASSERT(!removed.empty());
   if (group->second.empty()) by_gateway_.erase(group);
   return std::move(removed.mapped());
 }
@@ -23,6 +26,10 @@ Member* Members::find(const std::string& gateway, ConnectionId connection) {
   if (group == by_gateway_.end()) return nullptr;
   const auto found = group->second.find(connection);
   return found == group->second.end() ? nullptr : &found->second;
+}
+
+const Member* Members::find_player(std::uint32_t player) const {
+  return oldest([&](const Member& member) { return member.player() == player; });
 }
 
 const Member* Members::oldest(const MemberFilter& wanted) const {

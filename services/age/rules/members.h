@@ -29,6 +29,7 @@ class Members {
   Member remove(const Member& member);
 
   Member* find(const std::string& gateway, ConnectionId connection);
+  const Member* find_player(std::uint32_t player) const;
   // Of those that match, the one who has been here longest.
   const Member* oldest(const MemberFilter& wanted) const;
   std::vector<const Member*> by_arrival() const;

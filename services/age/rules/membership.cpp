@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include "age/rules/fan_out.h"
 #include "age/rules/instance.h"
 #include "age/rules/objects.h"
 #include "proto/wire.pb.h"
@@ -22,10 +21,7 @@ plasma::net::GroupOwner ownership(bool owned) { return {{{.owned = owned}}}; }
 
 void Instance::join(const std::string& gateway, const pb::AgeInput& input, FanOut& out) {
   const pb::Admission& admission = input.join().admission();
-  const auto same_player = [&](const Member& other) {
-    return other.player() == admission.player();
-  };
-  if (const Member* earlier = members_.oldest(same_player)) {
+  if (const Member* earlier = members_.find_player(admission.player())) {
     out.to_connection(earlier->gateway(), earlier->connection())
         .set_close("the player joined again");
     leave(*earlier, out);

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "age/rules/objects.h"
+#include "base/assert.h"
 #include "base/text.h"
 #include "uru/sdl/merge.h"
 
@@ -15,7 +16,7 @@ std::size_t weight(const ObjectState& state) { return state.object().size() + st
 
 }  // namespace
 
-void ObjectStates::restore(const ObjectState& state) {
+void ObjectStates::put(const ObjectState& state) {
   Entry& entry = entries_[{object_from(state.object()), state.descriptor_name()}];
   bytes_ += weight(state) - weight(entry.state);
   entry = {state};
@@ -39,8 +40,10 @@ Result<const ObjectState*> ObjectStates::merge(const Change& change, const sdl::
   const std::size_t max_states = kMaxStates - (is_clone ? 0 : kStatesForClones);
   const std::size_t max_bytes = kMaxBytes - (is_clone ? 0 : kBytesForClones);
   if (is_new && entries_.size() > max_states) {
-    return refuse(Status::error(fmt::format("an instance holds at most {} states", max_states)));
+    return refuse(
+        Status::over_limit(fmt::format("an instance holds at most {} states", max_states)));
   }
+  LATTICE_ASSERT(weight(state) <= bytes_);
   const std::size_t others = bytes_ - weight(state);
   if (is_new) {
     state.set_object(wire::encode(change.object));
@@ -51,7 +54,7 @@ Result<const ObjectState*> ObjectStates::merge(const Change& change, const sdl::
   std::string blob = sdl::encode(*record);
   if (others + state.object().size() + blob.size() > std::max(max_bytes, bytes_)) {
     return refuse(
-        Status::error(fmt::format("an instance holds at most {} bytes of state", max_bytes)));
+        Status::over_limit(fmt::format("an instance holds at most {} bytes of state", max_bytes)));
   }
 
   if (change.lasting) {
@@ -79,15 +82,16 @@ void ObjectStates::for_each(const sdl::Catalog& catalog, const Visitor& visit) c
   }
 }
 
-void ObjectStates::erase_if(const Filter& unwanted) {
+void ObjectStates::erase_if(const Predicate& unwanted) {
   std::erase_if(entries_, [&](const auto& row) {
     const bool goes = unwanted(row.first.first, row.second.state);
     if (goes) bytes_ -= weight(row.second.state);
     return goes;
   });
+  LATTICE_ASSERT(!entries_.empty() || bytes_ == 0);
 }
 
-void ObjectStates::end_temporary(const Filter& chosen) {
+void ObjectStates::end_temporary(const Predicate& chosen) {
   for (auto& [key, entry] : entries_) {
     ObjectState& state = entry.state;
     if (state.lasting_blob().empty() || !chosen(key.first, state)) continue;
@@ -95,8 +99,7 @@ void ObjectStates::end_temporary(const Filter& chosen) {
     state.set_blob(std::exchange(*state.mutable_lasting_blob(), ""));
     state.set_lasting(true);
     state.clear_avatar_of();
-    entry.record.reset();
-    entry.readable = false;
+    entry = {std::move(state)};
   }
   erase_if([&](const plasma::Uoid& object, const ObjectState& state) {
     return !state.lasting() && chosen(object, state);
@@ -104,18 +107,13 @@ void ObjectStates::end_temporary(const Filter& chosen) {
 }
 
 void ObjectStates::convert(const sdl::Catalog& from, const sdl::Catalog& to) {
+  bytes_ = 0;
   for (auto& [key, entry] : entries_) {
-    entry.record.reset();
-    entry.readable = false;
     entry.state.set_blob(convert_blob(entry.state.blob(), from, to));
     entry.state.set_lasting_blob(convert_blob(entry.state.lasting_blob(), from, to));
+    entry = {std::move(entry.state)};
+    bytes_ += weight(entry.state);
   }
-  recount();
-}
-
-void ObjectStates::recount() {
-  bytes_ = 0;
-  for (const auto& [key, entry] : entries_) bytes_ += weight(entry.state);
 }
 
 sdl::Record newest_record(const std::string& blob, const sdl::Descriptor& newest,

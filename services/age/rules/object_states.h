@@ -33,9 +33,10 @@ class ObjectStates {
     PlayerId avatar_of;
   };
   using Visitor = std::function<void(const plasma::Uoid& object, const ObjectState& state)>;
-  using Filter = std::function<bool(const plasma::Uoid& object, const ObjectState& state)>;
+  using Predicate = std::function<bool(const plasma::Uoid& object, const ObjectState& state)>;
 
-  void restore(const ObjectState& state);
+  // Adds or replaces a state as it was stored, past any limit.
+  void put(const ObjectState& state);
   void save(pb::AgeSnapshot& snapshot) const;
 
   // The merged state, in the newest version of its descriptor. A failure changes nothing.
@@ -46,9 +47,9 @@ class ObjectStates {
   const ObjectState* find(const plasma::Uoid& object, const std::string& descriptor) const;
   // Leaves out what `catalog` cannot read, since one such state would disconnect a client.
   void for_each(const sdl::Catalog& catalog, const Visitor& visit) const;
-  void erase_if(const Filter& unwanted);
+  void erase_if(const Predicate& unwanted);
   // Each chosen state goes back to its last lasting blob, or ends if it has had none.
-  void end_temporary(const Filter& chosen);
+  void end_temporary(const Predicate& chosen);
   // A state that `to` has no descriptor for is kept as it is, for the day that returns.
   void convert(const sdl::Catalog& from, const sdl::Catalog& to);
 
@@ -60,8 +61,6 @@ class ObjectStates {
     // Set once the blob has been seen to decode.
     mutable bool readable = false;
   };
-
-  void recount();
 
   std::map<std::pair<plasma::Uoid, std::string>, Entry> entries_;
   std::size_t bytes_ = 0;

@@ -1,5 +1,7 @@
 #include "age/rules/objects.h"
 
+#include "uru/plasma/server_messages.h"
+
 namespace lattice::age {
 
 plasma::Uoid object_from(std::string_view field) {
@@ -13,7 +15,14 @@ CloneId clone_of(const plasma::Uoid& object) {
   return {object.clone_player, object.clone_id, object.location.sequence};
 }
 
-plasma::Payload stream_from(const pb::Payload& payload) {
+bool is_scene_object_clone(const plasma::Key& key) {
+  // The page of the engine's own objects, such as its managers.
+  constexpr std::uint32_t kFixedKeysPage = 0;
+  return key && key->is_clone() && key->class_index == plasma::kSceneObjectClass &&
+         key->location.sequence != kFixedKeysPage;
+}
+
+plasma::Payload payload_from(const pb::Payload& payload) {
   return {payload.uncompressed_size(), static_cast<plasma::Compression>(payload.compression()),
           payload.data()};
 }
@@ -31,7 +40,7 @@ plasma::net::SdlState state_message(const plasma::Uoid& object,
 }
 
 plasma::net::GameMessage game_message_from(const pb::AgeInput::Relay& relay) {
-  plasma::net::GameMessage message{stream_from(relay.payload())};
+  plasma::net::GameMessage message{payload_from(relay.payload())};
   if (relay.has_delivery_time()) {
     message.delivery_time = {static_cast<std::uint32_t>(relay.delivery_time() >> 32),
                              static_cast<std::uint32_t>(relay.delivery_time())};

@@ -18,7 +18,11 @@ plasma::Uoid object_from(std::string_view field);
 using CloneId = std::tuple<std::uint32_t, std::uint16_t, std::uint32_t>;
 CloneId clone_of(const plasma::Uoid& object);
 
-plasma::Payload stream_from(const pb::Payload& payload);
+// Whether the key names a clone that clients can load. For anything else a client gets a null key
+// or the original's, and uses it unchecked.
+bool is_scene_object_clone(const plasma::Key& key);
+
+plasma::Payload payload_from(const pb::Payload& payload);
 plasma::net::SdlState state_message(const plasma::Uoid& object, const std::string& blob);
 plasma::net::SdlState state_message(const plasma::Uoid& object,
                                     const pb::AgeSnapshot::ObjectState& state);

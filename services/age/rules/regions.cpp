@@ -3,15 +3,13 @@
 
 #include <algorithm>
 
-#include "age/rules/fan_out.h"
 #include "age/rules/instance.h"
 #include "age/rules/objects.h"
 
 namespace lattice::age {
 namespace {
 
-template <class Field, class Unwanted>
-void erase_from(Field& field, Unwanted unwanted) {
+void erase_from(auto& field, auto unwanted) {
   field.erase(std::remove_if(field.begin(), field.end(), unwanted), field.end());
 }
 
@@ -20,7 +18,7 @@ bool is_for(const Withheld& message, const Member& member) {
 }
 
 // Takes the players off each of the sender's messages, and drops those that nobody waits for.
-void strike_off(Member& sender, const std::set<std::uint32_t>& players) {
+void stop_withholding(Member& sender, const std::set<std::uint32_t>& players) {
   for (Withheld& message : *sender.mutable_withheld()) {
     erase_from(*message.mutable_players(),
                [&](std::uint32_t player) { return players.contains(player); });
@@ -89,7 +87,7 @@ void Instance::release_withheld(Member& sender, FanOut& out) {
     };
     send_withheld(sender, message, is_meant, out);
   }
-  strike_off(sender, near);
+  stop_withholding(sender, near);
 }
 
 void Instance::send_withheld(const Member& sender, const Withheld& message,
@@ -108,7 +106,7 @@ void Instance::send_withheld(const Member& sender, const Withheld& message,
 }
 
 void Instance::forget_withheld(const Member& leaver) {
-  members_.for_each([&](Member& sender) { strike_off(sender, {leaver.player()}); });
+  members_.for_each([&](Member& sender) { stop_withholding(sender, {leaver.player()}); });
 }
 
 }  // namespace lattice::age

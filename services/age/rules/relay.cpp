@@ -2,7 +2,6 @@
 
 #include <fmt/core.h>
 
-#include "age/rules/fan_out.h"
 #include "age/rules/instance.h"
 #include "age/rules/objects.h"
 #include "uru/plasma/message.h"
@@ -17,8 +16,7 @@ bool has_flag(const pb::NetHeader& header, std::uint32_t flag) {
   return (header.flags() & flag) != 0;
 }
 
-template <class Request>
-plasma::net::Receivers receivers_of(const Request& request) {
+plasma::net::Receivers receivers_of(const auto& request) {
   return {request.receivers().begin(), request.receivers().end()};
 }
 
@@ -29,7 +27,7 @@ MemberFilter among(const plasma::net::Receivers& receivers) {
 }
 
 // A message takes the place of an older one of its class for the same receivers.
-Withheld to_withhold(const pb::AgeInput::Relay& relay, const plasma::Payload& screened,
+Withheld to_withhold(const pb::AgeInput::Relay& relay, const plasma::Payload& filtered,
                      const plasma::Creatable* message, std::string_view bytes) {
   Withheld withheld;
   std::string& subject = *withheld.mutable_subject() = bytes.substr(0, sizeof(std::uint16_t));
@@ -40,9 +38,9 @@ Withheld to_withhold(const pb::AgeInput::Relay& relay, const plasma::Payload& sc
   }
   *withheld.mutable_relay() = relay;
   pb::Payload& payload = *withheld.mutable_relay()->mutable_payload();
-  payload.set_uncompressed_size(screened.uncompressed_size);
-  payload.set_compression(static_cast<std::uint32_t>(screened.compression));
-  payload.set_data(screened.data);
+  payload.set_uncompressed_size(filtered.uncompressed_size);
+  payload.set_compression(static_cast<std::uint32_t>(filtered.compression));
+  payload.set_data(filtered.data);
   return withheld;
 }
 
@@ -69,7 +67,7 @@ Status Instance::relay(Member& sender, const pb::AgeInput& input, FanOut& out) {
   if (!bytes.ok()) return bytes.status().within("stream");
   auto decoded = plasma::decode_creatable(*bytes);
   if (decoded.ok()) {
-    const auto changed = screen(sender, *decoded, false);
+    const auto changed = filter_message(sender, *decoded, filter::Clones::kRefused);
     if (!changed.ok()) return changed.status();
     if (*changed) game.stream = plasma::pack(encode(*decoded));
   } else {
@@ -101,7 +99,7 @@ Status Instance::relay(Member& sender, const pb::AgeInput& input, FanOut& out) {
       out.from_member(sender, header, plasma::net::DirectedMessage{std::move(game), receivers});
   const bool inter_age = has_flag(header, NetHeader::kInterAgeRouting);
   if (inter_age && message.size() > kMaxInterAgeBytes) {
-    return Status::error(
+    return Status::over_limit(
         fmt::format("stream: a message to other ages takes at most {} bytes", kMaxInterAgeBytes));
   }
   Players unreached(receivers.begin(), receivers.end());

@@ -1,6 +1,5 @@
 // Going back to an earlier state.
 
-#include "age/rules/fan_out.h"
 #include "age/rules/instance.h"
 #include "age/rules/objects.h"
 
@@ -14,34 +13,36 @@ bool is_part_of_the_age(const plasma::Uoid& object, const ObjectState& state) {
 
 }  // namespace
 
-pb::AgeEvent::Restore Instance::restore_of(const Instance& past) const {
+pb::AgeEvent::Restore Instance::rollback_to(const Instance& past) const {
   const auto current = [&](const std::string& blob) {
     return past.catalog_ == catalog_ ? blob : convert_blob(blob, *past.catalog_, *catalog_);
   };
-  pb::AgeEvent::Restore restore;
-  restore.set_values(current(past.age_state_.values()));
-  for (const std::string& blob : past.age_state_.waiting()) restore.add_waiting(current(blob));
+  pb::AgeEvent::Restore rollback;
+  rollback.set_values(current(past.age_state_.values()));
+  for (const std::string& blob : past.age_state_.waiting()) rollback.add_waiting(current(blob));
   pb::AgeSnapshot held;
   past.states_.save(held);
   for (ObjectState& state : *held.mutable_states()) {
     if (!is_part_of_the_age(object_from(state.object()), state)) continue;
     state.set_blob(current(state.blob()));
     state.set_lasting_blob(current(state.lasting_blob()));
-    *restore.add_states() = std::move(state);
+    *rollback.add_states() = std::move(state);
   }
-  return restore;
+  return rollback;
 }
 
-void Instance::restore(const pb::AgeEvent::Restore& past, FanOut& out) {
+void Instance::apply_rollback(const pb::AgeEvent::Restore& past, FanOut& out) {
   // The vault forgets what we acknowledge.
   out.effects().lasting = true;
   if (!past.refusal().empty()) return;
   const ObjectStates replaced = states_;
   states_.erase_if(is_part_of_the_age);
-  for (const ObjectState& state : past.states()) states_.restore(state);
+  for (const ObjectState& state : past.states()) states_.put(state);
   states_.for_each(*catalog_, [&](const plasma::Uoid& object, const ObjectState& state) {
     const ObjectState* before = replaced.find(object, state.descriptor_name());
-    if (before == nullptr || before->blob() != state.blob()) broadcast_state(object, state, out);
+    if (before != nullptr && before->blob() == state.blob()) return;
+    out.send(&Member::has_state,
+             out.from_server(plasma::net::SdlStateBroadcast{state_message(object, state)}));
   });
 
   const std::string seen_before = seen_age_state();

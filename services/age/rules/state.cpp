@@ -2,24 +2,21 @@
 
 #include <fmt/core.h>
 
-#include "age/rules/fan_out.h"
 #include "age/rules/instance.h"
 #include "age/rules/objects.h"
-#include "uru/plasma/creatable.h"
+#include "base/assert.h"
 #include "uru/plasma/server_messages.h"
+#include "uru/protocol/sizes.h"
 #include "uru/sdl/merge.h"
 
 namespace lattice::age {
 namespace {
 
-// A round trip of 300 ms, and some frames.
-constexpr std::uint64_t kCrossingUs = 400'000;
-
 // Whether something that was sent to the member may have crossed its change on the line, and so
 // have put an old value back in its game. What is then sent back can cross the next change too.
 bool must_send_back(Member& sender, const sdl::Record& change, std::uint64_t now_us) {
   const auto is_recent = [&](std::uint64_t sent_us) {
-    return sent_us != 0 && now_us < sent_us + kCrossingUs;
+    return sent_us != 0 && now_us < sent_us + protocol::kLongestRoundTripUs;
   };
   if (!is_recent(sender.sent_back_us())) sender.clear_sent_back();
   const std::set<std::uint32_t> earlier(sender.sent_back().begin(), sender.sent_back().end());
@@ -44,18 +41,18 @@ Status Instance::set_state(Member& sender, const pb::AgeInput& input, FanOut& ou
   const pb::AgeInput::State& request = input.state();
   const plasma::Uoid object = object_from(request.object());
   if (is_anothers_avatar(sender, object)) {
-    return Status::error("object: it is another player's avatar");
+    return Status::forbidden("object: it is another player's avatar");
   }
   // It could be the avatar of someone who has yet to arrive.
   if (object.is_clone() && object.clone_player != sender.player() &&
       clone_with(object) == nullptr) {
-    return Status::error("object: it is another player's clone, and not loaded");
+    return Status::forbidden("object: it is another player's clone, and not loaded");
   }
-  const auto blob = unpack(stream_from(request.payload()));
+  const auto blob = unpack(payload_from(request.payload()));
   if (!blob.ok()) return blob.status().within("stream");
   const auto change = sdl::decode_mended(*blob, *catalog_);
   if (!change.ok()) return change.status().within("stream");
-  if (Status status = screen_creatables(sender, *change); !status.ok()) return status;
+  if (Status status = filter_creatables(sender, *change); !status.ok()) return status;
 
   if (is_age_state(object, *change)) return set_age_state(sender, input, object, *change, out);
 
@@ -85,6 +82,7 @@ Status Instance::set_state(Member& sender, const pb::AgeInput& input, FanOut& ou
 Status Instance::set_age_state(Member& sender, const pb::AgeInput& input, const plasma::Uoid& hook,
                                const sdl::Record& change, FanOut& out) {
   const sdl::Descriptor* age = catalog_->latest(age_);
+  LATTICE_ASSERT(age != nullptr);
   if (Status status = merge_age_state(age_state_, change, *age, *catalog_, out.now());
       !status.ok()) {
     return status;
@@ -108,9 +106,8 @@ Status Instance::set_age_state(Member& sender, const pb::AgeInput& input, const 
   const MemberFilter receivers = loaded_audience(sender, header);
   note_age_state_sent(receivers, out);
   if (out.effects().discarded) return {};
-  const std::string seen = visible_age_state(age_state_, *age, *catalog_);
-  out.send(receivers, out.from_member(sender, header,
-                                      plasma::net::SdlStateBroadcast{state_message(hook, seen)}));
+  const plasma::net::SdlStateBroadcast all{state_message(hook, seen_age_state())};
+  out.send(receivers, out.from_member(sender, header, all));
   return {};
 }
 
@@ -119,17 +116,6 @@ void Instance::note_age_state_sent(const MemberFilter& receivers, const FanOut& 
   if (rules_ < RulesVersion::k2) return;
   members_.for_each([&](Member& member) {
     if (receivers(member)) member.set_age_state_sent_us(out.time_us());
-  });
-}
-
-Status Instance::screen_creatables(const Member& sender, const sdl::Record& record) const {
-  if (sender.admin()) return {};
-  return sdl::for_each_creatable(record, [&](std::uint16_t class_index, std::string_view body) {
-    auto held = plasma::decode_creatable(wire::encode(class_index) + std::string(body));
-    if (!held.ok()) return held.status().within("creatable");
-    const auto changed = screen(sender, *held, false);
-    if (!changed.ok()) return changed.status().within("creatable");
-    return *changed ? Status::error("creatable: it claims more than a player may") : Status();
   });
 }
 
@@ -162,9 +148,8 @@ std::uint32_t Instance::send_states(const Member& asker,
     out.send(asker, std::move(message));
     ++count;
   };
-  const sdl::Descriptor* age = catalog_->latest(age_);
-  if (const auto hook = age_hook(); age != nullptr && hook && wanted(*hook)) {
-    send(state_message(*hook, visible_age_state(age_state_, *age, *catalog_)));
+  if (const auto hook = age_hook(); catalog_->latest(age_) != nullptr && hook && wanted(*hook)) {
+    send(state_message(*hook, seen_age_state()));
   }
   states_.for_each(*catalog_, [&](const plasma::Uoid& object, const ObjectState& state) {
     const bool is_askers = initial && state.avatar_of() == asker.player();
@@ -173,36 +158,37 @@ std::uint32_t Instance::send_states(const Member& asker,
   return count;
 }
 
-void Instance::on_news(const pb::VaultMessage& news, FanOut& out) {
+void Instance::on_vault_message(const pb::VaultMessage& message, FanOut& out) {
   // The vault forgets what we acknowledge.
   out.effects().lasting = true;
-  if (news.has_game()) {
-    return run_games(out, [&](games::Turn& turn) { games_.take_answer(news.game(), turn); });
+  if (message.has_game()) {
+    return run_games(out, [&](games::Turn& turn) { games_.take_answer(message.game(), turn); });
   }
   const std::string seen_before = members_.size() > 0 ? seen_age_state() : "";
-  if (news.has_opened()) {
+  if (message.has_opened()) {
     run_games(out, [&](games::Turn& turn) { games_.give_up_waiting(turn); });
-    age_ = news.opened().age();
-    has_vault_ = news.opened().has_vault();
-    age_state_.set_saves_seen(news.opened().saves());
-    if (news.opened().values().empty()) {
+    age_ = message.opened().age();
+    has_vault_ = message.opened().has_vault();
+    age_state_.set_saves_seen(message.opened().saves());
+    if (message.opened().values().empty()) {
       if (!age_state_.values().empty()) report_age_state(out);
       return;
     }
-    age_state_.set_values(news.opened().values());
+    age_state_.set_values(message.opened().values());
     age_state_.clear_waiting();
-  } else if (!news.saved().unset().empty() && rules_ >= RulesVersion::k2) {
-    age_state_.set_saves_seen(news.saved().number());
-    unset_age_state(age_state_, news.saved().unset(), *catalog_);
+  } else if (!message.saved().unset().empty() && rules_ >= RulesVersion::k2) {
+    age_state_.set_saves_seen(message.saved().number());
+    unset_age_state(age_state_, message.saved().unset(), *catalog_);
     report_age_state(out);
-  } else if (news.has_saved()) {
-    age_state_.set_saves_seen(news.saved().number());
-    if (news.saved().replaces()) {
+  } else if (message.has_saved()) {
+    age_state_.set_saves_seen(message.saved().number());
+    if (message.saved().replaces()) {
       age_state_.clear_values();
       age_state_.clear_waiting();
     }
     const int waiting = age_state_.waiting_size();
-    const bool merged = merge_save(age_state_, news.saved().change(), age_, *catalog_, out.now());
+    const bool merged =
+        merge_save(age_state_, message.saved().change(), age_, *catalog_, out.now());
     if (!merged && age_state_.waiting_size() == waiting) {
       out.effects().note = fmt::format(
           "a save of the age's SDL does not fit its values, or the {} bytes that may wait for a "
@@ -211,7 +197,7 @@ void Instance::on_news(const pb::VaultMessage& news, FanOut& out) {
     }
     report_age_state(out);
     if (!merged) return;
-  } else if (!take_shard_values(age_state_, news.shard_values())) {
+  } else if (!take_shard_values(age_state_, message.shard_values())) {
     return;
   }
   broadcast_age_state(out, seen_before);
@@ -224,11 +210,6 @@ void Instance::take_waiting_saves(FanOut& out) {
   }
   report_age_state(out);
   broadcast_age_state(out);
-}
-
-std::string Instance::seen_age_state() const {
-  const sdl::Descriptor* age = catalog_->latest(age_);
-  return age == nullptr ? "" : visible_age_state(age_state_, *age, *catalog_);
 }
 
 void Instance::broadcast_age_state(FanOut& out, const std::string& seen_before) {
@@ -244,12 +225,6 @@ void Instance::broadcast_age_state(FanOut& out, const std::string& seen_before) 
   note_age_state_sent(&Member::has_state, out);
   out.send(&Member::has_state,
            out.from_server(plasma::net::SdlStateBroadcast{state_message(*hook, blob)}));
-}
-
-void Instance::broadcast_state(const plasma::Uoid& object, const ObjectState& state,
-                               FanOut& out) const {
-  out.send(&Member::has_state,
-           out.from_server(plasma::net::SdlStateBroadcast{state_message(object, state)}));
 }
 
 void Instance::report_age_state(FanOut& out) const {

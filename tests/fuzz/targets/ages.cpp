@@ -29,33 +29,34 @@ bool run_net_message(std::string_view input) {
   const auto message = plasma::decode_net_message(input);
   if (!message.ok()) return false;
   check_round_trip(*message, plasma::decode_net_message);
-  const auto open_stream = [](const auto& body) {
+  const auto open_payload = [](const auto& body) {
     if constexpr (requires { body.stream; }) {
       const auto bytes = unpack(body.stream);
       if (!bytes.ok()) return;
-      check(bytes->size() <= plasma::Payload::kMaxSize, "a stream is bounded");
+      check(bytes->size() <= plasma::Payload::kMaxSize, "a payload is bounded");
       check(unpack(plasma::pack(*bytes)).or_throw() == *bytes, "packing loses nothing");
     }
   };
-  std::visit(open_stream, message->body);
+  std::visit(open_payload, message->body);
   return true;
 }
 
 bool run_plasma_message(std::string_view input) {
-  using Action = plasma::Verdict::Action;
+  using age::filter::Clones;
   const auto message = plasma::decode_creatable(input);
   if (!message.ok()) return false;
   check_round_trip(*message, plasma::decode_creatable);
-  for (const auto clones : {plasma::Clones::kRefused, plasma::Clones::kAccepted}) {
-    const auto judge = [&](plasma::Creatable& sent) {
-      return screen(sent, {PlayerId(1), "ann"}, {}, clones).action;
+  for (const auto clones : {Clones::kRefused, Clones::kAccepted}) {
+    const auto filter = [&](plasma::Creatable& sent) {
+      return age::filter::apply(sent, {PlayerId(1), "ann"}, {}, clones);
     };
-    plasma::Creatable screened = *message;
-    const Action action = judge(screened);
-    if (action == Action::kDrop) continue;
-    check(action != Action::kPass || encode(screened) == encode(*message), "a change is reported");
-    auto received = plasma::decode_creatable(encode(screened));
-    check(received.ok() && judge(*received) == Action::kPass, "what is passed on needs no change");
+    plasma::Creatable filtered = *message;
+    const Result<bool> changed = filter(filtered);
+    if (!changed.ok()) continue;
+    check(*changed || encode(filtered) == encode(*message), "a change is reported");
+    auto received = plasma::decode_creatable(encode(filtered));
+    const Result<bool> again = received.ok() ? filter(*received) : received.status();
+    check(again.ok() && !*again, "what is passed on needs no change");
   }
   return true;
 }

@@ -1,9 +1,9 @@
 // Requests to the game manager.
 
-#include "age/inspect/games.h"
-
-#include "age/rules/games/stored.h"
+#include "age/inspect/moment.h"
+#include "age/rules/games/rules.h"
 #include "fuzz/targets/scripts.h"
+#include "uru/games/any_message.h"
 #include "uru/games/blue_spiral_messages.h"
 #include "uru/games/heek_messages.h"
 #include "uru/games/manager_messages.h"
@@ -80,7 +80,7 @@ bool run_games(std::string_view input) {
     stored = manager.games();
     for (const Game& game : stored) games::check_stored(game).or_throw();
   }
-  check_json(games::describe_games(stored));
+  check_json(age::describe_games(stored));
   return taken;
 }
 

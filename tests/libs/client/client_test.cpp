@@ -45,6 +45,16 @@ TEST_F(ClientTest, DoesNotEncryptWithoutKeys) {
   EXPECT_EQ(AuthConnection(ini_).log_in("a", LoopbackPeer::kPassword).players.size(), 1U);
 }
 
+// The bots take this code for a sign of the shard's limit on connections.
+TEST_F(ClientTest, AKeyExchangeWithNoAnswerIsUnreachable) {
+  const LoopbackPeer silent({.ignores_key_offers = true});
+  const auto connect = [&] {
+    AuthConnection auth(silent.ini(), {.timeout = std::chrono::milliseconds(200)});
+  };
+  EXPECT_THAT(connect, ::testing::Throws<Failure>(
+                           ::testing::Property(&Failure::code, ErrorCode::kUnreachable)));
+}
+
 TEST_F(ClientTest, NamesARefusedKeyExchange) {
   const LoopbackPeer refusing({.key_error = pb::NET_OLD_BUILD_ID});
   EXPECT_THAT([&] { AuthConnection auth(refusing.ini()); }, fails_with("NET_OLD_BUILD_ID"));

@@ -184,6 +184,7 @@ bool LoopbackPeer::handle_next(Client& client) {
 }
 
 void LoopbackPeer::exchange_keys(Client& client, const protocol::KeyOffer& offer) {
+  if (quirks_.ignores_key_offers) return;
   const std::string seed = offer.y.empty() ? "" : "1234567";
   client.send(protocol::KeyAnswer{seed, quirks_.key_error});
   client.keyed = true;

@@ -20,6 +20,7 @@ struct PeerQuirks {
   std::function<int(std::uint32_t context)> copies = [](std::uint32_t) { return 1; };
   // Relays those messages to the members of the other instances instead.
   bool misroutes = false;
+  bool ignores_key_offers = false;
 };
 
 // Just enough of a shard, on a free loopback port and in a thread of its own, to try a client on.

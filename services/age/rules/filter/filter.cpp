@@ -2,9 +2,11 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <array>
 #include <utility>
 
-#include "age/rules/filter/console_commands.h"
+#include "base/text.h"
 #include "uru/plasma/avatar_messages.h"
 #include "uru/plasma/brains.h"
 #include "uru/plasma/class_table.h"
@@ -12,8 +14,10 @@
 #include "uru/plasma/notify_message.h"
 #include "uru/plasma/world_messages.h"
 
-namespace lattice::plasma {
+namespace lattice::age::filter {
 namespace {
+
+using namespace plasma;
 
 template <class... T>
 bool is_one_of(const Creatable& object) {
@@ -40,6 +44,36 @@ bool is_ordinary(const Creatable& message) {
                    SetGroupMessage, SubworldMessage, TaskMessage>(message);
 }
 
+// The console commands that the H'uru client takes from the network. Older clients run any
+// command, so the server is their only guard.
+constexpr auto kHarmlessCommands = std::to_array<std::string_view>({
+    "avatar.spawn.dontpanic",
+    "graphics.renderer.fog.setdefcolor",
+    "graphics.renderer.fog.setdefexp",
+    "graphics.renderer.fog.setdefexp2",
+    "graphics.renderer.fog.setdeflinear",
+    "graphics.renderer.setclearcolor",
+    "graphics.renderer.setyon",
+    "graphics.setdebugflag",
+    "nav.pageinnode",
+    "nav.pageoutnode",
+});
+
+bool is_harmless_console_command(const ControlEventMessage& message) {
+  constexpr std::int32_t kConsoleControlCode = 40;
+  constexpr std::size_t kMaxCommandSize = 128;
+  // With this flag, receivers stop listening for the class, and so for their own console commands.
+  constexpr std::uint32_t kClearAfterBroadcast = 0x20;
+  // Enough for numbers and names, but not to quote, to name a variable or to begin another line.
+  constexpr std::string_view kPlainCharacters = "abcdefghijklmnopqrstuvwxyz0123456789 -._";
+  const std::string line = ascii_lower(message.command);
+  return message.control_code == kConsoleControlCode && message.activated != 0 &&
+         message.receivers.empty() && (message.broadcast_flags & kClearAfterBroadcast) == 0 &&
+         line.size() <= kMaxCommandSize &&
+         line.find_first_not_of(kPlainCharacters) == std::string::npos &&
+         std::ranges::count(kHarmlessCommands, line.substr(0, line.find(' '))) != 0;
+}
+
 bool carries_messages(const GenericBrain& brain) {
   return (brain.start_message && *brain.start_message) || (brain.end_message && *brain.end_message);
 }
@@ -51,7 +85,7 @@ bool starts_without_coordinator(const CoopMessage& coop) {
 
 // The receiver disarms only the outermost message, and would send a nested one on as its own:
 // chat in its name, or with an admin's right to reach the whole shard. Returns whether it changed.
-bool disarm(Message& nested, bool is_chat) {
+bool stop_forwarding(Message& nested, bool is_chat) {
   constexpr std::uint32_t kToAllPlayers = 0x10000;
   const std::uint32_t banned = kToAllPlayers | (is_chat ? Message::kNetPropagate : 0);
   return (std::exchange(nested.broadcast_flags, nested.broadcast_flags & ~banned) & banned) != 0;
@@ -66,38 +100,31 @@ enum class Place {
   kAmongCallbacks,
 };
 
-class Screener {
- public:
-  Screener(const Sender& sender, const std::set<std::uint16_t>& also_allowed, Clones clones)
-      : sender_(sender), also_allowed_(also_allowed), clones_(clones) {}
-
-  Verdict judge(Creatable& object, Place place) const {
+struct MessageFilter {
+  // Returns whether it changed the object or anything in it.
+  Result<bool> check(Creatable& object, Place place) const {
     const ClassEntry* known = find_class(object.class_index());
     const char* fault = known ? find_fault(object, known->role, place) : "is not a message";
-    if (fault) return {Verdict::Action::kDrop, fmt::format("{} {}", object.class_name(), fault)};
+    if (fault) return Status::forbidden(fmt::format("{} {}", object.class_name(), fault));
 
-    Verdict verdict;
-    if (auto* chat = object.get<KiMessage>(); chat && correct(*chat, place)) {
-      verdict.action = Verdict::Action::kPassChanged;
-    }
-    if (Message* message = object.message();
-        message && place == Place::kNested && disarm(*message, is_one_of<KiMessage>(object))) {
-      verdict.action = Verdict::Action::kPassChanged;
+    auto* chat = object.get<KiMessage>();
+    bool changed = chat && correct(*chat, place);
+    if (Message* message = object.message(); message && place == Place::kNested) {
+      changed |= stop_forwarding(*message, chat != nullptr);
     }
     const bool inert =
         place == Place::kAmongCallbacks || is_one_of<CallbacksMessage, AnimationMessage>(object);
     for (Creatable* child : known->children(object)) {
-      Verdict inner = judge(*child, inert ? Place::kAmongCallbacks : Place::kNested);
-      if (inner.action == Verdict::Action::kDrop) {
-        inner.reason += fmt::format(", inside {}", object.class_name());
-        return inner;
+      const Result<bool> inner = check(*child, inert ? Place::kAmongCallbacks : Place::kNested);
+      if (!inner.ok()) {
+        return Status::forbidden(
+            fmt::format("{}, inside {}", inner.status().message(), object.class_name()));
       }
-      if (inner.action == Verdict::Action::kPassChanged) verdict.action = inner.action;
+      changed |= *inner;
     }
-    return verdict;
+    return changed;
   }
 
- private:
   // Null if nothing is wrong with the object itself.
   const char* find_fault(const Creatable& object, Role role, Place place) const {
     const bool outermost = place == Place::kOutermost;
@@ -107,7 +134,7 @@ class Screener {
       if (control == nullptr || !outermost) return "is not allowed from players";
       if (!is_harmless_console_command(*control)) return "is not a harmless console command";
     }
-    if (object.load_clone() && !(outermost && clones_ == Clones::kAccepted)) {
+    if (object.load_clone() && !(outermost && clones == Clones::kAccepted)) {
       return "is only allowed as the payload of plNetMsgLoadClone";
     }
     if (const auto* ki = object.get<KiMessage>(); ki && ki->command != KiMessage::kChatCommand) {
@@ -130,7 +157,7 @@ class Screener {
   }
 
   bool is_allowed(const Creatable& message, Place place) const {
-    return is_ordinary(message) || also_allowed_.contains(message.class_index()) ||
+    return is_ordinary(message) || also_allowed.contains(message.class_index()) ||
            (place == Place::kAmongCallbacks && is_one_of<ServerReplyMessage>(message));
   }
 
@@ -140,27 +167,25 @@ class Screener {
     const bool claims_rank = (chat.flags & kStaffFlags) != 0;
     chat.flags &= ~kStaffFlags;
     // The name matters too: the receiver shows it for a speaker who is in another age.
-    const bool honest = chat.player == sender_.player.value() && chat.player_name == sender_.name;
+    const bool honest = chat.player == sender.player.value() && chat.player_name == sender.name;
     if (honest || place == Place::kAmongCallbacks) return claims_rank;
-    chat.player = sender_.player.value();
-    chat.player_name = sender_.name;
+    chat.player = sender.player.value();
+    chat.player_name = sender.name;
     return true;
   }
 
-  const Sender& sender_;
-  const std::set<std::uint16_t>& also_allowed_;
-  Clones clones_;
+  const Sender& sender;
+  const std::set<std::uint16_t>& also_allowed;
+  Clones clones;
 };
 
 }  // namespace
 
-Verdict screen(Creatable& message, const Sender& sender,
-               const std::set<std::uint16_t>& also_allowed, Clones clones) {
-  Verdict verdict = Screener(sender, also_allowed, clones).judge(message, Place::kOutermost);
-  if (verdict.action != Verdict::Action::kDrop && remove_unreadable_events(message)) {
-    verdict.action = Verdict::Action::kPassChanged;
-  }
-  return verdict;
+Result<bool> apply(Creatable& message, const Sender& sender,
+                   const std::set<std::uint16_t>& also_allowed, Clones clones) {
+  auto changed = MessageFilter{sender, also_allowed, clones}.check(message, Place::kOutermost);
+  if (changed.ok()) *changed |= remove_unreadable_events(message);
+  return changed;
 }
 
 bool remove_unreadable_events(Creatable& message) {
@@ -183,4 +208,4 @@ const Uoid* warped_object(const Creatable& message) {
   return warp->receivers.size() == 1 && warp->receivers[0] ? &*warp->receivers[0] : nullptr;
 }
 
-}  // namespace lattice::plasma
+}  // namespace lattice::age::filter

@@ -1,40 +1,50 @@
-// Which of the engine's messages a member may send.
+// The part of the message filter that depends on the instance: admins, avatars and clones.
 
 #include <fmt/core.h>
 
-#include "age/rules/filter/filter.h"
 #include "age/rules/instance.h"
 #include "age/rules/objects.h"
 #include "uru/plasma/message.h"
 
 namespace lattice::age {
-namespace {
 
-// A climber does this to snap to the wall.
-bool warps_own_avatar(const Member& sender, const plasma::Creatable& message) {
-  const plasma::Uoid* object = plasma::warped_object(message);
-  return object != nullptr && !sender.avatar().empty() && *object == object_from(sender.avatar());
+// Warps are unsafe, with two exceptions: a climber warps their own avatar to snap to the wall, and
+// the game warps a respawned quab back to its place.
+bool Instance::is_harmless_warp(const Member& sender, const plasma::Creatable& message) const {
+  const plasma::Uoid* object = filter::warped_object(message);
+  if (object == nullptr) return false;
+  if (!sender.avatar().empty() && *object == object_from(sender.avatar())) return true;
+  const Clone* clone = is_scene_object_clone(*object) ? clone_with(*object) : nullptr;
+  return clone != nullptr && !clone->stored.is_player();
 }
 
-}  // namespace
-
-Result<bool> Instance::screen(const Member& sender, plasma::Creatable& message,
-                              bool is_clone) const {
+Result<bool> Instance::filter_message(const Member& sender, plasma::Creatable& message,
+                                      filter::Clones clones) const {
   if (message.message() == nullptr) {
-    return Status::error(fmt::format("stream: {} is no message", message.class_name()));
+    return Status::invalid(fmt::format("stream: {} is no message", message.class_name()));
   }
   const plasma::LoadCloneMessage* load = message.load_clone();
   if (load != nullptr && load->clone && is_anothers_avatar(sender, *load->clone)) {
-    return Status::error("clone: it is another player's avatar");
+    return Status::forbidden("clone: it is another player's avatar");
   }
   // Version 1 of the rules passed an admin's message on as it was.
-  if (sender.admin()) return rules_ >= RulesVersion::k2 && remove_unreadable_events(message);
-  if (warps_own_avatar(sender, message) || is_npc_warp(message)) return false;
-  const plasma::Verdict verdict =
-      plasma::screen(message, {PlayerId(sender.player()), sender.name()}, allowed_classes_,
-                     is_clone ? plasma::Clones::kAccepted : plasma::Clones::kRefused);
-  if (verdict.action == plasma::Verdict::Action::kDrop) return Status::error(verdict.reason);
-  return verdict.action == plasma::Verdict::Action::kPassChanged;
+  if (sender.admin())
+    return rules_ >= RulesVersion::k2 && filter::remove_unreadable_events(message);
+  if (is_harmless_warp(sender, message)) return false;
+  return filter::apply(message, {PlayerId(sender.player()), sender.name()}, allowed_classes_,
+                       clones);
+}
+
+// An SDL record can hold messages too. It is stored as it came, so a correction is a refusal.
+Status Instance::filter_creatables(const Member& sender, const sdl::Record& record) const {
+  if (sender.admin()) return {};
+  return sdl::for_each_creatable(record, [&](std::uint16_t class_index, std::string_view body) {
+    auto held = plasma::decode_creatable(wire::encode(class_index) + std::string(body));
+    if (!held.ok()) return held.status().within("creatable");
+    const auto changed = filter_message(sender, *held, filter::Clones::kRefused);
+    if (!changed.ok()) return changed.status().within("creatable");
+    return *changed ? Status::forbidden("creatable: it claims more than a player may") : Status();
+  });
 }
 
 }  // namespace lattice::age

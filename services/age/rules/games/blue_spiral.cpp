@@ -45,7 +45,7 @@ class BlueSpiral final : public Rules {
 
   // From any member, since it is the owner of the age who sends it, and not that of the game.
   Status on(const StartGame&) {
-    if (state_.phase() == State::WON) return Status::error("the door is open");
+    if (state_.phase() == State::WON) return Status::forbidden("the door is open");
     if (running()) {
       // This is how OpenUru gives up.
       end();
@@ -60,8 +60,8 @@ class BlueSpiral final : public Rules {
   }
 
   Status on(const HitCloth& hit) {
-    if (hit.cloth >= kCloths) return Status::error("there is no such cloth");
-    if (!running()) return Status::error("no game is running");
+    if (hit.cloth >= kCloths) return Status::invalid("there is no such cloth");
+    if (!running()) return Status::forbidden("no game is running");
     if (hit.cloth != state_.order(static_cast<int>(state_.hits()))) {
       end();
       return {};
@@ -75,8 +75,7 @@ class BlueSpiral final : public Rules {
 
   void win() {
     std::uint64_t end_us = game_.deadline_us();
-    if (state_.phase() == State::SHOWING)
-      end_us += std::chrono::microseconds(kSpinningTime).count();
+    if (state_.phase() == State::SHOWING) end_us += kSpinningTime / 1us;
     set_timer(kLeastOpenTime);
     game_.set_deadline_us(std::max(game_.deadline_us(), end_us));
     state_.set_phase(State::WON);

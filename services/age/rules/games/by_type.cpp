@@ -1,35 +1,61 @@
-#include "age/rules/games/stored.h"
+// Where the game manager finds the code for each type of game.
 
-#include <algorithm>
+#include <array>
 #include <utility>
 
-#include "uru/games/blue_spiral_messages.h"
-#include "uru/games/heek_messages.h"
+#include "age/rules/games/rules.h"
+#include "uru/games/types.h"
 
 namespace lattice::games {
 namespace {
 
-bool is_sound(const Game::BlueSpiral& state) {
+struct RulesRow {
+  Game::Type type;
+  std::unique_ptr<Rules> (*make)(Game& game, Turn& turn);
+};
+
+constexpr auto kRules = std::to_array<RulesRow>({
+    {Game::BLUE_SPIRAL, blue_spiral_rules},
+    {Game::HEEK, heek_rules},
+    {Game::MARKER, marker_rules},
+    {Game::VAR_SYNC, var_sync_rules},
+});
+static_assert(lists_every_type(kRules));
+
+Status check_state(const Game::BlueSpiral& state) {
   using State = Game::BlueSpiral;
-  if (state.phase() == State::WON) return true;
   const bool running = state.phase() == State::SHOWING || state.phase() == State::SPINNING;
-  return state.hits() < blue_spiral::kCloths &&
-         (!running || std::cmp_equal(state.order_size(), blue_spiral::kCloths));
+  const bool has_order = !running || std::cmp_equal(state.order_size(), blue_spiral::kCloths);
+  if (state.phase() == State::WON || (state.hits() < blue_spiral::kCloths && has_order)) return {};
+  return Status::damaged("its cloths or hits are impossible");
 }
 
-bool is_sound(const Game::Heek& state) {
-  return std::cmp_less_equal(state.seats_size(), heek::kSeats) &&
-         std::ranges::all_of(state.seats(), [](const Game::Heek::Seat& seat) {
-           return seat.wins_size() == heek::kChoices && seat.choice() < heek::kChoices;
-         });
+Status check_state(const Game::Heek& state) {
+  const bool sound = std::ranges::all_of(state.seats(), [](const Game::Heek::Seat& seat) {
+    return seat.wins_size() == heek::kChoices && seat.choice() < heek::kChoices;
+  });
+  if (sound && std::cmp_less_equal(state.seats_size(), heek::kSeats)) return {};
+  return Status::damaged("its seats are impossible");
 }
 
 }  // namespace
 
+std::unique_ptr<Rules> rules_of(Game& game, Turn& turn) {
+  const auto row = std::ranges::find(kRules, game.type(), &RulesRow::type);
+  if (row != kRules.end()) return row->make(game, turn);
+  throw Failure(ErrorCode::kUnsupported,
+                "a stored game is of an unknown type; was it written by a newer release?");
+}
+
 Status check_stored(const Game& game) {
-  if (game.members().empty()) return Status::error("it has no members");
-  if (!is_sound(game.blue_spiral())) return Status::error("its cloths or hits are impossible");
-  if (!is_sound(game.heek())) return Status::error("its seats are impossible");
+  if (game.members().empty()) return Status::damaged("it has no members");
+  switch (game.state_case()) {
+    case Game::kBlueSpiral: return check_state(game.blue_spiral());
+    case Game::kHeek: return check_state(game.heek());
+    case Game::kMarker:
+    case Game::kVarSync:
+    case Game::STATE_NOT_SET: break;
+  }
   return {};
 }
 

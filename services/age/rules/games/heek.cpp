@@ -2,6 +2,7 @@
 // each wait for one has a timer, because that client need not report its end.
 
 #include "age/rules/games/rules.h"
+#include "base/assert.h"
 #include "uru/games/heek_messages.h"
 
 namespace lattice::games {
@@ -93,8 +94,8 @@ class Heek final : public Rules {
   }
 
   Status on(const SitDown& request) {
-    if (request.position >= kSeats) return Status::error("there is no such seat");
-    if (seat_of(turn_.player) != nullptr) return Status::error("the player is seated already");
+    if (request.position >= kSeats) return Status::invalid("there is no such seat");
+    if (seat_of(turn_.player) != nullptr) return Status::forbidden("the player is seated already");
     if (std::ranges::count(seats_, request.position, &Seat::position) != 0) {
       tell(turn_.player, Seated{.playing = false});
       return {};
@@ -114,7 +115,7 @@ class Heek final : public Rules {
   }
 
   Status on(const StandUp&) {
-    if (seat_of(turn_.player) == nullptr) return Status::error("the player is not seated");
+    if (seat_of(turn_.player) == nullptr) return Status::forbidden("the player is not seated");
     tell(turn_.player, Goodbye{});
     vacate(turn_.player);
     return {};
@@ -122,9 +123,9 @@ class Heek final : public Rules {
 
   Status on(const Choose& request) {
     Seat* seat = seat_of(turn_.player);
-    if (request.choice >= kChoices) return Status::error("there is no such choice");
-    if (seat == nullptr) return Status::error("the player is not seated");
-    if (!takes_choices()) return Status::error("the buttons are closed");
+    if (request.choice >= kChoices) return Status::invalid("there is no such choice");
+    if (seat == nullptr) return Status::forbidden("the player is not seated");
+    if (!takes_choices()) return Status::forbidden("the buttons are closed");
     seat->set_choice(request.choice);
     if (state_.phase() == State::OPEN) {
       enter(State::COUNTDOWN, kCountdownTime);
@@ -135,8 +136,8 @@ class Heek final : public Rules {
   }
 
   Status on(const SequenceFinished& request) {
-    if (request.sequence > Sequence::kGameWin) return Status::error("there is no such sequence");
-    if (turn_.player != owner()) return Status::error("the player is not the owner");
+    if (request.sequence > Sequence::kGameWin) return Status::invalid("there is no such sequence");
+    if (turn_.player != owner()) return Status::forbidden("the player is not the owner");
     constexpr std::array kPhaseOf = {State::STOPPING, State::SHOWING, State::CELEBRATING};
     // The client reports the end of one sequence several times.
     if (state_.phase() == kPhaseOf[static_cast<std::size_t>(request.sequence)]) on_timer();
@@ -234,6 +235,7 @@ class Heek final : public Rules {
   // The leaver's stake stays in the pot, which goes to the last who remains of those who paid.
   void vacate(std::uint32_t player) {
     const auto leaver = std::ranges::find(seats_, player, &Seat::player);
+    LATTICE_ASSERT(leaver != seats_.end());
     const bool had_staked = leaver->staked();
     seats_.erase(leaver);
     const bool undecided = had_staked && !state_.has_winning_choice();

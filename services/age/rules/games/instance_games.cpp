@@ -1,6 +1,5 @@
 // The game manager's place in an instance.
 
-#include "age/rules/fan_out.h"
 #include "age/rules/instance.h"
 
 namespace lattice::age {
@@ -20,7 +19,7 @@ Status Instance::play(const Member& sender, const pb::AgeEvent& event, FanOut& o
 void Instance::run_games(FanOut& out, const std::function<void(games::Turn&)>& act) {
   games::Turn turn{.time_us = out.time_us()};
   turn.is_in_instance = [this](std::uint32_t player) {
-    return members_.oldest([&](const Member& one) { return one.player() == player; }) != nullptr;
+    return members_.find_player(player) != nullptr;
   };
   act(turn);
 

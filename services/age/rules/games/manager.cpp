@@ -4,22 +4,11 @@
 
 #include <random>
 
-#include "age/rules/games/rules.h"
+#include "base/assert.h"
 #include "uru/games/types.h"
 
 namespace lattice::games {
 namespace {
-
-std::unique_ptr<Rules> rules_of(Game& game, Turn& turn) {
-  switch (game.type()) {
-    case Game::BLUE_SPIRAL: return blue_spiral_rules(game, turn);
-    case Game::HEEK: return heek_rules(game, turn);
-    case Game::MARKER: return marker_rules(game, turn);
-    case Game::VAR_SYNC: return var_sync_rules(game, turn);
-    default:
-      throw Failure("a stored game is of an unknown type; was it written by a newer release?");
-  }
-}
 
 bool is_marker_game(const Game& game) { return game.type() == Game::MARKER; }
 
@@ -57,15 +46,17 @@ Status uninvite(Game& game, const Uninvite& request, Turn& turn) {
                InviteFailed{request.player, Uninvite::kLabel.id, InviteError::kNotOwner});
     return {};
   }
-  if (!is_invited(game, request.player)) return Status::error("that player is not invited");
+  if (!is_invited(game, request.player)) return Status::not_found("that player is not invited");
   revoke(game, request.player, turn);
   return {};
 }
 
 // The leaver is not told, since a client forgets the game as it asks to leave.
 void leave(Game& game, std::uint32_t player, Turn& turn) {
-  const bool was_owner = game.members(0) == player;
-  game.mutable_members()->erase(std::ranges::find(game.members(), player));
+  const auto place = std::ranges::find(game.members(), player);
+  LATTICE_ASSERT(place != game.members().end());
+  const bool was_owner = place == game.members().begin();
+  game.mutable_members()->erase(place);
   const auto rules = rules_of(game, turn);
   rules->tell_all(PlayerLeft{player});
   if (was_owner) rules->tell_all(OwnerChange{rules->owner()});
@@ -84,12 +75,11 @@ Status Manager::handle(std::string_view bytes, Turn& turn) {
       if (result != JoinResult::kSuccess) {
         refuse_join(turn, turn.player, header.transaction, request.type, result);
       }
-      return Status();
     });
   }
   Game* game = find(header.game);
   if (game == nullptr || !is_member(*game, turn.player) || is_loading(*game)) {
-    return Status::error(fmt::format("the player is in no game {}", header.game));
+    return Status::not_found(fmt::format("the player is in no game {}", header.game));
   }
   Status status = handle_in_game(*game, *packet, turn).within(name_of(game->type()));
   erase_empty(turn);
@@ -142,6 +132,7 @@ JoinResult Manager::start(Game game, std::uint32_t transaction, Turn& turn) {
   if (std::cmp_greater_equal(running, kMaxGames) || !may_join_another(turn.player)) {
     return JoinResult::kCannotCreate;
   }
+  LATTICE_ASSERT(find(game.id()) == nullptr);
   rules_of(game, turn)->admit(turn.player, transaction);
   games_.Add(std::move(game));
   return JoinResult::kSuccess;
@@ -254,12 +245,10 @@ Game::Type Manager::type_addressed(std::string_view bytes) const {
 
 void Manager::erase_empty(Turn& turn) {
   for (auto game = games_.begin(); game != games_.end();) {
-    if (!game->members().empty()) {
-      ++game;
-      continue;
+    while (game->members().empty() && !game->invitations().empty()) {
+      revoke(*game, game->invitations(0).guest(), turn);
     }
-    while (!game->invitations().empty()) revoke(*game, game->invitations(0).guest(), turn);
-    game = games_.erase(game);
+    game = game->members().empty() ? games_.erase(game) : game + 1;
   }
 }
 

@@ -2,18 +2,11 @@
 
 #include <string_view>
 
-#include "age/rules/games/turn.h"
-#include "base/status.h"
+#include "age/rules/games/rules.h"
 
 namespace lattice::games {
 
 using Games = google::protobuf::RepeatedPtrField<Game>;
-
-struct CreateGame;
-struct Invite;
-struct JoinGame;
-struct Packet;
-enum class JoinResult : std::uint32_t;
 
 // The games of one instance, as a state machine: who is in which, and who may join. A game ends
 // when its last member leaves.

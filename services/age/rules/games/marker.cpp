@@ -40,7 +40,7 @@ class Marker final : public Rules {
   }
 
   Status handle(const Packet& packet) override {
-    if (state_.phase() == State::DELETED) return Status::error("the game has been deleted");
+    if (state_.phase() == State::DELETED) return Status::forbidden("the game has been deleted");
     return dispatch<Request>(packet, [this](const auto& request) { return on(request); });
   }
 
@@ -74,52 +74,40 @@ class Marker final : public Rules {
 
  private:
   // OpenUru sends this again and again while a game loads.
-  Status on(const StartGame&) {
-    if (state_.phase() == State::PLAYING) return {};
+  void on(const StartGame&) {
+    if (state_.phase() == State::PLAYING) return;
     state_.set_phase(State::PLAYING);
     tell_all(GameStarted{});
-    return {};
   }
 
   // OpenUru waits for the answer before it stops or resets.
-  Status on(const PauseGame&) {
+  void on(const PauseGame&) {
     state_.set_phase(State::PAUSED);
     tell_all(GamePaused{.time_left = 0});
-    return {};
   }
 
-  Status on(const ResetGame&) {
+  void on(const ResetGame&) {
     state_.set_phase(State::PAUSED);
     ask().mutable_reset();
-    return {};
   }
 
   Status on(const CaptureMarker& request) {
-    if (state_.phase() != State::PLAYING) return Status::error("the game is not being played");
+    if (state_.phase() != State::PLAYING) return Status::forbidden("the game is not being played");
     ask().set_capture(request.marker);
     return {};
   }
 
-  Status on(const ChangeGameName& request) {
-    ask().set_rename(request.name);
-    return {};
-  }
+  void on(const ChangeGameName& request) { ask().set_rename(request.name); }
 
-  Status on(const ChangeTimeLimit& request) {
-    ask().set_set_time_limit(request.time_limit);
-    return {};
-  }
+  void on(const ChangeTimeLimit& request) { ask().set_set_time_limit(request.time_limit); }
 
-  Status on(const DeleteGame&) {
-    ask().mutable_erase();
-    return {};
-  }
+  void on(const DeleteGame&) { ask().mutable_erase(); }
 
   Status on(const AddMarker& request) {
     // Clients hold a position in floats.
     for (const double coordinate : {request.x, request.y, request.z}) {
       if (std::isnan(coordinate) || std::abs(coordinate) > std::numeric_limits<float>::max()) {
-        return Status::error("its position is not finite");
+        return Status::invalid("its position is not finite");
       }
     }
     pb::MarkerRow& row = *ask().mutable_add_marker();
@@ -131,16 +119,12 @@ class Marker final : public Rules {
     return {};
   }
 
-  Status on(const DeleteMarker& request) {
-    ask().set_erase_marker(request.marker);
-    return {};
-  }
+  void on(const DeleteMarker& request) { ask().set_erase_marker(request.marker); }
 
-  Status on(const ChangeMarkerName& request) {
+  void on(const ChangeMarkerName& request) {
     pb::MarkerRow& row = *ask().mutable_rename_marker();
     row.set_id(request.marker);
     row.set_name(request.name);
-    return {};
   }
 
   void finish_loading(const pb::GameAnswer& answer) {

@@ -2,12 +2,42 @@
 
 #include <algorithm>
 #include <chrono>
+#include <functional>
 #include <memory>
+#include <vector>
 
-#include "age/rules/games/turn.h"
+#include "proto/game_manager.pb.h"
+#include "proto/game_store.pb.h"
 #include "uru/games/manager_messages.h"
 
+// What the rules of every type of game share.
 namespace lattice::games {
+
+using Game = pb::RunningGame;
+using Players = std::vector<std::uint32_t>;
+
+// One event, as the games see it, and what follows from it.
+struct Turn {
+  // Each of the players gets all of the messages.
+  struct Delivery {
+    Players players;
+    std::vector<pb::GameMessage> messages;
+  };
+
+  void send(const Players& players, Game::Type type, std::string message);
+
+  std::uint64_t time_us = 0;
+  std::uint64_t seed = 0;
+  // Who sent the request, if that is what the event is.
+  std::uint32_t player = 0;
+  std::string player_name;
+  bool admin = false;
+  std::function<bool(std::uint32_t player)> is_in_instance;
+
+  // Both in sending order.
+  std::vector<Delivery> deliveries;
+  std::vector<pb::GameRequest> to_vault;
+};
 
 bool is_member(const Game& game, std::uint32_t player);
 
@@ -27,17 +57,14 @@ class Rules {
   virtual void on_timer() {}
   virtual void on_answer(const pb::GameAnswer& /*answer*/) {}
 
-  template <class Notice>
-  void tell(std::uint32_t player, const Notice& notice) {
+  void tell(std::uint32_t player, const auto& notice) {
     turn_.send({player}, game_.type(), encode(notice, game_.id()));
   }
-  template <class Notice>
-  void tell_all(const Notice& notice) {
+  void tell_all(const auto& notice) {
     turn_.send({game_.members().begin(), game_.members().end()}, game_.type(),
                encode(notice, game_.id()));
   }
-  template <class Notice>
-  void tell_owner(const Notice& notice) {
+  void tell_owner(const auto& notice) {
     if (owner() != 0) tell(owner(), notice);
   }
   std::uint32_t owner() const { return game_.members().empty() ? 0 : game_.members(0); }
@@ -57,19 +84,30 @@ class Rules {
   Turn& turn_;
 };
 
-// Decodes a request, and passes it to `on`, which takes each alternative.
+// Decodes a request and passes it to `on`, which returns a Status, or nothing if it cannot refuse.
 template <class Request, class Handler>
 Status dispatch(const Packet& packet, const Handler& on) {
   const Result<Request> request = decode<Request>(packet);
   if (!request.ok()) return request.status();
-  return std::visit(
-      [&](const auto& message) { return on(message).within(std::string(message.kLabel.name)); },
-      *request);
+  const auto handle = [&](const auto& message) {
+    if constexpr (std::is_void_v<decltype(on(message))>) {
+      on(message);
+      return Status();
+    } else {
+      return on(message).within(std::string(message.kLabel.name));
+    }
+  };
+  return std::visit(handle, *request);
 }
 
 // The answer to a CreateGame or JoinGame that comes to nothing.
 void refuse_join(Turn& turn, std::uint32_t player, std::uint32_t transaction, const Uuid& type,
                  JoinResult why);
+
+// Throws Failure if the game's type is unknown.
+std::unique_ptr<Rules> rules_of(Game& game, Turn& turn);
+// Checks what the rules take for granted, because a game in an exported history may be forged.
+Status check_stored(const Game& game);
 
 std::unique_ptr<Rules> blue_spiral_rules(Game& game, Turn& turn);
 std::unique_ptr<Rules> heek_rules(Game& game, Turn& turn);

@@ -28,10 +28,7 @@ class VarSync final : public Rules {
     tell(player, AllSent{});
   }
 
-  Status on(const RequestAll&) {
-    on_joined(turn_.player);
-    return {};
-  }
+  void on(const RequestAll&) { on_joined(turn_.player); }
 
   Status on(const CreateString& request) {
     Variable variable;
@@ -69,7 +66,7 @@ class VarSync final : public Rules {
       return {};
     }
     if (variables_.size() >= kMaxVariables) {
-      return Status::error(fmt::format("a game holds at most {} variables", kMaxVariables));
+      return Status::over_limit(fmt::format("a game holds at most {} variables", kMaxVariables));
     }
     variable.set_name(name);
     variables_.Add(std::move(variable));
@@ -92,7 +89,7 @@ class VarSync final : public Rules {
   }
 
   static Status lacks(std::uint32_t id, const char* type) {
-    return Status::error(fmt::format("there is no {} variable {}", type, id));
+    return Status::not_found(fmt::format("there is no {} variable {}", type, id));
   }
 
   google::protobuf::RepeatedPtrField<Variable>& variables_ =

@@ -65,8 +65,9 @@ TEST(Behavior, RepeatsFromItsSeedAndDoesOnlyWhatAShardAccepts) {
     } else {
       plasma::Creatable payload = client::payload_of(message);
       kinds.emplace(payload.class_name());
-      ASSERT_EQ(plasma::screen(payload, {PlayerId(7), "Ada"}, {}, plasma::Clones::kRefused).action,
-                plasma::Verdict::Action::kPass);
+      using age::filter::Clones;
+      ASSERT_FALSE(
+          age::filter::apply(payload, {PlayerId(7), "Ada"}, {}, Clones::kRefused).or_throw());
     }
   }
   EXPECT_THAT(kinds, ::testing::UnorderedElementsAre("Courtyard", "crate", "walker", "pfKIMsg",

@@ -1,1 +1,1 @@
-lattice_test(games lattice_age_inspect)
+lattice_test(games lattice_games)

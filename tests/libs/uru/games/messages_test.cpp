@@ -4,9 +4,8 @@
 
 #include <set>
 
-#include "age/host/scrub.h"
-#include "age/inspect/games.h"
 #include "base/text.h"
+#include "uru/games/any_message.h"
 #include "uru/games/blue_spiral_messages.h"
 #include "uru/games/heek_messages.h"
 #include "uru/games/manager_messages.h"
@@ -17,7 +16,6 @@
 namespace lattice::games {
 namespace {
 
-using Game = pb::RunningGame;
 using ::testing::HasSubstr;
 
 std::string hex(std::string digits) {
@@ -93,6 +91,28 @@ TEST(GameMessages, TypesHaveTheClientsUuids) {
   EXPECT_EQ(type_with_id(Uuid::from_bytes(kMarkerId)), Game::MARKER);
   EXPECT_EQ(type_with_id(Uuid::from_bytes(kVarSyncId)), Game::VAR_SYNC);
   EXPECT_EQ(type_with_id(Uuid()), Game::NONE);
+}
+
+TEST(GameTypes, EachSettingSwitchesItsOwnTypeAndCapabilityBit) {
+  struct Switches {
+    bool blue_spiral = false, heek = false, marker = false, var_sync = false;
+  };
+  const auto expect = [](Switches on, Game::Type type, std::uint32_t bits) {
+    EXPECT_THAT(enabled_types(on), ::testing::ElementsAre(type));
+    EXPECT_EQ(capability_bits({type}), bits);
+    EXPECT_EQ(type_with_id(id_of(type)), type);
+  };
+  expect({.blue_spiral = true}, Game::BLUE_SPIRAL, 0x02);
+  expect({.heek = true}, Game::HEEK, 0x08);
+  expect({.marker = true}, Game::MARKER, 0x10);
+  expect({.var_sync = true}, Game::VAR_SYNC, 0x40);
+  EXPECT_EQ(capability_bits(enabled_types(Switches{true, true, true, true})), 0x5AU);
+}
+
+TEST(GameTypes, ATableThatLacksOrRepeatsATypeIsNoticed) {
+  std::array<TypeRow<void, void>, 1> only_first{{{Game::BLUE_SPIRAL, blue_spiral::kTypeId, 1}}};
+  EXPECT_FALSE(lists_every_type(only_first));
+  EXPECT_FALSE(lists_every_type(std::tuple_cat(kTypes, only_first)));
 }
 
 TEST(GameMessages, Manager) {

@@ -8,10 +8,10 @@
 #include "uru/plasma/notify_message.h"
 #include "uru/plasma/world_messages.h"
 
-namespace lattice::plasma {
+namespace lattice::age::filter {
 namespace {
 
-using Action = Verdict::Action;
+using namespace plasma;
 
 constexpr Sender kSender{PlayerId(7), "Ab"};
 
@@ -22,9 +22,9 @@ Creatable decoded_sample(std::string_view name) {
 // Empty if the message passes.
 std::string refusal(Creatable message, const std::set<std::uint16_t>& also_allowed = {},
                     Clones clones = Clones::kRefused) {
-  const Verdict verdict = screen(message, kSender, also_allowed, clones);
-  EXPECT_EQ(verdict.action == Action::kDrop, !verdict.reason.empty());
-  return verdict.reason;
+  const Status status = filter::apply(message, kSender, also_allowed, clones).status();
+  EXPECT_EQ(status.code(), status.message().empty() ? ErrorCode::kNone : ErrorCode::kForbidden);
+  return status.message();
 }
 
 Creatable as_callback(Creatable inner) {
@@ -64,16 +64,16 @@ ControlEventMessage console(std::string line) {
   return message;
 }
 
-TEST(Screening, OrdinaryMessagesPassUntouched) {
+TEST(Filtering, OrdinaryMessagesPassUntouched) {
   for (const char* name : {"pfKIMsg", "plNotifyMsg", "plAvSeekMsg", "plAvCoopMsg",
                            "plEventCallbackMsg", "plDynamicTextMsg", "plClimbEventMsg"}) {
     Creatable message = decoded_sample(name);
-    EXPECT_EQ(screen(message, kSender, {}, Clones::kRefused).action, Action::kPass) << name;
+    EXPECT_FALSE(filter::apply(message, kSender, {}, Clones::kRefused).or_throw()) << name;
     EXPECT_EQ(encode(message), sample_bytes(name)) << name;
   }
 }
 
-TEST(Screening, BannedClassesNeedTheOperatorsLeave) {
+TEST(Filtering, BannedClassesNeedTheOperatorsLeave) {
   for (const std::string name :
        {"plWarpMsg", "plConsoleMsg", "plAttachMsg", "plClientMsg", "plCCRInvisibleMsg",
         "plCCRCommunicationMsg", "plLinkingMgrMsg", "plServerReplyMsg", "plOneShotMsg"}) {
@@ -82,12 +82,12 @@ TEST(Screening, BannedClassesNeedTheOperatorsLeave) {
   }
 }
 
-TEST(Screening, OnlyMessagesStandAlone) {
+TEST(Filtering, OnlyMessagesStandAlone) {
   EXPECT_EQ(refusal(decoded_sample("plAvBrainSwim")), "plAvBrainSwim is not a message");
   EXPECT_EQ(refusal({}), "null is not a message");
 }
 
-TEST(Screening, NestedMessagesAreJudged) {
+TEST(Filtering, NestedMessagesAreJudged) {
   EXPECT_EQ(refusal(as_callback(WarpMessage{})),
             "plWarpMsg is not allowed from players, inside plAnimCmdMsg");
   EXPECT_EQ(refusal(as_accept_message(WarpMessage{})),
@@ -96,27 +96,27 @@ TEST(Screening, NestedMessagesAreJudged) {
   EXPECT_EQ(refusal(as_callback(WarpMessage{}), {WarpMessage::kClass.index}), "");
 }
 
-TEST(Screening, ChatSpeaksOnlyForItsSenderAndWithoutRank) {
+TEST(Filtering, ChatSpeaksOnlyForItsSenderAndWithoutRank) {
   const std::string honest = encode(chat(7, "Ab", KiMessage::kPrivate));
   for (Creatable message :
        {chat(8, "Ab", KiMessage::kPrivate), chat(7, "Atrus", KiMessage::kPrivate),
         chat(7, "Ab", KiMessage::kPrivate | KiMessage::kAdmin),
         chat(7, "Ab", KiMessage::kPrivate | KiMessage::kGlobal)}) {
     Creatable nested = as_accept_message(message);
-    EXPECT_EQ(screen(message, kSender, {}, Clones::kRefused).action, Action::kPassChanged);
+    EXPECT_TRUE(filter::apply(message, kSender, {}, Clones::kRefused).or_throw());
     EXPECT_EQ(encode(message), honest);
-    EXPECT_EQ(screen(nested, kSender, {}, Clones::kRefused).action, Action::kPassChanged);
+    EXPECT_TRUE(filter::apply(nested, kSender, {}, Clones::kRefused).or_throw());
     EXPECT_EQ(encode(nested), encode(as_accept_message(message)));
   }
 }
 
-TEST(Screening, KiCommandsAreDropped) {
+TEST(Filtering, KiCommandsAreDropped) {
   KiMessage command = chat(7, "Ab", 0);
   command.command = 5;
   EXPECT_EQ(refusal(command, {KiMessage::kClass.index}), "pfKIMsg is a command, not chat");
 }
 
-TEST(Screening, ClonesPassOnlyOutermostAndWhenExpected) {
+TEST(Filtering, ClonesPassOnlyOutermostAndWhenExpected) {
   EXPECT_EQ(refusal(as_trigger(ParticleTransferMessage{}), {}, Clones::kAccepted), "");
   EXPECT_EQ(refusal(LoadCloneMessage{}, {LoadCloneMessage::kClass.index}),
             "plLoadCloneMsg is only allowed as the payload of plNetMsgLoadClone");
@@ -124,14 +124,14 @@ TEST(Screening, ClonesPassOnlyOutermostAndWhenExpected) {
   EXPECT_NE(refusal(as_callback(LoadAvatarMessage{}), {}, Clones::kAccepted), "");
 }
 
-TEST(Screening, LockRepliesPassOnlyWhereTheyAreNeverDispatched) {
+TEST(Filtering, LockRepliesPassOnlyWhereTheyAreNeverDispatched) {
   const Creatable reply = decoded_sample("plServerReplyMsg");
   EXPECT_NE(refusal(as_trigger(reply), {}, Clones::kAccepted), "");
   EXPECT_NE(refusal(as_accept_message(reply)), "");
   EXPECT_EQ(refusal(as_callback(reply)), "");
 }
 
-TEST(Screening, BrainsCarryNoMessages) {
+TEST(Filtering, BrainsCarryNoMessages) {
   CoopBrain brain;
   brain.start_message = Creatable();
   PushBrainMessage push;
@@ -142,7 +142,7 @@ TEST(Screening, BrainsCarryNoMessages) {
   EXPECT_EQ(refusal(push), "plAvBrainCoop carries a start or end message, inside plAvPushBrainMsg");
 }
 
-TEST(Screening, ACoopCannotStartWithoutItsCoordinator) {
+TEST(Filtering, ACoopCannotStartWithoutItsCoordinator) {
   CoopMessage coop;
   coop.command = 2;
   EXPECT_EQ(refusal(coop), "");
@@ -152,24 +152,24 @@ TEST(Screening, ACoopCannotStartWithoutItsCoordinator) {
   EXPECT_EQ(refusal(coop), "plAvCoopMsg starts without a coordinator");
 }
 
-TEST(Screening, AReceiverIsNotMadeToSendNestedChatOrToReachTheShard) {
+TEST(Filtering, AReceiverIsNotMadeToSendNestedChatOrToReachTheShard) {
   const auto flags_after = [](Creatable inner) {
     // To all players, forced, and to the network.
     inner.message()->broadcast_flags = 0x10240;
     Creatable outer = as_trigger(std::move(inner));
-    EXPECT_EQ(screen(outer, kSender, {}, Clones::kAccepted).action, Action::kPassChanged);
+    EXPECT_TRUE(filter::apply(outer, kSender, {}, Clones::kAccepted).or_throw());
     return outer.load_clone()->trigger.message()->broadcast_flags;
   };
   EXPECT_EQ(flags_after(chat(7, "Ab", 0)), 0x200U);
   EXPECT_EQ(flags_after(NotifyMessage{}), 0x240U);
 }
 
-TEST(Screening, WhatAClientMightReadDifferentlyIsDropped) {
+TEST(Filtering, WhatAClientMightReadDifferentlyIsDropped) {
   EXPECT_EQ(refusal(as_callback(decoded_sample("plAvSeekMsg"))),
             "plAvSeekMsg names a seek point, inside plAnimCmdMsg");
 }
 
-TEST(Screening, ALeversNotifyLosesOnlyItsClickDragEventsAtAnyDepth) {
+TEST(Filtering, ALeversNotifyLosesOnlyItsClickDragEventsAtAnyDepth) {
   NotifyMessage sent;
   sent.events = {event::ClickDrag{}, event::Callback{5}, event::Activate{true, true},
                  event::ClickDrag{}};
@@ -178,13 +178,13 @@ TEST(Screening, ALeversNotifyLosesOnlyItsClickDragEventsAtAnyDepth) {
   for (const auto wrap :
        {+[](Creatable alone) { return alone; }, as_callback, as_trigger, as_accept_message}) {
     Creatable message = wrap(sent);
-    EXPECT_EQ(screen(message, kSender, {}, Clones::kAccepted).action, Action::kPassChanged);
+    EXPECT_TRUE(filter::apply(message, kSender, {}, Clones::kAccepted).or_throw());
     EXPECT_EQ(encode(message), encode(wrap(readable)));
-    EXPECT_EQ(screen(message, kSender, {}, Clones::kAccepted).action, Action::kPass);
+    EXPECT_FALSE(filter::apply(message, kSender, {}, Clones::kAccepted).or_throw());
   }
 }
 
-TEST(Screening, TheConsoleCommandsThatAClientTakesPassUntouched) {
+TEST(Filtering, TheConsoleCommandsThatAClientTakesPassUntouched) {
   for (const std::string& line : std::vector<std::string>{
            "Avatar.Spawn.DontPanic", "Graphics.Renderer.Fog.SetDefColor 0.2 .3 0.4",
            "Graphics.Renderer.Fog.SetDefExp 1000 1e-2", "Graphics.Renderer.Fog.SetDefExp2 1000 1",
@@ -192,11 +192,11 @@ TEST(Screening, TheConsoleCommandsThatAClientTakesPassUntouched) {
            "Graphics.Renderer.SetYon 10000", "Graphics.SetDebugFlag noFog",
            "Nav.PageInNode Great_Stair", "Nav.PageOutNode " + std::string(112, 'x')}) {
     Creatable message = console(line);
-    EXPECT_EQ(screen(message, kSender, {}, Clones::kRefused).action, Action::kPass) << line;
+    EXPECT_FALSE(filter::apply(message, kSender, {}, Clones::kRefused).or_throw()) << line;
   }
 }
 
-TEST(Screening, NothingRidesAlongWithAConsoleCommand) {
+TEST(Filtering, NothingRidesAlongWithAConsoleCommand) {
   using namespace std::string_literals;
   const std::string refused = "plControlEventMsg is not a harmless console command";
   for (const std::string& line : std::vector<std::string>{
@@ -222,7 +222,7 @@ TEST(Screening, NothingRidesAlongWithAConsoleCommand) {
   EXPECT_EQ(refusal(console("App.Quit"), {ControlEventMessage::kClass.index}), "");
 }
 
-TEST(Screening, AWarpHasAnObjectOnlyIfItReachesNoOther) {
+TEST(Filtering, AWarpHasAnObjectOnlyIfItReachesNoOther) {
   const Uoid avatar{.name = "Male"};
   const auto object_of = [](std::vector<Key> receivers, std::uint32_t flags) -> Key {
     WarpMessage warp;
@@ -241,4 +241,4 @@ TEST(Screening, AWarpHasAnObjectOnlyIfItReachesNoOther) {
 }
 
 }  // namespace
-}  // namespace lattice::plasma
+}  // namespace lattice::age::filter

@@ -7,9 +7,9 @@
 namespace lattice::age {
 namespace {
 
-class Screen : public ::testing::Test {
+class InstanceFilter : public ::testing::Test {
  protected:
-  Screen() {
+  InstanceFilter() {
     for (const char* line : {"vault open", "host setup old", "ann join", "bob join admin"}) {
       given(line);
     }
@@ -51,18 +51,18 @@ class Screen : public ::testing::Test {
   Instance instance_{catalog_named};
 };
 
-TEST_F(Screen, ALeversNotifyArrivesReadableFromPlayersAndAdminsAlike) {
+TEST_F(InstanceFilter, ALeversNotifyArrivesReadableFromPlayersAndAdminsAlike) {
   const std::string readable = encode(notify({plasma::event::Callback{5}}));
   EXPECT_EQ(relayed("ann", dragged_), readable);
   EXPECT_EQ(relayed("bob", dragged_), readable);
 }
 
-TEST_F(Screen, AnAdminsNotifyKeptItsClickDragInVersion1) {
+TEST_F(InstanceFilter, AnAdminsNotifyKeptItsClickDragInVersion1) {
   given("host setup old rules=1");
   EXPECT_EQ(relayed("bob", dragged_), encode(dragged_));
 }
 
-TEST_F(Screen, OnlyAnAdminRunsMoreThanTheHarmlessConsoleCommands) {
+TEST_F(InstanceFilter, OnlyAnAdminRunsMoreThanTheHarmlessConsoleCommands) {
   const plasma::Creatable fog = console("Graphics.Renderer.Fog.SetDefColor 0.2 0.3 0.4");
   const plasma::Creatable quit = console("App.Quit");
   EXPECT_EQ(relayed("ann", fog), encode(fog));

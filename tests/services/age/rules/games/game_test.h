@@ -2,8 +2,8 @@
 
 #include <gmock/gmock.h>
 
-#include "age/inspect/games.h"
 #include "age/rules/games/manager.h"
+#include "uru/games/any_message.h"
 #include "uru/games/manager_messages.h"
 
 namespace lattice::games {

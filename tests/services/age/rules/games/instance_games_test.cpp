@@ -1,10 +1,10 @@
-// The games' rules are tested in games/. This is their place in an instance.
+// The games' place in an instance. Their own rules have tests beside this file.
 
 #include <gmock/gmock.h>
 
-#include "age/inspect/games.h"
 #include "corpus/recording/recording.h"
-#include "stage.h"
+#include "services/age/rules/stage.h"
+#include "uru/games/any_message.h"
 #include "uru/games/blue_spiral_messages.h"
 #include "uru/games/heek_messages.h"
 #include "uru/games/manager_messages.h"
@@ -32,7 +32,7 @@ class InstanceGames : public ::testing::Test {
   static pb::AgeEvent event(const std::string& line) { return event_of(Line(line)).or_throw(); }
 
   // Returns who got which game messages. An instance that is rebuilt from its snapshot for each
-  // event, and is not heard, must keep the same state.
+  // event, and whose messages are discarded, must keep the same state.
   std::string apply(pb::AgeEvent next) {
     next.set_time_us(++time_us_);
     next.set_seed(time_us_);

@@ -1,6 +1,7 @@
 #include <random>
 
-#include "age/rules/games/stored.h"
+#include "age/inspect/moment.h"
+#include "age/rules/games/rules.h"
 #include "base/random.h"
 #include "game_test.h"
 #include "uru/games/blue_spiral_messages.h"
@@ -24,13 +25,13 @@ TEST_F(GameManager, SharedGameIsOwnedByWhoHasBeenInItLongestAndEndsWithItsLastMe
   EXPECT_EQ(share(2, heek::kTypeId), "2 GameInstance 6");
   share(3, heek::kTypeId);
   EXPECT_THAT(
-      describe_games(games_),
+      age::describe_games(games_),
       HasSubstr(R"("members":[1,2,3],"invitations":[],"deadline_us":0,"blue_spiral":null,)"));
   EXPECT_EQ(send(1, LeaveGame{}), "2,3 PlayerLeft 1; 2,3 OwnerChange 2");
   EXPECT_THAT(send(1, heek::SitDown{}), HasSubstr("refused the player is in no game"));
   EXPECT_EQ(vanish(3), "2 PlayerLeft 3");
   EXPECT_EQ(vanish(2), "");
-  EXPECT_EQ(describe_games(games_), "[]");
+  EXPECT_EQ(age::describe_games(games_), "[]");
 }
 
 TEST_F(GameManager, GamesThatAreUnknownOrTurnedOffAreRefused) {
@@ -96,6 +97,12 @@ TEST_F(GameManager, RubbishChangesNothing) {
   EXPECT_GT(refused, 450);
   EXPECT_LT(refused, 900);
   EXPECT_THAT(send_bytes(1, "abc"), HasSubstr("refused header"));
+}
+
+TEST_F(GameManager, IsDescribedInAsciiWhateverPlayersWrite) {
+  share(1, var_sync::kTypeId);
+  send(1, var_sync::CreateString{"Zoé", ""});
+  EXPECT_THAT(age::describe_games(games_), HasSubstr(R"("name":"Zo\u00e9")"));
 }
 
 TEST_F(GameManager, StoredGamesThatNoPlayLeadsToAreRefused) {
