@@ -37,7 +37,7 @@ Uuid AuthConnection::resume_token() {
     resume_token_ = Uuid::from_bytes(reply.server_address().token());
   };
   if (resume_token_.nil()) keep(expect(Reply::kServerAddress));
-  // As in the game, the newest one counts.
+  // As in the game client, the newest token counts.
   while (const auto newer = find(is_address, Duration::zero())) keep(*newer);
   return resume_token_;
 }
@@ -103,7 +103,7 @@ std::vector<NodeId> AuthConnection::find_nodes(const pb::Node& pattern) {
   Request request;
   *request.mutable_find_nodes()->mutable_node() = pattern;
   const Reply reply = call(request);
-  // That is how some servers say that nothing matches.
+  // Some servers say "not found" when nothing matches, which is no failure.
   if (reply.find_nodes().result() != pb::NET_VAULT_NODE_NOT_FOUND) require_success(reply);
   const auto& ids = reply.find_nodes().node_ids();
   return std::vector<NodeId>(ids.begin(), ids.end());

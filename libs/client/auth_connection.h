@@ -21,7 +21,7 @@ struct VaultTree {
   std::map<NodeId, pb::Node> nodes;
 };
 
-// One copy of an age. The nodes are 0 for a temporary one, which has no vault.
+// One instance of an age. The nodes are 0 for a temporary one, which has no vault.
 struct AgeInstance {
   std::string file_name;
   Uuid uuid;
@@ -29,14 +29,14 @@ struct AgeInstance {
   NodeId info_node;
 };
 
-// Except for log_in(), a refusal is a Failure that names the result. To look at a refusal, or to
-// send any other request, use call().
+// The connection for logins and the vault. Except in log_in(), a refusal is a Failure that names
+// the result. To look at a refusal, or to send any other request, use call().
 class AuthConnection : public Connection<pb::auth::Request, pb::auth::Reply> {
  public:
   // Connects and registers. To resume a session, put its token in `options.packet`.
   explicit AuthConnection(const protocol::ServerIni& ini, const ConnectOptions& options = {});
 
-  // Waits for the server to hand one out.
+  // Returns the newest resume token, waiting for the server's first if need be.
   Uuid resume_token();
   void ping();
 
@@ -51,7 +51,7 @@ class AuthConnection : public Connection<pb::auth::Request, pb::auth::Reply> {
   void add_ref(NodeId parent, NodeId child, PlayerId owner = {});
   void remove_ref(NodeId parent, NodeId child);
   std::vector<pb::auth::Ref> fetch_refs(NodeId root);
-  // With every fetch in flight at once, as the game does it.
+  // Sends every fetch before it awaits a reply, as the game client does.
   VaultTree fetch_tree(NodeId root);
 
   // Creates the instance's vault, or finds the one that it has.

@@ -20,7 +20,7 @@ std::string bytes_of(const auto& packet) {
   return bytes;
 }
 
-// A login's players carry its transaction too.
+// The PlayerInfo replies before a login's answer carry its transaction too.
 template <class Reply>
 bool is_answer(const Reply& reply, std::uint32_t transaction) {
   if constexpr (std::is_same_v<Reply, pb::auth::Reply>) {
@@ -89,7 +89,7 @@ void Connection<Request, Reply>::send_raw(std::string_view bytes) {
   socket_.queue(bytes);
   socket_.flush();
   if (!wait_to_send_ || socket_.backlog() == 0) return;
-  // Reading meanwhile, since a server may stop reading from a client that does not.
+  // Keep reading while waiting, since a server may stop reading from a client that does not.
   for (const Deadline deadline = after(timeout_); socket_.backlog() > 0;) {
     if (!wait(deadline)) give_up("room to send");
   }

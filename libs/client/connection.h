@@ -2,7 +2,6 @@
 
 #include <functional>
 #include <optional>
-#include <string>
 #include <string_view>
 
 #include "client/inbox.h"
@@ -21,12 +20,14 @@ namespace lattice::client {
 struct ConnectOptions {
   // Overrides where server.ini, the gatekeeper or the shard would send the client.
   std::optional<Address> address;
-  // For the build and the resume token. The connection sets the type.
+  // Gives the build and the resume token. The connection sets the type.
   protocol::ConnectPacket packet;
-  // Of each call that waits.
+  // The longest that each call waits.
   Duration timeout = std::chrono::seconds(10);
 };
 
+// One connection: key exchange, transactions, and an inbox of replies. connection.cpp instantiates
+// it for the four types.
 template <class Request, class Reply>
 class Connection {
  public:
@@ -36,7 +37,7 @@ class Connection {
   Connection(protocol::ConnectionType type, const Address& address, const crypto::PublicKey& key,
              const ConnectOptions& options);
 
-  // Both wait until the kernel has the bytes, and do nothing on a closed connection.
+  // Sending waits until the kernel has the bytes, and does nothing on a closed connection.
   void send(const Request& request);
   // The bytes are encrypted, but need not be a message.
   void send_raw(std::string_view bytes);
@@ -45,7 +46,7 @@ class Connection {
 
   // Sends with a new transaction, and returns its number.
   std::uint32_t start(Request request);
-  // The next reply to that transaction, whatever its result.
+  // Waits for the next reply to that transaction, whatever its result.
   Reply finish(std::uint32_t transaction, std::string_view what);
   Reply call(const Request& request);
   // Like call(), but any result except success is a Failure.
@@ -88,12 +89,7 @@ class Connection {
   bool wait_to_send_ = true;
 };
 
-// A Failure that names the reply and its result, unless that is success.
+// Throws a Failure that names the reply and its result, unless that is success.
 void require_success(const google::protobuf::Message& reply);
-
-extern template class Connection<pb::auth::Request, pb::auth::Reply>;
-extern template class Connection<pb::file::Request, pb::file::Reply>;
-extern template class Connection<pb::game::Request, pb::game::Reply>;
-extern template class Connection<pb::gatekeeper::Request, pb::gatekeeper::Reply>;
 
 }  // namespace lattice::client

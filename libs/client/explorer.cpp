@@ -47,7 +47,7 @@ Explorer::Explorer(const protocol::ServerIni& ini, const std::string& account,
   pb::auth::Reply reply;
   *reply.mutable_login() = login_.reply;
   require_success(reply);
-  // The game does this on the way to its avatar screen.
+  // The game client deselects its player on the way to its avatar screen.
   auth_.set_player(PlayerId());
 }
 

@@ -12,15 +12,15 @@ namespace lattice::client {
 
 // What a player is told on linking in.
 struct Arrival {
-  // Null if none came. Of several, the first.
+  // The first initial state of that object, or null.
   const plasma::net::SdlState* state(std::string_view object_name) const;
 
   pb::auth::AgeReply age;
-  // Everyone else.
+  // The other members.
   std::vector<plasma::net::Member> members;
   std::vector<plasma::net::LoadClone> clones;
   std::vector<plasma::net::SdlState> states;
-  // Of the age's objects, if the server has said.
+  // Whether this player owns the age's objects, if the server has said.
   std::optional<bool> is_owner;
 };
 
@@ -32,7 +32,7 @@ class Explorer {
   Explorer(const protocol::ServerIni& ini, const std::string& account, const std::string& password,
            const ConnectOptions& options = {});
 
-  // Both make it the active player.
+  // Either call makes the player the active one.
   void create_player(const std::string& name);
   void select_player(PlayerId player);
   VaultTree fetch_vault() { return auth_.fetch_tree(NodeId(player_.value())); }
@@ -45,23 +45,23 @@ class Explorer {
   void leave() { game_.reset(); }
 
   void say(const std::string& text);
-  // To some players, in whichever age they are.
+  // Sends private chat to these players, in whichever age they are.
   void tell(const std::vector<PlayerId>& players, const std::string& text);
   plasma::KiMessage expect_chat();
   void press_keys(std::uint16_t keys);
   void set_state(const plasma::Uoid& object, const sdl::Record& record,
                  StateKind kind = StateKind::kLasting);
   sdl::Record expect_state(const plasma::Uoid& object, const sdl::Catalog& catalog);
-  // Whether the lock was granted.
+  // Asks for the object's lock, and returns whether it was granted.
   bool lock(const plasma::Uoid& object);
-  // Returns once the instance has handled everything sent so far, with the other members.
+  // Waits until the instance has handled everything sent so far, and returns the other members.
   std::vector<plasma::net::Member> settle();
 
   const Login& login() const { return login_; }
   PlayerId id() const { return player_; }
   const std::string& name() const { return name_; }
   AuthConnection& auth() { return auth_; }
-  // A Failure unless linked in.
+  // Throws Failure unless the player is linked in.
   GameConnection& game();
 
  private:

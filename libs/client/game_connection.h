@@ -7,7 +7,7 @@
 
 namespace lattice::client {
 
-// Net messages have an inbox of their own, messages(), where they arrive decoded.
+// The connection to an age instance. Net messages arrive decoded in their own inbox, messages().
 class GameConnection : public Connection<pb::game::Request, pb::game::Reply> {
  public:
   using WantedMessage = std::function<bool(const plasma::NetMessage&)>;

@@ -8,7 +8,7 @@ namespace lattice::client {
 // A player's end of one of the game manager's games. The connection must outlive it.
 class GameTable {
  public:
-  // Each waits for the manager's answer. A refusal is no Failure: see result().
+  // These wait for the manager's answer. A refusal is no Failure: see result().
   static GameTable create(GameConnection& connection, const Uuid& type,
                           const std::string& parameters) {
     return {connection, games::CreateGame{.type = type, .parameters = parameters}};

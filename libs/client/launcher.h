@@ -21,7 +21,7 @@ class GatekeeperConnection : public Connection<pb::gatekeeper::Request, pb::gate
 // to the one that the gatekeeper names.
 Address auth_address(const protocol::ServerIni& ini, const ConnectOptions& options = {});
 
-// Acknowledges every piece, as the game does. A refusal is a Failure.
+// Downloads files, acknowledging every piece as the game client does. A refusal is a Failure.
 class FileConnection : public Connection<pb::file::Request, pb::file::Reply> {
  public:
   explicit FileConnection(const protocol::ServerIni& ini, const ConnectOptions& options = {});

@@ -107,7 +107,7 @@ void Socket::flush() {
   if (sent >= 0) {
     output_.erase(0, sent);
   } else if (!would_block()) {
-    // Left open, so that the server's last words can still be read.
+    // The socket stays open, so that what the server sent before it closed can still be read.
     output_.clear();
   }
 }

@@ -32,7 +32,7 @@ class Socket {
   // Holding more than this in either buffer is a Failure.
   static constexpr std::size_t kMaxBufferBytes = std::size_t{64} << 20;
 
-  // A Failure if nothing accepts in time.
+  // Connects, or throws Failure if nothing accepts in time.
   Socket(const Address& address, Deadline deadline);
 
   // Applies to everything queued from now on, and to what has arrived but is not yet consumed.
@@ -41,7 +41,7 @@ class Socket {
   void queue(std::string_view bytes);
   // Writes and reads what it can without waiting.
   void transfer();
-  // Only writes.
+  // Writes what it can without waiting.
   void flush();
   // Waits until it can transfer(), and does. False once the deadline has passed or it is closed.
   bool wait(Deadline deadline);
@@ -51,7 +51,7 @@ class Socket {
   // Bytes queued that the kernel has not yet taken.
   std::size_t backlog() const { return output_.size(); }
 
-  // By either side. What was received before stays readable.
+  // Whether either side has closed it. What was received before stays readable.
   bool closed() const { return !descriptor_.valid(); }
   void close();
   int descriptor() const { return descriptor_.get(); }

@@ -13,7 +13,7 @@ namespace {
 
 using client::StateKind;
 
-// Of a hundred messages. The rest, and any that the catalog rules out, are key presses.
+// Each activity's percentage of the messages. The rest, and any without a descriptor, are keys.
 constexpr std::uint32_t kChatShare = 5;
 constexpr std::uint32_t kAgeShare = 2;
 constexpr std::uint32_t kCrateShare = 8;
@@ -25,7 +25,7 @@ constexpr std::size_t kLargestValue = 100;
 constexpr std::size_t kWidestTurnDegrees = 30;
 // Bots turn back at this distance from the middle of the age.
 constexpr double kRangeFeet = 50;
-// From an age's built-in page, which holds its state, back to its page 0.
+// The distance from an age's page 0 to its built-in page, which holds its state.
 constexpr std::uint32_t kBuiltInPage = 0xFFFE;
 
 constexpr std::array kRemarks = {
@@ -44,7 +44,7 @@ bool is_single(const sdl::Variable* variable, sdl::Atom atom, std::size_t compon
          variable->type->components == components;
 }
 
-// The sample content's descriptor, or else the game's.
+// Finds a descriptor with a position: the sample content's, or else the game's "physical".
 const sdl::Descriptor* find_movable(const sdl::Catalog& catalog, const char* sample_name) {
   for (const char* name : {sample_name, "physical"}) {
     const sdl::Descriptor* found = catalog.latest(name);
@@ -62,7 +62,7 @@ Repertoire::Repertoire(const sdl::Catalog& catalog, const std::string& age_name)
       age(catalog.latest(age_name)) {
   if (age == nullptr) return;
   for (const sdl::Variable& variable : age->simple) {
-    // Setting goes by name, which finds the first of two that share one.
+    // sdl::set() finds the first variable of a name, so skip a later one that shares it.
     if (sdl::find_variable(age->simple, variable.name) != &variable) continue;
     if (is_single(&variable, sdl::Atom::kBool, 1) || is_single(&variable, sdl::Atom::kInt, 1)) {
       age_variables.push_back(&variable);

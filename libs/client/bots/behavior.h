@@ -32,7 +32,7 @@ class Behavior {
   Behavior(const Repertoire& repertoire, PlayerId player, std::string name, plasma::Uoid age_hook,
            std::uint64_t seed);
 
-  // Always one that every other member should receive.
+  // Makes the next message. It is always one that every other member should receive.
   plasma::NetBody next();
 
  private:

@@ -21,17 +21,17 @@ using Seconds = std::chrono::duration<double>;
 
 constexpr std::size_t kArrivalsNarrated = 8;
 constexpr Duration kProgressInterval = 5s;
-// After the last delivery, for duplicates to show.
+// How long to listen after the last delivery, so that duplicates show.
 constexpr Duration kLinger = 100ms;
-// So that sending cannot starve receiving.
+// Bounds the sends between two reads, so that sending cannot starve receiving.
 constexpr int kTurnsAtOnce = 64;
-// Turns that are older than this are let pass, so that a stall is not followed by a burst.
+// Turns that are older than this are skipped, so that a stall is not followed by a burst.
 constexpr double kMaxLagSeconds = 1;
 // Keeps the count of turns within its type.
 constexpr int kMaxMessagesPerSecond = 1'000'000;
 constexpr std::size_t kAdmittedAtOnce = 32;
 constexpr Duration kGatheringInterval = 5ms;
-// Lattice's default.
+// The default of limits.connections_per_address.
 constexpr std::size_t kUsualConnectionLimit = 256;
 
 void check(const Options& options) {
@@ -118,7 +118,7 @@ class Run {
     std::erase_if(instances_, [](const client::AgeInstance& made) { return made.uuid.nil(); });
   }
 
-  // Meanwhile this thread listens for those who are in.
+  // Other threads admit the bots, while this one serves the connections of those who are in.
   void admit_in_parallel(std::size_t first, std::size_t end) {
     std::atomic<std::size_t> next = first;
     std::atomic<std::size_t> working = std::min(kAdmittedAtOnce, end - first);
@@ -199,24 +199,24 @@ class Run {
     }
   }
 
-  // Of all the bots together.
+  // The rate of all the bots together.
   double turns_per_second() const {
     return options_.messages_per_second * static_cast<double>(options_.bots);
   }
 
-  // How many turns fall before that time, and within the play.
+  // How many turns are due before `time`, in seconds from the start of play.
   std::uint64_t turns_before(double time) const {
     if (options_.seconds > 0) time = std::min(time, options_.seconds);
     return static_cast<std::uint64_t>(std::ceil(std::max(0.0, time) * turns_per_second()));
   }
 
-  // Each turn is taken or counted as passed, even if this process is behind at the end.
+  // Play ends only when each turn is taken or skipped, even if this process is behind.
   bool played_out() const {
     return options_.seconds > 0 && elapsed() >= options_.seconds &&
            turns_ >= turns_before(options_.seconds);
   }
 
-  // Returns how long it is until the next one.
+  // Returns the time until the next turn.
   Duration take_due_turns() {
     if (turns_per_second() == 0) return kProgressInterval;
     const double now = elapsed();

@@ -22,35 +22,35 @@ struct Options {
   // New instances of `age`, among which the bots are dealt.
   std::size_t instances = 1;
   std::string age = "Courtyard";
-  // How their names begin. Empty gives Ada, Bram and so on.
+  // The start of the bots' names. Empty gives Ada, Bram and so on.
   std::string name;
-  // Of play, once all have linked in. With 0 they play until `stop` is set.
+  // The length of play, once all have linked in. With 0 they play until `stop` is set.
   double seconds = 10;
   double messages_per_second = 5;
-  // So many more keep coming and going during the play. Their messages are not counted.
+  // Further players who keep coming and going during the play. Their messages are not counted.
   std::size_t visitors = 0;
   // Whether the bots drop after the play, and all come back at the same moment.
   bool rush = false;
-  // Decides what each bot does. Names are new in each run whatever it is.
+  // Decides what each bot does. Names do not depend on it, and are new in each run.
   std::uint64_t seed = 1;
   // How long bots wait for a reply, and at the end for messages that are still under way.
   Duration patience = std::chrono::seconds(30);
-  // Must agree with the shard's.
+  // The descriptors, which must agree with the shard's.
   std::shared_ptr<const sdl::Catalog> catalog = std::make_shared<sdl::Catalog>();
-  // Throws if it cannot. Several threads call it at once.
+  // Creates an account, or throws. Several threads call it at once.
   std::function<void(const std::string& name, const std::string& password)> make_account;
-  // Optional. Gets one line at a time.
+  // If set, gets the progress one line at a time.
   std::function<void(const std::string& line)> narrate;
-  // Optional. Ends any run early.
+  // If set, ends the run early when it becomes true.
   const std::atomic<bool>* stop = nullptr;
 };
 
-// Tries to log in, fetch the vault and link in.
+// The outcome of attempts to log in, fetch the vault and link in.
 struct Entries {
   std::uint64_t tried = 0;
   std::uint64_t failed = 0;
   std::string first_failure;
-  // Of those that got in.
+  // The times that the successful attempts took.
   Duration median{};
   Duration slowest{};
 };
@@ -61,12 +61,12 @@ struct Report {
 
   std::size_t bots = 0;
   std::vector<Uuid> instances;
-  // Until all had their accounts and were in.
+  // The time until all bots had their accounts and had linked in.
   double gathering_seconds = 0;
   // From the first message to the end of play or the last delivery, whichever is later.
   double seconds = 0;
   std::uint64_t sent = 0;
-  // Turns that bots let pass because the shard, or this process, was not keeping up.
+  // Turns that bots skipped because the shard, or this process, was not keeping up.
   std::uint64_t held_back = 0;
   // These four count a message once for each receiver. One that reaches another instance counts as
   // duplicated.
@@ -84,8 +84,8 @@ struct Report {
   std::optional<Entries> rush;
 };
 
-// Raises the process's limit on open files as far as it may.
-// A Failure if the options make no sense or a bot cannot link in.
+// Raises the process's limit on open files as far as it may, and plays. Throws Failure if the
+// options make no sense or a bot cannot link in.
 Report run_bots(const Options& options);
 
 }  // namespace lattice::bots

@@ -24,7 +24,7 @@ constexpr int kEventsAtOnce = 256;
 // time of its sending.
 constexpr std::uint32_t kTracked = NetHeader::kHasContext | NetHeader::kHasTransaction;
 
-// Wraps every 71 minutes, which differences survive.
+// The time wraps every 71 minutes, which does no harm to differences.
 std::uint32_t now_us() {
   const auto now = std::chrono::duration_cast<Duration>(steady_clock::now().time_since_epoch());
   return static_cast<std::uint32_t>(now.count());
@@ -55,7 +55,7 @@ void Crowd::add(client::Explorer explorer, Behavior behavior, std::size_t instan
   };
   watch(explorer.auth(), false);
   watch(explorer.game(), true);
-  // Spread out, since the pings of thousands at once would hold up what is measured.
+  // The pings are spread out, since thousands at once would hold up what is measured.
   constexpr auto kUpkeeps = kPingInterval / kUpkeepInterval;
   const Duration first_ping = kPingInterval - kUpkeepInterval * (std::ssize(bots_) % kUpkeeps);
   bots_.push_back({std::move(explorer), std::move(behavior), instance, client::after(first_ping)});
@@ -106,7 +106,7 @@ void Crowd::serve(Bot& bot, bool game) {
 void Crowd::hear(Bot& bot, const plasma::NetMessage& message) {
   const NetHeader& header = message.header;
   if ((header.flags & kTracked) != kTracked || header.player == bot.explorer.id().value()) return;
-  // One from another instance is a copy too many, and must not make up for one that was lost.
+  // A message from another instance counts as a duplicate, so that it cannot hide a lost one.
   const auto origin = instances_.find(header.player);
   const bool strayed = origin == instances_.end() || origin->second != bot.instance;
   const Sequence::Arrival arrival =

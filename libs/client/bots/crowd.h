@@ -20,12 +20,12 @@ class Crowd {
 
   explicit Crowd(Narrator narrate);
 
-  // `instance` numbers the one that the explorer is in.
+  // `instance` is the index of the instance that the explorer is in.
   void add(client::Explorer explorer, Behavior behavior, std::size_t instance);
 
   // Has the next bot in turn send a message.
   void take_turn();
-  // Handles what has arrived, waiting at most that long for something to. Keeps the bots pinging.
+  // Handles what has arrived, waiting at most that long for it, and sends the pings that are due.
   void listen(Duration wait_at_most);
 
   // Closes every connection and forgets the bots, so report() comes first.
@@ -45,7 +45,7 @@ class Crowd {
     client::Deadline next_ping;
     bool connected = true;
     std::uint32_t sent = 0;
-    // By the sender's KI number.
+    // The message numbers received, by the sender's KI number.
     std::map<std::uint32_t, Sequence> heard;
   };
 
@@ -60,7 +60,7 @@ class Crowd {
   std::deque<Bot> bots_;
   // How many connected bots each instance has.
   std::map<std::size_t, std::size_t> members_;
-  // Of each bot, by its KI number.
+  // Each bot's instance, by its KI number.
   std::unordered_map<std::uint32_t, std::size_t> instances_;
   std::size_t turn_ = 0;
   std::uint64_t deliveries_due_ = 0;

@@ -14,9 +14,9 @@
 namespace lattice::bots {
 namespace {
 
-// For an age whose state the shard does not send, and which it therefore lets clients name.
+// Names the age's hook if the shard sends no state for it. The shard then lets clients name it.
 constexpr std::int32_t kFallbackSequencePrefix = 1;
-// The client uses no more than 15 characters.
+// A password is these bytes in hex. The game client uses no more than 15 characters.
 constexpr std::size_t kPasswordBytes = 7;
 
 constexpr std::array kNames = {"Ada",  "Bram", "Cleo", "Dov", "Esme", "Finn", "Gwen", "Hugo",
@@ -73,9 +73,9 @@ Entries EntryCounter::entries() const {
 
 Entries rush(const Entrance& entrance, std::span<const Persona> personas,
              std::span<const client::AgeInstance> instances) {
-  // The game waits so long for a reply.
+  // The game client waits this long for a reply.
   constexpr Duration kPatience = std::chrono::minutes(5);
-  // For the shard to notice that they have gone. DIRTSAND refuses a player who is still online.
+  // Time for the shard to notice that the bots have gone. DIRTSAND refuses a player who is online.
   constexpr Duration kAbsenceBeforeRush = std::chrono::milliseconds(500);
   EntryCounter counter;
   std::vector<std::optional<client::Explorer>> explorers(personas.size());

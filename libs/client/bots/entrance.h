@@ -22,12 +22,12 @@ struct Persona {
 
 class Entrance {
  public:
-  // Asks the gatekeeper, so that the bots need not.
+  // Asks the gatekeeper for the auth address once, so that the bots need not.
   explicit Entrance(const Options& options);
 
-  // With names that no other run has.
+  // Makes up a persona with names that no other run has.
   Persona invent(std::size_t index, std::uint64_t seed) const;
-  // Makes its account and its player, and stays logged in.
+  // Creates the persona's account and player, and stays logged in.
   client::Explorer enroll(Persona& persona) const;
   // Logs in and fetches the vault.
   client::Explorer come_back(const Persona& persona, Duration patience) const;

@@ -8,19 +8,19 @@
 
 namespace lattice::bots {
 
-// What one bot has heard from one other, who numbers its messages from 1.
+// Tracks the numbers, counted from 1, of the messages that one bot has received from another.
 class Sequence {
  public:
   enum class Arrival { kInOrder, kLate, kDuplicate };
 
-  // Past this many the oldest is forgotten, and what it lacked would count as a duplicate.
+  // Past this many gaps the oldest is forgotten, and a message from it counts as a duplicate.
   static constexpr std::size_t kMaxGaps = 1024;
 
   Arrival note(std::uint32_t number);
 
  private:
   std::uint32_t highest_ = 0;
-  // From the last number of each run that was skipped, to its first.
+  // Each run of missing numbers: its last number, and its first.
   std::map<std::uint32_t, std::uint32_t> gaps_;
 };
 

@@ -1,7 +1,5 @@
 #include "client/bots/visitors.h"
 
-#include <algorithm>
-
 namespace lattice::bots {
 namespace {
 
@@ -11,9 +9,8 @@ using std::chrono::steady_clock;
 constexpr unsigned kVisitsPerNewInstance = 4;
 constexpr Duration kShortestStay = 2s;
 constexpr Duration kLongestStay = 5s;
-// Between visits.
 constexpr Duration kTimeBetweenVisits = 200ms;
-// So that a visitor soon notices that it is to leave.
+// Bounds each wait, so that a visitor soon notices that it is to leave.
 constexpr Duration kLongestWait = 100ms;
 
 }  // namespace

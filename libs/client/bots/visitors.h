@@ -13,11 +13,11 @@ namespace lattice::bots {
 // bots' instances or to a new one, play for a few seconds, and leave.
 class Visitors {
  public:
-  // They begin at once. The arguments must outlive this object.
+  // Starts the visitors. The arguments must outlive this object.
   Visitors(const Options& options, const Entrance& entrance, const Repertoire& repertoire,
            std::span<const Persona> personas, std::span<const client::AgeInstance> instances);
 
-  // Sends them away.
+  // Stops the visitors and waits for them.
   Entries finish();
 
  private:
@@ -31,7 +31,7 @@ class Visitors {
   const Repertoire& repertoire_;
   const std::span<const client::AgeInstance> instances_;
   EntryCounter counter_;
-  // Last, so that they end first.
+  // Declared last, so that the threads end before the members that they use.
   std::vector<std::jthread> threads_;
 };
 

@@ -31,7 +31,7 @@ struct ClothOrder {
 using SuccessfulHit = Labelled<5, "SuccessfulHit">;
 using GameWon = Labelled<6, "GameWon">;
 
-// Also after a win, when it closes the door.
+// GameOver also follows a win, and then closes the door.
 using GameOver = Labelled<7, "GameOver">;
 
 struct GameStarted {

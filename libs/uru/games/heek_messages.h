@@ -8,13 +8,13 @@ namespace lattice::games::heek {
 inline const Uuid kTypeId = Uuid::parse("9d83c2e2-7835-4477-9aaa-22254c59a753").value();
 
 inline constexpr std::uint32_t kSeats = 5;
-// Each beats the one before it.
+// Each choice beats the one before it, and rock beats scissors.
 inline constexpr std::uint8_t kRock = 0;
 inline constexpr std::uint8_t kPaper = 1;
 inline constexpr std::uint8_t kScissors = 2;
 inline constexpr std::uint8_t kChoices = 3;
 
-// Two for each choice.
+// A seat has two lights for each choice.
 using Lights = std::array<bool, 6>;
 
 enum class Sequence : std::uint8_t { kCountdown, kRound, kGameWin };
@@ -80,7 +80,7 @@ struct Welcome {
   }
 };
 
-// The owner clears the seat of a player who has vanished.
+// Tells the owner's client to clear the seat of a player who has vanished.
 struct Drop {
   static constexpr Label kLabel{7, "Drop"};
   std::uint8_t position = 0;
@@ -88,7 +88,7 @@ struct Drop {
   static void fields(auto& self, auto& visit) { visit("position", self.position); }
 };
 
-// One seat, for a player who has just arrived.
+// Shows one taken seat to a player who has just arrived.
 struct Setup {
   static constexpr Label kLabel{8, "Setup"};
   std::uint8_t position = 0;

@@ -66,7 +66,7 @@ struct CreateGame {
 
 struct JoinGame {
   static constexpr Label kLabel{1, "JoinGame"};
-  // With option::kShared, the number of a table.
+  // A game's id, or with option::kShared the number of a table.
   std::uint32_t game = 0;
   std::uint32_t options = 0;
   Uuid type;
@@ -83,7 +83,7 @@ struct JoinGame {
 
 using ManagerRequest = std::variant<CreateGame, JoinGame>;
 
-// The answer to both, and the only notice with a transaction.
+// The answer to CreateGame and JoinGame, and the only notice with a transaction.
 struct GameInstance {
   static constexpr Label kLabel{0, "GameInstance"};
   JoinResult result{};
@@ -135,7 +135,7 @@ struct OwnerChange {
 
 using CommonNotice = std::variant<PlayerJoined, PlayerLeft, InviteFailed, OwnerChange>;
 
-// Each game numbers its own messages from these.
+// Each type of game numbers its own messages from here on.
 inline constexpr std::uint32_t kFirstOwnRequest = std::variant_size_v<CommonRequest>;
 inline constexpr std::uint32_t kFirstOwnNotice = std::variant_size_v<CommonNotice>;
 

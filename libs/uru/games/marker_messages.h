@@ -2,14 +2,14 @@
 
 #include "uru/games/message.h"
 
-// Marker games.
+// Marker games, in which players place markers in ages for others to find.
 namespace lattice::games::marker {
 
 inline const Uuid kTypeId = Uuid::parse("000b2c39-0319-4be1-b06c-7a105b160fcf").value();
 
 enum class Kind : std::uint8_t { kQuest, kMission, kCapture, kCaptureAndHold };
 
-// Of CreateGame. Without a UUID, or with the nil one, the game is new.
+// CreateGame's parameters. Without a UUID, or with the nil one, the game is new.
 struct Parameters {
   Kind kind{};
   std::string name;

@@ -18,9 +18,9 @@ struct Header {
 
   std::uint32_t message = 0;
   std::uint32_t transaction = 0;
-  // 0 is the manager.
+  // The game's id, or 0 for the manager.
   std::uint32_t game = 0;
-  // With the header.
+  // Includes the header.
   std::uint32_t size = 0;
 
   static void fields(auto& self, auto& visit) {
@@ -31,7 +31,7 @@ struct Header {
   }
 };
 
-// The longest that a client sends has 1,040.
+// The longest request that a client sends has 1,040 bytes.
 inline constexpr std::size_t kMaxRequestBytes = 2048;
 
 struct Label {
@@ -56,7 +56,7 @@ struct Labelled : Fields {
   static constexpr Label kLabel{kId, kName.text};
 };
 
-// UTF-16 in a buffer of `units`, with a NUL. Clients leave rubbish after it.
+// A format: NUL-terminated UTF-16 in a buffer of `units`. Clients leave rubbish after the NUL.
 struct Text {
   std::size_t units = 256;
 

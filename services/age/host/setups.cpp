@@ -36,7 +36,7 @@ std::uint16_t class_index(const std::string& name) {
 
 enum class Loss { kAccept, kRefuse };
 
-// Nothing if `older` can read the blob as it is, or cannot be made to.
+// Converts the blob for `older`. Gives nothing if that is needless, impossible, or a refused loss.
 std::optional<std::string> older_blob(const std::string& blob, const sdl::Catalog& newer,
                                       const sdl::Catalog& older, Loss loss) {
   if (sdl::decode(blob, older).ok()) return std::nullopt;
@@ -81,10 +81,10 @@ void downgrade_states(pb::AgeEvent& event, const sdl::Catalog& newer, const sdl:
     pb::Admission& admission = *event.mutable_input()->mutable_join()->mutable_admission();
     replace(admission.mutable_shard_values()->mutable_values(), Loss::kAccept);
   } else if (event.vault_message().has_shard_values()) {
-    // They come again, whole, with the first join after the instance has caught up.
+    // A loss is harmless: the first join after the instance has caught up brings them again, whole.
     replace(event.mutable_vault_message()->mutable_shard_values()->mutable_values(), Loss::kAccept);
   } else if (event.vault_message().has_saved()) {
-    // One that sets a new variable waits instead.
+    // A save that sets a new variable stays as it is, and waits in the instance for the descriptor.
     replace(event.mutable_vault_message()->mutable_saved()->mutable_change(), Loss::kRefuse);
   } else if (event.vault_message().has_opened()) {
     replace(event.mutable_vault_message()->mutable_opened()->mutable_values(), Loss::kRefuse);

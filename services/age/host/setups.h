@@ -16,7 +16,7 @@ CatalogSource stored_catalogs(const journal::Rows& rows);
 // states in the event into versions that it can read.
 void downgrade_states(pb::AgeEvent& event, const sdl::Catalog& newer, const sdl::Catalog& older);
 
-// What today's content and settings mean for each age.
+// Makes each age's AgeSetup from the current content and settings.
 class Setups {
  public:
   // Adds the content's descriptors to the store, so that its logs replay without the folder.
@@ -27,7 +27,7 @@ class Setups {
   std::uint64_t linger_ticks(const std::string& age) const;
 
  private:
-  // Only its ages.
+  // Holds only the ages, not the rest of the content.
   content::Content content_;
   std::uint32_t max_linger_seconds_;
   pb::AgeSetup common_;

@@ -55,13 +55,13 @@ pb::LogPage History::read(const pb::LogQuery& query) {
   if (query.node() != 0) throw inspect::Refusal::invalid("nodes are in the vault's log; ask that");
   inspect::LogFilter filter(query, extent());
   if (filter.start() >= filter.end()) return std::move(filter).finish();
-  // Taken out, so that a failure leaves none that is half way through an event.
+  // The cached replay is moved out, so that a failure cannot leave it half way through an event.
   Replay replay = reading_ && reading_->offset() == filter.start()
                       ? *std::exchange(reading_, std::nullopt)
                       : replay_to(filter.start());
   const bool only_changes = query.changes() || !query.variable().empty();
   replay.advance(log_, filter.end(), [&](const pb::AgeEvent& event) {
-    // The commonest event changes nothing that is shown.
+    // A relayed message is the commonest event and changes nothing that is shown, so skip it early.
     if (only_changes && event.input().has_relay()) {
       Effects effects{.discarded = true};
       replay.apply(event, effects);
@@ -108,7 +108,7 @@ std::uint64_t History::verify(const pb::StoredStream& vault) const {
     log_.damaged("its head does not name its last snapshot");
   }
   Replay replay = replay_to(checkpoints.front().offset);
-  // The stream from the vault, and how many of its messages are logged.
+  // The number of the vault's stream, and how many of its messages this log holds.
   std::pair<std::uint64_t, std::uint64_t> logged;
   for (const pb::AgeHead::Peer& peer : head.peers()) {
     if (peer.gateway().empty()) logged = {peer.stream(), peer.state().received().count()};
@@ -122,13 +122,13 @@ std::uint64_t History::verify(const pb::StoredStream& vault) const {
                                first_difference(stored, rebuilt)));
     }
   };
-  // In one scan, so that a running shard's pages are fetched ahead.
+  // All events are read in one scan, so that a running shard's pages are fetched ahead.
   auto next = checkpoints.begin() + 1;
   replay.advance(log_, UINT64_MAX, [&](const pb::AgeEvent& event) {
     if (event.has_source() && event.source().gateway().empty()) {
       logged = std::max(logged, {event.source().stream(), event.source().position().count()});
     }
-    // With all its messages, as in live play.
+    // The effects are not discarded, so that verifying runs all the code that live play does.
     Effects effects;
     replay.apply(event, effects);
     if (next != checkpoints.end() && next->offset == replay.offset()) compare_with(*next++);

@@ -14,7 +14,7 @@ class History {
   History(const journal::Rows& rows, const Uuid& instance);
 
   inspect::Extent extent() const;
-  // Pages that follow each other go on from where the last one ended.
+  // Reads a page of the log. The replay is cached, so the next page need not start from a snapshot.
   pb::LogPage read(const pb::LogQuery& query);
   pb::InstanceState state(const pb::StateQuery& query) const;
   AgeState age_state() const;
@@ -23,9 +23,10 @@ class History {
   // number. `vault` is the vault's end of their stream, which shows if the log has lost its end.
   std::uint64_t verify(const pb::StoredStream& vault = {}) const;
 
-  // What going back to `offset` would change now.
+  // Fills `outcome` with what a rollback to `offset` would change now.
   void foresee_rollback(std::uint64_t offset, pb::RolledBack& outcome) const;
-  // Looks after the offset `from`, and moves it on. False if the event has not come yet.
+  // Searches the events after `from` for the rollback with this request number, and advances
+  // `from`. Returns false if it has not been logged yet.
   bool find_rollback(std::uint64_t request, std::uint64_t& from, pb::RolledBack& outcome) const;
 
  private:

@@ -17,7 +17,7 @@ namespace fs = std::filesystem;
 
 constexpr std::string_view kTitle = "Lattice history, format ";
 constexpr std::string_view kVersion = "2\n";
-// It has the same layout, and no versions of the rules.
+// Format 1 has the same layout, but its events name no version of the rules.
 constexpr std::string_view kFirstVersion = "1\n";
 constexpr std::size_t kBatchBytes = 4 << 20;
 
@@ -60,7 +60,7 @@ class Reader {
     if (!file_) system_error("cannot read " + path.string()).or_throw();
   }
 
-  // Fewer at the end of the file.
+  // Returns fewer bytes at the end of the file.
   std::string up_to(std::size_t size) {
     std::string data(size, '\0');
     data.resize(gzfread(data.data(), 1, size, file_.get()));
@@ -107,7 +107,7 @@ void hide_chat(pb::Payload& payload) {
   payload.set_data(encode(*message));
 }
 
-// Neither is part of the state, so the snapshots still follow from the events.
+// Neither accounts nor chat are part of the state, so the snapshots still follow from the events.
 void remove_private_data(pb::AgeEvent& event, bool with_chat) {
   if (!event.has_input()) return;
   pb::AgeInput& input = *event.mutable_input();
@@ -125,7 +125,7 @@ std::uint64_t write_rows(const journal::Rows& rows, const InstanceLog& log, cons
     return true;
   });
   const Checkpoint first = checkpoints.begin()->second;
-  // Scrubbing changes the events, so they get a chain of their own.
+  // Removing private data changes the events, so they get a new chain of checksums.
   journal::LogPosition last{first.offset};
   std::set<std::string> catalogs;
   journal::Batch batch;
@@ -205,7 +205,7 @@ Uuid read_history_file(const fs::path& file,
     take(std::exchange(batch, {}));
     batch_bytes = 0;
   }
-  // This also makes zlib check its sum.
+  // Reading past the end also makes zlib verify its checksum.
   if (!in.up_to(1).empty()) in.damaged("it goes on past its end");
   take(batch);
   return instance;

@@ -11,10 +11,10 @@
 namespace lattice::age {
 
 struct Export {
-  // It begins at the last snapshot that is not after this offset.
+  // The export begins at the last snapshot that is not after this offset.
   std::uint64_t from = 0;
   std::uint64_t to = UINT64_MAX;
-  // If not, each line of chat becomes as many asterisks.
+  // Without chat, each character of chat becomes an asterisk.
   bool with_chat = false;
 };
 
@@ -33,7 +33,6 @@ class HistoryFile {
   static constexpr std::size_t kMaxRowBytes = 64 << 20;
   static constexpr std::uint64_t kMaxBytes = std::uint64_t{16} << 30;
 
-  // Throws as read_history_file() does.
   explicit HistoryFile(const std::filesystem::path& file);
 
   const Uuid& instance() const { return instance_; }

@@ -42,7 +42,7 @@ std::map<StateKey, std::string_view> blobs_of(const Moment& moment) {
   return blobs;
 }
 
-// JSON, by object and variable.
+// Members, locks and clones in the form of variables: JSON values by object and variable name.
 std::map<std::pair<std::string, std::string>, std::string> facts_of(const Moment& moment) {
   std::map<std::pair<std::string, std::string>, std::string> facts;
   for (const Member& member : moment.state.members()) {

@@ -11,12 +11,12 @@ namespace lattice::age {
 // A clone is told from others by its player, as in Female#10002.
 std::string object_name(const plasma::Uoid& object);
 
-// The state at one point. The catalog must outlive it.
+// An instance's state at one offset of its log. The catalog must outlive it.
 struct Moment {
   explicit Moment(const Instance& instance) : Moment(instance.snapshot(), instance.catalog()) {}
   Moment(pb::AgeSnapshot held, const sdl::Catalog& descriptors)
       : state(std::move(held)), catalog(descriptors) {}
-  // Only the age's own variables, which is much less to copy.
+  // Takes only the age's own variables, which is much less to copy.
   static Moment of_age(const Instance& instance);
 
   pb::AgeSnapshot state;
@@ -27,7 +27,7 @@ struct Moment {
 std::string describe_games(const games::Games& running);
 void describe(const Moment& moment, pb::InstanceState& shown);
 
-// Variables by name, and who came, went, and took or gave up a lock.
+// Adds the differences: in variables, and in who is present, holds a lock or has loaded a clone.
 void compare(const Moment& before, const Moment& after, inspect::Changes& changes);
 
 }  // namespace lattice::age

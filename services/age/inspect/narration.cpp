@@ -165,7 +165,7 @@ pb::LogEntry::Sent describe_sent(const std::string& bytes, const sdl::Catalog& c
   return sent;
 }
 
-// Who is behind each connection.
+// The member behind each connection, by gateway and connection number.
 using Audience = std::map<std::pair<std::string, std::uint64_t>, Member>;
 
 void add_members(const Instance& instance, Audience& audience) {
@@ -244,7 +244,7 @@ pb::LogEntry narrate(Replay& replay, const pb::AgeEvent& event, const pb::LogQue
   replay.apply(event, effects);
   const Moment after = touched_part(instance, event, descriptor);
 
-  // Learning the descriptors is no change of the variables.
+  // The first opening and the first setup only make variables visible, so they list no changes.
   if (before.state.age().empty() || (event.has_setup() && before.state.setup().catalog().empty())) {
     return entry;
   }

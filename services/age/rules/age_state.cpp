@@ -22,7 +22,8 @@ void keep_waiting(AgeState& state, std::string blob) {
   if (bytes <= kMaxWaitingBytes) state.add_waiting(std::move(blob));
 }
 
-// A change must also win over the blobs that wait. A run of changes takes one place.
+// A change must also win over the waiting blobs when they are merged later, so it is queued behind
+// them. Consecutive changes share one blob.
 void keep_behind_waiting(AgeState& state, const sdl::Record& change, const sdl::Catalog& catalog,
                          plasma::UnifiedTime now) {
   auto run = sdl::decode(*state.waiting().rbegin(), catalog);
@@ -40,7 +41,7 @@ Status merge_age_state(AgeState& state, const sdl::Record& change, const sdl::De
   sdl::Record own = layer(state.values(), age, catalog);
   if (Status status = sdl::merge(own, change, now); !status.ok()) return status;
   if (!state.values().empty() && !sdl::decode(state.values(), catalog).ok()) {
-    // They are older than anything that waits.
+    // The unreadable values are older than any waiting blob, so they go first.
     state.add_waiting(state.values());
     auto& waiting = *state.mutable_waiting();
     std::rotate(waiting.begin(), waiting.end() - 1, waiting.end());

@@ -13,7 +13,7 @@ namespace lattice::age {
 
 using AgeState = pb::AgeSnapshot::AgeState;
 
-// Of the object that holds it.
+// The name of the object through which clients read and change the age's state.
 inline constexpr std::string_view kHookName = "AgeSDLHook";
 
 // Bounds AgeState::waiting. What does not fit is not kept for later.
@@ -23,17 +23,16 @@ inline constexpr std::size_t kMaxWaitingBytes = 1 << 20;
 Status merge_age_state(AgeState& state, const sdl::Record& change, const sdl::Descriptor& age,
                        const sdl::Catalog& catalog, plasma::UnifiedTime now);
 
-// The same for a blob from the vault, which may have newer descriptors than `catalog`: what cannot
-// be read waits. Returns whether it was merged.
+// Merges a blob from the vault, and returns whether it did. The vault may have newer descriptors
+// than `catalog`, so an unreadable blob is kept in `waiting`.
 bool merge_save(AgeState& state, const std::string& blob, const std::string& age,
                 const sdl::Catalog& catalog, plasma::UnifiedTime now);
 
-// Takes variables out of the instance's own values. A name that the descriptor lacks is passed
-// over.
+// Takes variables out of the instance's own values, ignoring names that the descriptor lacks.
 void unset_age_state(AgeState& state, const google::protobuf::RepeatedPtrField<std::string>& names,
                      const sdl::Catalog& catalog);
 
-// Returns whether `values` were newer than those held.
+// Stores `values` if they are newer than the shard-wide ones in `state`, and says whether it did.
 bool take_shard_values(AgeState& state, const pb::ShardValues& values);
 
 // The three layers as one blob, which is what clients get. Empty if `age` has no descriptor.

@@ -25,7 +25,7 @@ bool follows_avatar(const plasma::Creatable& message, std::uint32_t player) {
          load->requestor->class_index == plasma::kAvatarManagerClass;
 }
 
-// The outer fields come from the message, because that is what clients act on.
+// The net message's own fields are copied from the message inside, which is what clients act on.
 plasma::net::LoadClone wrap(plasma::net::GameMessage game, const plasma::Creatable& message) {
   const plasma::LoadCloneMessage* load = message.load_clone();
   LATTICE_ASSERT(load != nullptr && load->clone);
@@ -65,7 +65,7 @@ Status Instance::check_clone(const Member& sender, const plasma::Creatable& mess
   if (!load->is_loading) return {};
 
   const Clone* known = clone_with(object);
-  // It could be the avatar of someone who has yet to arrive.
+  // A new clone with another player's ID could pose as the avatar of someone yet to arrive.
   if (known == nullptr && !own) return Status::forbidden("clone: it bears another player's ID");
   if (known != nullptr && known->object != object) {
     return Status::forbidden("clone: another object has its number");
@@ -112,13 +112,13 @@ Status Instance::load_clone(Member& sender, const pb::AgeInput& input, FanOut& o
     if (clone == clones_.end()) clone = clones_.insert(clones_.end(), {object});
     clone->stored.set_object(wire::encode(object));
     clone->stored.set_message(std::move(*bytes));
-    // An avatar stays one, or its player could leave it behind.
+    // An avatar stays an avatar, or its player could leave it behind as a plain clone.
     clone->stored.set_is_player(clone->stored.is_player() || is_player(*message));
     clone->stored.set_loader(sender.player());
     clone->stored.set_follows_avatar(follows_avatar(*message, sender.player()));
     if (is_player(*message)) sender.set_avatar(clone->stored.object());
   } else {
-    // No client has it, unless this is another spelling of one that is not the sender's.
+    // Ignore an unknown clone: no client has it, unless it is an alias of someone else's.
     if (clone == clones_.end()) return {};
     forget_clones([&](const Clone& other) { return other.object == object; });
     if (object_from(sender.avatar()) == object) sender.clear_avatar();
@@ -152,7 +152,7 @@ void Instance::unload_avatars(const Member& leaver, FanOut& out) {
     const auto unload = plasma::unload_avatar(clone.object, PlayerId(leaver.player()));
     out.send(&Member::has_state, out.from_server(wrap(unload)));
   }
-  // Other clones stay while someone has them loaded. After that nobody could be their originator.
+  // A leaver's other clones stay while some member has loaded them, and can be their originator.
   const bool witnessed = members_.oldest(&Member::has_state) != nullptr;
   const std::set<std::uint32_t> present = members_.players();
   forget_clones([&](const Clone& clone) {
@@ -160,7 +160,7 @@ void Instance::unload_avatars(const Member& leaver, FanOut& out) {
     return (attached || !witnessed) && !present.contains(clone.stored.loader());
   });
 
-  // What the player said of clones that were never loaded goes too.
+  // Also drop the states that absent players sent for clones that were never loaded.
   std::set<CloneId> loaded;
   for (const Clone& clone : clones_) loaded.insert(clone_of(clone.object));
   states_.end_temporary([&](const plasma::Uoid& object, const ObjectState& state) {

@@ -15,7 +15,7 @@ struct Effects {
     pb::AgeOutput output;
   };
 
-  // Set by a caller that wants only the state, so that the costly messages need not be made.
+  // Set by a caller that will send nothing, such as a replay, so that costly messages are skipped.
   bool discarded = false;
 
   // Delivered exactly once.
@@ -23,7 +23,7 @@ struct Effects {
   // Voice, and with no gateway named, messages for other instances. Delivered at most once.
   std::vector<ToGateway> datagrams;
   std::optional<pb::InstanceReport> report;
-  // For the vault, each in a report of its own.
+  // For the vault. Each travels in an InstanceReport of its own.
   std::vector<pb::GameRequest> game_requests;
   // For the operator's log: a limit that the sender met, though its message was answered.
   std::string note;

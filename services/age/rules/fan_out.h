@@ -20,16 +20,16 @@ class FanOut {
   plasma::UnifiedTime now() const { return plasma::UnifiedTime::from_unix_us(time_us_); }
   Effects& effects() { return effects_; }
 
-  // Both encode a message. One from a member carries that member's ID, whatever it claimed.
+  // These encode a message. One from a member carries that member's ID, whatever it claimed.
   std::string from_server(plasma::NetBody body) const;
   std::string from_member(const Member& sender, const pb::NetHeader& header,
                           plasma::NetBody body) const;
 
-  // An output for one connection, to which more may be added.
+  // Returns an output for one connection, to which the caller adds.
   pb::AgeOutput& to_connection(const std::string& gateway, std::uint64_t connection);
   void send(const Member& receiver, plasma::NetBody body);
   void send(const MemberFilter& wanted, const std::string& message);
-  // `contents` names no connections.
+  // Sends a copy of `contents`, which must name no connections, to each gateway with receivers.
   void send_output(const MemberFilter& wanted, const pb::AgeOutput& contents);
   void send_at_most_once(const MemberFilter& wanted, const std::string& message);
   // To a player in another instance, or with no player, to everyone in all others.
@@ -42,7 +42,7 @@ class FanOut {
   const Members& members_;
   const std::uint64_t time_us_;
   Effects& effects_;
-  // In the last output for one connection.
+  // The size of the newest output that to_connection() began.
   std::size_t batch_bytes_ = 0;
 };
 

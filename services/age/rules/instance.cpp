@@ -72,7 +72,7 @@ Status Instance::on_input(const pb::AgeEvent& event, FanOut& out) {
   const pb::AgeInput& input = event.input();
   Member* sender = sender_of(event);
   if (sender == nullptr) {
-    // Anything else was already under way when the connection lost its place.
+    // Any other input was already under way when its connection stopped being a member.
     if (input.has_join()) join(event.source().gateway(), input, out);
     return {};
   }
@@ -121,7 +121,7 @@ Status Instance::set_up(const pb::AgeSetup& setup) {
     for (std::string& blob : *age_state_.mutable_waiting()) {
       blob = convert_blob(blob, *catalog_, *next);
     }
-    // Those that are held may have been cut down to fit the old descriptors.
+    // The shard-wide values may have been cut down to fit the old descriptors, so take them again.
     if (age_state_.has_shard_values()) age_state_.mutable_shard_values()->clear_revision();
     catalog_ = std::move(next);
   }

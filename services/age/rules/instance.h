@@ -20,28 +20,28 @@
 
 namespace lattice::age {
 
-// The descriptors that an AgeSetup names.
+// Looks up the descriptors that an AgeSetup names.
 using CatalogSource = std::function<std::shared_ptr<const sdl::Catalog>(const std::string& id)>;
 
 // One age instance, as a state machine. It touches no socket, disk, clock or random source, so
 // live play, recovery and replay all get the same effects from the same events.
 class Instance {
  public:
-  // Avatars are counted apart, so that nobody can use up the room for them.
+  // Avatars are counted apart from other clones, so that nobody can use up the room for them.
   static constexpr std::size_t kMaxClones = 2048;
   static constexpr std::size_t kMaxAvatarsPerPlayer = 4;
   static constexpr std::size_t kMaxCloneBytes = 2048;
   static constexpr std::size_t kMaxLocksPerPlayer = 256;
-  // A directed message that may leave the instance is copied for each receiver.
+  // A directed message to other instances is copied for each receiver, so it must be small.
   static constexpr std::size_t kMaxInterAgeBytes = 64 << 10;
-  // Of one member's messages that wait for others to come near: how many, and the size of each.
+  // How many of one member's messages regions may hold back, and the size of each.
   static constexpr int kMaxWithheld = 16;
   static constexpr std::size_t kMaxWithheldBytes = 1024;
 
   // Throws Failure if the snapshot is damaged, or of newer rules.
   explicit Instance(CatalogSource catalogs, const pb::AgeSnapshot& snapshot = {});
 
-  // A failure, which names the message and the fault, changes nothing and has no effects.
+  // Applies one event. A refusal names the message and its fault, and changes and sends nothing.
   Status apply(const pb::AgeEvent& event, Effects& effects);
   pb::AgeSnapshot snapshot() const;
 
@@ -55,7 +55,7 @@ class Instance {
   const games::Manager& games() const { return games_; }
   // The age's variables as clients get them. Empty if the age has no descriptor.
   std::string seen_age_state() const { return visible_age_state(age_state_, age_, *catalog_); }
-  // The event that would take this instance back to what `past` is.
+  // Makes the event that rolls this instance back to the state of `past`.
   pb::AgeEvent::Restore rollback_to(const Instance& past) const;
   // The member that an input came from, or null.
   Member* sender_of(const pb::AgeEvent& event);
@@ -83,17 +83,17 @@ class Instance {
   void relay_voice(const Member& sender, const pb::AgeInput& input, FanOut& out) const;
   void relay_listeners(const Member& sender, const pb::AgeInput& input, FanOut& out) const;
   MemberFilter audience(const Member& sender, const pb::NetHeader& header) const;
-  // Those of the audience who have their initial state. The others will find the change in it.
+  // The part of the audience that has its initial state. The rest will find the change in theirs.
   MemberFilter loaded_audience(const Member& sender, const pb::NetHeader& header) const;
 
   // regions.cpp
   bool withholds(const Member& sender, const Member& receiver) const;
-  // Whether what is withheld of a message with this header is kept for later.
+  // Whether a message with this header is sent later to the members whom regions hide it from.
   bool keeps_withheld(const pb::NetHeader& header) const;
-  // Keeps a message for those whom it is withheld from. If it cannot be kept, they get it now.
+  // Keeps a message for the members who are too far away. Past the limits, they get it at once.
   void withhold(Member& sender, const pb::NetHeader& header, Withheld message, FanOut& out);
   void set_regions(Member& member, const pb::AgeInput::Regions& regions, FanOut& out);
-  // Sends what was withheld of this member's to those who are now meant to get it.
+  // Sends the sender's withheld messages to the members who have come near.
   void release_withheld(Member& sender, FanOut& out);
   void send_withheld(const Member& sender, const Withheld& message, const MemberFilter& wanted,
                      FanOut& out) const;
@@ -129,7 +129,7 @@ class Instance {
                             FanOut& out) const;
   void on_vault_message(const pb::VaultMessage& message, FanOut& out);
   void take_waiting_saves(FanOut& out);
-  // `seen_before` is given by a change that may take variables away.
+  // A change that may remove variables passes `seen_before`, so that clients zero the removed ones.
   void broadcast_age_state(FanOut& out, const std::string& seen_before = {});
   void report_age_state(FanOut& out) const;
   std::optional<plasma::Uoid> age_hook() const;
@@ -137,7 +137,7 @@ class Instance {
 
   // games/instance_games.cpp
   Status play(const Member& sender, const pb::AgeEvent& event, FanOut& out);
-  // Gives `act` a turn, and makes effects of what it leaves there.
+  // Calls `act` with a new Turn, and makes effects of the messages that it leaves there.
   void run_games(FanOut& out, const std::function<void(games::Turn&)>& act);
 
   // rollback.cpp

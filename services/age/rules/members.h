@@ -22,7 +22,7 @@ class Members {
  public:
   static constexpr std::size_t kMax = 1024;
 
-  // Grouped as fan-out needs them. No group is empty.
+  // Members are grouped by gateway, as fan-out needs them. No group is empty.
   using ByGateway = std::map<std::string, std::map<ConnectionId, Member>>;
 
   Member& add(Member member);
@@ -30,7 +30,7 @@ class Members {
 
   Member* find(const std::string& gateway, ConnectionId connection);
   const Member* find_player(std::uint32_t player) const;
-  // Of those that match, the one who has been here longest.
+  // The matching member who has been here longest, or null.
   const Member* oldest(const MemberFilter& wanted) const;
   std::vector<const Member*> by_arrival() const;
   void for_each(const std::function<void(Member&)>& visit);
@@ -43,7 +43,7 @@ class Members {
   ByGateway by_gateway_;
 };
 
-// How clients are told of a member.
+// A member in the form that clients get.
 plasma::net::Member describe(const Member& member);
 
 // Whether a message that asks for relevance filtering is meant for `receiver`.

@@ -1,4 +1,4 @@
-// Arriving and leaving, and what a member holds in between: the age, and locks.
+// Joining and leaving, and what a member holds in between: ownership of the age, and locks.
 
 #include <fmt/core.h>
 
@@ -48,7 +48,7 @@ void Instance::join(const std::string& gateway, const pb::AgeInput& input, FanOu
   const Member& member = members_.add(std::move(newcomer));
   if (!owner_) owner_ = PlayerId(member.player());
   out.to_connection(gateway, input.connection()).set_join_result(pb::NET_SUCCESS);
-  // Told either way, because a client keeps its flag from the last age.
+  // A non-owner is told too, because a client keeps its ownership flag from the last age.
   out.send(member, ownership(owner_.value() == member.player()));
 }
 
@@ -88,7 +88,7 @@ void Instance::lock(const Member& sender, const pb::AgeInput::Lock& request, Fan
   const plasma::Uoid object = object_from(request.object());
   const auto held = locks_.find(object);
   if (!request.take()) {
-    // No answer: the client would take anything but a denial for a new trigger.
+    // A release gets no answer: the client would take anything but a denial for a new trigger.
     if (held != locks_.end() && held->second == player) locks_.erase(held);
     return;
   }

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include "age/rules/objects.h"
 #include "base/assert.h"
 #include "base/text.h"
 #include "uru/sdl/merge.h"

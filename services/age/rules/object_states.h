@@ -6,23 +6,20 @@
 #include <string>
 #include <utility>
 
+#include "age/rules/objects.h"
 #include "base/ids.h"
-#include "proto/age.pb.h"
-#include "uru/plasma/types.h"
 #include "uru/sdl/catalog.h"
 #include "uru/sdl/record.h"
 
 namespace lattice::age {
 
-using ObjectState = pb::AgeSnapshot::ObjectState;
-
 // The SDL records of an instance's objects, one for each object and descriptor.
 class ObjectStates {
  public:
   static constexpr std::size_t kMaxStates = 20'000;
-  // All of it is sent to each newcomer, so it must fit in a gateway's queue for one client.
+  // Each newcomer is sent all states, so they must fit in a gateway's queue for one client.
   static constexpr std::size_t kMaxBytes = 8 << 20;
-  // The last of the room is for clones, so that no amount of lasting state keeps avatars out.
+  // This much of the limits is reserved for clones, so that lasting state cannot keep avatars out.
   static constexpr std::size_t kStatesForClones = 4'000;
   static constexpr std::size_t kBytesForClones = 2 << 20;
 
@@ -39,26 +36,26 @@ class ObjectStates {
   void put(const ObjectState& state);
   void save(pb::AgeSnapshot& snapshot) const;
 
-  // The merged state, in the newest version of its descriptor. A failure changes nothing.
+  // Returns the merged state, in the newest version of its descriptor. A failure changes nothing.
   Result<const ObjectState*> merge(const Change& change, const sdl::Catalog& catalog,
                                    plasma::UnifiedTime now);
 
-  // Null if there is none. `descriptor` is in lower case.
+  // Null if the object has no such state. `descriptor` must be in lower case.
   const ObjectState* find(const plasma::Uoid& object, const std::string& descriptor) const;
   // Leaves out what `catalog` cannot read, since one such state would disconnect a client.
   void for_each(const sdl::Catalog& catalog, const Visitor& visit) const;
   void erase_if(const Predicate& unwanted);
   // Each chosen state goes back to its last lasting blob, or ends if it has had none.
   void end_temporary(const Predicate& chosen);
-  // A state that `to` has no descriptor for is kept as it is, for the day that returns.
+  // Upgrades the states to `to`. One whose descriptor is missing is kept, in case that returns.
   void convert(const sdl::Catalog& from, const sdl::Catalog& to);
 
  private:
   struct Entry {
     ObjectState state;
-    // The decoded blob, once it has been changed.
+    // The decoded blob, cached from its first change on.
     std::optional<sdl::Record> record;
-    // Set once the blob has been seen to decode.
+    // Caches that the blob decodes.
     mutable bool readable = false;
   };
 
@@ -66,7 +63,7 @@ class ObjectStates {
   std::size_t bytes_ = 0;
 };
 
-// The blob as a record of `newest`, which is empty if the blob is not one.
+// Upgrades the blob to `newest`. Gives an empty record if it is unreadable or of another name.
 sdl::Record newest_record(const std::string& blob, const sdl::Descriptor& newest,
                           const sdl::Catalog& catalog);
 

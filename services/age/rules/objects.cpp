@@ -27,13 +27,12 @@ plasma::Payload payload_from(const pb::Payload& payload) {
           payload.data()};
 }
 
-plasma::net::SdlState state_message(const plasma::Uoid& object, const std::string& blob) {
-  return {.object = object, .stream = plasma::pack(blob)};
+plasma::net::SdlStateBroadcast state_message(const plasma::Uoid& object, const std::string& blob) {
+  return {{.object = object, .stream = plasma::pack(blob)}};
 }
 
-plasma::net::SdlState state_message(const plasma::Uoid& object,
-                                    const pb::AgeSnapshot::ObjectState& state) {
-  plasma::net::SdlState message = state_message(object, state.blob());
+plasma::net::SdlStateBroadcast state_message(const plasma::Uoid& object, const ObjectState& state) {
+  auto message = state_message(object, state.blob());
   message.persist = state.lasting();
   message.is_avatar = state.avatar_of() != 0;
   return message;

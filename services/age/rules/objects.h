@@ -10,7 +10,9 @@
 
 namespace lattice::age {
 
-// The object of an `object` field, or an invalid one if the field is empty.
+using ObjectState = pb::AgeSnapshot::ObjectState;
+
+// Decodes a protobuf field named `object`. An empty or malformed one gives an invalid Uoid.
 plasma::Uoid object_from(std::string_view field);
 
 // What the parts of one clone, such as an avatar and its bones, have in common: player, clone
@@ -23,9 +25,8 @@ CloneId clone_of(const plasma::Uoid& object);
 bool is_scene_object_clone(const plasma::Key& key);
 
 plasma::Payload payload_from(const pb::Payload& payload);
-plasma::net::SdlState state_message(const plasma::Uoid& object, const std::string& blob);
-plasma::net::SdlState state_message(const plasma::Uoid& object,
-                                    const pb::AgeSnapshot::ObjectState& state);
+plasma::net::SdlStateBroadcast state_message(const plasma::Uoid& object, const std::string& blob);
+plasma::net::SdlStateBroadcast state_message(const plasma::Uoid& object, const ObjectState& state);
 plasma::net::GameMessage game_message_from(const pb::AgeInput::Relay& relay);
 
 }  // namespace lattice::age

@@ -44,7 +44,7 @@ void Instance::withhold(Member& sender, const pb::NetHeader& header, Withheld me
   erase_from(*sender.mutable_withheld(),
              [&](const Withheld& older) { return older.subject() == message.subject(); });
   members_.for_each([&](const Member& member) {
-    // Those who are still loading will find a state among their initial ones.
+    // A member who is still loading will get an object's state with their initial state.
     if (withholds(sender, member) && (member.has_state() || !message.has_state())) {
       message.add_players(member.player());
     }
@@ -99,10 +99,9 @@ void Instance::send_withheld(const Member& sender, const Withheld& message,
   }
   const plasma::Uoid object = object_from(message.state().object());
   const ObjectState* state = states_.find(object, message.state().descriptor_name());
-  // It may have ended since, or lost its descriptor.
+  // The state may have ended since it was withheld, or lost its descriptor.
   if (state == nullptr || !sdl::decode(state->blob(), *catalog_).ok()) return;
-  out.send(wanted, out.from_member(sender, message.header(),
-                                   plasma::net::SdlStateBroadcast{state_message(object, *state)}));
+  out.send(wanted, out.from_member(sender, message.header(), state_message(object, *state)));
 }
 
 void Instance::forget_withheld(const Member& leaver) {

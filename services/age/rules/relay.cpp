@@ -1,4 +1,4 @@
-// Who hears what.
+// Relaying the engine's messages and voice: which members get what another has sent.
 
 #include <fmt/core.h>
 
@@ -26,7 +26,7 @@ MemberFilter among(const plasma::net::Receivers& receivers) {
   };
 }
 
-// A message takes the place of an older one of its class for the same receivers.
+// The subject is the class and the receiving objects, so a newer such message replaces an older.
 Withheld to_withhold(const pb::AgeInput::Relay& relay, const plasma::Payload& filtered,
                      const plasma::Creatable* message, std::string_view bytes) {
   Withheld withheld;
@@ -71,7 +71,7 @@ Status Instance::relay(Member& sender, const pb::AgeInput& input, FanOut& out) {
     if (!changed.ok()) return changed.status();
     if (*changed) game.stream = plasma::pack(encode(*decoded));
   } else {
-    // Nothing can be checked beyond an unknown class, so it passes only on someone's word.
+    // The filter cannot see past an unknown class, so only an admin or a setting lets it through.
     const auto unknown = plasma::unknown_class(decoded.status());
     const bool allowed = unknown && allowed_classes_.contains(*unknown) &&
                          bytes->starts_with(wire::encode(*unknown));

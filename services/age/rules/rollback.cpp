@@ -1,4 +1,5 @@
-// Going back to an earlier state.
+// The instance's part of a rollback. The host replays the log up to the chosen offset, gets the
+// event from rollback_to(), and logs it. apply_rollback() then applies it, in replays too.
 
 #include "age/rules/instance.h"
 #include "age/rules/objects.h"
@@ -6,7 +7,7 @@
 namespace lattice::age {
 namespace {
 
-// The others come and go with players, who are not taken back.
+// Clones' and avatars' states come and go with players, so a rollback leaves them alone.
 bool is_part_of_the_age(const plasma::Uoid& object, const ObjectState& state) {
   return !object.is_clone() && state.avatar_of() == 0;
 }
@@ -32,7 +33,7 @@ pb::AgeEvent::Restore Instance::rollback_to(const Instance& past) const {
 }
 
 void Instance::apply_rollback(const pb::AgeEvent::Restore& past, FanOut& out) {
-  // The vault forgets what we acknowledge.
+  // The vault forgets its request once it is acknowledged, so even a refusal must be synced.
   out.effects().lasting = true;
   if (!past.refusal().empty()) return;
   const ObjectStates replaced = states_;
@@ -41,8 +42,7 @@ void Instance::apply_rollback(const pb::AgeEvent::Restore& past, FanOut& out) {
   states_.for_each(*catalog_, [&](const plasma::Uoid& object, const ObjectState& state) {
     const ObjectState* before = replaced.find(object, state.descriptor_name());
     if (before != nullptr && before->blob() == state.blob()) return;
-    out.send(&Member::has_state,
-             out.from_server(plasma::net::SdlStateBroadcast{state_message(object, state)}));
+    out.send(&Member::has_state, out.from_server(state_message(object, state)));
   });
 
   const std::string seen_before = seen_age_state();

@@ -1,4 +1,4 @@
-// SDL as clients and the vault see it.
+// The SDL state of objects and of the age: changes from clients and the vault, and who is told.
 
 #include <fmt/core.h>
 
@@ -12,8 +12,8 @@
 namespace lattice::age {
 namespace {
 
-// Whether something that was sent to the member may have crossed its change on the line, and so
-// have put an old value back in its game. What is then sent back can cross the next change too.
+// Whether the sender's change must be echoed to it: a broadcast may have crossed the change on the
+// line, and put an old value back in its game. An echo can cross the next change too.
 bool must_send_back(Member& sender, const sdl::Record& change, std::uint64_t now_us) {
   const auto is_recent = [&](std::uint64_t sent_us) {
     return sent_us != 0 && now_us < sent_us + protocol::kLongestRoundTripUs;
@@ -43,7 +43,7 @@ Status Instance::set_state(Member& sender, const pb::AgeInput& input, FanOut& ou
   if (is_anothers_avatar(sender, object)) {
     return Status::forbidden("object: it is another player's avatar");
   }
-  // It could be the avatar of someone who has yet to arrive.
+  // An unloaded clone with another player's ID could be the avatar of someone yet to arrive.
   if (object.is_clone() && object.clone_player != sender.player() &&
       clone_with(object) == nullptr) {
     return Status::forbidden("object: it is another player's clone, and not loaded");
@@ -72,10 +72,9 @@ Status Instance::set_state(Member& sender, const pb::AgeInput& input, FanOut& ou
     withhold(sender, input.header(), std::move(withheld), out);
   }
   if (out.effects().discarded) return {};
-  // Always the whole record, because a client overwrites the object's state with what it gets.
+  // Send the whole record, because a client overwrites the object's state with what it gets.
   out.send(loaded_audience(sender, input.header()),
-           out.from_member(sender, input.header(),
-                           plasma::net::SdlStateBroadcast{state_message(object, **merged)}));
+           out.from_member(sender, input.header(), state_message(object, **merged)));
   return {};
 }
 
@@ -83,10 +82,8 @@ Status Instance::set_age_state(Member& sender, const pb::AgeInput& input, const 
                                const sdl::Record& change, FanOut& out) {
   const sdl::Descriptor* age = catalog_->latest(age_);
   LATTICE_ASSERT(age != nullptr);
-  if (Status status = merge_age_state(age_state_, change, *age, *catalog_, out.now());
-      !status.ok()) {
-    return status;
-  }
+  Status status = merge_age_state(age_state_, change, *age, *catalog_, out.now());
+  if (!status.ok()) return status;
   if (!age_hook()) age_state_.set_hook(wire::encode(hook));
   report_age_state(out);
   pb::NetHeader header = input.header();
@@ -96,18 +93,17 @@ Status Instance::set_age_state(Member& sender, const pb::AgeInput& input, const 
     header.set_flags(header.flags() & ~plasma::NetHeader::kUseRelevanceRegions);
   }
 
-  // Only these variables, since more of the sender's changes may be under way.
+  // Echo only the changed variables, since more of the sender's changes may be under way.
   if (sdl::Record own(*age);
       sdl::merge(own, change, out.now()).ok() && must_send_back(sender, own, out.time_us())) {
-    out.send(sender, plasma::net::SdlStateBroadcast{state_message(hook, sdl::encode(own))});
+    out.send(sender, state_message(hook, sdl::encode(own)));
   }
 
   if (!input.state().broadcast()) return {};
   const MemberFilter receivers = loaded_audience(sender, header);
   note_age_state_sent(receivers, out);
   if (out.effects().discarded) return {};
-  const plasma::net::SdlStateBroadcast all{state_message(hook, seen_age_state())};
-  out.send(receivers, out.from_member(sender, header, all));
+  out.send(receivers, out.from_member(sender, header, state_message(hook, seen_age_state())));
   return {};
 }
 
@@ -128,7 +124,7 @@ void Instance::send_initial_state(Member& asker, const pb::AgeInput::StateReques
   std::uint32_t count = send_clones(asker, first ? std::set<std::uint32_t>() : rooms, out);
   const CloneId avatar = clone_of(object_from(asker.avatar()));
   const auto wanted = [&](const plasma::Uoid& object) {
-    // The asker knows better, and would be put back to where they were.
+    // The stored state of the asker's own avatar would put it back to where it was.
     if (object.is_clone() && clone_of(object) == avatar) return false;
     return rooms.empty() || rooms.contains(object.location.sequence) ||
            (first && object.is_clone());
@@ -143,6 +139,7 @@ std::uint32_t Instance::send_states(const Member& asker,
                                     bool initial, FanOut& out) const {
   std::uint32_t count = 0;
   if (out.effects().discarded) return count;
+  // Takes the base class, because an answer to a request is no broadcast.
   const auto send = [&](plasma::net::SdlState message) {
     message.is_initial = initial;
     out.send(asker, std::move(message));
@@ -159,7 +156,7 @@ std::uint32_t Instance::send_states(const Member& asker,
 }
 
 void Instance::on_vault_message(const pb::VaultMessage& message, FanOut& out) {
-  // The vault forgets what we acknowledge.
+  // The vault forgets a message once it is acknowledged, so this event must be synced.
   out.effects().lasting = true;
   if (message.has_game()) {
     return run_games(out, [&](games::Turn& turn) { games_.take_answer(message.game(), turn); });
@@ -223,13 +220,12 @@ void Instance::broadcast_age_state(FanOut& out, const std::string& seen_before) 
     if (seen.ok()) blob = sdl::encode(*seen);
   }
   note_age_state_sent(&Member::has_state, out);
-  out.send(&Member::has_state,
-           out.from_server(plasma::net::SdlStateBroadcast{state_message(*hook, blob)}));
+  out.send(&Member::has_state, out.from_server(state_message(*hook, blob)));
 }
 
 void Instance::report_age_state(FanOut& out) const {
   out.effects().lasting = true;
-  // A report replaces the vault's blob, which has the saves that still wait here.
+  // A report replaces the vault's blob, and so would erase the saves that still wait here.
   if (!has_vault_ || !age_state_.waiting().empty()) return;
   pb::InstanceReport& report = out.effects().report.emplace();
   report.set_values(age_state_.values());

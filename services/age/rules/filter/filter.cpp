@@ -24,7 +24,7 @@ bool is_one_of(const Creatable& object) {
   return ((object.class_index() == T::kClass.index) || ...);
 }
 
-// The object as a Base, if it is one of the listed classes.
+// The object as a Base, if its class is exactly Base or Derived.
 template <class Base, class Derived>
 const Base* get_either(const Creatable& object) {
   if (const Base* derived = object.get<Derived>()) return derived;
@@ -83,8 +83,9 @@ bool starts_without_coordinator(const CoopMessage& coop) {
   return coop.command == kStart && !(coop.coordinator && *coop.coordinator);
 }
 
-// The receiver disarms only the outermost message, and would send a nested one on as its own:
-// chat in its name, or with an admin's right to reach the whole shard. Returns whether it changed.
+// The receiver clears the forwarding flags only of the outermost message. It would send a nested
+// one on as its own: chat in its name, or with an admin's right to reach the whole shard. Returns
+// whether a flag was cleared.
 bool stop_forwarding(Message& nested, bool is_chat) {
   constexpr std::uint32_t kToAllPlayers = 0x10000;
   const std::uint32_t banned = kToAllPlayers | (is_chat ? Message::kNetPropagate : 0);
@@ -147,8 +148,8 @@ struct MessageFilter {
         brain && carries_messages(*brain)) {
       return "carries a start or end message";
     }
-    // A client that cannot find the seek point reads two more vectors. It would then take what
-    // follows this message for something other than what was judged here.
+    // A client that cannot find the seek point reads two more vectors, so it would parse what
+    // follows this message differently from this filter.
     if (const auto* seek = get_either<SeekMessage, AvatarOneShotMessage>(object);
         seek && seek->seek_point && !outermost) {
       return "names a seek point";
@@ -161,7 +162,7 @@ struct MessageFilter {
            (place == Place::kAmongCallbacks && is_one_of<ServerReplyMessage>(message));
   }
 
-  // Returns whether it changed anything.
+  // Makes chat name its true sender and claim no staff rank. Returns whether it changed the chat.
   bool correct(KiMessage& chat, Place place) const {
     constexpr std::uint32_t kStaffFlags = KiMessage::kAdmin | KiMessage::kGlobal;
     const bool claims_rank = (chat.flags & kStaffFlags) != 0;

@@ -1,4 +1,5 @@
-// The door shows seven cloths in a random order, and opens if they are touched in it in time.
+// The door shows seven cloths in a random order, and opens if they are touched in that order in
+// time.
 
 #include <numeric>
 #include <random>
@@ -13,7 +14,7 @@ namespace {
 using namespace std::chrono_literals;
 using State = Game::BlueSpiral;
 
-// The door's animations are made for these two.
+// The door's animations are made for these showing and spinning times.
 constexpr auto kShowingTime = 15s;
 constexpr auto kSpinningTime = 60s;
 constexpr auto kLeastOpenTime = 15s;
@@ -43,11 +44,11 @@ class BlueSpiral final : public Rules {
     if (spinning || state_.hits() == 0) tell(player, GameStarted{.spinning = spinning});
   }
 
-  // From any member, since it is the owner of the age who sends it, and not that of the game.
+  // Any member may start, since the sender is the age's owner, who need not own the game.
   Status on(const StartGame&) {
     if (state_.phase() == State::WON) return Status::forbidden("the door is open");
     if (running()) {
-      // This is how OpenUru gives up.
+      // OpenUru gives up by starting a game that is running.
       end();
       return {};
     }
@@ -67,7 +68,7 @@ class BlueSpiral final : public Rules {
       return {};
     }
     state_.set_hits(state_.hits() + 1);
-    // Whoever hears of a hit adds one to the age's state.
+    // Only the owner is told, because each client that is told adds one to the age's count.
     tell_owner(SuccessfulHit{});
     if (state_.hits() == kCloths) win();
     return {};
@@ -88,7 +89,7 @@ class BlueSpiral final : public Rules {
     tell_all(GameOver{});
   }
 
-  // Not std::shuffle, whose result depends on the library, as a replay must not.
+  // std::shuffle differs between standard libraries, which would break replay.
   void shuffle() {
     std::mt19937_64 random(turn_.seed);
     Order order{};

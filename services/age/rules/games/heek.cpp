@@ -15,7 +15,7 @@ using Seat = State::Seat;
 using Points = pb::GameRequest::HeekPoints;
 
 constexpr auto kCountdownTime = 7s;
-// A second longer than the animations.
+// Each of these is a second longer than its animation.
 constexpr auto kStoppingTime = 1s;
 constexpr auto kShowingTime = 11s;
 constexpr auto kCelebratingTime = 6s;
@@ -103,7 +103,7 @@ class Heek final : public Rules {
     Seat& seat = *seats_.Add();
     seat.set_position(request.position);
     seat.set_player(turn_.player);
-    // The others are told this name, so it is not the client's to choose.
+    // Other players see this name, so the one in the request is not trusted.
     seat.set_name(turn_.player_name);
     seat.set_claimed_points(request.points);
     seat.mutable_wins()->Resize(kChoices, 0);
@@ -179,7 +179,7 @@ class Heek final : public Rules {
     enter(State::SHOWING, kShowingTime);
   }
 
-  // How many it beats, less how many beat it.
+  // How many players this seat's choice beats, less how many beat it.
   int margin_of(const Seat& seat) const {
     int margin = 0;
     for (const Seat& other : seats_) {
@@ -190,7 +190,7 @@ class Heek final : public Rules {
     return margin;
   }
 
-  // Of several with three wins of a kind, the one with the most wins in all. A tie plays on.
+  // The winner has three wins of a kind, and of several such the most wins in all. A tie plays on.
   const Seat* find_winner() const {
     const Seat* winner = nullptr;
     std::uint32_t most = 0;
@@ -232,7 +232,7 @@ class Heek final : public Rules {
     }
   }
 
-  // The leaver's stake stays in the pot, which goes to the last who remains of those who paid.
+  // The leaver's stake stays in the pot. If only one player who paid remains, they get the pot.
   void vacate(std::uint32_t player) {
     const auto leaver = std::ranges::find(seats_, player, &Seat::player);
     LATTICE_ASSERT(leaver != seats_.end());

@@ -1,4 +1,4 @@
-// The game manager's place in an instance.
+// Connects the game manager to its instance: events become turns, and turns become effects.
 
 #include "age/rules/instance.h"
 
@@ -24,7 +24,7 @@ void Instance::run_games(FanOut& out, const std::function<void(games::Turn&)>& a
   act(turn);
 
   Effects& effects = out.effects();
-  // The vault must not act on what a loss of power could undo here.
+  // Sync first, so that the vault never acts on an event that a loss of power could undo here.
   if (!turn.to_vault.empty()) effects.lasting = true;
   std::ranges::move(turn.to_vault, std::back_inserter(effects.game_requests));
   if (effects.discarded) return;

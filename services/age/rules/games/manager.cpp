@@ -140,7 +140,8 @@ JoinResult Manager::start(Game game, std::uint32_t transaction, Turn& turn) {
 
 JoinResult Manager::start_marker_game(Game game, const std::string& parameters,
                                       std::uint32_t transaction, Turn& turn) {
-  // Clients open one for each game that their player looks at, and leave none.
+  // Clients open a marker game for each that their player looks at and never leave one, so at the
+  // limit the stalest is closed.
   std::size_t open = 0;
   Game* stalest = nullptr;
   const auto is_played = [](const Game& one) {
@@ -185,7 +186,8 @@ void Manager::invite(Game& game, const Invite& request, Turn& turn) {
   if (is_member(game, guest)) return fail(InviteError::kAlreadyJoined);
   if (is_invited(game, guest)) return fail(InviteError::kAlreadyInvited);
   if (is_marker_game(game)) return fail(InviteError::kFull);
-  // H'uru takes InviteReceived for a lost connection, and drops all its games. It has no Heek.
+  // H'uru takes InviteReceived for a lost connection, and drops all its games. It cannot play Heek,
+  // so a guest who is only in Heek games is safe.
   const bool may_lose_a_game = std::ranges::any_of(games_, [&](const Game& other) {
     return other.type() != Game::HEEK && is_member(other, guest);
   });
@@ -253,8 +255,8 @@ void Manager::erase_empty(Turn& turn) {
 }
 
 Game Manager::new_game(Game::Type type, const Turn& turn) {
-  // OpenUru remembers the games of ages that it has left, so a number must not come again in the
-  // next. Its scripts take it for signed.
+  // Ids are random, because OpenUru remembers the games of ages that it has left and must not meet
+  // an id again. They have 31 bits, because its scripts take them for signed.
   std::mt19937_64 random(turn.seed);
   std::uint32_t id = 0;
   while (id == 0 || find(id) != nullptr) id = static_cast<std::uint32_t>(random() >> 33);

@@ -20,23 +20,23 @@ class Manager {
   explicit Manager(Games games = {}) : games_(std::move(games)) {}
 
   const Games& games() const { return games_; }
-  // Games of other types cannot be created or joined. Those that are running go on.
+  // Sets the types that can be created or joined. Running games of other types go on.
   void offer(std::vector<Game::Type> types) { offered_ = std::move(types); }
 
-  // A request from Turn::player. A failure changes nothing and sends nothing.
+  // Handles a request from Turn::player. A failure changes nothing and sends nothing.
   Status handle(std::string_view bytes, Turn& turn);
-  // The player has left the instance.
+  // Takes a player who has left the instance out of every game.
   void remove(std::uint32_t player, Turn& turn);
   void take_answer(const pb::GameAnswer& answer, Turn& turn);
-  // The stream to the vault has begun anew, so what was asked of it may never be answered.
+  // Fails the games that are loading. For when the vault's stream restarts and loses their answers.
   void give_up_waiting(Turn& turn);
 
   // A game whose deadline has passed, or null.
   const Game* due(std::uint64_t time_us) const;
-  // Does nothing unless the game's deadline has passed.
+  // Runs the game's timer, if its deadline has passed.
   void expire(std::uint32_t id, Turn& turn);
 
-  // Of the game that a request is addressed to.
+  // The type of the game that a request is addressed to, or NONE.
   Game::Type type_addressed(std::string_view bytes) const;
 
  private:

@@ -14,7 +14,7 @@ using State = Game::Marker;
 using Asked = pb::GameRequest;
 
 constexpr std::uint8_t kOnlyTeam = 1;
-// In a capture, for a quest.
+// The team that MarkerCaptured names in a quest.
 constexpr std::uint8_t kNoTeam = 0;
 
 class Marker final : public Rules {
@@ -62,7 +62,8 @@ class Marker final : public Rules {
       case Asked::kReset: return tell_all(GameReset{});
       case Asked::kCapture:
         tell_all(MarkerCaptured{asked.capture(), kNoTeam});
-        // Clients go on showing it as played until they pause it.
+        // The phase stays PLAYING, since clients show a finished game as played until they pause
+        // it.
         if (answer.finished()) tell_all(GameOver{});
         return;
       case Asked::kErase:
@@ -153,7 +154,8 @@ class Marker final : public Rules {
     tell_all(type);
     if (row.time_limit() != 0) tell_all(TimeLimitChanged{row.time_limit()});
     for (const pb::MarkerRow& marker : answer.markers()) show(marker);
-    // On the name, H'uru takes the markers for complete, and OpenUru counts captures from 0.
+    // The name goes here: H'uru then takes the markers for complete, and OpenUru resets its
+    // captures.
     tell_all(GameNameChanged{row.name()});
     for (const std::uint32_t marker : answer.captured()) tell_all(MarkerCaptured{marker, kNoTeam});
   }

@@ -28,12 +28,12 @@ void Rules::confirm_join(std::uint32_t player, std::uint32_t transaction) {
 }
 
 void Rules::introduce(std::uint32_t player) {
-  // Clients count the members by these.
+  // Clients count a game's members by the PlayerJoined notices that they get.
   for (const std::uint32_t member : game_.members()) {
     if (member != player) tell(player, PlayerJoined{member});
   }
   tell_all(PlayerJoined{player});
-  // Scripts learn the owner only from this.
+  // The client's scripts learn the owner only from OwnerChange.
   tell(player, OwnerChange{owner()});
 }
 

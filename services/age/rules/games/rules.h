@@ -28,13 +28,13 @@ struct Turn {
 
   std::uint64_t time_us = 0;
   std::uint64_t seed = 0;
-  // Who sent the request, if that is what the event is.
+  // The sender, if the event is a request.
   std::uint32_t player = 0;
   std::string player_name;
   bool admin = false;
   std::function<bool(std::uint32_t player)> is_in_instance;
 
-  // Both in sending order.
+  // The results, each in sending order.
   std::vector<Delivery> deliveries;
   std::vector<pb::GameRequest> to_vault;
 };
@@ -47,26 +47,25 @@ class Rules {
   Rules(Game& game, Turn& turn) : game_(game), turn_(turn) {}
   virtual ~Rules() = default;
 
-  // The player has become a member, by the request with this transaction.
+  // Answers the join of a player who has just been made a member, and shows them the game.
   void admit(std::uint32_t player, std::uint32_t transaction);
-  // From Turn::player, who is a member. A failure changes nothing and sends nothing.
+  // Handles a request from Turn::player, a member. A failure changes nothing and sends nothing.
   virtual Status handle(const Packet& packet) = 0;
-  // The player is no longer a member.
+  // Called after the player has been removed from the members.
   virtual void on_left(std::uint32_t /*player*/) {}
-  // The deadline has passed, and is cleared.
+  // Called after the deadline has passed and has been cleared.
   virtual void on_timer() {}
   virtual void on_answer(const pb::GameAnswer& /*answer*/) {}
 
-  void tell(std::uint32_t player, const auto& notice) {
-    turn_.send({player}, game_.type(), encode(notice, game_.id()));
+  void tell_each(const Players& players, const auto& notice) {
+    turn_.send(players, game_.type(), encode(notice, game_.id()));
   }
-  void tell_all(const auto& notice) {
-    turn_.send({game_.members().begin(), game_.members().end()}, game_.type(),
-               encode(notice, game_.id()));
-  }
+  void tell(std::uint32_t player, const auto& notice) { tell_each({player}, notice); }
+  void tell_all(const auto& notice) { tell_each(members(), notice); }
   void tell_owner(const auto& notice) {
     if (owner() != 0) tell(owner(), notice);
   }
+  Players members() const { return {game_.members().begin(), game_.members().end()}; }
   std::uint32_t owner() const { return game_.members().empty() ? 0 : game_.members(0); }
 
  protected:
@@ -100,7 +99,7 @@ Status dispatch(const Packet& packet, const Handler& on) {
   return std::visit(handle, *request);
 }
 
-// The answer to a CreateGame or JoinGame that comes to nothing.
+// Answers a CreateGame or JoinGame with a refusal.
 void refuse_join(Turn& turn, std::uint32_t player, std::uint32_t transaction, const Uuid& type,
                  JoinResult why);
 
@@ -114,7 +113,7 @@ std::unique_ptr<Rules> heek_rules(Game& game, Turn& turn);
 std::unique_ptr<Rules> marker_rules(Game& game, Turn& turn);
 std::unique_ptr<Rules> var_sync_rules(Game& game, Turn& turn);
 
-// Instead of admit(): asks the vault for the game, whose answer completes the join.
+// Replaces admit() for marker games: asks the vault for the game, and its answer ends the join.
 JoinResult open_marker_game(Game& game, const std::string& parameters, std::uint32_t transaction,
                             Turn& turn);
 

@@ -11,7 +11,7 @@ namespace {
 
 using Variable = Game::VarSync::Variable;
 
-// The quabs take 80.
+// The quabs, the only known user, need 80.
 constexpr int kMaxVariables = 256;
 
 class VarSync final : public Rules {
@@ -70,17 +70,16 @@ class VarSync final : public Rules {
     }
     variable.set_name(name);
     variables_.Add(std::move(variable));
-    announce(variables_.size() - 1, {game_.members().begin(), game_.members().end()});
+    announce(variables_.size() - 1, members());
     return {};
   }
 
   void announce(int index, const Players& players) {
     const Variable& variable = variables_[index];
     const std::uint32_t id = index + 1;
-    turn_.send(players, game_.type(),
-               variable.has_text()
-                   ? encode(StringCreated{variable.name(), id, variable.text()}, game_.id())
-                   : encode(NumberCreated{variable.name(), id, variable.number()}, game_.id()));
+    const std::string& name = variable.name();
+    if (variable.has_text()) return tell_each(players, StringCreated{name, id, variable.text()});
+    tell_each(players, NumberCreated{name, id, variable.number()});
   }
 
   Variable* find(std::uint32_t id) {
