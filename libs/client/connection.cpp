@@ -65,8 +65,9 @@ void Connection<Request, Reply>::exchange_keys(const crypto::PublicKey& key) {
   while ((decoded = protocol::decode(socket_.received(), answer)).incomplete()) {
     if (!socket_.wait(deadline)) give_up("the answer to the key exchange", ErrorCode::kUnreachable);
   }
-  if (decoded.malformed())
+  if (decoded.malformed()) {
     throw Failure(ErrorCode::kInvalid, "the server sent a malformed " + decoded.error);
+  }
   if (answer.error != pb::NET_SUCCESS) {
     throw Failure(ErrorCode::kForbidden,
                   "the key exchange was refused: " + error_name(answer.error));
@@ -114,13 +115,6 @@ Reply Connection<Request, Reply>::finish(std::uint32_t transaction, std::string_
 template <class Request, class Reply>
 Reply Connection<Request, Reply>::call(const Request& request) {
   return finish(start(request), protocol::name_of(request));
-}
-
-template <class Request, class Reply>
-Reply Connection<Request, Reply>::require(const Request& request) {
-  Reply reply = call(request);
-  require_success(reply);
-  return reply;
 }
 
 template <class Request, class Reply>

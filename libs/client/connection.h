@@ -26,6 +26,9 @@ struct ConnectOptions {
   Duration timeout = std::chrono::seconds(10);
 };
 
+// Throws a Failure that names the reply and its result, unless that is success.
+void require_success(const google::protobuf::Message& reply);
+
 // One connection: key exchange, transactions, and an inbox of replies. connection.cpp instantiates
 // it for the four types.
 template <class Request, class Reply>
@@ -50,7 +53,11 @@ class Connection {
   Reply finish(std::uint32_t transaction, std::string_view what);
   Reply call(const Request& request);
   // Like call(), but any result except success is a Failure.
-  Reply require(const Request& request);
+  Reply require(const Request& request) {
+    Reply reply = call(request);
+    require_success(reply);
+    return reply;
+  }
 
   // Takes the first wanted reply out of the inbox, waiting for it if need be.
   Reply expect(std::string_view what, const Wanted& wanted);
@@ -88,8 +95,5 @@ class Connection {
   std::uint32_t last_transaction_ = 0;
   bool wait_to_send_ = true;
 };
-
-// Throws a Failure that names the reply and its result, unless that is success.
-void require_success(const google::protobuf::Message& reply);
 
 }  // namespace lattice::client

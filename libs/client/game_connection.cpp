@@ -74,19 +74,14 @@ Inbox<NetMessage>& GameConnection::messages() {
   return messages_;
 }
 
-std::optional<NetMessage> GameConnection::find_message(const WantedMessage& wanted,
-                                                       Duration wait_at_most) {
-  const Deadline deadline = after(wait_at_most);
+NetMessage GameConnection::expect_message(std::string_view what, const WantedMessage& wanted) {
+  const Deadline deadline = after(timeout());
   poll();
-  return take_first(messages(), wanted, [&] {
+  std::optional<NetMessage> message = take_first(messages(), wanted, [&] {
     const bool more = wait(deadline);
     messages();
     return more;
   });
-}
-
-NetMessage GameConnection::expect_message(std::string_view what, const WantedMessage& wanted) {
-  std::optional<NetMessage> message = find_message(wanted, timeout());
   if (!message) give_up(what);
   return std::move(*message);
 }

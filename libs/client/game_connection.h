@@ -23,8 +23,6 @@ class GameConnection : public Connection<pb::game::Request, pb::game::Reply> {
 
   // What poll() and the calls that wait have received so far.
   Inbox<plasma::NetMessage>& messages();
-  std::optional<plasma::NetMessage> find_message(const WantedMessage& wanted,
-                                                 Duration wait_at_most);
   plasma::NetMessage expect_message(std::string_view what, const WantedMessage& wanted);
 
   template <class Body>

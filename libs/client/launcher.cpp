@@ -7,18 +7,14 @@ namespace {
 
 Address gate_address(const protocol::ServerIni& ini, const ConnectOptions& options) {
   if (options.address) return *options.address;
-  if (ini.gate_host.empty())
-    throw Failure(ErrorCode::kInvalid, "server.ini has no Server.Gate.Host");
-  return Address::parse(ini.gate_host, ini.port);
+  if (!ini.gate_host.empty()) return Address::parse(ini.gate_host, ini.port);
+  throw Failure(ErrorCode::kInvalid, "server.ini has no Server.Gate.Host");
 }
 
 Address locate(const protocol::ServerIni& ini, const ConnectOptions& options, std::string host,
                std::string (GatekeeperConnection::*ask)()) {
   if (options.address) return *options.address;
-  if (host.empty()) {
-    GatekeeperConnection gatekeeper(ini, options);
-    host = (gatekeeper.*ask)();
-  }
+  if (host.empty()) host = (GatekeeperConnection(ini, options).*ask)();
   return Address::parse(host, ini.port);
 }
 

@@ -51,26 +51,6 @@ client::Explorer Entrance::come_back(const Persona& persona, Duration patience) 
   return explorer;
 }
 
-void EntryCounter::got_in(Duration time) {
-  const std::scoped_lock lock(mutex_);
-  ++counts_.tried;
-  times_.add(time);
-}
-
-void EntryCounter::failed(const Persona& persona, const std::exception& error) {
-  const std::scoped_lock lock(mutex_);
-  ++counts_.tried;
-  if (++counts_.failed == 1) counts_.first_failure = persona.name + ": " + error.what();
-}
-
-Entries EntryCounter::entries() const {
-  const std::scoped_lock lock(mutex_);
-  Entries entries = counts_;
-  entries.median = times_.percentile(0.5);
-  entries.slowest = times_.max();
-  return entries;
-}
-
 Entries rush(const Entrance& entrance, std::span<const Persona> personas,
              std::span<const client::AgeInstance> instances) {
   // The game client waits this long for a reply.

@@ -29,7 +29,7 @@ class Entrance {
   Persona invent(std::size_t index, std::uint64_t seed) const;
   // Creates the persona's account and player, and stays logged in.
   client::Explorer enroll(Persona& persona) const;
-  // Logs in and fetches the vault.
+  // Logs in again, and fetches the vault.
   client::Explorer come_back(const Persona& persona, Duration patience) const;
 
  private:
@@ -40,9 +40,23 @@ class Entrance {
 
 class EntryCounter {
  public:
-  void got_in(Duration time);
-  void failed(const Persona& persona, const std::exception& error);
-  Entries entries() const;
+  void got_in(Duration time) {
+    const std::scoped_lock lock(mutex_);
+    ++counts_.tried;
+    times_.add(time);
+  }
+  void failed(const Persona& persona, const std::exception& error) {
+    const std::scoped_lock lock(mutex_);
+    ++counts_.tried;
+    if (++counts_.failed == 1) counts_.first_failure = persona.name + ": " + error.what();
+  }
+  Entries entries() const {
+    const std::scoped_lock lock(mutex_);
+    Entries entries = counts_;
+    entries.median = times_.percentile(0.5);
+    entries.slowest = times_.max();
+    return entries;
+  }
 
  private:
   mutable std::mutex mutex_;

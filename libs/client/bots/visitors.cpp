@@ -52,19 +52,12 @@ void Visitors::visit(const Persona& persona, std::minstd_rand& random,
                                                     : instances_[random() % instances_.size()]);
   const auto time_to_get_in = std::chrono::duration_cast<Duration>(steady_clock::now() - begun);
   const Duration stay = kShortestStay + Duration(random() % (kLongestStay - kShortestStay).count());
-  play(explorer, {repertoire_, persona.player, persona.name, age_hook(arrival), random()}, stay,
-       stop);
-  counter_.got_in(time_to_get_in);
-}
-
-void Visitors::play(client::Explorer& explorer, Behavior behavior, Duration stay,
-                    const std::stop_token& stop) const {
-  const client::Deadline begun = steady_clock::now();
-  const double rate = options_.messages_per_second;
+  Behavior behavior(repertoire_, persona.player, persona.name, age_hook(arrival), random());
+  const client::Deadline arrived = steady_clock::now();
   client::GameConnection& game = explorer.game();
-  for (double sent = 0; !stop.stop_requested() && steady_clock::now() < begun + stay;) {
-    const std::chrono::duration<double> played = steady_clock::now() - begun;
-    if (sent < played.count() * rate) {
+  for (double sent = 0; !stop.stop_requested() && steady_clock::now() < arrived + stay;) {
+    const std::chrono::duration<double> played = steady_clock::now() - arrived;
+    if (sent < played.count() * options_.messages_per_second) {
       game.post(behavior.next());
       game.poll();
       ++sent;
@@ -74,6 +67,7 @@ void Visitors::play(client::Explorer& explorer, Behavior behavior, Duration stay
     game.inbox().clear();
     if (game.closed()) throw Failure("the game connection closed during a visit");
   }
+  counter_.got_in(time_to_get_in);
 }
 
 }  // namespace lattice::bots

@@ -23,8 +23,6 @@ class Visitors {
  private:
   void keep_visiting(const Persona& persona, const std::stop_token& stop);
   void visit(const Persona& persona, std::minstd_rand& random, const std::stop_token& stop);
-  void play(client::Explorer& explorer, Behavior behavior, Duration stay,
-            const std::stop_token& stop) const;
 
   const Options& options_;
   const Entrance& entrance_;

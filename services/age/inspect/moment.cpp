@@ -20,9 +20,8 @@ std::string age_blob(const Moment& moment) {
 }
 
 // Calls `visit` with each key that either side has, and its value on both.
-template <class Key, class Value, class Visit>
-void pair_up(const std::map<Key, Value>& before, const std::map<Key, Value>& after,
-             const Visit& visit) {
+template <class Key, class Value>
+void pair_up(const std::map<Key, Value>& before, const std::map<Key, Value>& after, auto visit) {
   for (const auto& [key, old] : before) {
     const auto now = after.find(key);
     visit(key, old, now != after.end() ? now->second : Value());
@@ -132,10 +131,9 @@ void compare(const Moment& before, const Moment& after, inspect::Changes& change
     inspect::add_sdl_changes(changes, object_name(key.first), {old, before.catalog},
                              {now, after.catalog});
   });
-  pair_up(facts_of(before), facts_of(after),
-          [&](const auto& key, const auto& old, const auto& now) {
-            inspect::add_change(changes, key.first, key.second, old, now);
-          });
+  pair_up(facts_of(before), facts_of(after), [&](auto& key, const auto& old, const auto& now) {
+    inspect::add_change(changes, key.first, key.second, old, now);
+  });
 }
 
 }  // namespace lattice::age

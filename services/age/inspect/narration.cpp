@@ -159,8 +159,8 @@ pb::LogEntry::Sent describe_sent(const std::string& bytes, const sdl::Catalog& c
         }
       },
       message->body);
-  sent.set_class_(gist.class_name.empty() ? std::string(class_name(message->body))
-                                          : gist.class_name);
+  if (gist.class_name.empty()) gist.class_name = class_name(message->body);
+  sent.set_class_(gist.class_name);
   sent.set_summary(std::string(trim(gist.object + " " + gist.summary)));
   return sent;
 }

@@ -96,8 +96,8 @@ Status Instance::on_input(const pb::AgeEvent& event, FanOut& out) {
     case pb::AgeInput::kRegions: set_regions(*sender, input.regions(), out); break;
     case pb::AgeInput::kObjectStateRequest: {
       const plasma::Uoid named = object_from(input.object_state_request().object());
-      send_states(
-          *sender, [&](const plasma::Uoid& object) { return object == named; }, false, out);
+      const auto is_named = [&](const plasma::Uoid& object) { return object == named; };
+      send_states(*sender, is_named, /*initial=*/false, out);
       break;
     }
     case pb::AgeInput::kPaging:
@@ -125,10 +125,7 @@ Status Instance::set_up(const pb::AgeSetup& setup) {
     if (age_state_.has_shard_values()) age_state_.mutable_shard_values()->clear_revision();
     catalog_ = std::move(next);
   }
-  allowed_classes_.clear();
-  for (const std::uint32_t index : setup.allowed_classes()) {
-    allowed_classes_.insert(static_cast<std::uint16_t>(index));
-  }
+  allowed_classes_ = {setup.allowed_classes().begin(), setup.allowed_classes().end()};
   std::vector<games::Game::Type> offered;
   for (int index = 0; index < setup.games_size(); ++index) offered.push_back(setup.games(index));
   games_.offer(std::move(offered));

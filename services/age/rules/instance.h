@@ -87,6 +87,7 @@ class Instance {
   MemberFilter loaded_audience(const Member& sender, const pb::NetHeader& header) const;
 
   // regions.cpp
+  // Whether the sender is in none of the regions that the receiver cares about.
   bool withholds(const Member& sender, const Member& receiver) const;
   // Whether a message with this header is sent later to the members whom regions hide it from.
   bool keeps_withheld(const pb::NetHeader& header) const;

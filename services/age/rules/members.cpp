@@ -85,14 +85,4 @@ plasma::net::Member describe(const Member& member) {
   return described;
 }
 
-bool is_relevant(const Member& sender, const Member& receiver) {
-  if (!sender.has_regions() || !receiver.has_regions()) return true;
-  const auto& inside = sender.regions().inside();
-  const auto& cared_about = receiver.regions().cared_about();
-  for (int word = 0; word < std::min(inside.size(), cared_about.size()); ++word) {
-    if ((inside[word] & cared_about[word]) != 0) return true;
-  }
-  return false;
-}
-
 }  // namespace lattice::age

@@ -46,7 +46,4 @@ class Members {
 // A member in the form that clients get.
 plasma::net::Member describe(const Member& member);
 
-// Whether a message that asks for relevance filtering is meant for `receiver`.
-bool is_relevant(const Member& sender, const Member& receiver);
-
 }  // namespace lattice::age

@@ -30,11 +30,18 @@ void stop_withholding(Member& sender, const std::set<std::uint32_t>& players) {
 }  // namespace
 
 bool Instance::withholds(const Member& sender, const Member& receiver) const {
-  return !setup_.ignore_regions() && &sender != &receiver && !is_relevant(sender, receiver);
+  if (setup_.ignore_regions() || &sender == &receiver) return false;
+  if (!sender.has_regions() || !receiver.has_regions()) return false;
+  const auto& inside = sender.regions().inside();
+  const auto& cared_about = receiver.regions().cared_about();
+  for (int word = 0; word < std::min(inside.size(), cared_about.size()); ++word) {
+    if ((inside[word] & cared_about[word]) != 0) return false;
+  }
+  return true;
 }
 
 bool Instance::keeps_withheld(const pb::NetHeader& header) const {
-  // Version 1 of the rules dropped it.
+  // Version 1 of the rules dropped what regions withheld.
   return rules_ >= RulesVersion::k2 &&
          (header.flags() & plasma::NetHeader::kUseRelevanceRegions) != 0;
 }

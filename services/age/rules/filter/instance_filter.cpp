@@ -28,8 +28,8 @@ Result<bool> Instance::filter_message(const Member& sender, plasma::Creatable& m
     return Status::forbidden("clone: it is another player's avatar");
   }
   // Version 1 of the rules passed an admin's message on as it was.
-  if (sender.admin())
-    return rules_ >= RulesVersion::k2 && filter::remove_unreadable_events(message);
+  if (sender.admin() && rules_ < RulesVersion::k2) return false;
+  if (sender.admin()) return filter::remove_unreadable_events(message);
   if (is_harmless_warp(sender, message)) return false;
   return filter::apply(message, {PlayerId(sender.player()), sender.name()}, allowed_classes_,
                        clones);

@@ -36,7 +36,7 @@ bool may_invite(const Game& game, std::uint32_t player) {
 
 void revoke(Game& game, std::uint32_t guest, Turn& turn) {
   const InviteRevoked notice{take_invitation(game, guest), id_of(game.type()), game.id()};
-  turn.send({guest}, Game::NONE, encode(notice, 0));
+  turn.send_as_manager(guest, notice);
 }
 
 Status uninvite(Game& game, const Uninvite& request, Turn& turn) {
@@ -72,9 +72,9 @@ Status Manager::handle(std::string_view bytes, Turn& turn) {
   if (header.game == 0) {
     return dispatch<ManagerRequest>(*packet, [&](const auto& request) {
       const JoinResult result = enter(request, header.transaction, turn);
-      if (result != JoinResult::kSuccess) {
-        refuse_join(turn, turn.player, header.transaction, request.type, result);
-      }
+      if (result == JoinResult::kSuccess) return;
+      const GameInstance refusal{.result = result, .type = request.type};
+      turn.send_as_manager(turn.player, refusal, header.transaction);
     });
   }
   Game* game = find(header.game);
@@ -111,8 +111,8 @@ JoinResult Manager::enter(const CreateGame& request, std::uint32_t transaction, 
 JoinResult Manager::enter(const JoinGame& request, std::uint32_t transaction, Turn& turn) {
   if ((request.options & option::kShared) == 0) {
     Game* game = find(request.game);
-    return game != nullptr && offers(game->type()) ? join(*game, transaction, turn)
-                                                   : JoinResult::kNoSuchGame;
+    if (game == nullptr || !offers(game->type())) return JoinResult::kNoSuchGame;
+    return join(*game, transaction, turn);
   }
   const Game::Type type = type_with_id(request.type);
   if (!offers(type) || type == Game::MARKER) return JoinResult::kCannotCreate;
@@ -196,8 +196,7 @@ void Manager::invite(Game& game, const Invite& request, Turn& turn) {
   Game::Invitation& invitation = *game.add_invitations();
   invitation.set_guest(guest);
   invitation.set_inviter(turn.player);
-  turn.send({guest}, Game::NONE,
-            encode(InviteReceived{turn.player, id_of(game.type()), game.id()}, 0));
+  turn.send_as_manager(guest, InviteReceived{turn.player, id_of(game.type()), game.id()});
 }
 
 void Manager::remove(std::uint32_t player, Turn& turn) {

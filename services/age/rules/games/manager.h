@@ -55,7 +55,7 @@ class Manager {
   bool offers(Game::Type type) const;
   bool may_join_another(std::uint32_t player) const;
 
-  // In the order of their creation.
+  // The games, oldest first.
   Games games_;
   std::vector<Game::Type> offered_;
 };

@@ -131,8 +131,8 @@ class Marker final : public Rules {
   void finish_loading(const pb::GameAnswer& answer) {
     const bool is_new = state_.marker_game().empty();
     if (!answer.refusal().empty()) {
-      refuse_join(turn_, owner(), state_.transaction(), kTypeId,
-                  is_new ? JoinResult::kCannotCreate : JoinResult::kNoSuchGame);
+      const JoinResult why = is_new ? JoinResult::kCannotCreate : JoinResult::kNoSuchGame;
+      turn_.send_as_manager(owner(), GameInstance{why, 0, kTypeId}, state_.transaction());
       return game_.clear_members();
     }
     const pb::MarkerGameRow& row = answer.marker_game();

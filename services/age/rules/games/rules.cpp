@@ -24,7 +24,7 @@ void Rules::admit(std::uint32_t player, std::uint32_t transaction) {
 
 void Rules::confirm_join(std::uint32_t player, std::uint32_t transaction) {
   const GameInstance joined{JoinResult::kSuccess, owner(), id_of(game_.type()), game_.id()};
-  turn_.send({player}, Game::NONE, encode(joined, 0, transaction));
+  turn_.send_as_manager(player, joined, transaction);
 }
 
 void Rules::introduce(std::uint32_t player) {
@@ -42,12 +42,6 @@ pb::GameRequest& Rules::ask_vault(std::uint32_t player) {
   request.set_game(game_.id());
   request.set_player(player);
   return request;
-}
-
-void refuse_join(Turn& turn, std::uint32_t player, std::uint32_t transaction, const Uuid& type,
-                 JoinResult why) {
-  turn.send({player}, Game::NONE,
-            encode(GameInstance{.result = why, .type = type}, 0, transaction));
 }
 
 }  // namespace lattice::games

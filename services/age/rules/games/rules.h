@@ -25,6 +25,9 @@ struct Turn {
   };
 
   void send(const Players& players, Game::Type type, std::string message);
+  void send_as_manager(std::uint32_t to, const auto& notice, std::uint32_t transaction = 0) {
+    send({to}, Game::NONE, encode(notice, 0, transaction));
+  }
 
   std::uint64_t time_us = 0;
   std::uint64_t seed = 0;
@@ -98,10 +101,6 @@ Status dispatch(const Packet& packet, const Handler& on) {
   };
   return std::visit(handle, *request);
 }
-
-// Answers a CreateGame or JoinGame with a refusal.
-void refuse_join(Turn& turn, std::uint32_t player, std::uint32_t transaction, const Uuid& type,
-                 JoinResult why);
 
 // Throws Failure if the game's type is unknown.
 std::unique_ptr<Rules> rules_of(Game& game, Turn& turn);
