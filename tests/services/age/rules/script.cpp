@@ -180,21 +180,21 @@ void fill(const Line& line, pb::ShardValues& values) {
   values.set_revision(line.number("revision"));
 }
 
-void fill(const Line& line, pb::VaultMessage& news) {
+void fill(const Line& line, pb::VaultMessage& from_vault) {
   if (line.verb == "open") {
-    news.mutable_opened()->set_age("Garden");
-    news.mutable_opened()->set_has_vault(!line.has("vaultless"));
-    news.mutable_opened()->set_values(blob_of(line.option("values")));
-    news.mutable_opened()->set_saves(line.number("saves"));
+    from_vault.mutable_opened()->set_age("Garden");
+    from_vault.mutable_opened()->set_has_vault(!line.has("vaultless"));
+    from_vault.mutable_opened()->set_values(blob_of(line.option("values")));
+    from_vault.mutable_opened()->set_saves(line.number("saves"));
   } else if (line.verb == "unset") {
-    news.mutable_saved()->add_unset(line.words.at(0));
-    news.mutable_saved()->set_replaces(true);
-    news.mutable_saved()->set_number(line.number("number"));
+    from_vault.mutable_saved()->add_unset(line.words.at(0));
+    from_vault.mutable_saved()->set_replaces(true);
+    from_vault.mutable_saved()->set_number(line.number("number"));
   } else if (line.verb == "save") {
-    news.mutable_saved()->set_change(blob_of(line.words.at(0)));
-    news.mutable_saved()->set_number(line.number("number"));
+    from_vault.mutable_saved()->set_change(blob_of(line.words.at(0)));
+    from_vault.mutable_saved()->set_number(line.number("number"));
   } else {
-    fill(line, *news.mutable_shard_values());
+    fill(line, *from_vault.mutable_shard_values());
   }
 }
 

@@ -94,10 +94,11 @@ TEST_F(InstanceGames, RequestForTheVaultLastsAndIsNoReportOfTheAgeState) {
   EXPECT_TRUE(effects_.lasting);
   EXPECT_FALSE(effects_.report);
   ASSERT_EQ(effects_.game_requests.size(), 1U);
-  pb::AgeEvent news;
-  *news.mutable_vault_message()->mutable_game()->mutable_request() = effects_.game_requests[0];
-  news.mutable_vault_message()->mutable_game()->set_points(7);
-  EXPECT_THAT(apply(news), HasSubstr("ann Welcome,fields:{points:7,rank:1,name:ann}"));
+  pb::AgeEvent from_vault;
+  *from_vault.mutable_vault_message()->mutable_game()->mutable_request() =
+      effects_.game_requests[0];
+  from_vault.mutable_vault_message()->mutable_game()->set_points(7);
+  EXPECT_THAT(apply(from_vault), HasSubstr("ann Welcome,fields:{points:7,rank:1,name:ann}"));
 }
 
 TEST_F(InstanceGames, PlayerWhoJoinsAgainHasLeftTheirGames) {
