@@ -42,7 +42,7 @@ struct History {
   }
 
   void add_chat(const pb::AgeEvent& event) {
-    const auto bytes = plasma::unpack(age::stream_from(event.input().relay().payload()));
+    const auto bytes = plasma::unpack(age::payload_from(event.input().relay().payload()));
     const plasma::Creatable message = plasma::decode_creatable(*bytes).or_throw();
     chats.push_back({event.player(), message.get<plasma::KiMessage>()->text});
   }

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "age/host/scrub.h"
+#include "uru/games/any_message.h"
 #include "base/assert.h"
 #include "base/log.h"
 #include "base/random.h"

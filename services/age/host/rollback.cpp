@@ -10,7 +10,7 @@ pb::AgeEvent::Restore prepare_rollback(const Committer& committer, const Catalog
   try {
     if (request.offset() != 0) {
       const Replay past(committer.log(), catalogs, request.offset());
-      event = committer.instance().restore_of(past.instance());
+      event = committer.instance().rollback_to(past.instance());
     }
   } catch (const Failure& failure) {
     // A fault in old history must not stop today's play.

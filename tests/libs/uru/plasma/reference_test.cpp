@@ -308,26 +308,27 @@ const std::set<std::string> kDroppedHere = {
     "plServerReplyMsg, uninitialised",
 };
 
-TEST(ReferenceMessages, AreScreenedAsStated) {
+TEST(ReferenceMessages, AreFilteredAsStated) {
   for (const Json& sample : load_samples("plmessages.jsonl")) {
     SCOPED_TRACE(label(sample));
     Creatable message = decode_creatable(bytes_of(sample.at("hex"))).or_throw();
-    // Chat is screened as coming from the player whom it names.
+    // Chat is filtered as coming from the player whom it names.
     const KiMessage speaker = message.get<KiMessage>() ? *message.get<KiMessage>() : KiMessage{};
-    const Verdict verdict =
-        screen(message, {PlayerId(speaker.player), speaker.player_name}, {}, Clones::kAccepted);
+    const Result<bool> filtered =
+        age::filter::apply(message, {PlayerId(speaker.player), speaker.player_name}, {},
+                           age::filter::Clones::kAccepted);
     if (!sample.at("safe_for_players") || kDroppedHere.contains(label(sample))) {
-      EXPECT_EQ(verdict.action, Verdict::Action::kDrop);
+      EXPECT_FALSE(filtered.ok());
       continue;
     }
+    ASSERT_TRUE(filtered.ok()) << filtered.status().message();
     // DIRTSAND passes this event on, which leaves its receivers with a null pointer.
     if (label(sample) == "plNotifyMsg, ClickDrag event") {
-      EXPECT_EQ(verdict.action, Verdict::Action::kPassChanged);
+      EXPECT_TRUE(*filtered);
       continue;
     }
     const bool changed = sample.contains("hex_after_filter");
-    EXPECT_EQ(verdict.action, changed ? Verdict::Action::kPassChanged : Verdict::Action::kPass)
-        << verdict.reason;
+    EXPECT_EQ(*filtered, changed);
     EXPECT_EQ(to_hex(encode(message)), sample.value(changed ? "hex_after_filter" : "hex", ""));
   }
 }
