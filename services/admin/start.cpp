@@ -3,8 +3,8 @@
 #include <fmt/core.h>
 
 #include "admin/api/server.h"
+#include "base/text.h"
 #include "runtime/process/process.h"
-#include "store/inspect/changes.h"
 #include "store/pages/remote_rows.h"
 #include "vault/host/vault_host.h"
 
@@ -71,14 +71,14 @@ class RunningVault final : public RunningBackend {
   void list_ages(const content::Content& content) {
     ages_.clear();
     for (const content::Age& age : content.ages) {
-      if (content.catalog->latest(age.name) != nullptr) ages_.push_back(inspect::utf8(age.name));
+      if (content.catalog->latest(age.name) != nullptr) ages_.push_back(as_utf8(age.name));
     }
   }
 
   runtime::Process& process_;
   const journal::Store& store_;
   vault::VaultHost& host_;
-  // Only for the loop's thread.
+  // The ages that have SDL. Only the loop's thread may use this.
   std::vector<std::string> ages_;
 };
 

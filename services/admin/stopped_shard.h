@@ -2,14 +2,19 @@
 
 #include <string_view>
 
+#include "admin/api/backend.h"
 #include "age/host/instance_log.h"
+#include "runtime/process/options.h"
 #include "vault/host/vault_log.h"
 
-namespace lattice::cli {
+namespace lattice::admin {
 
-// Of the store of the service with that name.
+// Gives the admin API's routes a shard that is not running, by locking and opening its stores. Null
+// if it is running. `options` must outlive the result.
+std::unique_ptr<Backend> open_if_stopped(const runtime::ShardOptions& options);
+
 inline const journal::Format& store_format(std::string_view service) {
   return service == "vault" ? vault::kVaultFormat : age::kWorkerFormat;
 }
 
-}  // namespace lattice::cli
+}  // namespace lattice::admin

@@ -22,12 +22,17 @@ std::string plain_decimal(const std::string& text) {
                                          std::numeric_limits<Number>::max()));
 }
 
+// Splits "--to OFFSET" into the option's name and what the help calls its value.
+std::pair<std::string, std::string> split_usage(const std::string& usage) {
+  const std::size_t space = usage.find(' ');
+  return {usage.substr(0, space), space == std::string::npos ? "" : usage.substr(space + 1)};
+}
+
 }  // namespace
 
 Option Option::required() { return Option(option_->required()); }
 Option Option::range(int min, int max) { return Option(option_->check(CLI::Range(min, max))); }
 Option Option::existing_file() { return Option(option_->check(CLI::ExistingFile)); }
-Option Option::value_name(const std::string& name) { return Option(option_->type_name(name)); }
 Option Option::from_environment(const std::string& variable) {
   return Option(option_->envname(variable));
 }
@@ -51,9 +56,11 @@ void Command::examples(const std::vector<std::string>& lines) {
 }
 
 template <class Value>
-Option Command::option(const std::string& name, Value& value, const std::string& help) {
+Option Command::option(const std::string& usage, Value& value, const std::string& help) {
+  const auto [name, value_name] = split_usage(usage);
   CLI::Option* added = app_->add_option(name, value, help);
-  // Or a list would swallow the words that follow it.
+  if (!value_name.empty()) added->type_name(value_name);
+  // Otherwise an option with a list would swallow the positional words that follow it.
   if (name.starts_with('-')) added->allow_extra_args(false);
   if constexpr (std::is_unsigned_v<Value>) {
     added->transform([](const std::string& text) { return plain_decimal<Value>(text); });
@@ -67,9 +74,10 @@ template Option Command::option(const std::string&, std::uint32_t&, const std::s
 template Option Command::option(const std::string&, std::uint64_t&, const std::string&);
 template Option Command::option(const std::string&, double&, const std::string&);
 
-Option Command::each(const std::string& name, const std::function<void(const std::string&)>& take,
+Option Command::each(const std::string& usage, const std::function<void(const std::string&)>& take,
                      const std::string& help) {
-  const auto take_all = [name, take](const std::vector<std::string>& values) {
+  const auto [name, value_name] = split_usage(usage);
+  const auto take_all = [name = name, take](const std::vector<std::string>& values) {
     try {
       for (const std::string& value : values) take(value);
     } catch (const Failure& failure) {
@@ -77,8 +85,8 @@ Option Command::each(const std::string& name, const std::function<void(const std
     }
     return true;
   };
-  return Option(
-      app_->add_option(name, CLI::callback_t(take_all), help)->type_name("TEXT")->take_all());
+  CLI::Option* added = app_->add_option(name, CLI::callback_t(take_all), help);
+  return Option(added->type_name(value_name.empty() ? "TEXT" : value_name)->take_all());
 }
 
 Option Command::flag(const std::string& name, bool& value, const std::string& help) {

@@ -12,11 +12,10 @@ class App;
 class Option;
 }  // namespace CLI
 
-// The little of CLI11 that Lattice uses, so that each file declares its own commands without
-// that header.
+// A thin wrapper of CLI11, so that each file declares its own commands without that large header.
 namespace lattice::cli {
 
-// For a number whose option may be left out.
+// The initial value of a number whose option may be left out.
 inline constexpr std::uint64_t kNotGiven = UINT64_MAX;
 
 class Option {
@@ -26,8 +25,6 @@ class Option {
   Option required();
   Option range(int min, int max);
   Option existing_file();
-  // What the help calls its value.
-  Option value_name(const std::string& name);
   Option from_environment(const std::string& variable);
   Option show_default();
   Option hidden();
@@ -38,26 +35,28 @@ class Option {
 
 class CommandLine;
 
-// A name without dashes is positional. What is parsed into must outlive the command line.
+// A command, to which options and subcommands are added. A `usage` is an option's name, which is
+// positional if it has no dashes, and perhaps a word for its value in the help: "--to OFFSET". The
+// variables that options are parsed into must outlive the command line; see keep().
 class Command {
  public:
   using Action = std::function<void()>;
 
-  // Only the innermost command acts, and only once the whole line is known.
+  // Adds a subcommand. Only the innermost one's action runs, once the whole line is parsed.
   Command add(const std::string& name, const std::string& help, Action action = nullptr);
-  // One that has been added.
+  // Finds a subcommand that has been added.
   Command at(const std::string& name);
   void examples(const std::vector<std::string>& lines);
 
-  // For text, lists of it, and numbers.
+  // `value` is a string, a vector of strings or a number.
   template <class Value>
-  Option option(const std::string& name, Value& value, const std::string& help);
+  Option option(const std::string& usage, Value& value, const std::string& help);
   // `take` is called for each value, and refuses one by throwing Failure.
-  Option each(const std::string& name, const std::function<void(const std::string&)>& take,
+  Option each(const std::string& usage, const std::function<void(const std::string&)>& take,
               const std::string& help);
   Option flag(const std::string& name, bool& value, const std::string& help);
   Option flag(const std::string& name, const Action& action, const std::string& help);
-  // --WORD and --no-WORD.
+  // Adds the two flags --WORD and --no-WORD.
   Option either(const std::string& word, std::optional<bool>& value, const std::string& help);
   void json(bool& value) { flag("--json", value, "Print JSON"); }
 

@@ -20,10 +20,10 @@ void add_globals(Command root, Globals& globals) {
       .from_environment("LATTICE_KEYS");
   const auto assign = [&](const std::string& text) {
     const std::size_t equals = text.find('=');
-    if (equals == std::string::npos) throw Failure("write NAME=VALUE");
+    if (equals == std::string::npos) throw Failure(ErrorCode::kInvalid, "write NAME=VALUE");
     globals.overrides.emplace_back(text.substr(0, equals), text.substr(equals + 1));
   };
-  root.each("--set", assign, "Override a setting").value_name("SECTION.NAME=VALUE");
+  root.each("--set SECTION.NAME=VALUE", assign, "Override a setting");
   root.option("--url", globals.url, "A remote shard's admin API").from_environment("LATTICE_URL");
   root.option("--token", globals.token, "Its admin token").from_environment("LATTICE_TOKEN");
 }
@@ -60,7 +60,7 @@ int main(int argc, char** argv) {
   try {
     return lattice::cli::run(argc, argv);
   } catch (const std::exception& error) {
-    // The reader of a pipe, such as `head`, has had enough.
+    // A reader such as `head` has closed the pipe, which is no error.
     const auto* system = dynamic_cast<const std::system_error*>(&error);
     if (system != nullptr && system->code() == std::errc::broken_pipe) return 0;
     fmt::print(stderr, "lattice: {}\n", lattice::printable(error.what()));

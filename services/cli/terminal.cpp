@@ -2,7 +2,6 @@
 
 #include <fmt/core.h>
 #include <termios.h>
-#include <unistd.h>
 
 #include <csignal>
 #include <iostream>
@@ -48,10 +47,12 @@ std::string ask_hidden(std::string_view prompt) {
 std::string read_password() {
   const bool interactive = isatty(STDIN_FILENO) != 0;
   std::string password = interactive ? ask_hidden("Password: ") : read_line();
-  if (password.empty()) throw Failure("the password is empty; type one, or pipe in one line");
-  if (!is_utf8(password)) throw Failure("the password is not UTF-8; convert it");
+  if (password.empty())
+    throw Failure(ErrorCode::kInvalid, "the password is empty; type one, or pipe in one line");
+  if (!is_utf8(password))
+    throw Failure(ErrorCode::kInvalid, "the password is not UTF-8; convert it");
   if (interactive && ask_hidden("Again: ") != password) {
-    throw Failure("the two passwords differ; try again");
+    throw Failure(ErrorCode::kInvalid, "the two passwords differ; try again");
   }
   return password;
 }
@@ -76,6 +77,23 @@ void print_table(const std::vector<std::vector<std::string>>& rows) {
     }
     fmt::print("{}\n", line.substr(0, line.find_last_not_of(' ') + 1));
   }
+}
+
+ProgressLine::~ProgressLine() {
+  if (on_terminal_ && !stage_.empty()) std::fputs("\r\x1B[K", stderr);
+}
+
+void ProgressLine::show(std::string_view stage, std::uint64_t done, std::uint64_t total) {
+  using namespace std::chrono_literals;
+  const auto now = std::chrono::steady_clock::now();
+  if (stage == stage_ && now - shown_ < (on_terminal_ ? 200ms : 5000ms)) return;
+  stage_ = stage;
+  shown_ = now;
+  std::string line = stage_;
+  if (done > 0 && total > 0) line += fmt::format(": {}%", std::min(done, total) * 100 / total);
+  if (done > 0 && total == 0) line += fmt::format(": {} MB", done / 1'000'000);
+  // A closed standard error must not end the import.
+  std::fputs((on_terminal_ ? "\r\x1B[K" + line : line + "\n").c_str(), stderr);
 }
 
 }  // namespace lattice::cli

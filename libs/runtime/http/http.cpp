@@ -14,7 +14,6 @@ namespace {
 
 constexpr std::size_t kThreads = 8;
 constexpr int kAnswerSeconds = 60;
-constexpr std::string_view kMayHaveArrived = ", though the request may have arrived";
 
 Request translate(const httplib::Request& from) {
   Request request{from.method, from.path, {from.params.begin(), from.params.end()}, {}, from.body};
@@ -83,11 +82,9 @@ Server::~Server() {
 
 std::uint16_t Server::port() const { return static_cast<std::uint16_t>(parts_->port); }
 
-bool is_unsent(const Status& failure) { return !failure.message().ends_with(kMayHaveArrived); }
-
 Result<Response> send(const std::string& origin, const Request& request) {
   if (!origin.starts_with("http://") && !origin.starts_with("https://")) {
-    return Status::error(fmt::format("{} is no URL; write it as http://HOST:PORT", origin));
+    return Status::invalid(fmt::format("{} is no URL; write it as http://HOST:PORT", origin));
   }
   httplib::Client client(origin.substr(0, origin.find_last_not_of('/') + 1));
   client.set_connection_timeout(5);
@@ -103,9 +100,10 @@ Result<Response> send(const std::string& origin, const Request& request) {
   out.body = request.body;
   const httplib::Result result = client.send(out);
   if (!result) {
-    return Status::error(
-        fmt::format("no answer from {} ({} error){}", origin, httplib::to_string(result.error()),
-                    result.error() == httplib::Error::Read ? kMayHaveArrived : ""));
+    const std::string what =
+        fmt::format("no answer from {} ({} error)", origin, httplib::to_string(result.error()));
+    if (result.error() != httplib::Error::Read) return Status(ErrorCode::kUnreachable, what);
+    return Status::unavailable(what + ", though the request may have arrived");
   }
   return Response{result->status, result->body, result->get_header_value("Content-Type")};
 }

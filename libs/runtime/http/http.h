@@ -8,14 +8,16 @@
 
 #include "base/status.h"
 
-// The little of cpp-httplib that Lattice uses, which keeps its header in one file.
+// A thin wrapper of cpp-httplib, which keeps its large header in one file.
 namespace lattice::http {
+
+inline constexpr const char* kJsonType = "application/json";
 
 struct Request {
   std::string method = "GET";
   std::string path;
   std::map<std::string, std::string> query;
-  // Names are in lower case.
+  // Header names are in lower case.
   std::map<std::string, std::string> headers;
   std::string body;
 };
@@ -26,7 +28,7 @@ struct Response {
   std::string content_type = "text/plain; charset=utf-8";
 };
 
-// Answers on threads of its own until it is destroyed.
+// Serves HTTP on threads of its own until it is destroyed.
 class Server {
  public:
   static constexpr std::size_t kMaxBodyBytes = 1 << 20;
@@ -44,9 +46,8 @@ class Server {
   std::unique_ptr<Parts> parts_;
 };
 
-// `origin` is like http://127.0.0.1:14618. Fails only if no answer came.
+// `origin` is like http://127.0.0.1:14618. Fails only if no answer came: with kUnreachable if the
+// request cannot have arrived, and with kUnavailable if it may have.
 Result<Response> send(const std::string& origin, const Request& request);
-// Whether a failure of send() came before the request could have arrived.
-bool is_unsent(const Status& failure);
 
 }  // namespace lattice::http

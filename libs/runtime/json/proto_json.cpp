@@ -41,7 +41,8 @@ Json write_value(const Message& message, const Field* field, int at) {
     case Field::CPPTYPE_MESSAGE:
       return write(at < 0 ? access.GetMessage(message, field)
                           : access.GetRepeatedMessage(message, field, at));
-    default: throw Failure("the admin API has no type for " + field->full_name());
+    default:
+      throw Failure(ErrorCode::kUnsupported, "the admin API has no type for " + field->full_name());
   }
 }
 
@@ -79,22 +80,23 @@ Status read_value(const Json& json, UnknownFields unknown, Message& message, con
   using Access = google::protobuf::Reflection;
   switch (field->cpp_type()) {
     case Field::CPPTYPE_BOOL:
-      if (!json.is_boolean()) return Status::error("it must be true or false");
+      if (!json.is_boolean()) return Status::invalid("it must be true or false");
       return put(&Access::SetBool, &Access::AddBool, json.get<bool>());
     case Field::CPPTYPE_UINT32:
       if (!json.is_number_unsigned() || json.get<std::uint64_t>() > UINT32_MAX) {
-        return Status::error(fmt::format("it must be a whole number from 0 to {}", UINT32_MAX));
+        return Status::invalid(fmt::format("it must be a whole number from 0 to {}", UINT32_MAX));
       }
       return put(&Access::SetUInt32, &Access::AddUInt32, json.get<std::uint32_t>());
     case Field::CPPTYPE_UINT64:
-      if (!json.is_number_unsigned()) return Status::error("it must be a whole number, 0 or more");
+      if (!json.is_number_unsigned())
+        return Status::invalid("it must be a whole number, 0 or more");
       return put(&Access::SetUInt64, &Access::AddUInt64, json.get<std::uint64_t>());
     case Field::CPPTYPE_DOUBLE:
-      if (!json.is_number()) return Status::error("it must be a number");
+      if (!json.is_number()) return Status::invalid("it must be a number");
       return put(&Access::SetDouble, &Access::AddDouble, json.get<double>());
     case Field::CPPTYPE_STRING:
-      // So that a KI number or a variable's value needs no quotes.
-      if (json.is_structured()) return Status::error("it must be text");
+      // Numbers and booleans count as text, so that a KI number or a value needs no quotes.
+      if (json.is_structured()) return Status::invalid("it must be text");
       return put(&Access::SetString, &Access::AddString,
                  json.is_string() ? json.get<std::string>() : text_of(json));
     case Field::CPPTYPE_ENUM: {
@@ -102,14 +104,15 @@ Status read_value(const Json& json, UnknownFields unknown, Message& message, con
           json.is_string() ? field->enum_type()->FindValueByName(json.get<std::string>()) : nullptr;
       if (value != nullptr) return put(&Access::SetEnum, &Access::AddEnum, value);
       if (json.is_string() && unknown == UnknownFields::kSkip) return {};
-      return Status::error(
+      return Status::invalid(
           fmt::format("it must be a name like {}", field->enum_type()->value(0)->name()));
     }
     case Field::CPPTYPE_MESSAGE:
       return read(json, unknown,
                   field->is_repeated() ? *access.AddMessage(&message, field)
                                        : *access.MutableMessage(&message, field));
-    default: throw Failure("the admin API has no type for " + field->full_name());
+    default:
+      throw Failure(ErrorCode::kUnsupported, "the admin API has no type for " + field->full_name());
   }
 }
 
@@ -118,18 +121,18 @@ Status read(const Json& json, UnknownFields unknown, Message& message) {
     static_cast<pb::Json&>(message).set_text(text_of(json, -1, false));
     return {};
   }
-  if (!json.is_object()) return Status::error("it must be an object");
+  if (!json.is_object()) return Status::invalid("it must be an object");
   for (auto member = json.begin(); member != json.end(); ++member) {
     const Field* field = message.GetDescriptor()->FindFieldByName(member.key());
     if (field == nullptr && unknown == UnknownFields::kRefuse) {
-      return Status::error(fmt::format("there is no field \"{}\"", printable(member.key())));
+      return Status::invalid(fmt::format("there is no field \"{}\"", printable(member.key())));
     }
     if (field == nullptr || member->is_null()) continue;
     Status status;
     if (!field->is_repeated()) {
       status = read_value(*member, unknown, message, field);
     } else if (!member->is_array()) {
-      status = Status::error("it must be an array");
+      status = Status::invalid("it must be an array");
     } else {
       for (auto element = member->begin(); status.ok() && element != member->end(); ++element) {
         status = read_value(*element, unknown, message, field);
@@ -146,8 +149,8 @@ Result<Json> parse(const std::string& text) {
     return !(too_deep |= depth > kMaxDepth);
   };
   Json json = Json::parse(text, watch, /*allow_exceptions=*/false);
-  if (too_deep) return Status::error(fmt::format("it nests more than {} deep", kMaxDepth));
-  if (json.is_discarded()) return Status::error("it is not JSON in UTF-8");
+  if (too_deep) return Status::over_limit(fmt::format("it nests more than {} deep", kMaxDepth));
+  if (json.is_discarded()) return Status::invalid("it is not JSON in UTF-8");
   return json;
 }
 
@@ -180,7 +183,7 @@ Status from_json(const std::string& text, UnknownFields unknown, Message& messag
 Status from_query(const std::map<std::string, std::string>& query, Message& message) {
   Json object = Json::object();
   for (const auto& [name, text] : query) {
-    if (!is_utf8(text)) return Status::error(printable(name) + ": it is not UTF-8");
+    if (!is_utf8(text)) return Status::invalid(printable(name) + ": it is not UTF-8");
     const Field* field = message.GetDescriptor()->FindFieldByName(name);
     const bool is_text = field == nullptr || field->cpp_type() == Field::CPPTYPE_STRING;
     const Result<Json> literal = parse(text);

@@ -14,7 +14,7 @@ class Message;
 // a pb::Json is the value that it holds, and every field is there: null if it can be unset and is.
 namespace lattice::proto_json {
 
-// With no `fields` named, all. The text is ASCII, so it is safe on a terminal.
+// Writes the named `fields`, or all if none is named. The text is ASCII, so safe on a terminal.
 std::string to_json(const google::protobuf::Message& message,
                     const std::vector<std::string>& fields = {}, int indent = -1);
 // The value of one field, indented.
@@ -28,7 +28,7 @@ Status from_json(const std::string& text, UnknownFields unknown,
 Status from_query(const std::map<std::string, std::string>& query,
                   google::protobuf::Message& message);
 
-// The members of a JSON object. Each value is JSON.
+// Splits a JSON object into names and values, each value as JSON text.
 std::vector<std::pair<std::string, std::string>> members_of(const std::string& object);
 
 }  // namespace lattice::proto_json

@@ -76,7 +76,7 @@ void Loop::every(Duration period, Task task) {
 
 void Loop::wake_within(Duration span) {
   const auto now = std::chrono::steady_clock::now();
-  // Setting it again ends the last wait, which is itself a turn.
+  // Resetting the timer cancels its wait, which causes a turn, so an early enough one is kept.
   const auto set = parts_->alarm.expiry();
   if (set > now && set <= now + span + std::chrono::milliseconds(1)) return;
   parts_->alarm.expires_at(now + span);

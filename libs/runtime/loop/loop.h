@@ -28,7 +28,7 @@ class Loop {
   std::unique_ptr<Watch> watch(int descriptor);
   // A late call is not made up for, so counting calls measures the time that the process ran.
   void every(Duration period, Task task);
-  // Has a turn end within about that time, even if nothing happens.
+  // Makes a turn happen within about `span`, even if no input comes.
   void wake_within(Duration span);
   void on_signal(int signal, Task task);
   // The only method that other threads may call.

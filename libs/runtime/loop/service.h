@@ -8,25 +8,25 @@
 
 namespace lattice {
 
-// A gateway, a worker or the vault, as its event loop or the simulator drives it. Input reaches
-// it through the links and sockets that it was given.
+// A gateway, a worker or the vault, as its event loop or the simulator drives it. Input reaches it
+// through the channels and sockets that it was given.
 class Service {
  public:
   virtual ~Service() = default;
 
-  // Once each kTick.
+  // Called once each kTick.
   virtual void tick() = 0;
-  // After any input or tick, and whenever its store has synced: sends what has become due.
+  // Sends what has become due. Called after any input or tick, and after each sync of its store.
   virtual void end_turn() = 0;
-  // If it has work left: how long to sleep before another turn, which then waits for no input.
+  // Set if work is left: how long to sleep before the next turn, which waits for no input.
   virtual std::optional<Duration> next_turn() const { return std::nullopt; }
-  // If something falls due between two ticks: how soon it needs a turn, should no input bring one.
+  // Set if something falls due between two ticks: how soon the service needs a turn.
   virtual std::optional<Duration> next_deadline() const { return std::nullopt; }
 
   virtual bool ready() const = 0;
   virtual std::vector<Metric> metrics() const = 0;
 
-  // Begins an orderly end. Patience lets players finish first, and a later call can withdraw it.
+  // Begins an orderly stop. `patiently` lets players finish first, until a later call without it.
   virtual void stop(bool patiently) = 0;
   virtual bool stopped() const = 0;
 };

@@ -9,7 +9,8 @@
 namespace lattice::monitor {
 namespace {
 
-// A folder may lag behind the vault's, as a volume does. But play waits while it is read.
+// A content folder may lag behind the vault's, as a mounted volume does, so it is read again and
+// again. Play waits during each read, so the retries become rare after a minute.
 bool is_time_to_try(unsigned seconds) { return seconds % (seconds <= 60 ? 10 : 300) == 0; }
 
 }  // namespace
@@ -44,21 +45,22 @@ Reporter::Reporter(const content::Content& content, ContentLoader load)
     : load_(std::move(load)), digest_(digest_of(content)) {}
 
 std::optional<content::Content> Reporter::hear(const std::string& bulletin) {
-  pb::Bulletin heard;
-  if (bulletin.empty() || !heard.ParseFromString(bulletin)) return std::nullopt;
-  welcome_ = heard.welcome();
-  if (std::exchange(wanted_, heard.content()) != heard.content()) {
-    bulletins_ = 0;
+  pb::Bulletin parsed;
+  if (bulletin.empty() || !parsed.ParseFromString(bulletin)) return std::nullopt;
+  welcome_ = parsed.welcome();
+  if (std::exchange(vault_digest_, parsed.content()) != parsed.content()) {
+    bulletins_since_change_ = 0;
     fault_.clear();
   }
-  if (wanted_ == digest_ || !load_ || !is_time_to_try(bulletins_++)) {
+  if (vault_digest_ == digest_ || !load_ || !is_time_to_try(bulletins_since_change_++)) {
     return std::nullopt;
   }
   try {
     content::Content loaded = load_();
-    if (digest_of(loaded) != wanted_) throw Failure("its content folder differs from the vault's");
+    if (digest_of(loaded) != vault_digest_)
+      throw Failure("its content folder differs from the vault's");
     log::info("reloaded the content");
-    digest_ = wanted_;
+    digest_ = vault_digest_;
     fault_.clear();
     return loaded;
   } catch (const Failure& failure) {

@@ -15,7 +15,7 @@ class ServiceReport;
 // Once a second the vault sends a bulletin, and each gateway and worker sends it a report.
 namespace lattice::monitor {
 
-// Equal for contents that a shard would serve alike.
+// A hash that is equal for two contents if a shard would serve them alike.
 std::string digest_of(const content::Content& content);
 
 std::vector<Metric> metrics_in(const pb::ServiceReport& report);
@@ -23,26 +23,26 @@ std::vector<Metric> metrics_in(const pb::ServiceReport& report);
 // Reads the content folder again. May throw Failure.
 using ContentLoader = std::function<content::Content()>;
 
-// A gateway's or a worker's side.
+// Reads the vault's bulletins and writes the reports, for a gateway or a worker.
 class Reporter {
  public:
   // Without a loader, the service keeps the content that it has.
   Reporter(const content::Content& content, ContentLoader load);
 
-  // Gives new content, which the caller must use from now on. It is always the vault's, which
-  // has been checked.
+  // If the bulletin names other content and the folder has it, returns that content, which the
+  // caller must use from then on. The vault has checked it already.
   std::optional<content::Content> hear(const std::string& bulletin);
   std::string report(const std::vector<Metric>& metrics) const;
 
-  // Nothing until a bulletin has come.
+  // The launcher's text. Unset until the first bulletin has come.
   const std::optional<std::string>& welcome() const { return welcome_; }
 
  private:
   const ContentLoader load_;
   std::string digest_;
-  std::string wanted_;
+  std::string vault_digest_;
   std::string fault_;
-  unsigned bulletins_ = 0;
+  unsigned bulletins_since_change_ = 0;
   std::optional<std::string> welcome_;
 };
 

@@ -6,7 +6,7 @@
 
 #include "runtime/settings/settings.h"
 
-// What a process is told from outside.
+// What the command line and `lattice up` tell a process, apart from its settings.
 namespace lattice::runtime {
 
 // Which shard a service or a command works on.
@@ -18,6 +18,7 @@ struct ShardOptions {
   std::vector<settings::Override> overrides;
 };
 
+// Which service of the shard this process is.
 struct ServiceOptions {
   std::string name;
   // Set by `lattice up`: one id for all the services that it starts.

@@ -60,7 +60,7 @@ std::unique_ptr<journal::Store> Process::open_store(const journal::Format& forma
 
 std::function<content::Content()> Process::content_loader() const {
   return [this] {
-    // The file may have come or gone since the start.
+    // static_ages.ini may have been added or removed since the start.
     settings::Settings now = settings;
     now.shard.static_ages = settings::static_ages_beside(shard.settings_file());
     return load_content(now, secrets);
@@ -70,7 +70,7 @@ std::function<content::Content()> Process::content_loader() const {
 void Process::run(Service& service, const loop::Task& on_stopping) {
   bool stopping = false;
   const auto stop = [&](bool patiently) {
-    // A second signal means that patience has run out.
+    // A second signal stops the service without waiting for players.
     const bool again = std::exchange(stopping, true);
     if (!again) on_stopping();
     service.stop(patiently && !again);

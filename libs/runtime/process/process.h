@@ -23,11 +23,12 @@ class Process {
   std::function<content::Content()> content_loader() const;
   bool supervised() const { return options_.ready_descriptor >= 0; }
 
-  // Returns once the service has stopped. `on_stopping` is called when it is first told to.
+  // Runs the loop until the service has stopped. `on_stopping` is called at the first stop signal.
   void run(
       Service& service, const loop::Task& on_stopping = [] {});
 
-  // For other threads: calls `start` on the loop, and waits for what it passes to its argument.
+  // Lets another thread ask the service: runs `start` on the loop, and waits until that calls the
+  // callback that it is given. Throws Failure on a timeout, or if the loop has ended.
   template <class T>
   T ask(std::function<void(std::function<void(const T&)>)> start) {
     const auto promise = std::make_shared<std::promise<T>>();
@@ -37,13 +38,13 @@ class Process {
     });
     for (int waits = 0; answer.wait_for(kTick) != std::future_status::ready; ++waits) {
       if (ended_) throw Failure(name_ + " is stopping; try again when it is back");
-      if (waits > kPatienceTicks) throw Failure("no answer in time; see the log of " + name_);
+      if (waits > kTimeoutTicks) throw Failure("no answer in time; see the log of " + name_);
     }
     return answer.get();
   }
 
  private:
-  static constexpr int kPatienceTicks = 30 * kTicksPerSecond;
+  static constexpr int kTimeoutTicks = 30 * kTicksPerSecond;
 
   const ServiceOptions& options_;
   const std::string name_;

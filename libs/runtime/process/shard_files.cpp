@@ -59,10 +59,12 @@ void ShardFiles::create_missing() const {
   }
   if (fs::exists(keys_file_)) return;
   if (!fs::is_empty(folder_.stores())) {
-    throw Failure(fmt::format(
-        "{} is missing, and no stored password works without it; put it back, or make new "
-        "secrets with: lattice keys",
-        keys_file_.string()));
+    throw Failure(
+        ErrorCode::kNotFound,
+        fmt::format(
+            "{} is missing, and no stored password works without it; put it back, or make new "
+            "secrets with: lattice keys",
+            keys_file_.string()));
   }
   create_secrets();
 }
@@ -73,17 +75,19 @@ void ShardFiles::check_vault_store() const {
       std::ranges::none_of(fs::directory_iterator(folder_.stores()), is_store)) {
     return;
   }
-  throw Failure(fmt::format(
-      "{} is missing or empty, but the workers' stores are there; bring it back with lattice "
-      "restore, or remove {} to start a new world",
-      folder_.store("vault").string(), folder_.stores().string()));
+  throw Failure(
+      ErrorCode::kNotFound,
+      fmt::format(
+          "{} is missing or empty, but the workers' stores are there; bring it back with lattice "
+          "restore, or remove {} to start a new world",
+          folder_.store("vault").string(), folder_.stores().string()));
 }
 
 void ShardFiles::create_secrets() const { settings::write_secrets(keys_file_, generate_secrets()); }
 
 Descriptor ShardFiles::claim(const std::string& name) const {
-  const auto patience = name == "tool" ? 30s : 2s;
-  const auto deadline = std::chrono::steady_clock::now() + patience;
+  const auto timeout = name == "tool" ? 30s : 2s;
+  const auto deadline = std::chrono::steady_clock::now() + timeout;
   for (;; std::this_thread::sleep_for(10ms)) {
     if (Descriptor lock = folder_.try_lock(name); lock.valid()) return lock;
     if (std::chrono::steady_clock::now() < deadline) continue;
@@ -100,9 +104,9 @@ settings::Settings ShardFiles::settings() const {
 
 settings::Secrets ShardFiles::secrets() const {
   if (std::error_code unreadable; !fs::exists(keys_file_, unreadable) && !unreadable) {
-    throw Failure(fmt::format(
-        "there is no {}; name the shard's folder with --data, or start a new one with: lattice up",
-        keys_file_.string()));
+    throw Failure(ErrorCode::kNotFound, fmt::format("there is no {}; name the shard's folder with "
+                                                    "--data, or start a new one with: lattice up",
+                                                    keys_file_.string()));
   }
   return settings::read_secrets(keys_file_);
 }
@@ -146,7 +150,8 @@ void check_service_name(const std::string& name) {
   };
   if (name.empty() || name.size() > kMaxSize || name.front() == '.' ||
       !std::ranges::all_of(name, fits)) {
-    throw Failure(fmt::format("\"{}\" cannot name a service; use up to {} letters, digits and -_.",
+    throw Failure(ErrorCode::kInvalid,
+                  fmt::format("\"{}\" cannot name a service; use up to {} letters, digits and -_.",
                               name, kMaxSize));
   }
 }

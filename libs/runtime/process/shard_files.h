@@ -24,7 +24,8 @@ class ShardFiles {
   // Throws Failure if the vault would start a new world beside the workers of an old one.
   void check_vault_store() const;
   void create_secrets() const;
-  // Waits a moment for a process that is just ending. Throws Failure if the name stays taken.
+  // Takes the lock of a service or tool, waiting briefly for a holder that is just ending. Throws
+  // Failure if it stays taken.
   Descriptor claim(const std::string& name) const;
 
   settings::Settings settings() const;
@@ -44,14 +45,14 @@ inline std::filesystem::path import_stage(const settings::DataFolder& folder) {
   return folder.root() / "importing";
 }
 
-// The sample age, unless the settings name a folder. A static_ages.ini beside the settings takes
-// the place of the folder's.
+// Loads the folder that the settings name, or else the sample age. A static_ages.ini beside the
+// settings takes the place of the folder's.
 content::Content load_content(const settings::Settings& settings, const settings::Secrets& secrets);
 void report_problems(const content::Content& content);
 
 std::string server_ini(const settings::Settings& settings, const settings::Secrets& secrets);
 
-// Names of services are also those of files and topics.
+// Throws Failure unless `name` is safe in a file name and a bus topic, where it is used.
 void check_service_name(const std::string& name);
 
 }  // namespace lattice::runtime

@@ -18,12 +18,12 @@ class DataFolder {
   std::filesystem::path server_ini() const { return root_ / "server.ini"; }
   std::filesystem::path stores() const { return root_ / "stores"; }
   std::filesystem::path store(const std::string& service) const { return stores() / service; }
-  // Sockets, locks and process ids.
+  // The folder for sockets, locks and process ids.
   std::filesystem::path run() const { return root_ / "run"; }
   std::filesystem::path pid_file(const std::string& service) const {
     return run() / (service + ".pid");
   }
-  // Where the running vault answers HTTP.
+  // The file in which the running vault notes its HTTP address.
   std::filesystem::path url_file() const { return run() / "vault.url"; }
 
   // Creates the folder, with run/ and stores/ closed to other users. Throws Failure.

@@ -43,7 +43,8 @@ class SecretsFile {
 
  private:
   [[noreturn]] void fail(const std::string& key, const std::string& fault) const {
-    throw Failure(fmt::format("{}: {} {}; restore the file", file_.string(), key, fault));
+    throw Failure(ErrorCode::kDamaged,
+                  fmt::format("{}: {} {}; restore the file", file_.string(), key, fault));
   }
 
   std::filesystem::path file_;

@@ -23,7 +23,7 @@ struct Secrets {
   std::string bus_connecting;
 };
 
-// Both throw Failure. The file is readable by its owner alone.
+// Both throw Failure. The file is written so that only its owner can read it.
 Secrets read_secrets(const std::filesystem::path& file);
 void write_secrets(const std::filesystem::path& file, const Secrets& secrets);
 

@@ -41,7 +41,8 @@ const Entry& find(const std::vector<Entry>& entries, const std::string& key,
     return std::pair(std::min(whole, edit_distance(name_of(wanted), name_of(entry.key))), whole);
   });
   if (nearest.key == wanted) return nearest;
-  throw Failure(fmt::format("{}: unknown setting {}; did you mean {}?", where, key, nearest.key));
+  throw Failure(ErrorCode::kInvalid,
+                fmt::format("{}: unknown setting {}; did you mean {}?", where, key, nearest.key));
 }
 
 // Reads text from the environment or the command line as the kind of value that `entry` takes.
@@ -82,7 +83,7 @@ void assign(const Entry& entry, const Value& value, const std::string& where) {
     return "";
   };
   if (const std::string wanted = std::visit(store, entry.value); !wanted.empty()) {
-    throw Failure(fmt::format("{}: {} must be {}", where, entry.key, wanted));
+    throw Failure(ErrorCode::kInvalid, fmt::format("{}: {} must be {}", where, entry.key, wanted));
   }
 }
 
@@ -100,7 +101,7 @@ std::string toml_string(std::string_view text) {
     if (letter == '"' || letter == '\\') quoted += '\\';
     quoted += letter;
   }
-  // Its escapes are TOML's too.
+  // The escapes that printable() writes are valid in TOML.
   return printable(quoted) + '"';
 }
 
@@ -125,8 +126,9 @@ std::filesystem::path static_ages_beside(const std::filesystem::path& file) {
   return content::find_entry(file.parent_path(), "static_ages.ini").value_or("");
 }
 
-Settings load(const std::filesystem::path& file, const std::vector<Override>& overrides) {
-  Settings settings;
+Settings load(const std::filesystem::path& file, const std::vector<Override>& overrides,
+              Settings defaults) {
+  Settings settings = std::move(defaults);
   const std::vector<Entry> entries = table(settings);
   if (std::error_code unreadable; std::filesystem::exists(file, unreadable)) {
     for (const auto& [key, assignment] : read_toml(file)) {

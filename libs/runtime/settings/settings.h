@@ -18,7 +18,7 @@ struct Settings {
     std::string welcome = "Shorah, and welcome.";
     std::string content;
     std::uint32_t build_id = 918;
-    // No setting, but the static_ages.ini beside lattice.toml, if there is one.
+    // Not a setting: the path of the static_ages.ini beside lattice.toml, if there is one.
     std::string static_ages;
   } shard;
 
@@ -106,9 +106,10 @@ struct Settings {
 // "section.name" and its value as text.
 using Override = std::pair<std::string, std::string>;
 
-// The defaults, then `file` if it exists, then the environment (LATTICE_SECTION_NAME), then
+// Applies to `defaults` the `file` if it exists, the environment (LATTICE_SECTION_NAME) and then
 // `overrides`. Folders named in the file are relative to it. Throws Failure, naming the setting.
-Settings load(const std::filesystem::path& file, const std::vector<Override>& overrides);
+Settings load(const std::filesystem::path& file, const std::vector<Override>& overrides,
+              Settings defaults = {});
 
 void apply_overrides(const std::vector<Override>& overrides, Settings& settings);
 
@@ -117,7 +118,8 @@ std::filesystem::path static_ages_beside(const std::filesystem::path& file);
 
 // A lattice.toml that explains each setting, and sets those that differ from their defaults.
 std::string to_toml(Settings settings);
-// A shard's first lattice.toml. Older shards have none of what it sets, and stay as they were.
+// A new shard's lattice.toml. It sets what differs for new shards, since changing a default would
+// change existing ones too.
 inline std::string new_shard_toml() { return to_toml({.games = {.announce_blue_spiral = false}}); }
 
 // Where the vault answers HTTP. 0 is any free port.

@@ -10,13 +10,14 @@
 
 namespace lattice::settings {
 
+// One setting: its name, the member of Settings that holds it, and its help in lattice.toml.
 struct Entry {
   std::string_view key;
   std::variant<bool*, std::uint16_t*, std::uint32_t*, std::int32_t*, std::string*,
                std::vector<std::string>*>
       value;
   std::string_view help;
-  // For numbers, within the range of their type.
+  // The bounds of a number. The range of its type applies too.
   std::int64_t min = 0;
   std::int64_t max = INT64_MAX;
 };

@@ -47,7 +47,8 @@ void refuse_repeats(const std::map<std::string, Assignment>& assignments,
     const auto [other, added] = lines.emplace(ascii_lower(name), assignment.line);
     if (added) continue;
     const auto [first, second] = std::minmax(other->second, assignment.line);
-    throw Failure(fmt::format("{}:{}: {} is already set on line {}; remove one of them",
+    throw Failure(ErrorCode::kInvalid,
+                  fmt::format("{}:{}: {} is already set on line {}; remove one of them",
                               file.string(), second, other->first, first));
   }
 }
@@ -58,7 +59,7 @@ std::map<std::string, Assignment> read_toml(const std::filesystem::path& file) {
   const Result<content::TextFile> read = content::read_text_file(file);
   read.status().within(file.string()).or_throw();
   if (const auto line = content::guessed_line(*read)) {
-    // A command reads its settings more than once.
+    // A command reads its settings more than once, and should warn only once.
     static std::once_flag warned;
     std::call_once(warned, [&] {
       log::warning("{}:{}: {}", file.string(), line->number, content::describe_guess(*line));
@@ -68,8 +69,8 @@ std::map<std::string, Assignment> read_toml(const std::filesystem::path& file) {
   try {
     flatten(toml::parse(read->text), "", assignments);
   } catch (const toml::parse_error& error) {
-    throw Failure(
-        fmt::format("{}:{}: {}", file.string(), error.source().begin.line, error.description()));
+    throw Failure(ErrorCode::kInvalid, fmt::format("{}:{}: {}", file.string(),
+                                                   error.source().begin.line, error.description()));
   }
   refuse_repeats(assignments, file);
   return assignments;

@@ -9,7 +9,7 @@
 
 namespace lattice::settings {
 
-// Empty for a type that no setting has.
+// std::monostate stands for a TOML type that no setting has.
 using Value =
     std::variant<std::monostate, bool, std::int64_t, std::string, std::vector<std::string>>;
 
@@ -18,7 +18,7 @@ struct Assignment {
   unsigned line = 0;
 };
 
-// By "section.name". Throws Failure with the file, the line and the cause.
+// Returns the assignments by "section.name". Throws Failure with the file, the line and the cause.
 std::map<std::string, Assignment> read_toml(const std::filesystem::path& file);
 
 }  // namespace lattice::settings

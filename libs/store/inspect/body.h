@@ -4,10 +4,10 @@
 
 #include <string>
 
-// For messages that have a `oneof` named body.
+// Tells which member of its `oneof body` a message holds.
 namespace lattice::inspect {
 
-// Null if none is set.
+// Null if no member is set.
 inline const google::protobuf::FieldDescriptor* body_field(
     const google::protobuf::Message& message) {
   return message.GetReflection()->GetOneofFieldDescriptor(

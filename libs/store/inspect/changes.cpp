@@ -4,7 +4,6 @@
 
 #include "base/text.h"
 #include "uru/sdl/paths.h"
-#include "uru/wire/dumper.h"
 
 namespace lattice::inspect {
 

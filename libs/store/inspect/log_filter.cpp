@@ -14,10 +14,9 @@
 namespace lattice::inspect {
 namespace {
 
-constexpr std::uint32_t kUsualEvents = 1000;
+constexpr std::uint32_t kDefaultLimit = 1000;
 
-// A name also stands for the things that it begins: doors for doors[2].locked, and Female for the
-// clone Female#10002.
+// `wanted` may be a name's start: doors matches doors[2].locked, and Female matches Female#10002.
 bool is_named(std::string_view name, std::string_view wanted) {
   if (wanted.empty()) return true;
   return equals_ignoring_ascii_case(name.substr(0, wanted.size()), wanted) &&
@@ -101,14 +100,14 @@ bool LogFilter::offer(pb::LogEntry& entry) {
     page_.add_events()->Swap(&entry);
   }
   return skip(offset) && bytes_ < kMaxBytes &&
-         std::cmp_less(page_.events_size(), query_.limit() != 0 ? query_.limit() : kUsualEvents);
+         std::cmp_less(page_.events_size(), query_.limit() != 0 ? query_.limit() : kDefaultLimit);
 }
 
 bool LogFilter::skip(std::uint64_t offset) {
-  constexpr std::uint64_t kEventsBetweenLooks = 64;
+  constexpr std::uint64_t kEventsPerClockCheck = 64;
   page_.set_next(offset + 1);
   return offset < end_ &&
-         (offset % kEventsBetweenLooks != 0 || std::chrono::steady_clock::now() < deadline_);
+         (offset % kEventsPerClockCheck != 0 || std::chrono::steady_clock::now() < deadline_);
 }
 
 pb::LogPage LogFilter::finish() && {

@@ -9,16 +9,16 @@
 
 namespace lattice::inspect {
 
-// What a log offers for finding a place in it.
+// The range of offsets that a log keeps, and the way from a time to an offset.
 struct Extent {
   std::uint64_t oldest = 0;
   std::uint64_t newest = 0;
-  // Of the last event at or before a time. It is not asked about a time before `oldest_time_us`.
+  // Finds the last event at or before a time, which is never earlier than `oldest_time_us`.
   std::function<std::uint64_t(std::uint64_t time_us)> offset_at;
   std::uint64_t oldest_time_us = 0;
 
-  // The point that an offset or a time names, or else the newest. Throws Refusal if the log does
-  // not have it.
+  // The offset that a query names, directly or by a time, or else the newest. Throws Refusal if the
+  // log does not have it.
   std::uint64_t point(bool has_offset, std::uint64_t offset, const std::string& time) const;
 };
 
@@ -28,10 +28,10 @@ class LogFilter {
   static constexpr std::uint32_t kMaxEvents = 10'000;
   static constexpr std::size_t kMaxBytes = 8 << 20;
   static constexpr int kMaxChanges = 1000;
-  // A search that finds little still answers in good time.
+  // A page ends after this long, so that a search with few matches still answers in time.
   static constexpr std::chrono::seconds kMaxWork{2};
 
-  // Throws Refusal.
+  // Throws Refusal for a query with a bad limit or time.
   LogFilter(const pb::LogQuery& query, const Extent& extent);
 
   // The events to offer are those after `start()`, up to `end()`.
@@ -40,8 +40,8 @@ class LogFilter {
   // Whether the query's `player` is this one, or nobody is asked for.
   bool wants_player(std::uint32_t id, std::string_view name) const;
 
-  // In order. Both return whether the page has room for more. The query's `node` and, with
-  // `sent`, its `player` are the caller's to check.
+  // Call one of these for each event, in order. Both return whether the page has room for more. The
+  // caller must check the query's `node` itself and, with `sent`, its `player`.
   bool offer(pb::LogEntry& entry);
   bool skip(std::uint64_t offset);
   pb::LogPage finish() &&;

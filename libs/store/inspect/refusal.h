@@ -7,10 +7,12 @@
 
 namespace lattice::inspect {
 
-// A request that is wrong in itself. Any other Failure is the shard's fault.
+// A Failure that is the caller's fault, with the error that the admin API answers it with. Any
+// other Failure, whatever its code, is the shard's fault and is answered as UNAVAILABLE.
 class Refusal : public Failure {
  public:
-  Refusal(pb::AdminReply::Error kind, const std::string& message) : Failure(message), kind_(kind) {}
+  Refusal(pb::AdminReply::Error kind, const std::string& message)
+      : Failure(code_of(kind), message), kind_(kind) {}
   static Refusal invalid(const std::string& message) { return {pb::AdminReply::INVALID, message}; }
   static Refusal not_found(const std::string& message) {
     return {pb::AdminReply::NOT_FOUND, message};
@@ -19,6 +21,11 @@ class Refusal : public Failure {
   pb::AdminReply::Error kind() const { return kind_; }
 
  private:
+  static ErrorCode code_of(pb::AdminReply::Error kind) {
+    if (kind == pb::AdminReply::UNAVAILABLE) return ErrorCode::kUnavailable;
+    return kind == pb::AdminReply::NOT_FOUND ? ErrorCode::kNotFound : ErrorCode::kInvalid;
+  }
+
   pb::AdminReply::Error kind_;
 };
 

@@ -14,14 +14,14 @@ namespace {
 
 using namespace std::chrono;
 
-// Takes digits and marks off the front of a text.
+// Takes numbers and punctuation off the front of a text.
 class Scanner {
  public:
   explicit Scanner(std::string_view text) : text_(text) {}
 
   bool done() const { return text_.empty(); }
-  bool take(std::string_view marks) {
-    if (done() || marks.find(text_.front()) == std::string_view::npos) return false;
+  bool take(std::string_view choices) {
+    if (done() || choices.find(text_.front()) == std::string_view::npos) return false;
     text_.remove_prefix(1);
     return true;
   }

@@ -6,7 +6,7 @@
 
 namespace lattice::inspect {
 
-// As in 2026-12-19T14:03:07.123456Z. Empty for 0.
+// Formats a time as in 2026-12-19T14:03:07.123456Z. The time 0 gives an empty text.
 std::string time_text(std::uint64_t time_us);
 
 // Takes that form with or without its later parts, a space for the T, or an offset for the Z; a

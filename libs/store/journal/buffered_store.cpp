@@ -2,13 +2,14 @@
 
 #include <deque>
 
+#include "base/assert.h"
 #include "store/journal/row_cache.h"
 
 namespace lattice::journal {
 namespace {
 
-// More than this is passed on without waiting for a flush.
-constexpr std::size_t kMaxHeldBytes = 1 << 20;
+// Pending writes beyond this size go to the store below without waiting for a flush.
+constexpr std::size_t kMaxPendingBytes = 1 << 20;
 
 class BufferedStore final : public Store {
  public:
@@ -16,8 +17,8 @@ class BufferedStore final : public Store {
 
   std::optional<std::string> get(std::string_view key) const override {
     if (const RowCache::Value* known = cache_.row(key)) return *known;
-    const auto held = held_.find(key);
-    RowCache::Value value = held != held_.end() ? held->second : below_->get(key);
+    const auto pending = pending_.find(key);
+    RowCache::Value value = pending != pending_.end() ? pending->second : below_->get(key);
     cache_.keep_row(key, value);
     return value;
   }
@@ -31,31 +32,32 @@ class BufferedStore final : public Store {
       }
       return;
     }
-    const auto held = held_.lower_bound(prefix);
-    if (held != held_.end() && held->first.starts_with(prefix)) pass_on();
-    is_whole ? scan_and_keep(prefix, visit) : below_->scan_from(prefix, from, visit);
+    const auto pending = pending_.lower_bound(prefix);
+    if (pending != pending_.end() && pending->first.starts_with(prefix)) write_through();
+    is_whole ? scan_and_cache(prefix, visit) : below_->scan_from(prefix, from, visit);
   }
 
   WriteNumber write(const Batch& batch) override {
     for (const auto& [key, value] : batch) {
       cache_.on_write(key, value);
-      held_bytes_ += key.size() + (value ? value->size() : 0);
-      held_.insert_or_assign(key, value);
+      pending_bytes_ += key.size() + (value ? value->size() : 0);
+      pending_.insert_or_assign(key, value);
     }
     ++written_;
-    if (held_bytes_ > kMaxHeldBytes) pass_on();
+    if (pending_bytes_ > kMaxPendingBytes) write_through();
+    LATTICE_ASSERT(pending_bytes_ <= kMaxPendingBytes);
     return written_;
   }
 
   WriteNumber erase_range(std::string_view from, std::string_view end) override {
-    pass_on();
+    write_through();
     cache_.clear();
     written_below_ = below_->erase_range(from, end);
-    return passed_on_ = ++written_;
+    return written_through_ = ++written_;
   }
 
   void flush() override {
-    pass_on();
+    write_through();
     below_->flush();
   }
 
@@ -67,6 +69,7 @@ class BufferedStore final : public Store {
   WriteNumber synced() const override {
     const WriteNumber reached = below_->synced();
     for (; !awaited_.empty() && awaited_.front().below <= reached; awaited_.pop_front()) {
+      LATTICE_ASSERT(synced_ <= awaited_.front().ours && awaited_.front().ours <= written_through_);
       synced_ = awaited_.front().ours;
     }
     return synced_;
@@ -81,13 +84,13 @@ class BufferedStore final : public Store {
   std::vector<Metric> metrics() const override { return below_->metrics(); }
 
  private:
-  // One write, by both counts.
+  // The numbers that this store and the one below have given to the same write.
   struct Numbers {
     WriteNumber ours;
     WriteNumber below;
   };
 
-  void scan_and_keep(std::string_view prefix, const Visitor& visit) const {
+  void scan_and_cache(std::string_view prefix, const Visitor& visit) const {
     const WriteNumber written_before = written_;
     RowCache::Range rows;
     std::size_t bytes = 0;
@@ -97,31 +100,33 @@ class BufferedStore final : public Store {
       if (bytes <= RowCache::kMaxItemBytes) rows.emplace_back(key, value);
       return going = visit(key, value);
     });
-    // The visitor may have changed what it saw.
+    // A visitor that wrote to the store may have made the rows that it saw stale.
     if (going && bytes <= RowCache::kMaxItemBytes && written_ == written_before) {
       cache_.keep_range(prefix, std::move(rows));
     }
   }
 
-  void pass_on() const {
-    if (std::exchange(passed_on_, written_) == written_) return;
-    held_bytes_ = 0;
-    written_below_ = below_->write(std::exchange(held_, {}));
+  void write_through() const {
+    if (std::exchange(written_through_, written_) == written_) return;
+    pending_bytes_ = 0;
+    const WriteNumber number = below_->write(std::exchange(pending_, {}));
+    LATTICE_ASSERT(number > written_below_);
+    written_below_ = number;
   }
 
   void expect_sync() {
-    pass_on();
+    write_through();
     static_cast<void>(synced());
     awaited_.push_back({written_, written_below_});
   }
 
   const std::shared_ptr<Store> below_;
   WriteNumber written_ = 0;
-  // Reading changes none of what these stand for.
+  // Mutable because a read fills the cache, and a scan writes pending rows through first.
   mutable RowCache cache_;
-  mutable Batch held_;
-  mutable std::size_t held_bytes_ = 0;
-  mutable WriteNumber passed_on_ = 0;
+  mutable Batch pending_;
+  mutable std::size_t pending_bytes_ = 0;
+  mutable WriteNumber written_through_ = 0;
   mutable WriteNumber written_below_ = 0;
   mutable std::deque<Numbers> awaited_;
   mutable WriteNumber synced_ = 0;

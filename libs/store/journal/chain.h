@@ -13,7 +13,7 @@
 // it, so an event that is altered, dropped or moved is noticed. It is no signature.
 namespace lattice::journal {
 
-// An event's place in its log. The one before the first is all zero.
+// An event's place in its log. The position before the first event is all zero.
 struct LogPosition {
   std::uint64_t offset = 0;
   std::uint32_t check = 0;
@@ -35,30 +35,30 @@ inline std::uint32_t check_of(std::string_view row) {
   return row.size() < kCheckBytes ? 0 : last_key_part<std::uint32_t>(row.substr(0, kCheckBytes));
 }
 
-// For searching a log, where the row before is not at hand.
+// Parses a row without verifying its check, for a search, which lacks the row before.
 template <class Event>
 bool read_unchecked(std::string_view row, Event& event) {
   return row.size() >= kCheckBytes &&
          event.ParseFromArray(row.data() + kCheckBytes, static_cast<int>(row.size() - kCheckBytes));
 }
 
-// Reads the row that must follow `link`, and moves `link` on. `key` ends with the offset.
+// Reads the row that must follow `last`, and moves `last` on. `key` ends with the offset.
 template <class Event>
-Status follow(LogPosition& link, std::string_view key, std::string_view row, Event& event) {
+Status follow(LogPosition& last, std::string_view key, std::string_view row, Event& event) {
   const auto fault = [&](const char* what) {
-    return Status::error("event " + std::to_string(link.offset + 1) + what);
+    return Status::damaged("event " + std::to_string(last.offset + 1) + what);
   };
-  if (last_key_part<std::uint64_t>(key) != link.offset + 1) return fault(" is missing");
+  if (last_key_part<std::uint64_t>(key) != last.offset + 1) return fault(" is missing");
   if (!read_unchecked(row, event) ||
-      checksum(row.substr(kCheckBytes), link.check) != check_of(row)) {
+      checksum(row.substr(kCheckBytes), last.check) != check_of(row)) {
     return fault(" is not as it was written");
   }
-  link = {link.offset + 1, check_of(row)};
+  last = {last.offset + 1, check_of(row)};
   return {};
 }
 
-// The last offset for which `holds`, which is true just after `start` up to there and false
-// beyond. It asks about a few dozen, and gives `start` if there is none.
+// A galloping search for the last offset at which `holds` is true. It must be true from just after
+// `start` up to that offset, and false beyond. Returns `start` if it is true for none.
 inline std::uint64_t last_where(std::uint64_t start,
                                 const std::function<bool(std::uint64_t)>& holds) {
   std::uint64_t step = 1;

@@ -8,6 +8,7 @@
 #include <rocksdb/slice_transform.h>
 #include <rocksdb/table.h>
 #include <rocksdb/write_batch.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <charconv>
@@ -15,6 +16,7 @@
 #include <mutex>
 #include <thread>
 
+#include "base/assert.h"
 #include "base/status.h"
 #include "store/journal/sync_watermark.h"
 
@@ -73,9 +75,20 @@ std::string prefix_end(std::string_view prefix) {
   return end;
 }
 
+// RocksDB has no status code for a store that is in use, so this tries the lock itself.
+bool is_locked(const std::filesystem::path& folder) {
+  const std::string file = folder / "LOCK";
+  rocksdb::Env& system = *rocksdb::Env::Default();
+  rocksdb::FileLock* lock = nullptr;
+  if (access(file.c_str(), W_OK) != 0) return false;
+  if (!system.LockFile(file, &lock).ok()) return true;
+  system.UnlockFile(lock).PermitUncheckedError();
+  return false;
+}
+
 class RocksStore final : public Store {
  public:
-  // For reading only.
+  // Opens the store read-only.
   explicit RocksStore(const std::filesystem::path& folder) : folder_(folder) {
     check_manifest();
     rocksdb::DB* opened = nullptr;
@@ -96,15 +109,14 @@ class RocksStore final : public Store {
       const RocksStore trial(folder);
       status = open(rocksdb::WALRecoveryMode::kPointInTimeRecovery);
     }
-    if (status.IsIOError() && status.ToString().find("LOCK") != std::string::npos &&
-        status.ToString().find("lock") != std::string::npos) {
+    if (status.IsIOError() && is_locked(folder)) {
       throw Failure(fmt::format("the store {} is in use; stop the process that has it", folder_));
     }
     check(status, "open");
     check_log();
-    mark_file_ = Descriptor(
+    watermark_file_ = Descriptor(
         ::open((folder / SyncWatermark::kFileName).c_str(), O_WRONLY | O_CREAT | O_CLOEXEC, 0644));
-    check(write_mark(db_->GetLatestSequenceNumber()), "write");
+    check(write_watermark(db_->GetLatestSequenceNumber()), "write");
     syncer_ = std::jthread([this](const std::stop_token& stop) { sync_on_request(stop); });
   }
 
@@ -152,6 +164,7 @@ class RocksStore final : public Store {
     flush();
     {
       const std::lock_guard lock(mutex_);
+      LATTICE_ASSERT(wanted_ <= flushed_);
       wanted_ = flushed_;
       wanted_sequence_ = db_->GetLatestSequenceNumber();
     }
@@ -161,6 +174,7 @@ class RocksStore final : public Store {
   WriteNumber synced() const override {
     const std::lock_guard lock(mutex_);
     check(failure_, "sync");
+    LATTICE_ASSERT(synced_ <= wanted_ && wanted_ <= written_);
     return synced_;
   }
 
@@ -189,7 +203,7 @@ class RocksStore final : public Store {
   }
 
  private:
-  // The rows at a snapshot, which it releases, or with none, the newest.
+  // Reads the rows at a snapshot, which it owns, or the newest rows if that is null.
   class View final : public Rows {
    public:
     View(const RocksStore& store, const rocksdb::Snapshot* snapshot) : store_(store) {
@@ -240,34 +254,35 @@ class RocksStore final : public Store {
     return status;
   }
 
-  // Before opening, because RocksDB erases the tables that its manifest does not name.
+  // Must run before the store is opened, because RocksDB erases tables that its manifest lacks.
   void check_manifest() const {
     if (holds_store(folder_) && !std::filesystem::exists(folder_ + "/CURRENT")) {
       check(rocksdb::Status::Corruption("its file CURRENT is missing"), "open");
     }
-    if (!mark_at_opening_.manifest_is_whole(folder_)) {
-      check(rocksdb::Status::Corruption(mark_at_opening_.manifest + " is cut short"), "open");
+    if (!opening_watermark_.manifest_is_whole(folder_)) {
+      check(rocksdb::Status::Corruption(opening_watermark_.manifest + " is cut short"), "open");
     }
   }
 
   void check_log() const {
-    if (db_->GetLatestSequenceNumber() >= mark_at_opening_.sequence) return;
-    throw Failure(fmt::format(
-        "the store {} is damaged: its log has lost {} synced changes; restore it from a backup, "
-        "or remove its file {} to go on without them",
-        folder_, mark_at_opening_.sequence - db_->GetLatestSequenceNumber(),
-        SyncWatermark::kFileName));
+    if (db_->GetLatestSequenceNumber() >= opening_watermark_.sequence) return;
+    throw Failure(ErrorCode::kDamaged,
+                  fmt::format("the store {} is damaged: its log has lost {} synced changes; "
+                              "restore it from a backup, "
+                              "or remove its file {} to go on without them",
+                              folder_, opening_watermark_.sequence - db_->GetLatestSequenceNumber(),
+                              SyncWatermark::kFileName));
   }
 
-  rocksdb::Status write_mark(rocksdb::SequenceNumber sequence) {
-    SyncWatermark mark{sequence};
+  rocksdb::Status write_watermark(rocksdb::SequenceNumber sequence) {
+    SyncWatermark watermark{sequence};
     std::vector<std::string> files;
     rocksdb::Status status =
-        db_->GetLiveFiles(files, &mark.manifest_bytes, /*flush_memtable=*/false);
+        db_->GetLiveFiles(files, &watermark.manifest_bytes, /*flush_memtable=*/false);
     for (const std::string& file : files) {
-      if (file.starts_with("/MANIFEST")) mark.manifest = file.substr(1);
+      if (file.starts_with("/MANIFEST")) watermark.manifest = file.substr(1);
     }
-    if (!status.ok() || mark.write(mark_file_)) return status;
+    if (!status.ok() || watermark.write(watermark_file_)) return status;
     return rocksdb::Status::IOError(system_error(SyncWatermark::kFileName).message());
   }
 
@@ -278,10 +293,12 @@ class RocksStore final : public Store {
                        : status.IsNoSpace() ? "free some disk space"
                                             : "check the disk and the folder's permissions";
     throw Failure(
+        damaged ? ErrorCode::kDamaged : ErrorCode::kUnavailable,
         fmt::format("cannot {} the store {} ({}); {}", action, folder_, status.ToString(), cure));
   }
 
-  // It aborts too if a log is synced after a failed write, so the syncer must hear of one first.
+  // Debian's RocksDB aborts if its log is synced after a failed write, so the failure is recorded
+  // under the lock, where the sync thread sees it first.
   void append(const auto& operation) {
     const std::lock_guard lock(mutex_);
     check(failure_, "write");
@@ -297,7 +314,7 @@ class RocksStore final : public Store {
       lock.unlock();
       const auto start = std::chrono::steady_clock::now();
       rocksdb::Status status = db_->SyncWAL();
-      if (status.ok()) status = write_mark(sequence);
+      if (status.ok()) status = write_watermark(sequence);
       lock.lock();
       sync_times_.add(
           std::chrono::duration_cast<Duration>(std::chrono::steady_clock::now() - start));
@@ -313,8 +330,8 @@ class RocksStore final : public Store {
   const std::string folder_;
   const std::size_t log_key_bytes_ = 0;
   const std::function<void()> on_synced_;
-  const SyncWatermark mark_at_opening_ = SyncWatermark::read(folder_);
-  Descriptor mark_file_;
+  const SyncWatermark opening_watermark_ = SyncWatermark::read(folder_);
+  Descriptor watermark_file_;
   std::unique_ptr<rocksdb::DB> db_;
   WriteNumber written_ = 0;
   WriteNumber flushed_ = 0;
@@ -327,7 +344,7 @@ class RocksStore final : public Store {
   WriteNumber synced_ = 0;
   rocksdb::Status failure_;
   Histogram sync_times_;
-  // Last, so that it stops before anything that it uses.
+  // Declared last, so that the thread stops before anything that it uses is destroyed.
   std::jthread syncer_;
 };
 
@@ -337,10 +354,11 @@ void check_format(Store& store, const std::string& folder, const Format& wanted)
     if (format_of(store).version == wanted.version) return;
   } else {
     store.scan("", [&](std::string_view, std::string_view) -> bool {
-      throw Failure(fmt::format("{} is not a Lattice store; choose another folder", folder));
+      throw Failure(ErrorCode::kInvalid,
+                    fmt::format("{} is not a Lattice store; choose another folder", folder));
     });
   }
-  // The rows of an older version are valid as they are. From now on its release refuses the store.
+  // An older version's rows are valid as they are. The new number keeps the older release out.
   store.write({{std::string(kKindKey), wanted.kind},
                {std::string(kVersionKey), std::to_string(wanted.version)}});
   store.sync();
@@ -373,7 +391,8 @@ Format format_of(const Rows& rows) {
   const std::string digits = rows.get(kVersionKey).value_or("");
   std::from_chars(digits.data(), digits.data() + digits.size(), format.version);
   if (format.kind.empty() || format.version == 0) {
-    throw Failure("a store does not say what it is, so it is damaged or not Lattice's");
+    throw Failure(ErrorCode::kDamaged,
+                  "a store does not say what it is, so it is damaged or not Lattice's");
   }
   return format;
 }
@@ -381,11 +400,13 @@ Format format_of(const Rows& rows) {
 void require_format(const Rows& rows, const std::string& name, const Format& wanted) {
   const Format found = format_of(rows);
   if (found.kind != wanted.kind) {
-    throw Failure(fmt::format("{} holds a {} store, not a {} store; choose another folder", name,
+    throw Failure(ErrorCode::kInvalid,
+                  fmt::format("{} holds a {} store, not a {} store; choose another folder", name,
                               found.kind, wanted.kind));
   }
   if (found.version > wanted.version) {
     throw Failure(
+        ErrorCode::kUnsupported,
         fmt::format("the store {} has format version {}, but this Lattice reads up to version {}; "
                     "upgrade Lattice",
                     name, found.version, wanted.version));

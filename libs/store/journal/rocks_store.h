@@ -13,7 +13,7 @@ namespace lattice::journal {
 struct Format {
   std::string kind;
   unsigned version = 0;
-  // For speed only: the size of the keys that are the name of a log and then an offset in it.
+  // The size of a key that is a log's name and an offset. It only makes appending faster.
   std::size_t log_key_bytes = 0;
 };
 

@@ -1,5 +1,7 @@
 #include "store/journal/row_cache.h"
 
+#include "base/assert.h"
+
 namespace lattice::journal {
 namespace {
 
@@ -57,6 +59,7 @@ bool RowCache::make_room(std::size_t bytes) {
   if (bytes > kMaxItemBytes) return false;
   if (bytes_ + bytes > kMaxBytes) clear();
   bytes_ += bytes;
+  LATTICE_ASSERT(bytes_ <= kMaxBytes);
   return true;
 }
 

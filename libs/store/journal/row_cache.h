@@ -13,8 +13,8 @@
 
 namespace lattice::journal {
 
-// What recent reads found. RocksDB takes microseconds for a row even from its own cache, and more
-// for a scan. When this one is full it starts again.
+// Caches the rows and scans that were read lately. RocksDB takes microseconds for a row even from
+// its own cache, and more for a scan. When this cache is full it is emptied.
 class RowCache {
  public:
   using Value = std::optional<std::string>;
@@ -27,7 +27,7 @@ class RowCache {
 
   static std::size_t weight(std::string_view key, std::string_view value);
 
-  // Both are null if it is not known. The first lasts until the next change.
+  // Both return null on a miss. The pointer from row() is valid until the cache next changes.
   const Value* row(std::string_view key) const;
   std::shared_ptr<const Range> range(std::string_view prefix) const;
 
@@ -43,14 +43,14 @@ class RowCache {
   template <class Item>
   using Map = std::unordered_map<std::string, Item, Hash, std::equal_to<>>;
 
-  // Whether an item of this weight is to be kept.
+  // Counts an item in, emptying the cache if needed. False if the item is too large to keep.
   bool make_room(std::size_t bytes);
 
   Map<Value> rows_;
   Map<std::shared_ptr<const Range>> ranges_;
-  // Of the prefixes in ranges_. There are few, so a write finds the ranges that it spoils quickly.
+  // The lengths of the prefixes in ranges_. They are few, so a write finds stale ranges quickly.
   std::set<std::size_t> prefix_sizes_;
-  // All that was added since it was last empty.
+  // The weight of all that was added since the cache was last empty. Erasing does not lower it.
   std::size_t bytes_ = 0;
 };
 

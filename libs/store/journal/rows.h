@@ -28,6 +28,21 @@ class Rows {
   }
 };
 
+// Scans `base` with an overlay of changed rows, in key order. A changed row hides the base's row of
+// the same key. `next_change()` points to the overlay's next key, or is null after its last.
+// `visit_change()` steps past that key, visits its row unless that is erased, and returns whether
+// to go on.
+void scan_merged(const Rows& base, std::string_view prefix, std::string_view from,
+                 const Rows::Visitor& visit, const auto& next_change, const auto& visit_change) {
+  bool going = true;
+  base.scan_from(prefix, from, [&](std::string_view key, std::string_view value) {
+    while (going && next_change() && *next_change() < key) going = visit_change();
+    if (going) going = next_change() && *next_change() == key ? visit_change() : visit(key, value);
+    return going;
+  });
+  while (going && next_change()) going = visit_change();
+}
+
 // New values by key. No value erases the row.
 using Batch = std::map<std::string, std::optional<std::string>, std::less<>>;
 

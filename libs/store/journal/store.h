@@ -32,8 +32,8 @@ class Store : public Rows {
   // Returns when all writes so far are synced.
   virtual void sync() = 0;
 
-  // The rows as they were at the last flush or since, whatever is written later. The store must
-  // outlive it. Both this method and its result may be used on another thread.
+  // A snapshot of the rows, no older than the last flush, that later writes do not change. The
+  // store must outlive it. Both this method and its result may be used on another thread.
   virtual std::unique_ptr<Rows> pin() const = 0;
 
   virtual std::vector<Metric> metrics() const = 0;

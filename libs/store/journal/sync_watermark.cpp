@@ -8,9 +8,10 @@
 namespace lattice::journal {
 
 SyncWatermark SyncWatermark::read(const std::filesystem::path& folder) {
-  SyncWatermark mark;
+  SyncWatermark stored;
   std::ifstream file(folder / kFileName);
-  return file >> mark.sequence >> mark.manifest >> mark.manifest_bytes ? mark : SyncWatermark();
+  return file >> stored.sequence >> stored.manifest >> stored.manifest_bytes ? stored
+                                                                             : SyncWatermark();
 }
 
 bool SyncWatermark::write(const Descriptor& file) const {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "base/assert.h"
 #include "base/clock.h"
 
 namespace lattice::pages {
@@ -45,6 +46,7 @@ pb::Page Views::read(const pb::PageRequest& request) {
     }
     store_.flush();
     views_[request.view()].rows = store_.pin();
+    LATTICE_ASSERT(views_.size() <= kMaxViews);
   }
   const auto view = views_.find(request.view());
   if (view == views_.end()) {

@@ -22,7 +22,7 @@ class Views {
   explicit Views(journal::Store& store) : store_(store) {}
 
   pb::Page read(const pb::PageRequest& request);
-  // A view keeps old rows on the disk, so one that is not read is closed.
+  // Closes the views that nobody has read for a while, since each keeps old rows on the disk.
   void tick();
 
  private:

@@ -12,6 +12,7 @@ namespace {
 constexpr std::uint32_t kFirstPageRows = 64;
 constexpr std::uint32_t kMaxPageRows = 1 << 16;
 
+// Opening and closing a view are page requests too, so they ask for a prefix with hardly any rows.
 pb::PageRequest no_rows() {
   pb::PageRequest request;
   request.set_prefix("format/");

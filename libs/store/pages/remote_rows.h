@@ -11,7 +11,7 @@ namespace lattice::pages {
 // called on other threads too.
 class RemoteRows final : public journal::Rows {
  public:
-  // Gives an encoded Page.
+  // Sends the request to that process, and returns its answer, an encoded pb::Page.
   using Fetch = std::function<std::string(const pb::PageRequest&)>;
 
   explicit RemoteRows(Fetch fetch);

@@ -6,7 +6,7 @@
 
 #include "admin/api/instance_rows.h"
 #include "age/inspect/history.h"
-#include "store/inspect/changes.h"
+#include "base/text.h"
 #include "store/inspect/refusal.h"
 #include "uru/content/check.h"
 #include "vault/host/configuration.h"
@@ -21,8 +21,8 @@ using namespace std::chrono_literals;
 using inspect::Refusal;
 namespace table = vault::table;
 
-// For the worker to hear of a change.
-constexpr auto kSavePatience = 3s;
+// How long a query waits for the instance's worker to receive the latest save.
+constexpr auto kSaveTimeout = 3s;
 
 void require_one(const std::string& age, const std::string& instance) {
   if (age.empty() == instance.empty()) throw Refusal::invalid("name an age or an instance");
@@ -38,7 +38,7 @@ pb::Values instance_values(Backend& shard, const std::string& name) {
   // Without a vault tree only its worker knows, and that may not have heard of the last save yet.
   InstanceRows logged(shard, Uuid::from_bytes(instance.id()).text());
   const age::History history(logged, logged.id());
-  const auto deadline = std::chrono::steady_clock::now() + kSavePatience;
+  const auto deadline = std::chrono::steady_clock::now() + kSaveTimeout;
   for (;; logged.refresh()) {
     const age::AgeState state = history.age_state();
     if (state.saves_seen() >= instance.saves() || !shard.shard_is_running() ||
@@ -49,9 +49,9 @@ pb::Values instance_values(Backend& shard, const std::string& name) {
   }
 }
 
-// Names the instances whose own values hide a shard-wide change, or has them give those up. That
-// takes a request each, so that players' requests go on in between.
-void deal_with_hiding(Backend& shard, const pb::ValuesChange& change, pb::Values& shown) {
+// Lists the instances whose own values hide a shard-wide change or, with `override`, unsets those
+// values. Each instance takes a request of its own, so that players' requests go on in between.
+void report_or_clear_hiding(Backend& shard, const pb::ValuesChange& change, pb::Values& shown) {
   constexpr int kMaxNamed = 100;
   for (pb::Values::Hiding& hiding : vault::hiding_instances(*shard.view("vault"), change)) {
     if (!change.override()) {
@@ -63,14 +63,14 @@ void deal_with_hiding(Backend& shard, const pb::ValuesChange& change, pb::Values
     auto& unsetting = *request.mutable_set_instance_values();
     unsetting.set_instance(Uuid::parse(hiding.instance()).value().bytes());
     for (const std::string& name : hiding.variables()) unsetting.add_variables()->set_name(name);
-    from_rules(shard, request);
+    ask_vault_rules(shard, request);
     shown.set_overridden(shown.overridden() + 1);
   }
 }
 
 }  // namespace
 
-pb::AdminReply from_rules(Backend& shard, const pb::AdminRequest& request) {
+pb::AdminReply ask_vault_rules(Backend& shard, const pb::AdminRequest& request) {
   pb::AdminReply reply = shard.administer(request);
   if (reply.error() != pb::AdminReply::NONE) throw Refusal(reply.error(), reply.message());
   return reply;
@@ -82,7 +82,7 @@ pb::ShardStatus status(Backend& shard, const pb::StatusQuery& query) {
   shown.set_version(LATTICE_VERSION);
   shown.set_running(shard.shard_is_running());
   shown.set_logins_restricted(table::kShard.get(*rows).logins_restricted());
-  // A worker that has not been heard since the vault started is missed too.
+  // A worker with instances that has sent no report since the vault started is listed as down.
   table::kWorkers.scan(*rows, [&](std::string_view, const pb::WorkerRow& worker) {
     const std::string& name = worker.address().name();
     if (worker.instances() > 0 &&
@@ -138,20 +138,22 @@ pb::Values change_values(Backend& shard, const pb::ValuesChange& change) {
     *request.mutable_set_shard_values()->mutable_variables() = change.variables();
     query.set_age(change.age());
   }
-  from_rules(shard, request);
+  ask_vault_rules(shard, request);
   pb::Values shown = values(shard, query);
-  if (!change.age().empty()) deal_with_hiding(shard, change, shown);
+  if (!change.age().empty()) report_or_clear_hiding(shard, change, shown);
   return shown;
 }
 
 pb::Reloaded reload_content(Backend& shard, const pb::AdminRequest::ReloadContent& request) {
-  const content::Content content = shard.load_content();
+  auto* running = dynamic_cast<RunningBackend*>(&shard);
+  if (!running) throw Failure("the shard is not running; it reads its content when it starts");
+  const content::Content content = running->load_content();
   const auto rows = shard.view("vault");
   const auto loaded = sdl::Catalog::parse(table::kCatalog.get(*rows)).or_throw();
   const auto published = sdl::Catalog::parse(table::kPublished.get(*rows)).or_throw();
   pb::Reloaded outcome;
   for (const content::Problem& problem : content::check_published(*published, content)) {
-    outcome.add_problems(inspect::utf8(problem.text()));
+    outcome.add_problems(as_utf8(problem.text()));
   }
   // Other faults cost only the file that they are in, as they do at a start.
   if (!outcome.problems().empty() && !request.force()) {
@@ -160,22 +162,21 @@ pb::Reloaded reload_content(Backend& shard, const pb::AdminRequest::ReloadConten
         "mend that, or reload with force",
         fmt::join(outcome.problems(), "; ")));
   }
-  for (const auto& problem : content.problems) outcome.add_problems(inspect::utf8(problem.text()));
-  for (const auto& warning : content.warnings) outcome.add_problems(inspect::utf8(warning.text()));
+  for (const auto& problem : content.problems) outcome.add_problems(as_utf8(problem.text()));
+  for (const auto& warning : content.warnings) outcome.add_problems(as_utf8(warning.text()));
   for (const auto& descriptor : content.catalog->descriptors()) {
     if (loaded->find(descriptor->name, descriptor->version) != nullptr) continue;
-    outcome.add_added(
-        inspect::utf8(fmt::format("{} version {}", descriptor->name, descriptor->version)));
+    outcome.add_added(as_utf8(fmt::format("{} version {}", descriptor->name, descriptor->version)));
   }
   outcome.set_ages(static_cast<std::uint32_t>(content.ages.size()));
   outcome.set_descriptors(static_cast<std::uint32_t>(content.catalog->descriptors().size()));
   pb::AdminRequest action;
   *action.mutable_reload_content() = request;
-  shard.reload(content, action);
+  running->reload(content, action);
   const auto reloaded = shard.view("vault");
   for (const pb::PublicAge& wanted : vault::listed_public_ages(content)) {
     const std::string problem = vault::public_age_problem(*reloaded, wanted);
-    if (!problem.empty()) outcome.add_problems(inspect::utf8(problem));
+    if (!problem.empty()) outcome.add_problems(as_utf8(problem));
   }
   return outcome;
 }

@@ -7,7 +7,7 @@
 namespace lattice::admin::answer {
 
 // answers.cpp
-pb::AdminReply from_rules(Backend& shard, const pb::AdminRequest& request);
+pb::AdminReply ask_vault_rules(Backend& shard, const pb::AdminRequest& request);
 pb::ShardStatus status(Backend& shard, const pb::StatusQuery& query);
 pb::Listing accounts(Backend& shard, const pb::AccountQuery& query);
 pb::Listing players(Backend& shard, const pb::PlayerQuery& query);
@@ -23,7 +23,9 @@ pb::VaultState vault_state(Backend& shard, const pb::StateQuery& query);
 pb::Verified verify_vault(Backend& shard, const pb::VerifyQuery& query);
 pb::NodeView node(Backend& shard, const pb::NodeQuery& query);
 pb::NodeView restore_node(Backend& shard, const pb::NodeRestore& request);
-pb::RolledBack roll_back(Backend& shard, const pb::Rollback& request);
-pb::RolledBack reset(Backend& shard, const pb::Reset& request);
+
+// rollback.cpp
+pb::RolledBack rollback_instance(Backend& shard, const pb::Rollback& request);
+pb::RolledBack reset_instance(Backend& shard, const pb::Reset& request);
 
 }  // namespace lattice::admin::answer

@@ -19,11 +19,12 @@ void InstanceRows::open(const std::string& name) {
   const pb::InstanceRow instance = vault::find_instance(*tables, name);
   id_ = Uuid::from_bytes(instance.id());
   age_ = instance.age();
-  // That of a retired worker is left over.
-  vault_stream_ = instance.worker().empty() ? pb::StoredStream() : vault::stream_to(*tables, id_);
+  // An instance without a worker may have a stream left over from a retired one, which is ignored.
+  vault_stream_ =
+      instance.worker().empty() ? pb::StoredStream() : vault::stream_to(*tables, id_);
   auto view = instance.worker().empty() ? nullptr : stores_.view(instance.worker());
   if (view) journal::require_format(*view, instance.worker(), age::kWorkerFormat);
-  // Its rows may be half erased.
+  // A fence means that the instance is moving, so its rows may be half erased.
   if (view && view->get(age::keys::fence(id_))) {
     throw Failure("the instance is moving to another worker; try again in a moment");
   }

@@ -6,7 +6,7 @@
 
 namespace lattice::admin {
 
-// A view of the store that holds an instance. One that no worker has had has no rows.
+// A view of the worker's store that holds an instance. It is empty if the instance has no worker.
 class InstanceRows final : public journal::Rows {
  public:
   // `name` is as vault::find_instance() takes it.
@@ -14,7 +14,7 @@ class InstanceRows final : public journal::Rows {
 
   const Uuid& id() const { return id_; }
   const std::string& age() const { return age_; }
-  // As of just before the rows.
+  // The vault's end of its stream with the instance, read just before the worker's rows.
   const pb::StoredStream& vault_stream() const { return vault_stream_; }
   // Moves on to the rows as they are now, on whichever worker has them by then.
   void refresh();

@@ -24,7 +24,7 @@ Route route(const char* method, const char* path, const char* summary,
           }};
 }
 
-// One that the vault's rules answer by themselves. `name` is a field of AdminRequest.
+// A route that the vault's rules answer by themselves. `name` is a field of AdminRequest.
 Route rule(const char* method, const char* path, const char* summary, const char* name,
            const char* reply_field = "") {
   const auto* field = pb::AdminRequest::GetDescriptor()->FindFieldByName(name);
@@ -38,7 +38,7 @@ Route rule(const char* method, const char* path, const char* summary, const char
           [=](Backend& shard, const Message& body, Message& reply) {
             pb::AdminRequest request;
             access->MutableMessage(&request, field)->CopyFrom(body);
-            static_cast<pb::AdminReply&>(reply) = answer::from_rules(shard, request);
+            static_cast<pb::AdminReply&>(reply) = answer::ask_vault_rules(shard, request);
           }};
 }
 
@@ -63,8 +63,9 @@ const std::vector<Route>& routes() {
       route("GET", "/instances", "List instances", answer::instances, {"instances", "next"}),
       route("GET", "/instances/state", "An instance's state at any point", answer::instance_state),
       route("POST", "/instances/rollback", "Take an instance back to an earlier state",
-            answer::roll_back),
-      route("POST", "/instances/reset", "Take an instance back to its beginning", answer::reset),
+            answer::rollback_instance),
+      route("POST", "/instances/reset", "Take an instance back to its beginning",
+            answer::reset_instance),
       route("GET", "/sdl", "The variables of an age or an instance", answer::values),
       route("POST", "/sdl", "Set some, at once for all players", answer::change_values),
       route("GET", "/log", "The events of an instance or the vault", answer::log),
@@ -92,7 +93,8 @@ const Route& route_for(const Message& request, const Message& reply, const std::
            route.reply.GetDescriptor() == reply.GetDescriptor() &&
            (field.empty() || std::ranges::count(route.fields, field) != 0);
   });
-  if (found == routes().end()) throw Failure("the admin API has no " + request.GetTypeName());
+  if (found == routes().end())
+    throw Failure(ErrorCode::kUnsupported, "the admin API has no " + request.GetTypeName());
   return *found;
 }
 

@@ -19,17 +19,17 @@ struct Route {
   std::string summary;
   const Message& request;
   const Message& reply;
-  // The reply's fields that it gives. None means all.
+  // The fields of `reply` that the JSON answer has. Empty means all.
   std::vector<std::string> fields;
   std::function<void(Backend& shard, const Message& request, Message& reply)> answer;
 };
 
 const std::vector<Route>& routes();
 
-// The route between two types of message. `field` chooses among several.
+// Finds the route with these request and reply types. `field` chooses among several.
 const Route& route_for(const Message& request, const Message& reply, const std::string& field);
 
-// These are not JSON of ours, so they have no Route.
+// These answers are not made from a message, so they have no Route.
 inline constexpr std::string_view kMetricsPath = "/api/v1/metrics";
 inline constexpr std::string_view kOpenApiPath = "/api/v1/openapi.json";
 // For Lattice's own tools. It shows the stores' layout, so it is no part of the API.

@@ -9,7 +9,6 @@
 #include "runtime/json/proto_json.h"
 #include "runtime/monitor/prometheus.h"
 #include "runtime/process/status_page.h"
-#include "store/inspect/changes.h"
 #include "store/inspect/refusal.h"
 
 namespace lattice::admin {
@@ -17,8 +16,7 @@ namespace {
 
 using Reply = pb::AdminReply;
 using inspect::Refusal;
-using runtime::kJson;
-using runtime::refuse;
+using runtime::error_response;
 
 std::string value_of(const std::map<std::string, std::string>& values, const std::string& name) {
   const auto found = values.find(name);
@@ -53,7 +51,7 @@ http::Response serve_route(const Route& route, const http::Request& request, Bac
                                                     proto_json::UnknownFields::kRefuse, *asked);
   if (!status.ok()) throw Refusal::invalid("the request does not fit: " + status.message());
   route.answer(shard, *asked, *reply);
-  return {200, proto_json::to_json(*reply, route.fields) + "\n", kJson};
+  return {200, proto_json::to_json(*reply, route.fields) + "\n", http::kJsonType};
 }
 
 http::Response serve_api(const http::Request& request, RunningBackend& shard) {
@@ -63,7 +61,7 @@ http::Response serve_api(const http::Request& request, RunningBackend& shard) {
   }
   if (request.method == "GET") {
     if (request.path == kRowsPath) return serve_rows(request, shard);
-    if (request.path == kOpenApiPath) return {200, openapi_description(), kJson};
+    if (request.path == kOpenApiPath) return {200, openapi_description(), http::kJsonType};
     if (request.path == kMetricsPath) {
       return {200, monitor::prometheus_text(shard.metrics()), monitor::kPrometheusType};
     }
@@ -96,24 +94,20 @@ http::Response serve_vault(const http::Request& request, const std::string& toke
     return file ? *file : runtime::serve_status(request, [&] { return shard.welcome(); });
   }
   if (is_from_another_site(request)) {
-    return refuse(Reply::FORBIDDEN, "another site's page cannot use this API");
+    return error_response(Reply::FORBIDDEN, "another site's page cannot use this API");
   }
   if (!crypto::equal_in_constant_time(value_of(request.headers, "authorization"),
                                       "Bearer " + token)) {
-    return refuse(Reply::UNAUTHORIZED, "the token is wrong; give admin_token from keys.toml");
+    return error_response(Reply::UNAUTHORIZED,
+                          "the token is wrong; give admin_token from keys.toml");
   }
   try {
     return serve_api(request, shard);
   } catch (const Refusal& refusal) {
-    return refuse(refusal.kind(), refusal.what());
+    return error_response(refusal.kind(), refusal.what());
   } catch (const std::exception& failure) {
-    return refuse(Reply::UNAVAILABLE, failure.what());
+    return error_response(Reply::UNAVAILABLE, failure.what());
   }
-}
-
-http::Request rows_request(const std::string& store, const pb::PageRequest& request) {
-  return {.path = std::string(kRowsPath),
-          .query = {{"store", store}, {"page", to_hex(request.SerializeAsString())}}};
 }
 
 }  // namespace lattice::admin

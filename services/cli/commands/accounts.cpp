@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "base/text.h"
-#include "cli/commands/listing.h"
+#include "cli/admin_client.h"
 #include "cli/terminal.h"
 #include "crypto/password.h"
 #include "runtime/json/proto_json.h"
@@ -25,10 +25,6 @@ struct AccountOptions {
   std::optional<bool> banned;
   bool json = false;
 };
-
-pb::AdminReply ask(const Globals& globals, const google::protobuf::Message& request) {
-  return AdminClient::connect(globals)->call<pb::AdminReply>(request);
-}
 
 std::string new_password(const Globals& globals) {
   // A mistyped folder is better noticed before the password is typed twice.
@@ -67,14 +63,14 @@ void add_account(const Globals& globals, const AccountOptions& options) {
   request.set_name(checked_text(options.name));
   request.set_admin(options.admin.value_or(false));
   request.set_password(new_password(globals));
-  print_account("added account", ask(globals, request).account());
+  print_account("added account", AdminClient(globals).call(request).account());
 }
 
 void set_password(const Globals& globals, const AccountOptions& options) {
   Request::SetPassword request;
   request.set_name(checked_text(options.name));
   request.set_password(new_password(globals));
-  print_account("set the password of", ask(globals, request).account());
+  print_account("set the password of", AdminClient(globals).call(request).account());
 }
 
 void set_roles(const Globals& globals, const AccountOptions& options) {
@@ -83,13 +79,13 @@ void set_roles(const Globals& globals, const AccountOptions& options) {
   if (options.admin) request.set_admin(*options.admin);
   if (options.tester) request.set_tester(*options.tester);
   if (options.banned) request.set_banned(*options.banned);
-  print_account("account", ask(globals, request).account());
+  print_account("account", AdminClient(globals).call(request).account());
 }
 
 void list_accounts(const Globals& globals, const AccountOptions& options) {
   pb::AccountQuery query;
   query.set_search(checked_text(options.name));
-  pb::Listing all = whole_listing(*AdminClient::connect(globals), query, "accounts");
+  pb::Listing all = AdminClient(globals).list_all(query, "accounts");
   sort_by_name(*all.mutable_accounts());
   if (options.json) return fmt::print("{}\n", proto_json::field_json(all, "accounts"));
   std::vector<std::vector<std::string>> rows = {{"ACCOUNT", "ROLES", "PLAYERS", "LAST ADDRESS"}};
@@ -104,7 +100,7 @@ void list_players(const Globals& globals, const AccountOptions& options, bool on
   pb::PlayerQuery query;
   query.set_search(checked_text(options.name));
   query.set_online(only_online);
-  pb::Listing all = whole_listing(*AdminClient::connect(globals), query, "players");
+  pb::Listing all = AdminClient(globals).list_all(query, "players");
   sort_by_name(*all.mutable_players());
   if (options.json) return fmt::print("{}\n", proto_json::field_json(all, "players"));
   std::vector<std::vector<std::string>> rows = {
@@ -120,7 +116,7 @@ void list_players(const Globals& globals, const AccountOptions& options, bool on
 void kick_player(const Globals& globals, const AccountOptions& options) {
   Request::KickPlayer request;
   request.set_player(checked_text(options.name));
-  const Player player = ask(globals, request).player();
+  const Player player = AdminClient(globals).call(request).player();
   fmt::print("kicked {} ({})\n", printable(player.name()), player.id());
 }
 
@@ -128,7 +124,7 @@ void rename_player(const Globals& globals, const AccountOptions& options) {
   Request::RenamePlayer request;
   request.set_player(checked_text(options.name));
   request.set_name(checked_text(options.new_name));
-  const Player player = ask(globals, request).player();
+  const Player player = AdminClient(globals).call(request).player();
   fmt::print("player {} is now {}\n", player.id(), printable(player.name()));
 }
 

@@ -4,9 +4,9 @@
 
 #include <algorithm>
 
+#include "admin/stopped_shard.h"
 #include "base/clock.h"
 #include "cli/admin_client.h"
-#include "cli/store_format.h"
 #include "store/journal/rocks_store.h"
 #include "uru/content/text_file.h"
 
@@ -21,7 +21,7 @@ constexpr std::size_t kBatchBytes = 4 << 20;
 // The workers whose stores hold something, or a Failure if a copy made now would be unsound.
 std::vector<std::string> workers_to_copy(AdminClient& shard) {
   std::vector<std::string> names;
-  const auto reply = shard.call<pb::AdminReply>(pb::AdminRequest::ListWorkers());
+  const auto reply = shard.call(pb::AdminRequest::ListWorkers());
   for (const pb::AdminReply::Worker& worker : reply.workers()) {
     const bool empties = worker.state() == pb::DRAINING && worker.instances() > 0;
     if (shard.shard_is_running() && (empties || worker.moves() > 0)) {
@@ -59,7 +59,8 @@ std::uint64_t copy_rows(const journal::Rows& from, const fs::path& to) {
 std::vector<std::string> stores_in(const fs::path& folder) {
   const auto list = content::read_text_file(folder / kListName);
   if (!list.ok()) {
-    throw Failure(fmt::format("{} is no finished backup ({}); name one that lattice backup made",
+    throw Failure(ErrorCode::kInvalid,
+                  fmt::format("{} is no finished backup ({}); name one that lattice backup made",
                               folder.string(), list.status().message()));
   }
   std::vector<std::string> names;
@@ -71,15 +72,15 @@ std::vector<std::string> stores_in(const fs::path& folder) {
 
 void backup(const Globals& globals, const std::string& folder) {
   if (fs::exists(folder) && !fs::is_empty(folder)) {
-    throw Failure(fmt::format("{} is not empty; name a new folder", folder));
+    throw Failure(ErrorCode::kInvalid, fmt::format("{} is not empty; name a new folder", folder));
   }
-  const auto shard = AdminClient::connect(globals);
+  AdminClient shard(globals);
   // All views are opened before any is copied, so that they are only moments apart.
   std::vector<std::pair<std::string, std::unique_ptr<journal::Rows>>> views;
-  const std::vector<std::string> workers = workers_to_copy(*shard);
-  for (const std::string& name : workers) views.emplace_back(name, shard->view(name));
-  views.emplace(views.begin(), "vault", shard->view("vault"));
-  if (workers_to_copy(*shard) != workers) throw Failure("the workers have just changed; try again");
+  const std::vector<std::string> workers = workers_to_copy(shard);
+  for (const std::string& name : workers) views.emplace_back(name, shard.view(name));
+  views.emplace(views.begin(), "vault", shard.view("vault"));
+  if (workers_to_copy(shard) != workers) throw Failure("the workers have just changed; try again");
 
   fs::create_directories(folder);
   fs::permissions(folder, fs::perms::owner_all);
@@ -94,11 +95,12 @@ void backup(const Globals& globals, const std::string& folder) {
   fmt::print("{} is complete. It holds no secrets, so keep a copy of keys.toml too.\n", folder);
 }
 
-// With no stores named, all.
+// Restores the named `stores`, or all if none is named.
 void restore(const Globals& globals, const std::string& folder,
              const std::vector<std::string>& stores) {
   if (!globals.url.empty()) {
-    throw Failure("a restore replaces stores on this machine; leave out --url, and give --data");
+    throw Failure(ErrorCode::kInvalid,
+                  "a restore replaces stores on this machine; leave out --url, and give --data");
   }
   const std::vector<std::string> held = stores_in(folder);
   const std::vector<std::string>& wanted = stores.empty() ? held : stores;
@@ -107,12 +109,13 @@ void restore(const Globals& globals, const std::string& folder,
   std::vector<Descriptor> locks;
   for (const std::string& name : wanted) {
     if (std::ranges::find(held, name) == held.end()) {
-      throw Failure(fmt::format("the backup has no store {}; see its {}", name, kListName));
+      throw Failure(ErrorCode::kNotFound,
+                    fmt::format("the backup has no store {}; see its {}", name, kListName));
     }
     locks.push_back(shard.claim(name));
   }
 
-  // A worker that joined after the backup holds instances that its vault knows nothing of.
+  // A full restore also sets aside workers that the backup lacks, and so its vault does not know.
   std::vector<std::string> replaced = wanted;
   for (const auto& entry : fs::directory_iterator(shard.folder().stores())) {
     const std::string name = entry.path().filename();
@@ -128,7 +131,7 @@ void restore(const Globals& globals, const std::string& folder,
   for (const std::string& name : wanted) {
     const fs::path source = fs::path(folder) / name;
     const auto rows = journal::open_read_only(source);
-    journal::require_format(*rows, source, store_format(name));
+    journal::require_format(*rows, source, admin::store_format(name));
     copy_rows(*rows, stage / name);
   }
   for (const std::string& name : replaced) {

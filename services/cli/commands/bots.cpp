@@ -8,12 +8,14 @@
 #include <unistd.h>
 
 #include <array>
+#include <cmath>
 #include <csignal>
 #include <mutex>
 
 #include "base/text.h"
 #include "cli/admin_client.h"
 #include "client/launcher.h"
+#include "uru/wire/formats.h"
 
 namespace lattice::cli {
 namespace {
@@ -37,25 +39,41 @@ double milliseconds(Duration duration) {
   return std::chrono::duration<double, std::milli>(duration).count();
 }
 
-std::string json_member(std::string_view name, const std::optional<bots::Entries>& entries) {
-  if (!entries) return "";
-  return fmt::format(R"(, "{}": {{"tried": {}, "failed": {}, "p50_ms": {:.2f}, "max_ms": {:.2f}}})",
-                     name, entries->tried, entries->failed, milliseconds(entries->median),
-                     milliseconds(entries->slowest));
+double rounded(double value, double scale = 100) { return std::round(value * scale) / scale; }
+
+void dump_entries(wire::Dumper& out, const char* name,
+                  const std::optional<bots::Entries>& entries) {
+  if (!entries) return;
+  out.key(name).begin_object();
+  out("tried", entries->tried);
+  out("failed", entries->failed);
+  out.key("p50_ms").real(rounded(milliseconds(entries->median)));
+  out.key("max_ms").real(rounded(milliseconds(entries->slowest)));
+  out.end();
 }
 
 void print_json(const bots::Report& report) {
-  fmt::print(
-      R"({{"bots": {}, "instances": {}, "gathering_seconds": {:.2f}, "seconds": {:.2f}, )"
-      R"("sent": {}, "held_back": {}, )"
-      R"("delivered": {}, "lost": {}, "duplicated": {}, "out_of_order": {}, "disconnected": {}, )"
-      R"("deliveries_per_s": {:.1f}, "p50_ms": {:.2f}, "p99_ms": {:.2f}, "max_ms": {:.2f}{}{}}})"
-      "\n",
-      report.bots, report.instances.size(), report.gathering_seconds, report.seconds, report.sent,
-      report.held_back, report.delivered, report.lost, report.duplicated, report.out_of_order,
-      report.disconnected, report.deliveries_per_second, milliseconds(report.delay_p50),
-      milliseconds(report.delay_p99), milliseconds(report.delay_max),
-      json_member("visits", report.visits), json_member("rush", report.rush));
+  wire::Dumper out;
+  out.begin_object();
+  out("bots", report.bots);
+  out("instances", report.instances.size());
+  out.key("gathering_seconds").real(rounded(report.gathering_seconds));
+  out.key("seconds").real(rounded(report.seconds));
+  out("sent", report.sent);
+  out("held_back", report.held_back);
+  out("delivered", report.delivered);
+  out("lost", report.lost);
+  out("duplicated", report.duplicated);
+  out("out_of_order", report.out_of_order);
+  out("disconnected", report.disconnected);
+  out.key("deliveries_per_s").real(rounded(report.deliveries_per_second, 10));
+  out.key("p50_ms").real(rounded(milliseconds(report.delay_p50)));
+  out.key("p99_ms").real(rounded(milliseconds(report.delay_p99)));
+  out.key("max_ms").real(rounded(milliseconds(report.delay_max)));
+  dump_entries(out, "visits", report.visits);
+  dump_entries(out, "rush", report.rush);
+  out.end();
+  fmt::print("{}\n", out.json());
 }
 
 void print_entries(std::string_view title, const std::optional<bots::Entries>& entries) {
@@ -88,11 +106,11 @@ void require_no_failure(std::string_view when, const std::optional<bots::Entries
                             printable(entries->first_failure)));
 }
 
-// One at a time, since the command may not expect company.
+// Runs the command of --add-account. Calls take turns, since it may not expect to run in parallel.
 void add_account_by(const std::string& command, std::string name, const std::string& password) {
   static std::mutex turn;
   const std::scoped_lock lock(turn);
-  // Unlike a pipe, it does not mind a command that reads nothing.
+  // A memory file, because writing to a pipe fails if the command reads nothing.
   const Descriptor input(memfd_create("password", MFD_CLOEXEC));
   const std::string line = password + "\n";
   if (pwrite(input.get(), line.data(), line.size(), 0) != std::ssize(line)) {
@@ -118,22 +136,22 @@ void add_account_by(const std::string& command, std::string name, const std::str
 
 // Takes from the admin API what the options do not give.
 void ask_the_shard(const Globals& globals, const BotOptions& options, bots::Options& plan) {
-  const std::shared_ptr<AdminClient> shard = AdminClient::connect(globals);
+  const auto shard = std::make_shared<AdminClient>(globals);
   if (!shard->shard_is_running()) {
     throw Failure(
         fmt::format("the shard is not running; start it with: lattice up --data {}", globals.data));
   }
   plan.make_account = [shard](const std::string& name, const std::string& password) {
-    // Few at a time, to leave the API to the operator too.
+    // At most four requests at once, so that the API's threads stay free for the operator.
     static std::array<std::mutex, 4> lanes;
     const std::scoped_lock lock(lanes[std::hash<std::string>()(name) % lanes.size()]);
     pb::AdminRequest::AddAccount request;
     request.set_name(checked_text(name));
     request.set_password(password);
-    shard->call<pb::AdminReply>(request);
+    shard->call(request);
   };
   if (!options.content.empty()) return;
-  const auto reply = shard->call<pb::AdminReply>(pb::AdminRequest::GetDescriptors());
+  const auto reply = shard->call(pb::AdminRequest::GetDescriptors());
   plan.catalog = sdl::Catalog::parse(reply.descriptors()).or_throw();
 }
 
@@ -186,12 +204,11 @@ void add_bot_commands(Command root, const Globals& globals) {
   bots.option("--visitors", plan.visitors, "So many more keep logging in, playing and leaving");
   bots.flag("--rush", plan.rush, "After the play, all drop and come back at the same moment");
   bots.option("--server-ini", options.server_ini, "In place of DATA/server.ini");
-  bots.option("--add-account", options.add_account,
+  bots.option("--add-account COMMAND", options.add_account,
               "In place of the admin API. It gets a name as its last argument, and the password on "
-              "standard input")
-      .value_name("COMMAND");
-  bots.option("--content", options.content, "The shard's folder with SDL/, in place of asking it")
-      .value_name("DIR");
+              "standard input");
+  bots.option("--content DIR", options.content,
+              "The shard's folder with SDL/, in place of asking it");
   bots.flag("--json", options.json, "Print only the report, as JSON");
   bots.examples(
       {"lattice bots --count 100 --instances 20 --visitors 10 --rush",

@@ -1,3 +1,5 @@
+// `content check` and `content manifest`.
+
 #include <fmt/format.h>
 #include <unistd.h>
 
@@ -47,13 +49,13 @@ std::string counted(std::size_t count, std::string_view noun) {
   return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
 }
 
-void print_warnings(std::FILE* stream, const Problems& warnings) {
+void print_warnings(std::FILE* out, const Problems& warnings) {
   for (const auto& [file, line, cause, is_about_encoding] : warnings) {
-    fmt::print(stream, "{}\n", printable(content::Problem{file, line, "warning: " + cause}.text()));
+    fmt::print(out, "{}\n", printable(content::Problem{file, line, "warning: " + cause}.text()));
   }
 }
 
-// Creates nothing, since an age maker has no shard and wants none.
+// Looks without connecting, which would create a data folder for an age's author who has no shard.
 bool has_shard(const Globals& globals, const runtime::ShardFiles& shard) {
   return !globals.url.empty() || fs::exists(shard.folder().url_file()) ||
          journal::holds_store(shard.folder().store("vault"));
@@ -62,7 +64,7 @@ bool has_shard(const Globals& globals, const runtime::ShardFiles& shard) {
 std::shared_ptr<const sdl::Catalog> published_descriptors(const Globals& globals) {
   pb::AdminRequest::GetDescriptors request;
   request.set_published(true);
-  const auto reply = AdminClient::connect(globals)->call<pb::AdminReply>(request);
+  const auto reply = AdminClient(globals).call(request);
   return sdl::Catalog::parse(reply.descriptors()).or_throw();
 }
 
@@ -77,7 +79,8 @@ Findings examine(const Globals& globals, const CheckOptions& options) {
   const settings::Settings settings = shard.settings();
   const bool has_keys = fs::exists(shard.keys_file());
   if (settings.shard.content.empty() && (!has_keys || !globals.url.empty())) {
-    throw Failure("name the folder to check with --content, or its shard with --data");
+    throw Failure(ErrorCode::kInvalid,
+                  "name the folder to check with --content, or its shard with --data");
   }
   const settings::Secrets secrets = has_keys ? shard.secrets() : settings::Secrets();
   Findings found{.folder = settings.shard.content,
@@ -109,15 +112,12 @@ Findings examine(const Globals& globals, const CheckOptions& options) {
 }
 
 void dump_problems(wire::Dumper& out, std::string_view name, const Problems& problems) {
-  out.key(name);
-  out.begin_array();
+  out.key(name).begin_array();
   for (const content::Problem& problem : problems) {
     out.begin_object();
-    out.key("file");
-    out.text(problem.file);
+    out.key("file").text(problem.file);
     out("line", problem.line);
-    out.key("cause");
-    out.text(problem.cause);
+    out.key("cause").text(problem.cause);
     out.end();
   }
   out.end();
@@ -163,7 +163,8 @@ void check(const Globals& globals, const CheckOptions& options) {
   options.json ? print_json(found) : print_text(found, globals);
   if (found.problems.empty()) return;
   std::fflush(stdout);
-  throw Failure(fmt::format("found {}", counted(found.problems.size(), "problem")));
+  throw Failure(ErrorCode::kInvalid,
+                fmt::format("found {}", counted(found.problems.size(), "problem")));
 }
 
 bool same_folder(const fs::path& a, const fs::path& b) {
@@ -235,15 +236,11 @@ void add_content_commands(Command root, Globals& globals) {
   auto& checking = root.keep<CheckOptions>();
   Command checker = group.add("check", "Find what would hurt players; the status is 1 if any",
                               [&] { check(globals, checking); });
-  add_setting(checker, globals, "--content", "shard.content", "The folder with SDL/ and dat/")
-      .value_name("DIR");
-  checker.option("--against", checking.against, "An older content folder, which players have")
-      .value_name("DIR");
-  add_setting(checker, globals, "--files", "files.root", "The folder with .mfs manifests")
-      .value_name("DIR");
-  add_setting(checker, globals, "--secure-files", "files.secure_root",
-              "The folder with .list files")
-      .value_name("DIR");
+  add_setting(checker, globals, "--content DIR", "shard.content", "The folder with SDL/ and dat/");
+  checker.option("--against DIR", checking.against, "An older content folder, which players have");
+  add_setting(checker, globals, "--files DIR", "files.root", "The folder with .mfs manifests");
+  add_setting(checker, globals, "--secure-files DIR", "files.secure_root",
+              "The folder with .list files");
   checker.json(checking.json);
   checker.examples({"lattice content check --content MyAge",
                     "lattice content check --content MyAge --against MyAge-released",
@@ -252,15 +249,10 @@ void add_content_commands(Command root, Globals& globals) {
   auto& building = root.keep<ManifestOptions>();
   Command builder = group.add("manifest", "Build the launcher's manifests and downloads",
                               [&] { build_manifests(globals, building); });
-  builder.option("game", building.game, "The folder that the game is installed in")
-      .value_name("DIR")
-      .required();
-  builder.option("--out", building.out, "Where to; by default files.root, or else DATA/files")
-      .value_name("DIR");
-  builder
-      .option("--secure-out", building.secure_out,
-              "Another place for the game's code, which then takes a login to fetch")
-      .value_name("DIR");
+  builder.option("game DIR", building.game, "The folder that the game is installed in").required();
+  builder.option("--out DIR", building.out, "Where to; by default files.root, or else DATA/files");
+  builder.option("--secure-out DIR", building.secure_out,
+                 "Another place for the game's code, which then takes a login to fetch");
   builder.examples({"lattice content manifest /srv/uru --data shard",
                     "lattice content manifest /srv/uru --out /srv/files --secure-out /srv/code"});
 }

@@ -11,10 +11,9 @@
 #include "admin/api/instance_rows.h"
 #include "age/inspect/history_file.h"
 #include "base/text.h"
+#include "cli/admin_client.h"
 #include "cli/commands/history_text.h"
-#include "cli/commands/listing.h"
 #include "runtime/json/proto_json.h"
-#include "store/inspect/changes.h"
 
 namespace lattice::cli {
 namespace {
@@ -25,7 +24,7 @@ constexpr auto kFollowEvery = 200ms;
 
 struct HistoryOptions {
   std::string name;
-  // The filters that need no more than storing.
+  // The options that are parsed straight into the query.
   pb::LogQuery query;
   std::string at;
   std::uint64_t from = kNotGiven;
@@ -36,19 +35,31 @@ struct HistoryOptions {
   bool json = false;
 };
 
+// Returns how many events were verified.
+std::uint64_t verify_vault(AdminClient& shard) {
+  pb::VerifyQuery query;
+  std::uint64_t events = 0;
+  do {
+    const auto part = shard.call<pb::Verified>(query);
+    events += part.events();
+    query.set_after(part.next());
+  } while (query.after() != 0);
+  return events;
+}
+
 // What INSTANCE names: the vault, an instance, or a history file.
-class Subject {
+class LogSource {
  public:
-  Subject(const Globals& globals, const std::string& name) {
+  LogSource(const Globals& globals, const std::string& name) {
     if (name != "vault" && std::filesystem::is_regular_file(name)) {
       file_.emplace(name);
       history_.emplace(file_->rows(), file_->instance());
       return;
     }
     if (name.find('/') != std::string::npos || name.ends_with(".history")) {
-      throw Failure("there is no file " + name);
+      throw Failure(ErrorCode::kNotFound, "there is no file " + name);
     }
-    shard_ = AdminClient::connect(globals);
+    shard_.emplace(globals);
     if (name == "vault") return;
     rows_.emplace(*shard_, checked_text(name));
     history_.emplace(*rows_, rows_->id());
@@ -56,7 +67,8 @@ class Subject {
 
   // Null for the vault.
   age::History* instance() { return history_ ? &*history_ : nullptr; }
-  std::uint64_t verify() const {
+  std::uint64_t verify() {
+    if (!history_) return verify_vault(*shard_);
     return history_->verify(rows_ ? rows_->vault_stream() : pb::StoredStream());
   }
   AdminClient& shard() { return *shard_; }
@@ -71,7 +83,7 @@ class Subject {
   }
 
  private:
-  std::unique_ptr<AdminClient> shard_;
+  std::optional<AdminClient> shard_;
   std::optional<age::HistoryFile> file_;
   std::optional<admin::InstanceRows> rows_;
   std::optional<age::History> history_;
@@ -79,10 +91,10 @@ class Subject {
 
 using Show = std::function<void(const pb::LogEntry&)>;
 
-// Moves `query` on to what has not been read.
-void read_on(Subject& subject, pb::LogQuery& query, const Show& show) {
+// Shows every match up to the log's end, and leaves `query` at the first unread offset.
+void read_to_end(LogSource& source, pb::LogQuery& query, const Show& show) {
   for (bool more = true; more;) {
-    const pb::LogPage page = subject.read(query);
+    const pb::LogPage page = source.read(query);
     for (const pb::LogEntry& entry : page.events()) show(entry);
     query.set_from(page.next());
     query.clear_since();
@@ -90,11 +102,11 @@ void read_on(Subject& subject, pb::LogQuery& query, const Show& show) {
   }
 }
 
-// Looks ever further back, so that the end of a long log comes at once.
-void read_last(Subject& subject, pb::LogQuery& query, std::size_t count, const Show& show) {
+// Shows the last `count` matches. It reads growing spans backward, so that a long log is no slower.
+void read_last(LogSource& source, pb::LogQuery& query, std::size_t count, const Show& show) {
   pb::LogQuery probe = query;
   probe.set_to(0);
-  const pb::LogPage ends = subject.read(probe);
+  const pb::LogPage ends = source.read(probe);
   const std::uint64_t end = std::min(ends.newest(), query.has_to() ? query.to() : kNotGiven);
   std::deque<pb::LogEntry> found;
   std::uint64_t span = count;
@@ -104,7 +116,7 @@ void read_last(Subject& subject, pb::LogQuery& query, std::size_t count, const S
     part.set_from(from);
     part.set_to(to);
     std::deque<pb::LogEntry> earlier;
-    read_on(subject, part, [&](const pb::LogEntry& entry) {
+    read_to_end(source, part, [&](const pb::LogEntry& entry) {
       earlier.push_back(entry);
       if (earlier.size() + found.size() > count) earlier.pop_front();
     });
@@ -115,27 +127,28 @@ void read_last(Subject& subject, pb::LogQuery& query, std::size_t count, const S
   query.set_from(end + 1);
 }
 
-void follow(Subject& subject, pb::LogQuery& query, const Show& show) {
-  std::string trouble;
+void follow(LogSource& source, pb::LogQuery& query, const Show& show) {
+  std::string last_error;
   while (!query.has_to() || query.from() <= query.to()) {
     if (std::fflush(stdout) != 0) return;
     std::this_thread::sleep_for(kFollowEvery);
     try {
-      subject.refresh();
-      read_on(subject, query, show);
-      trouble.clear();
+      source.refresh();
+      read_to_end(source, query, show);
+      last_error.clear();
     } catch (const Failure& failure) {
       // A service may be restarting, which is just when the log is worth watching.
-      if (std::exchange(trouble, failure.what()) == failure.what()) continue;
-      fmt::print(stderr, "waiting: {}\n", printable(trouble));
+      if (std::exchange(last_error, failure.what()) == failure.what()) continue;
+      fmt::print(stderr, "waiting: {}\n", printable(last_error));
     }
   }
 }
 
 void show_log(const Globals& globals, const HistoryOptions& options, pb::LogQuery query) {
   constexpr std::uint32_t kBeforeFollowing = 10;
-  Subject subject(globals, options.name);
-  if (options.follow && !subject.can_grow()) throw Failure("--follow needs a running shard");
+  LogSource source(globals, options.name);
+  if (options.follow && !source.can_grow())
+    throw Failure(ErrorCode::kInvalid, "--follow needs a running shard");
   if (options.from != kNotGiven) query.set_from(options.from);
   if (options.to != kNotGiven) query.set_to(options.to);
   const Show show = [&](const pb::LogEntry& entry) {
@@ -143,21 +156,21 @@ void show_log(const Globals& globals, const HistoryOptions& options, pb::LogQuer
   };
   const bool from_the_end = options.follow && options.from == kNotGiven && query.since().empty();
   if (options.last != 0 || from_the_end) {
-    read_last(subject, query, options.last != 0 ? options.last : kBeforeFollowing, show);
+    read_last(source, query, options.last != 0 ? options.last : kBeforeFollowing, show);
   } else {
-    read_on(subject, query, show);
+    read_to_end(source, query, show);
   }
-  if (options.follow) follow(subject, query, show);
+  if (options.follow) follow(source, query, show);
 }
 
-// A line of `replay --verify`.
+// Prints one log's result of `replay --verify`.
 void print_verdict(std::FILE* out, bool json, const std::string& log, std::uint64_t events,
                    const std::string& fault = "") {
   if (json) {
     pb::Verdict verdict;
     verdict.set_log(log);
     verdict.set_events(events);
-    verdict.set_fault(inspect::utf8(fault));
+    verdict.set_fault(as_utf8(fault));
     fmt::print(out, "{}\n", proto_json::to_json(verdict));
   } else if (fault.empty()) {
     fmt::print(out, "verified {}: its {} events lead to what is stored\n", printable(log), events);
@@ -166,24 +179,8 @@ void print_verdict(std::FILE* out, bool json, const std::string& log, std::uint6
   }
 }
 
-// Both give the number of events.
-std::uint64_t verify_vault(AdminClient& shard) {
-  pb::VerifyQuery query;
-  std::uint64_t events = 0;
-  do {
-    const auto part = shard.call<pb::Verified>(query);
-    events += part.events();
-    query.set_after(part.next());
-  } while (query.after() != 0);
-  return events;
-}
-
-std::uint64_t verify_instance(const admin::InstanceRows& rows) {
-  return age::History(rows, rows.id()).verify(rows.vault_stream());
-}
-
 void verify_all(const Globals& globals, bool json) {
-  const auto shard = AdminClient::connect(globals);
+  AdminClient shard(globals);
   std::size_t faults = 0;
   const auto attempt = [&](const std::string& log, const std::function<std::uint64_t()>& verify) {
     try {
@@ -193,13 +190,17 @@ void verify_all(const Globals& globals, bool json) {
       ++faults;
     }
   };
-  attempt("vault", [&] { return verify_vault(*shard); });
-  const pb::Listing all = whole_listing(*shard, pb::InstanceQuery(), "instances");
+  attempt("vault", [&] { return verify_vault(shard); });
+  const pb::Listing all = shard.list_all(pb::InstanceQuery(), "instances");
   for (const pb::AdminReply::Instance& instance : all.instances()) {
     if (instance.worker().empty()) continue;
-    attempt(instance.instance(), [&] { return verify_instance({*shard, instance.instance()}); });
+    attempt(instance.instance(), [&] {
+      const admin::InstanceRows rows(shard, instance.instance());
+      return age::History(rows, rows.id()).verify(rows.vault_stream());
+    });
   }
-  if (faults > 0) throw Failure(fmt::format("{} logs could not be verified", faults));
+  if (faults > 0)
+    throw Failure(ErrorCode::kDamaged, fmt::format("{} logs could not be verified", faults));
 }
 
 template <class State>
@@ -218,15 +219,17 @@ void print_replayed(const State& state, const pb::StateQuery& query,
 }
 
 void replay(const Globals& globals, const HistoryOptions& options) {
-  if (options.verify && options.query.sent()) throw Failure("give --sent or --verify, not both");
+  if (options.verify && options.query.sent())
+    throw Failure(ErrorCode::kInvalid, "give --sent or --verify, not both");
   if (options.name == "all" && options.verify) return verify_all(globals, options.json);
   if (options.query.sent()) {
     pb::LogQuery query = options.query;
     query.set_until(options.at);
     return show_log(globals, options, query);
   }
-  if (!options.query.player().empty()) throw Failure("--player goes with --sent");
-  Subject subject(globals, options.name);
+  if (!options.query.player().empty())
+    throw Failure(ErrorCode::kInvalid, "--player goes with --sent");
+  LogSource source(globals, options.name);
   pb::StateQuery query;
   if (options.to != kNotGiven) query.set_to(options.to);
   if (options.from != kNotGiven) query.set_from(options.from);
@@ -236,14 +239,13 @@ void replay(const Globals& globals, const HistoryOptions& options) {
   const bool names_a_point =
       query.has_to() || query.has_from() || !query.at().empty() || !query.since().empty();
 
-  age::History* instance = subject.instance();
+  age::History* instance = source.instance();
   if (options.verify) {
-    const std::uint64_t events = instance ? subject.verify() : verify_vault(subject.shard());
-    print_verdict(options.json ? stderr : stdout, false, options.name, events);
+    print_verdict(options.json ? stderr : stdout, false, options.name, source.verify());
     if (!names_a_point && !options.json) return;
   }
   instance ? print_replayed(instance->state(query), query, options)
-           : print_replayed(subject.shard().call<pb::VaultState>(query), query, options);
+           : print_replayed(source.shard().call<pb::VaultState>(query), query, options);
 }
 
 }  // namespace
@@ -253,63 +255,55 @@ void add_history_commands(Command root, const Globals& globals) {
   pb::LogQuery& query = options.query;
   Command log = root.add("log", "Show what happened in an instance or the vault",
                          [&] { show_log(globals, options, options.query); });
-  Command again = root.add("replay", "Show the state at any point, or verify a log",
-                           [&] { replay(globals, options); });
-  const auto text = [](Command command, const char* name, std::string* value, const char* type,
-                       const char* help) {
-    command
-        .each(
-            name, [value](const std::string& given) { *value = checked_text(given); }, help)
-        .value_name(type);
+  Command replayer = root.add("replay", "Show the state at any point, or verify a log",
+                              [&] { replay(globals, options); });
+  const auto text = [](Command command, const char* usage, std::string* value, const char* help) {
+    const auto take = [value](const std::string& given) { *value = checked_text(given); };
+    command.each(usage, take, help);
   };
-  for (Command command : {log, again}) {
+  for (Command command : {log, replayer}) {
     command
         .option("instance", options.name,
                 "vault, a history file, a UUID or its start, or an age with one instance")
         .required();
   }
 
-  log.option("--from", options.from, "The first event").value_name("OFFSET");
-  log.option("--to", options.to, "The last event").value_name("OFFSET");
-  text(log, "--since", query.mutable_since(), "TIME",
+  log.option("--from OFFSET", options.from, "The first event");
+  log.option("--to OFFSET", options.to, "The last event");
+  text(log, "--since TIME", query.mutable_since(),
        "Such as 2026-12-19T14:03Z, 14:03 (UTC), or 15m for so long ago");
-  text(log, "--until", query.mutable_until(), "TIME", "Likewise");
-  text(log, "--player", query.mutable_player(), "NAME",
+  text(log, "--until TIME", query.mutable_until(), "Likewise");
+  text(log, "--player NAME", query.mutable_player(),
        "By this player, or with --sent, to them; also a KI number");
-  text(log, "--object", query.mutable_object(), "NAME",
+  text(log, "--object NAME", query.mutable_object(),
        "About this object, or states of this descriptor");
-  text(log, "--variable", query.mutable_variable(), "NAME", "Changing this variable");
-  text(log, "--class", query.mutable_class_(), "NAME",
-       "Of this message class, or this kind of event");
-  log.each(
-         "--node",
-         [&](const std::string& digits) {
-           proto_json::from_query({{"node", digits}}, query).or_throw();
-         },
-         "Changing this vault node or its references")
-      .value_name("ID");
+  text(log, "--variable NAME", query.mutable_variable(), "Changing this variable");
+  text(log, "--class NAME", query.mutable_class_(), "Of this message class, or this kind of event");
+  const auto take_node = [&](const std::string& digits) {
+    proto_json::from_query({{"node", digits}}, query).or_throw();
+  };
+  log.each("--node ID", take_node, "Changing this vault node or its references");
   log.flag(
       "--changes", [&] { query.set_changes(true); }, "Changing anything");
-  log.option("--last", options.last, "Only the last so many").value_name("N");
+  log.option("--last N", options.last, "Only the last so many");
   log.flag("--follow,-f", options.follow, "Go on as more happens");
   log.examples({"lattice log Courtyard --variable gateOpen",
                 "lattice log 7e0f --player Atrus --since 10m --follow",
                 "lattice log vault --node 10234"});
 
-  again.option("--to", options.to, "The state after this event; by default the newest")
-      .value_name("OFFSET");
-  again.option("--at", options.at, "Or at this time").value_name("TIME");
-  again.option("--from", options.from, "Show the difference from the state after this event")
-      .value_name("OFFSET");
-  text(again, "--since", query.mutable_since(), "TIME", "Or from the state at this time");
-  text(again, "--player", query.mutable_player(), "NAME", "With --sent, only what this player got");
-  again.flag("--verify", options.verify,
-             "Rebuild from the events, and fail on a difference. INSTANCE may be all");
-  again.examples({"lattice replay Courtyard --to 1041", "lattice replay Courtyard --since 1h",
-                  "lattice replay report.history --sent --player Atrus",
-                  "lattice replay all --verify"});
+  replayer.option("--to OFFSET", options.to, "The state after this event; by default the newest");
+  replayer.option("--at TIME", options.at, "Or at this time");
+  replayer.option("--from OFFSET", options.from,
+                  "Show the difference from the state after this event");
+  text(replayer, "--since TIME", query.mutable_since(), "Or from the state at this time");
+  text(replayer, "--player NAME", query.mutable_player(), "With --sent, only what this player got");
+  replayer.flag("--verify", options.verify,
+                "Rebuild from the events, and fail on a difference. INSTANCE may be all");
+  replayer.examples({"lattice replay Courtyard --to 1041", "lattice replay Courtyard --since 1h",
+                     "lattice replay report.history --sent --player Atrus",
+                     "lattice replay all --verify"});
 
-  for (Command command : {log, again}) {
+  for (Command command : {log, replayer}) {
     command.flag(
         "--sent", [&] { query.set_sent(true); }, "Show what each event sent to whom");
     command.flag(

@@ -8,12 +8,12 @@
 namespace lattice::cli {
 namespace {
 
-// A line of the log stays readable. --json has them all.
+// More changes than this would make a line unreadable. --json has them all.
 constexpr int kChangesInALine = 8;
 
 void print_line(const std::string& line) { fmt::print("{}\n", printable(line)); }
 
-// To the millisecond.
+// Shortens an RFC 3339 time to the millisecond.
 std::string short_time(const std::string& time) {
   constexpr std::size_t kDateBytes = 10;
   constexpr std::size_t kClockBytes = 12;
@@ -38,7 +38,7 @@ std::string actor(std::uint32_t player, const std::string& name) {
 void print_entry(const pb::LogEntry& entry) {
   std::string line = fmt::format("{:>7}  {}  {}  {}", entry.offset(), short_time(entry.time()),
                                  actor(entry.player(), entry.player_name()), entry.kind());
-  // The class of any other kind follows from the kind.
+  // The class of a state or a lock follows from its kind, so it is left out.
   const std::string class_name =
       entry.kind() == "state" || entry.kind() == "lock" ? "" : entry.class_();
   for (const std::string& part : {class_name, entry.object(), entry.summary()}) {

@@ -1,13 +1,13 @@
 #pragma once
 
-#include <string>
+#include <string_view>
 
 #include "proto/inspect.pb.h"
 
 // Events and states for a terminal. All text passes through printable().
 namespace lattice::cli {
 
-// One line, and one more for each message that it sent.
+// Prints one line for the event, and one more for each message that it sent.
 void print_entry(const pb::LogEntry& entry);
 void print_changes(const google::protobuf::RepeatedPtrField<pb::Change>& changes,
                    std::uint32_t left_out = 0);

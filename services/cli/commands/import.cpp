@@ -2,32 +2,30 @@
 
 #include <csignal>
 
+#include "base/json_writer.h"
 #include "base/text.h"
 #include "cli/commands/commands.h"
-#include "cli/commands/import_report.h"
-#include "migrate/dirtsand/dump.h"
-#include "migrate/import/setup.h"
-#include "migrate/import/stage.h"
-#include "migrate/import/states.h"
-#include "store/journal/identity.h"
-#include "vault/host/committer.h"
-#include "vault/host/configuration.h"
+#include "cli/terminal.h"
+#include "migrate/import/run.h"
 
 namespace lattice::cli {
 namespace {
 
-constexpr std::string_view kReportName = "import-report.jsonl";
+using Counts = migrate::ImportCounts;
 
-struct ImportOptions {
-  std::string dump;
-  std::string ini;
-  bool dry_run = false;
+constexpr std::pair<const char*, Counts::Count Counts::*> kCounts[] = {
+    {"accounts", &Counts::accounts},   {"players", &Counts::players},
+    {"nodes", &Counts::nodes},         {"references", &Counts::references},
+    {"scores", &Counts::scores},       {"shard_values", &Counts::shard_values},
+    {"instances", &Counts::instances}, {"object_states", &Counts::object_states}};
+
+struct ImportOptions : migrate::ImportRequest {
   bool json = false;
 };
 
 volatile std::sig_atomic_t import_interrupted = 0;
 
-// So that the stage is cleared away. A second signal ends the process at once.
+// Turns a signal into a Failure, so that the stage is cleared away. A second one ends the process.
 void catch_interruptions() {
   struct sigaction action {};
   action.sa_handler = [](int) { import_interrupted = 1; };
@@ -35,72 +33,75 @@ void catch_interruptions() {
   for (const int number : {SIGINT, SIGTERM}) sigaction(number, &action, nullptr);
 }
 
-migrate::ImportCounts fill_stores(const std::string& dump, const settings::DataFolder& folder,
-                                  migrate::ImportSetup& setup, const dirtsand::Notify& notify) {
+void print_import(const migrate::ImportOutcome& outcome, const std::string& where_all_are) {
+  std::vector<std::vector<std::string>> rows = {{"", "READ", "IMPORTED"}};
+  for (const auto& [name, member] : kCounts) {
+    const Counts::Count& count = outcome.counts.*member;
+    rows.push_back({name, std::to_string(count.read), std::to_string(count.imported)});
+  }
+  print_table(rows);
+  if (outcome.report.kinds().empty()) fmt::print("\nNothing is odd.\n");
+  for (const auto& [name, kind] : outcome.report.kinds()) {
+    fmt::print("\n{} ({}): {}\n", name, kind.count, kind.treatment);
+    for (const std::string& detail : kind.first) fmt::print("  {}\n", detail);
+    if (kind.count == kind.first.size()) continue;
+    fmt::print("  and {} more; {}\n", kind.count - kind.first.size(), where_all_are);
+  }
+}
+
+void print_import_json(migrate::ImportOutcome& outcome, bool dry_run) {
+  JsonWriter out;
+  out.begin_object();
+  out.key("dry_run").boolean(dry_run);
+  out.key("counts").begin_object();
+  for (const auto& [name, member] : kCounts) {
+    out.key(name).begin_object();
+    out.key("read").integer(static_cast<std::int64_t>((outcome.counts.*member).read));
+    out.key("imported").integer(static_cast<std::int64_t>((outcome.counts.*member).imported));
+    out.end();
+  }
+  out.end();
+  out.key("oddities").begin_array();
+  // The oddities may not fit in memory, so the report's lines are streamed into this empty array.
+  const std::string frame = out.json();
+  const std::size_t inside = frame.rfind(']');
+  fmt::print("{}", frame.substr(0, inside));
+  const char* comma = "";
+  outcome.report.each_line(
+      [&](const std::string& line) { fmt::print("{}\n{}", std::exchange(comma, ","), line); });
+  fmt::print("{}\n", frame.substr(inside));
+}
+
+migrate::ImportOutcome import_with_progress(const Globals& globals, const ImportOptions& options) {
   ProgressLine line;
-  const migrate::ImportProgress progress = [&](std::string_view stage, auto done, auto total) {
+  return migrate::run_import(globals, options, [&](std::string_view stage, auto done, auto total) {
     if (import_interrupted != 0) throw Failure("interrupted, so nothing is imported");
     line.show(stage, done, total);
-  };
-  const std::uint64_t now = system_time_us();
-  const auto store = journal::open_store(folder.store("vault"), vault::kVaultFormat);
-  migrate::Importer vault({.store = *store,
-                           .sealing_key = setup.secrets.sealing_key,
-                           .configured = vault::configuration(setup.settings, setup.content),
-                           .time_us = now,
-                           .notify = notify,
-                           .progress = progress});
-  migrate::StateImport states({.folder = folder,
-                               .settings = setup.settings,
-                               .content = setup.content,
-                               .vault_identity = journal::establish_identity(*store, now),
-                               .time_us = now,
-                               .notify = notify,
-                               .progress = progress});
-
-  const auto take = [&](dirtsand::Record&& record) {
-    if (const auto* state = std::get_if<dirtsand::ObjectState>(&record)) states.add(*state);
-    vault.add(std::move(record));
-  };
-  dirtsand::read_dump(dump, take, notify,
-                      [&](auto done, auto size) { progress("reading the dump", done, size); });
-  vault.build();
-  setup.keep_city(vault.city());
-  const std::uint64_t imported_states = states.finish(vault);
-  progress("writing to disk", 0, 0);
-  migrate::ImportCounts counts = vault.finish();
-  counts.object_states.imported = imported_states;
-  return counts;
+  });
 }
 
 void import_dirtsand(const Globals& globals, const ImportOptions& options) {
   if (!globals.config.empty() || !globals.keys.empty() || !globals.url.empty()) {
     throw Failure(
+        ErrorCode::kInvalid,
         "an import makes a data folder on this machine, with its own lattice.toml and keys.toml; "
         "leave out --config, --keys and --url, and move the files afterwards");
   }
   catch_interruptions();
-  const runtime::ShardFiles shard(globals);
-  migrate::ImportStage stage(shard, options.dry_run);
-  ImportReport report(stage.folder().root() / kReportName);
-  const dirtsand::Notify notify = [&](const dirtsand::Oddity& oddity) { report.add(oddity); };
-  migrate::ImportSetup setup(globals, options.ini, stage.folder(), notify);
-  const migrate::ImportCounts counts = fill_stores(options.dump, stage.folder(), setup, notify);
-  setup.write();
-  report.close();
-  const std::string replaced = options.dry_run ? "" : stage.commit().string();
-
-  if (options.json) return report.print_json(counts, options.dry_run);
+  migrate::ImportOutcome outcome = import_with_progress(globals, options);
+  if (options.json) return print_import_json(outcome, options.dry_run);
   if (options.dry_run) {
-    report.print_text(counts, "--json lists all");
+    print_import(outcome, "--json lists all");
     fmt::print("\nThis was a dry run, and {} is untouched.\n", printable(globals.data));
     return;
   }
   const std::filesystem::path data = printable(globals.data);
-  report.print_text(counts, "all are in " + (data / kReportName).string());
+  print_import(outcome, "all are in " + (data / migrate::ImportReport::kFileName).string());
   fmt::print("\nThe shard is in {}. Start it with: lattice up --data {}{}\n", data.string(),
-             data.string(), setup.settings.shard.content.empty() ? " --content DIR" : "");
-  if (!replaced.empty()) fmt::print("The files that were there are in {}.\n", printable(replaced));
+             data.string(), outcome.has_content ? "" : " --content DIR");
+  if (!outcome.replaced.empty()) {
+    fmt::print("The files that were there are in {}.\n", printable(outcome.replaced));
+  }
   if (options.ini.empty()) {
     fmt::print("It does not have DIRTSAND's keys, so players need {}.\n",
                (data / "server.ini").string());
@@ -117,25 +118,19 @@ void add_import_commands(Command root, Globals& globals) {
                [&] { import_dirtsand(globals, options); });
   command.option("dump", options.dump, "From pg_dump, plain or gzipped; - is standard input")
       .required();
-  command.option("--ini", options.ini, "dirtsand.ini, for its keys, addresses and folders")
-      .value_name("FILE");
-  add_setting(command, globals, "--content", "shard.content", "The folder with SDL/ and dat/")
-      .value_name("DIR");
+  command.option("--ini FILE", options.ini, "dirtsand.ini, for its keys, addresses and folders");
+  add_setting(command, globals, "--content DIR", "shard.content", "The folder with SDL/ and dat/");
   command.flag("--dry-run", options.dry_run, "Do all the work and report, but keep nothing");
   command.json(options.json);
 
-  add_setting(command, globals, "--build-id", "shard.build_id",
-              "PRODUCT_BUILD_ID, if DIRTSAND was not compiled with 918")
-      .value_name("N");
-  add_setting(command, globals, "--neighborhood-owner-name", "vault.neighborhood_owner_name",
-              "DS_HOOD_USER_NAME, if it was not DS")
-      .value_name("TEXT");
-  add_setting(command, globals, "--neighborhood-name", "vault.neighborhood_name",
-              "DS_HOOD_INST_NAME, if it was not Neighborhood")
-      .value_name("TEXT");
-  add_setting(command, globals, "--neighborhood-size", "vault.neighborhood_size",
-              "DS_HOOD_POP_THRESHOLD, if it was not 20")
-      .value_name("N");
+  add_setting(command, globals, "--build-id N", "shard.build_id",
+              "PRODUCT_BUILD_ID, if DIRTSAND was not compiled with 918");
+  add_setting(command, globals, "--neighborhood-owner-name TEXT", "vault.neighborhood_owner_name",
+              "DS_HOOD_USER_NAME, if it was not DS");
+  add_setting(command, globals, "--neighborhood-name TEXT", "vault.neighborhood_name",
+              "DS_HOOD_INST_NAME, if it was not Neighborhood");
+  add_setting(command, globals, "--neighborhood-size N", "vault.neighborhood_size",
+              "DS_HOOD_POP_THRESHOLD, if it was not 20");
   command.examples({"lattice import dirtsand dump.sql --data shard --ini dirtsand.ini --dry-run",
                     "pg_dump dirtsand | lattice import dirtsand - --data shard --content game"});
 }

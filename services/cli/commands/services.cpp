@@ -2,7 +2,7 @@
 
 #include "admin/start.h"
 #include "age/start.h"
-#include "cli/up/up.h"
+#include "cli/commands/commands.h"
 #include "gateway/start.h"
 #include "runtime/process/shard_files.h"
 
@@ -12,9 +12,11 @@ namespace {
 void make_keys(const Globals& globals) {
   const runtime::ShardFiles shard(globals);
   if (std::filesystem::exists(shard.keys_file())) {
-    throw Failure(fmt::format(
-        "{} exists, and new keys would void every password and server.ini; move it away first",
-        shard.keys_file().string()));
+    throw Failure(
+        ErrorCode::kInvalid,
+        fmt::format(
+            "{} exists, and new keys would void every password and server.ini; move it away first",
+            shard.keys_file().string()));
   }
   if (globals.keys.empty()) shard.folder().create();
   shard.create_secrets();
@@ -28,22 +30,15 @@ void print_server_ini(const Globals& globals) {
 
 }  // namespace
 
-Option add_setting(Command command, Globals& globals, const std::string& flag,
+Option add_setting(Command command, Globals& globals, const std::string& usage,
                    const std::string& key, const std::string& help) {
-  return command.each(
-      flag,
-      [&globals, key](const std::string& value) { globals.overrides.emplace_back(key, value); },
-      help);
+  const auto take = [&globals, key](auto& text) { globals.overrides.emplace_back(key, text); };
+  return command.each(usage, take, help);
 }
 
 void add_service_commands(Command root, Globals& globals) {
-  auto& shard = root.keep<UpOptions>();
   auto& service = root.keep<runtime::ServiceOptions>();
-  Command all = root.add("up", "Run a whole shard on this machine", [&] { up(globals, shard); });
-  all.option("--gateways", shard.gateways, "How many").range(1, 64);
-  all.option("--workers", shard.workers, "How many").range(1, 64);
-  all.examples({"lattice up --data shard --content /path/to/game",
-                "lattice up --set gateway.listen=0.0.0.0 --set gateway.public_host=203.0.113.7"});
+  Command all = add_up_command(root, globals);
   Command gateway =
       root.add("gateway", "Run one gateway", [&] { gateway::run_gateway(globals, service); });
   Command worker = root.add("worker", "Run one age worker, or manage them",
@@ -52,19 +47,18 @@ void add_service_commands(Command root, Globals& globals) {
                            [&] { admin::run_vault(globals, service); });
 
   for (Command command : {all, gateway, worker, vault}) {
-    add_setting(command, globals, "--content", "shard.content", "The folder with SDL/ and dat/")
-        .value_name("DIR");
+    add_setting(command, globals, "--content DIR", "shard.content",
+                "The folder with SDL/ and dat/");
     command.flag(
         "--no-rate-limits", [&] { globals.overrides.emplace_back("limits.enabled", "false"); },
         "Lift rate and address limits, for benchmarks");
   }
   for (Command command : {all, gateway, vault}) {
-    add_setting(command, globals, "--port", "gateway.port", "The port for players").value_name("N");
+    add_setting(command, globals, "--port N", "gateway.port", "The port for players");
   }
   for (Command command : {all, vault}) {
-    add_setting(command, globals, "--http-port", "http.port",
-                "The port for status, the console and the admin API")
-        .value_name("N");
+    add_setting(command, globals, "--http-port N", "http.port",
+                "The port for status, the console and the admin API");
   }
   for (Command command : {gateway, worker}) {
     command.option("--name", service.name, "Unique in the shard, and kept across restarts");

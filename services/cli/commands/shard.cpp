@@ -1,4 +1,4 @@
-// The shard as a whole.
+// The commands on the shard as a whole: status, console, announce, welcome, logins, content reload.
 
 #include <fmt/core.h>
 
@@ -17,7 +17,7 @@ using namespace std::chrono_literals;
 using Request = pb::AdminRequest;
 using Service = pb::ShardStatus::Service;
 
-struct ShardOptions {
+struct ShardCommandOptions {
   std::optional<std::string> text;
   std::string announcement;
   std::string sender;
@@ -56,48 +56,48 @@ void print_status(const pb::ShardStatus& status) {
   print_table(rows);
 }
 
-void show_status(const Globals& globals, const ShardOptions& options) {
+void show_status(const Globals& globals, const ShardCommandOptions& options) {
   pb::StatusQuery query;
   query.set_seconds(1);
-  const auto status = AdminClient::connect(globals)->call<pb::ShardStatus>(query);
+  const auto status = AdminClient(globals).call<pb::ShardStatus>(query);
   options.json ? fmt::print("{}\n", proto_json::to_json(status, {}, 2)) : print_status(status);
 }
 
 void show_console(const Globals& globals) {
   const std::string token =
       globals.token.empty() ? runtime::ShardFiles(globals).secrets().admin_token : globals.token;
-  const std::string url = AdminClient::connect(globals)->url();
+  const std::string url = AdminClient(globals).url();
   // A browser sends no fragment, so the token reaches no proxy's log.
   fmt::print("{}/#token={}\n", url.substr(0, url.find_last_not_of('/') + 1), token);
 }
 
-void announce(const Globals& globals, const ShardOptions& options) {
+void announce(const Globals& globals, const ShardCommandOptions& options) {
   Request::Announce request;
   request.set_text(checked_text(options.announcement));
   request.set_sender(checked_text(options.sender));
-  const auto shard = AdminClient::connect(globals);
-  if (!shard->shard_is_running())
-    throw Failure("the shard is not running, so nobody would hear it");
-  fmt::print("sent to {} players\n", shard->call<pb::AdminReply>(request).reached());
+  AdminClient shard(globals);
+  if (!shard.shard_is_running()) throw Failure("the shard is not running, so nobody would hear it");
+  fmt::print("sent to {} players\n", shard.call(request).reached());
 }
 
-void welcome(const Globals& globals, const ShardOptions& options) {
-  if (options.text && options.reset) throw Failure("give a text or --reset, not both");
-  const auto shard = AdminClient::connect(globals);
+void welcome(const Globals& globals, const ShardCommandOptions& options) {
+  if (options.text && options.reset)
+    throw Failure(ErrorCode::kInvalid, "give a text or --reset, not both");
+  AdminClient shard(globals);
   Request::SetWelcome request;
   if (options.text) request.set_text(checked_text(*options.text));
-  if (options.text || options.reset) shard->call<pb::AdminReply>(request);
-  fmt::print("{}\n", printable(shard->call<pb::ShardStatus>(pb::StatusQuery()).welcome()));
+  if (options.text || options.reset) shard.call(request);
+  fmt::print("{}\n", printable(shard.call<pb::ShardStatus>(pb::StatusQuery()).welcome()));
 }
 
 void restrict_logins(const Globals& globals, bool restricted) {
   Request::RestrictLogins request;
   request.set_restricted(restricted);
-  AdminClient::connect(globals)->call<pb::AdminReply>(request);
+  AdminClient(globals).call(request);
   fmt::print("{} may log in\n", restricted ? "only admins and testers" : "everyone");
 }
 
-// Longer than a service waits before it tries its folder again.
+// Waits until every service has the vault's content, for longer than they take to retry a folder.
 void await_content(AdminClient& shard) {
   const auto deadline = std::chrono::steady_clock::now() + 15s;
   for (;; std::this_thread::sleep_for(50ms)) {
@@ -113,12 +113,12 @@ void await_content(AdminClient& shard) {
   }
 }
 
-void reload_content(const Globals& globals, const ShardOptions& options) {
+void reload_content(const Globals& globals, const ShardCommandOptions& options) {
   Request::ReloadContent request;
   request.set_force(options.force);
-  const auto shard = AdminClient::connect(globals);
-  const auto outcome = shard->call<pb::Reloaded>(request);
-  await_content(*shard);
+  AdminClient shard(globals);
+  const auto outcome = shard.call<pb::Reloaded>(request);
+  await_content(shard);
   if (options.json) return fmt::print("{}\n", proto_json::to_json(outcome, {}, 2));
   for (const std::string& problem : outcome.problems()) {
     fmt::print(stderr, "warning: {}\n", printable(problem));
@@ -130,7 +130,7 @@ void reload_content(const Globals& globals, const ShardOptions& options) {
 }  // namespace
 
 void add_shard_commands(Command root, const Globals& globals) {
-  auto& options = root.keep<ShardOptions>();
+  auto& options = root.keep<ShardCommandOptions>();
   root.add("status", "Show how the shard fares", [&] { show_status(globals, options); })
       .json(options.json);
   root.add("console", "Print a link that opens the web console, with the admin token in it",

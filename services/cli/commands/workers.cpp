@@ -12,21 +12,17 @@ namespace lattice::cli {
 namespace {
 
 using namespace std::chrono_literals;
+using ListWorkers = pb::AdminRequest::ListWorkers;
 using Worker = pb::AdminReply::Worker;
 
-pb::AdminReply all_workers(AdminClient& shard) {
-  return shard.call<pb::AdminReply>(pb::AdminRequest::ListWorkers());
-}
-
-pb::AdminReply set_worker_state(AdminClient& shard, const std::string& name,
-                                pb::WorkerState state) {
+pb::AdminRequest::SetWorkerState state_request(const std::string& name, pb::WorkerState state) {
   pb::AdminRequest::SetWorkerState request;
   request.set_name(checked_text(name));
   request.set_state(state);
-  return shard.call<pb::AdminReply>(request);
+  return request;
 }
 
-// Why a drain is not getting on, if that is so.
+// Says what holds a drain up, or nothing.
 std::string obstacle(const pb::AdminReply& reply, const Worker& drained) {
   for (const Worker& worker : reply.workers()) {
     if (!worker.up() && (&worker == &drained || worker.moves() > 0)) {
@@ -40,7 +36,7 @@ std::string obstacle(const pb::AdminReply& reply, const Worker& drained) {
 }
 
 void list_workers(const Globals& globals, bool json) {
-  const pb::AdminReply reply = all_workers(*AdminClient::connect(globals));
+  const pb::AdminReply reply = AdminClient(globals).call(ListWorkers());
   if (json) return fmt::print("{}\n", proto_json::field_json(reply, "workers"));
   std::vector<std::vector<std::string>> rows = {{"WORKER", "UP", "STATE", "INSTANCES", "PLAYERS"}};
   for (const Worker& row : reply.workers()) {
@@ -51,11 +47,11 @@ void list_workers(const Globals& globals, bool json) {
 }
 
 void drain_worker(const Globals& globals, const std::string& name) {
-  const auto shard = AdminClient::connect(globals);
-  if (!shard->shard_is_running()) throw Failure("the shard is not running; start it first");
+  AdminClient shard(globals);
+  if (!shard.shard_is_running()) throw Failure("the shard is not running; start it first");
   std::string shown;
-  for (pb::AdminReply reply = set_worker_state(*shard, name, pb::DRAINING);;
-       reply = all_workers(*shard)) {
+  for (pb::AdminReply reply = shard.call(state_request(name, pb::DRAINING));;
+       reply = shard.call(ListWorkers())) {
     const Worker& worker = *std::ranges::find(reply.workers(), name, &Worker::name);
     if (worker.state() != pb::DRAINING) throw Failure(name + " was resumed or retired meanwhile");
     if (worker.instances() == 0 && worker.moves() == 0) break;
@@ -69,7 +65,7 @@ void drain_worker(const Globals& globals, const std::string& name) {
 }
 
 void resume_worker(const Globals& globals, const std::string& name) {
-  set_worker_state(*AdminClient::connect(globals), name, pb::ACTIVE);
+  AdminClient(globals).call(state_request(name, pb::ACTIVE));
   fmt::print("{} takes new instances again\n", name);
 }
 
@@ -77,9 +73,10 @@ void retire_worker(const Globals& globals, const std::string& name, bool confirm
   const std::string loss = "its instances keep their age state, but lose object states and history";
   if (!confirmed && !confirm(fmt::format("If {} is retired, {}. Go on?", name, loss))) {
     throw Failure(
+        ErrorCode::kInvalid,
         fmt::format("{} was not retired, since {}; add --yes to accept that", name, loss));
   }
-  set_worker_state(*AdminClient::connect(globals), name, pb::RETIRED);
+  AdminClient(globals).call(state_request(name, pb::RETIRED));
   fmt::print("{} is retired\n", name);
 }
 

@@ -86,7 +86,7 @@ void Supervisor::start(Slot& slot) {
     std::signal(SIGINT, SIG_IGN);
     std::signal(SIGHUP, SIG_IGN);
     fcntl(ready_writer_.get(), F_SETFD, 0);
-    // This very program, even if its file has been replaced since.
+    // /proc/self/exe is this very program, even if its file has been replaced since.
     execv("/proc/self/exe", argv.data());
     _exit(127);
   }

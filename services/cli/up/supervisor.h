@@ -19,12 +19,12 @@ class Supervisor {
   struct Child {
     std::string name;
     std::vector<std::string> arguments;
-    // Lower ones are stopped first, so that each can still report to those after it.
+    // Lower numbers are stopped first, so that each service can still report to those after it.
     int stop_order = 0;
   };
 
   Supervisor(const settings::DataFolder& folder, const std::vector<Child>& children);
-  // Leaves no child behind.
+  // Kills the children that still run.
   ~Supervisor();
 
   // Returns after a signal to stop. Throws Failure if a child ends before all were ready.
@@ -37,7 +37,7 @@ class Supervisor {
     std::uint64_t started_tick = 0;
     std::uint64_t restart_tick = 0;
     std::uint64_t delay_ticks = 0;
-    // 0 until it has been told to stop.
+    // When the child is killed if it has not stopped. 0 until it has been told to stop.
     std::uint64_t kill_tick = 0;
   };
 

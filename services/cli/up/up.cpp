@@ -1,4 +1,4 @@
-#include "cli/up/up.h"
+// `lattice up` runs a whole shard on this machine, each service as a child process.
 
 #include <fmt/core.h>
 
@@ -7,6 +7,7 @@
 #include "base/log.h"
 #include "base/random.h"
 #include "base/text.h"
+#include "cli/commands/commands.h"
 #include "cli/up/supervisor.h"
 #include "gateway/connections/tcp_server.h"
 #include "runtime/process/shard_files.h"
@@ -15,6 +16,11 @@ namespace lattice::cli {
 namespace {
 
 namespace fs = std::filesystem;
+
+struct UpOptions {
+  unsigned gateways = 1;
+  unsigned workers = 1;
+};
 
 // A worker that has a store is always started, or its instances would be out of reach.
 std::set<std::string> worker_names(const settings::DataFolder& folder, unsigned wanted) {
@@ -71,14 +77,13 @@ void print_next_steps(const Globals& globals, const settings::Settings& settings
   std::fflush(stdout);
 }
 
-}  // namespace
-
 void up(const Globals& globals, const UpOptions& options) {
   const runtime::ShardFiles shard(globals);
   settings::Settings settings = shard.settings();
   log::configure("up", settings.log.level, settings.log.format).or_throw();
   if (!settings.bus.listen.empty() || !settings.bus.vault.empty()) {
-    throw Failure("bus.listen and bus.vault are for services that run by themselves; unset them");
+    throw Failure(ErrorCode::kInvalid,
+                  "bus.listen and bus.vault are for services that run by themselves; unset them");
   }
   shard.folder().create();
   const Descriptor lock = shard.claim("up");
@@ -90,7 +95,7 @@ void up(const Globals& globals, const UpOptions& options) {
   settings.gateway.port = gateway::port_of(game);
   settings.http.port = gateway::port_of(http);
   if (settings.gateway.port == settings.http.port) {
-    throw Failure("--port and --http-port are the same; change one");
+    throw Failure(ErrorCode::kInvalid, "--port and --http-port are the same; change one");
   }
 
   shard.create_missing();
@@ -116,6 +121,18 @@ void up(const Globals& globals, const UpOptions& options) {
     add(name, {"gateway", "--name", name}, 0);
   }
   Supervisor(shard.folder(), children).run([&] { print_next_steps(globals, settings, content); });
+}
+
+}  // namespace
+
+Command add_up_command(Command root, const Globals& globals) {
+  auto& shard = root.keep<UpOptions>();
+  Command all = root.add("up", "Run a whole shard on this machine", [&] { up(globals, shard); });
+  all.option("--gateways", shard.gateways, "How many").range(1, 64);
+  all.option("--workers", shard.workers, "How many").range(1, 64);
+  all.examples({"lattice up --data shard --content /path/to/game",
+                "lattice up --set gateway.listen=0.0.0.0 --set gateway.public_host=203.0.113.7"});
+  return all;
 }
 
 }  // namespace lattice::cli

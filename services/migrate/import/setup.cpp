@@ -3,12 +3,9 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cstdlib>
-#include <set>
 
 #include "base/text.h"
 #include "migrate/dirtsand/ini.h"
-#include "runtime/settings/toml_file.h"
 #include "uru/content/paths.h"
 
 namespace lattice::migrate {
@@ -19,29 +16,14 @@ namespace odd = dirtsand::odd;
 
 constexpr std::string_view kContentFolder = "content";
 
-// Where DIRTSAND's defaults differ from ours, and neither `file` nor the environment has chosen.
-void take_dirtsand_defaults(const fs::path& file, settings::Settings& settings) {
-  std::set<std::string> in_file;
-  if (fs::exists(file)) {
-    for (const auto& entry : settings::read_toml(file)) in_file.insert(ascii_lower(entry.first));
-  }
-  const auto is_open = [&](const char* key, const char* variable) {
-    return !in_file.contains(key) && std::getenv(variable) == nullptr;
-  };
-  if (is_open("vault.neighborhood_name", "LATTICE_VAULT_NEIGHBORHOOD_NAME")) {
-    settings.vault.neighborhood_name = "Neighborhood";
-  }
-  if (is_open("vault.neighborhood_owner_name", "LATTICE_VAULT_NEIGHBORHOOD_OWNER_NAME")) {
-    settings.vault.neighborhood_owner_name = "DS";
-  }
-  // Without a host for them, H'uru clients have kept their progress in marker games in the vault.
-  if (is_open("games.marker", "LATTICE_GAMES_MARKER")) settings.games.marker = false;
-  if (is_open("games.announce_blue_spiral", "LATTICE_GAMES_ANNOUNCE_BLUE_SPIRAL")) {
-    settings.games.announce_blue_spiral = false;
-  }
+// The defaults with which a shard behaves as it did on DIRTSAND.
+settings::Settings dirtsand_defaults() {
+  // DIRTSAND hosts no marker games, so H'uru clients have kept their progress in the vault.
+  return {.vault = {.neighborhood_name = "Neighborhood", .neighborhood_owner_name = "DS"},
+          .games = {.announce_blue_spiral = false, .marker = false}};
 }
 
-// The folder of ages is often the game's own, with gigabytes of other files.
+// Copies only one kind of file, since the folder is often the game's own, with gigabytes of others.
 void copy_files(const fs::path& from, std::string_view extension, const fs::path& to) {
   fs::create_directories(to);
   if (from.empty()) return;
@@ -70,9 +52,8 @@ ImportSetup::ImportSetup(const runtime::ShardOptions& shard_options, const std::
                          settings::DataFolder stage, dirtsand::Notify notify)
     : stage_(std::move(stage)), notify_(std::move(notify)) {
   const runtime::ShardFiles shard(shard_options);
-  settings = settings::load(shard.settings_file(), {});
+  settings = settings::load(shard.settings_file(), {}, dirtsand_defaults());
   secrets = fs::exists(shard.keys_file()) ? shard.secrets() : runtime::generate_secrets();
-  take_dirtsand_defaults(shard.settings_file(), settings);
   dirtsand::IniContent named;
   if (!ini.empty()) named = dirtsand::read_ini(ini, settings, secrets, notify_);
   settings::apply_overrides(shard_options.overrides, settings);
@@ -81,6 +62,7 @@ ImportSetup::ImportSetup(const runtime::ShardOptions& shard_options, const std::
     if (!folder->empty()) *folder = fs::absolute(*folder).lexically_normal();
     if (is_utf8(*folder)) continue;
     throw Failure(
+        ErrorCode::kInvalid,
         fmt::format("lattice.toml cannot name {}, which is not UTF-8; rename it", *folder));
   }
 

@@ -17,19 +17,19 @@ class ImportSetup {
 
   // Keeps new players in the city that the others have a link to.
   void keep_city(const Uuid& city);
-  // Into the stage.
+  // Writes lattice.toml, keys.toml, server.ini and perhaps static_ages.ini into the stage.
   void write() const;
 
   settings::Settings settings;
   settings::Secrets secrets;
-  // Without descriptors if none are named.
+  // Has no descriptors if no content folder is named.
   content::Content content;
 
  private:
   const settings::DataFolder stage_;
   const dirtsand::Notify notify_;
   bool content_is_copied_ = false;
-  // Rather than those of the content.
+  // Whether the public ages differ from the content's, and so need a static_ages.ini.
   bool has_own_public_ages_ = false;
 };
 

@@ -4,8 +4,6 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
-#include <algorithm>
-
 #include "base/clock.h"
 
 namespace lattice::migrate {
@@ -20,11 +18,11 @@ void sync_to_disk(const fs::path& path) {
 
 }  // namespace
 
-ImportStage::ImportStage(const runtime::ShardFiles& shard, bool trial) : target_(shard.folder()) {
+ImportStage::ImportStage(const runtime::ShardFiles& shard, bool dry_run) : target_(shard.folder()) {
   refuse_stores();
   try {
-    if (trial) {
-      root_ = trial_.emplace(fs::temp_directory_path()).path();
+    if (dry_run) {
+      root_ = scratch_.emplace(fs::temp_directory_path()).path();
     } else {
       std::vector<fs::path> made = {target_.run() / "up.lock", target_.run(), target_.stores()};
       for (fs::path at = target_.root(); at.has_relative_path(); at = at.parent_path()) {
@@ -48,7 +46,8 @@ ImportStage::ImportStage(const runtime::ShardFiles& shard, bool trial) : target_
 
 void ImportStage::refuse_stores() const {
   if (std::error_code missing; fs::is_empty(target_.stores(), missing) || missing) return;
-  throw Failure(fmt::format("{} already holds a shard; import into a new folder, named with --data",
+  throw Failure(ErrorCode::kInvalid,
+                fmt::format("{} already holds a shard; import into a new folder, named with --data",
                             target_.root().string()));
 }
 
@@ -79,7 +78,7 @@ fs::path ImportStage::commit() {
       move(path, place);
     }
     sync_to_disk(target_.root());
-    // This one step makes it a shard.
+    // The stores go last, because a folder counts as a shard once it has them.
     move(staged.stores(), target_.stores());
     sync_to_disk(target_.root());
   } catch (const std::exception&) {

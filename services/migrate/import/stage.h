@@ -14,15 +14,15 @@ namespace lattice::migrate {
 // which keeps the shard from starting until the next import clears it away.
 class ImportStage {
  public:
-  // Throws Failure if the data folder has stores or is in use. A trial does not touch that folder.
-  ImportStage(const runtime::ShardFiles& shard, bool trial);
+  // Throws Failure if the data folder has stores or is in use. A dry run leaves that folder alone.
+  ImportStage(const runtime::ShardFiles& shard, bool dry_run);
   ~ImportStage() { clear(); }
   ImportStage(const ImportStage&) = delete;
   ImportStage& operator=(const ImportStage&) = delete;
 
   settings::DataFolder folder() const { return settings::DataFolder(root_); }
 
-  // Returns the folder in which the files that were replaced are kept, or nothing.
+  // Moves the result into the data folder. Returns the folder that keeps replaced files, if any.
   std::filesystem::path commit();
 
  private:
@@ -31,10 +31,10 @@ class ImportStage {
 
   const settings::DataFolder& target_;
   Descriptor lock_;
-  std::optional<ScratchFolder> trial_;
-  // Empty until it is ours.
+  std::optional<ScratchFolder> scratch_;
+  // The stage. Empty until the lock is held, so that clear() leaves another import's alone.
   std::filesystem::path root_;
-  // What did not exist before, innermost first.
+  // The paths that this import created, innermost first, which clear() removes again.
   std::vector<std::filesystem::path> made_;
 };
 

@@ -17,11 +17,11 @@ namespace {
 namespace odd = dirtsand::odd;
 using age::ObjectStates;
 
-// `lattice up` always starts it.
+// The states go to this worker because `lattice up` always starts it.
 const std::string kWorker = "worker-0";
 const std::string kWaiting = "s/";
 
-// Also of a blob whose descriptor is not at hand.
+// Reads the name from the blob's header, so that it works for an unknown descriptor too.
 std::string descriptor_name(std::string_view blob) {
   wire::Reader in(blob);
   std::string name;
@@ -30,14 +30,14 @@ std::string descriptor_name(std::string_view blob) {
   return ascii_lower(name);
 }
 
-// The states of one of DIRTSAND's servers.
-class Gathered {
+// Gathers the object states of one instance, which DIRTSAND calls a server.
+class InstanceStates {
  public:
-  Gathered(std::uint32_t number, std::optional<pb::InstanceRow> row,
-           const StateImport::Parts& parts)
+  InstanceStates(std::uint32_t number, std::optional<pb::InstanceRow> row,
+                 const StateImport::Parts& parts)
       : server(number), instance(std::move(row)), parts_(parts) {}
 
-  // Newest first.
+  // States must come newest first, since the first for each object and descriptor is kept.
   void add(age::ObjectState state) {
     const auto object = wire::decode<plasma::Uoid>(state.object());
     const std::string name = descriptor_name(state.blob());
@@ -49,7 +49,7 @@ class Gathered {
                          cause);
     };
     const std::size_t size = state.object().size() + state.blob().size();
-    if (const char* cause = objection(object, name, size)) {
+    if (const char* cause = reason_to_skip(object, name, size)) {
       return parts_.notify({odd::kUnusedState, describe(cause), state.blob()});
     }
     const sdl::Catalog& catalog = *parts_.content.catalog;
@@ -75,8 +75,8 @@ class Gathered {
   std::map<std::pair<plasma::Uoid, std::string>, age::ObjectState> states;
 
  private:
-  const char* objection(const Result<plasma::Uoid>& object, const std::string& name,
-                        std::size_t size) const {
+  const char* reason_to_skip(const Result<plasma::Uoid>& object, const std::string& name,
+                             std::size_t size) const {
     if (!instance) return "its instance is gone or temporary";
     if (!object.ok()) return "its object cannot be read";
     if (object->is_clone()) return "it is of a clone, which has left";
@@ -119,7 +119,7 @@ std::uint64_t StateImport::finish(Importer& vault) {
   const age::Setups setups(parts_.content, parts_.settings, *store);
 
   std::uint64_t imported = 0;
-  std::optional<Gathered> gathered;
+  std::optional<InstanceStates> gathered;
   const auto write_snapshot = [&] {
     if (!gathered || gathered->states.empty()) return;
     const pb::InstanceRow& instance = *gathered->instance;
@@ -148,7 +148,8 @@ std::uint64_t StateImport::finish(Importer& vault) {
     }
     age::ObjectState state;
     if (!state.ParseFromArray(value.data(), static_cast<int>(value.size()))) {
-      throw Failure(waiting_folder_.string() + " was damaged just now; check the disk");
+      throw Failure(ErrorCode::kDamaged,
+                    waiting_folder_.string() + " was damaged just now; check the disk");
     }
     gathered->add(std::move(state));
     return true;

@@ -27,7 +27,7 @@ class StateImport {
   explicit StateImport(Parts parts);
 
   void add(const dirtsand::ObjectState& state);
-  // Once the vault is built. Returns how many states are imported, when they are on disk.
+  // Call this once the vault is built. Syncs the snapshots, and returns how many states they hold.
   std::uint64_t finish(Importer& vault);
 
  private:

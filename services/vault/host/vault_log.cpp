@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "base/assert.h"
 #include "vault/rules/tables.h"
 
 namespace lattice::vault {
@@ -9,7 +10,7 @@ namespace {
 
 const std::string kHeadKey = "m/log";
 const std::string kEvents = "e/";
-// Then a table row's key, and the offset of the event that replaced it.
+// This prefix is followed by a table row's key, and the offset of the event that replaced the row.
 const std::string kVersions = "v/";
 constexpr std::size_t kOffsetBytes = sizeof(std::uint64_t);
 
@@ -24,9 +25,10 @@ std::string version_row(const std::optional<std::string>& value) {
   return value ? "=" + *value : "";
 }
 
-void move_to(pb::VaultLogHead::End& end, journal::LogPosition link, const pb::VaultRecord& record) {
-  end.set_offset(link.offset);
-  end.set_check(link.check);
+void set_end(pb::VaultLogHead::End& end, journal::LogPosition position,
+             const pb::VaultRecord& record) {
+  end.set_offset(position.offset);
+  end.set_check(position.check);
   end.set_digest(record.digest());
   end.set_time_us(record.event().time_us());
 }
@@ -66,24 +68,24 @@ pb::VaultLogHead::End VaultLog::end_at(std::uint64_t offset) const {
   if (!journal::read_unchecked(row, record)) {
     damaged(fmt::format("event {} is missing or unreadable", offset));
   }
-  move_to(end, {offset, journal::check_of(row)}, record);
+  set_end(end, {offset, journal::check_of(row)}, record);
   return end;
 }
 
 void VaultLog::events_after(std::uint64_t offset, const Visitor& visit) const {
-  journal::LogPosition link{offset, end_at(offset).check()};
+  journal::LogPosition position{offset, end_at(offset).check()};
   pb::VaultRecord record;
   bool going = true;
   rows_.scan_from(kEvents, event_key(offset + 1), [&](auto key, auto row) {
-    if (const Status status = journal::follow(link, key, row, record); !status.ok()) {
+    if (const Status status = journal::follow(position, key, row, record); !status.ok()) {
       damaged(status.message());
     }
-    return going = visit(link.offset, record);
+    return going = visit(position.offset, record);
   });
   if (!going) return;
   const pb::VaultLogHead::End newest = head().newest();
-  if (link.offset != newest.offset() || link.check != newest.check()) {
-    damaged(fmt::format("it ends with event {}, which was not its last", link.offset));
+  if (position.offset != newest.offset() || position.check != newest.check()) {
+    damaged(fmt::format("it ends with event {}, which was not its last", position.offset));
   }
 }
 
@@ -96,7 +98,7 @@ std::uint64_t VaultLog::offset_at(std::uint64_t time_us) const {
 
 void VaultLog::append(pb::VaultLogHead& head, const pb::VaultEvent& event,
                       const journal::Batch& changes, journal::Batch& batch) const {
-  journal::LogPosition link{head.newest().offset(), head.newest().check()};
+  journal::LogPosition position{head.newest().offset(), head.newest().check()};
   const auto keep = [&](std::string key, std::string row) {
     head.set_bytes(head.bytes() + key.size() + row.size());
     batch[std::move(key)] = std::move(row);
@@ -105,20 +107,24 @@ void VaultLog::append(pb::VaultLogHead& head, const pb::VaultEvent& event,
   *record.mutable_event() = event;
   record.set_digest(head.newest().digest());
   for (const auto& [key, value] : changes) {
+    // The digest covers only the tables, so a change anywhere else would falsify it.
+    LATTICE_ASSERT(key.starts_with(table::kAll));
     const std::optional<std::string> before = rows_.get(key);
     if (before == value) continue;
     record.add_keys(key);
     record.set_digest(record.digest() + row_digest(key, value) - row_digest(key, before));
-    keep(version_key(key, link.offset + 1), version_row(before));
+    keep(version_key(key, position.offset + 1), version_row(before));
     batch[key] = value;
   }
-  std::string row = journal::extend(link, record);
-  keep(event_key(link.offset), std::move(row));
-  move_to(*head.mutable_newest(), link, record);
+  std::string row = journal::extend(position, record);
+  LATTICE_ASSERT(position.offset == head.newest().offset() + 1);
+  keep(event_key(position.offset), std::move(row));
+  set_end(*head.mutable_newest(), position, record);
   batch[kHeadKey] = head.SerializeAsString();
 }
 
 void VaultLog::trim(pb::VaultLogHead& head, const Trim& limits, journal::Batch& batch) const {
+  LATTICE_ASSERT(limits.max_events > 0);
   const std::uint64_t start = head.oldest().offset();
   const auto erase = [&](std::string key, std::size_t row_bytes) {
     head.set_bytes(head.bytes() - std::min<std::uint64_t>(head.bytes(), key.size() + row_bytes));
@@ -126,7 +132,7 @@ void VaultLog::trim(pb::VaultLogHead& head, const Trim& limits, journal::Batch& 
   };
   pb::VaultRecord record;
   rows_.scan_from(kEvents, event_key(start + 1), [&](std::string_view key, std::string_view row) {
-    // Damage in old history must not stop today's play, and goes with it.
+    // An unreadable event is erased like an old one, since damaged history must not stop play.
     if (!journal::read_unchecked(row, record)) record.Clear();
     if (record.event().time_us() >= limits.before_us && head.bytes() <= limits.max_bytes) {
       return false;
@@ -137,14 +143,15 @@ void VaultLog::trim(pb::VaultLogHead& head, const Trim& limits, journal::Batch& 
       erase(version, rows_.get(version).value_or("").size());
     }
     erase(std::string(key), row.size());
-    move_to(*head.mutable_oldest(), {offset, journal::check_of(row)}, record);
+    set_end(*head.mutable_oldest(), {offset, journal::check_of(row)}, record);
     return offset - start < limits.max_events;
   });
   if (head.oldest().offset() != start) batch[kHeadKey] = head.SerializeAsString();
 }
 
 void VaultLog::damaged(const std::string& what) {
-  throw Failure(fmt::format("the vault's log is damaged: {}; restore it from a backup", what));
+  throw Failure(ErrorCode::kDamaged,
+                fmt::format("the vault's log is damaged: {}; restore it from a backup", what));
 }
 
 std::optional<std::string> PastTables::get(std::string_view key) const {
@@ -177,13 +184,8 @@ void PastTables::scan_from(std::string_view prefix, std::string_view from,
     const auto value = key < from ? std::nullopt : get(key);
     return !value || visit(key, *value);
   };
-  bool going = true;
-  rows_.scan_from(prefix, from, [&](std::string_view key, std::string_view value) {
-    while (going && changed && *changed < key) going = visit_changed();
-    if (going) going = changed == key ? visit_changed() : visit(key, value);
-    return going;
-  });
-  while (going && changed) going = visit_changed();
+  const auto next_change = [&] { return changed ? &*changed : nullptr; };
+  journal::scan_merged(rows_, prefix, from, visit, next_change, visit_changed);
 }
 
 }  // namespace lattice::vault

@@ -25,20 +25,20 @@ class VaultLog {
   struct Trim {
     std::uint64_t before_us;
     std::uint64_t max_bytes;
-    // In one call.
+    // The most events that one call erases, so that trimming does not hold up a turn.
     std::uint64_t max_events;
   };
 
   explicit VaultLog(const journal::Rows& rows) : rows_(rows) {}
 
-  // Before the first event, the tables that are there are where history begins.
+  // The log's two ends and its size. Without events, both ends stand for the tables as they are.
   pb::VaultLogHead head() const;
-  // The state after an event between the head's two ends.
+  // The check, digest and time after an event, which must lie between the head's two ends.
   pb::VaultLogHead::End end_at(std::uint64_t offset) const;
   void events_after(std::uint64_t offset, const Visitor& visit) const;
   std::uint64_t offset_at(std::uint64_t time_us) const;
 
-  // Both change `head`, and add what that takes to `batch`. The first adds `changes` too.
+  // Both update `head`, and add the rows to write or erase to `batch`. append() adds `changes` too.
   void append(pb::VaultLogHead& head, const pb::VaultEvent& event, const journal::Batch& changes,
               journal::Batch& batch) const;
   void trim(pb::VaultLogHead& head, const Trim& limits, journal::Batch& batch) const;

@@ -34,6 +34,11 @@ TEST(Times, AreReadAsPeopleWriteThem) {
   }
 }
 
+TEST(Refusals, CarryTheCodeOfTheirKind) {
+  EXPECT_EQ(Refusal::invalid("").code(), ErrorCode::kInvalid);
+  EXPECT_EQ(Refusal::not_found("").code(), ErrorCode::kNotFound);
+}
+
 class Paths : public ::testing::Test {
  protected:
   std::vector<std::string> changes(const sdl::Record& before, const sdl::Record& after) const {

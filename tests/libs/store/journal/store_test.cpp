@@ -187,6 +187,14 @@ TEST(Keys, SortAsTheirNumbers) {
             0x1FF00000080);
 }
 
+TEST(Chain, AMissingEventIsDamage) {
+  struct Event {
+    bool ParseFromArray(const void*, int) { return true; }
+  } event;
+  LogPosition last;
+  EXPECT_EQ(follow(last, key_part(std::uint64_t{2}), "", event).code(), ErrorCode::kDamaged);
+}
+
 TEST(Chain, ASearchEndsEvenIfEveryOffsetHolds) {
   EXPECT_EQ(last_where(0, [](std::uint64_t) { return true; }), UINT64_MAX);
 }

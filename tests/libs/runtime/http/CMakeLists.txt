@@ -1,0 +1,1 @@
+lattice_test(http lattice_http)
