@@ -1,11 +1,11 @@
 // The admin API, and the token that this tab holds for it.
 
 const TOKEN_KEY = "lattice-token";
-// Longer than the server waits for a rollback.
-const PATIENCE_MS = 60_000;
+// A request's timeout must be longer than the server waits for a rollback.
+const TIMEOUT_MS = 60_000;
 
-/** Sends "refused" when the shard does not take the token. */
-export const session = new EventTarget();
+/** Dispatches "refused" when the shard does not take the token. */
+export const authEvents = new EventTarget();
 
 export const hasToken = () => sessionStorage.getItem(TOKEN_KEY) !== null;
 export const forgetToken = () => sessionStorage.removeItem(TOKEN_KEY);
@@ -22,13 +22,13 @@ async function send(path, request) {
   const response = await fetch(`api/v1/${path}`, {
     ...request,
     headers: { Authorization: `Bearer ${token}`, "Content-Type": "application/json" },
-    signal: AbortSignal.timeout(PATIENCE_MS),
+    signal: AbortSignal.timeout(TIMEOUT_MS),
   }).catch(() => {
     throw new Error("the shard does not answer; see whether its vault is running");
   });
   const answer = await response.json().catch(() => null);
   if (response.ok && answer) return answer;
-  if (response.status === 401) session.dispatchEvent(new Event("refused"));
+  if (response.status === 401) authEvents.dispatchEvent(new Event("refused"));
   throw new Error(answer?.message ?? `the answer is not the shard's (HTTP ${response.status})`);
 }
 

@@ -23,7 +23,7 @@ export const transition = (change) =>
 /**
  * @param {Api.Change[]} changes
  * @param {string} ifNone
- * @param {number} [leftOut] By the server.
+ * @param {number} [leftOut] How many more changes the server did not send.
  */
 export function changesTable(changes, ifNone, leftOut = 0) {
   /** @type {Table<Api.Change>} */

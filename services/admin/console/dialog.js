@@ -1,13 +1,13 @@
 // Modal questions and notices.
 
 import { h } from "./dom.js";
-import { button, form, problem, tools } from "./widgets.js";
+import { button, errorBox, form, tools } from "./widgets.js";
 
 /**
  * @typedef {object} Question
  * @property {import("./dom.js").Child} title
  * @property {import("./dom.js").Child} body
- * @property {string} [verb] On the button that agrees. Without it, the dialog only tells.
+ * @property {string} [verb] The label of the confirming button. Without it, this is a notice.
  * @property {() => Promise<unknown>} [action] If it fails, the dialog stays open and says why.
  * @property {boolean} [danger]
  * @property {boolean} [wide]
@@ -18,11 +18,11 @@ import { button, form, problem, tools } from "./widgets.js";
  * @returns {Promise<boolean>} Whether the action was done.
  */
 export function ask({ title, body, verb, action, danger, wide }) {
-  const trouble = problem();
+  const errors = errorBox();
   const agree = h("button", { class: danger ? "danger" : "primary" }, verb);
   const cancel = button(verb ? "Cancel" : "Close", () => dialog.close());
   const name = h("h2", {}, title);
-  const content = h("div", { class: "body" }, body, trouble.element);
+  const content = h("div", { class: "body" }, body, errors.element);
   const dialog = h(
     "dialog",
     { class: wide && "wide", "aria-label": name.textContent ?? "" },
@@ -36,16 +36,16 @@ export function ask({ title, body, verb, action, danger, wide }) {
       await action?.();
       dialog.close("done");
     } catch (error) {
-      trouble.report(error);
+      errors.report(error);
       agree.disabled = cancel.disabled = false;
       agree.ariaBusy = null;
       (content.querySelector("input") ?? cancel).focus();
     }
   }
 
-  // A request that is on its way cannot be called back.
+  // Escape does not close the dialog during the action, whose request cannot be withdrawn.
   dialog.addEventListener("cancel", (event) => agree.disabled && event.preventDefault());
-  // So that a stray Enter does no harm.
+  // Cancel has the focus, so that a stray Enter does no harm.
   if (danger || !verb) cancel.autofocus = true;
   document.body.append(dialog);
   dialog.showModal();

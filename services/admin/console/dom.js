@@ -4,8 +4,8 @@
 /** @typedef {Leaf | Leaf[] | (Leaf | Leaf[])[]} Child */
 /** @typedef {Record<string, string | number | boolean | undefined | (() => unknown)>} Attributes */
 
-// What would be invisible, or would reorder the text around it.
-const UNSEEN = /([\p{Cc}\p{Bidi_Control}\p{Zl}\p{Zp}\u200b\u2060\ufeff])/gu;
+// Characters that would be invisible, or would reorder the text around them.
+const UNPRINTABLE = /([\p{Cc}\p{Bidi_Control}\p{Zl}\p{Zp}\u200b\u2060\ufeff])/gu;
 const READ_BY_PEOPLE = ["title", "aria-label"];
 
 /** @param {string} character */
@@ -15,7 +15,7 @@ function escapeOf(character) {
 }
 
 /** @param {string} text */
-const printable = (text) => text.replace(UNSEEN, escapeOf);
+const printable = (text) => text.replace(UNPRINTABLE, escapeOf);
 
 /**
  * @param {Child} child
@@ -26,7 +26,7 @@ function nodesOf(child) {
   if (child instanceof Node) return [child];
   if (child === false || child === null || child === undefined || child === "") return [];
   return `${child}`
-    .split(UNSEEN)
+    .split(UNPRINTABLE)
     .map((part, at) => (at % 2 ? h("span", { class: "escape" }, escapeOf(part)) : part));
 }
 

@@ -4,12 +4,12 @@ import { actorOf, kindOf, transition } from "./changes.js";
 import { fill, h, reconcile } from "./dom.js";
 import { clock, code, count, muted, named, value } from "./format.js";
 import { afterTyping } from "./tasks.js";
-import { button, card, checkbox, empty, loading, searchBox } from "./widgets.js";
+import { button, card, checkbox, empty, loading, quietButton, searchBox } from "./widgets.js";
 
 /** @import { Timeline } from "./timeline.js" */
 
 /** @param {Api.Event} event */
-function gist({ changes, object, summary, class: name, kind }) {
+function summaryOf({ changes, object, summary, class: name, kind }) {
   const [first] = changes;
   if (!first)
     return muted(named([kind === "message" && name, object, summary].filter(Boolean).join(" ")));
@@ -30,9 +30,8 @@ function filters(timeline) {
   const player = searchBox("Player", { value: filter.player, oninput });
   const object = searchBox("Object", { value: filter.object, oninput });
   const variable = searchBox("Variable", { value: filter.variable, oninput });
-  const changes = checkbox("Only changes", filter.changes);
-  const chat = checkbox("Show chat", filter.chat);
-  for (const { box } of [changes, chat]) box.addEventListener("change", apply);
+  const changes = checkbox("Only changes", filter.changes, apply);
+  const chat = checkbox("Show chat", filter.chat, apply);
 
   function apply() {
     timeline.setFilter({
@@ -61,14 +60,10 @@ export function eventList(timeline) {
   const { boxes, switches, trace } = filters(timeline);
   const list = h("ol");
   const note = h("div", {}, loading());
-  const earlier = button("Find earlier", () => timeline.seek(-1, "event", timeline.window.from), {
-    class: "quiet",
-    hidden: true,
-  });
-  const later = button("Find later", () => timeline.seek(1, "event", timeline.window.to), {
-    class: "quiet",
-    hidden: true,
-  });
+  const earlier = quietButton("Find earlier", () =>
+    timeline.seek(-1, "event", timeline.window.from),
+  );
+  const later = quietButton("Find later", () => timeline.seek(1, "event", timeline.window.to));
   const pane = h(
     "div",
     { class: "events", tabindex: 0, role: "group", "aria-label": "Nearby events" },
@@ -80,7 +75,7 @@ export function eventList(timeline) {
   // The list is scrolled only when the point or the filter has changed, and else left to the reader.
   let revealed = "";
 
-  // The arrow keys go through these, so Tab need not.
+  // Rows are left out of the Tab order, since the arrow keys go through them.
   const row = (/** @type {Api.Event} */ event) =>
     h(
       "li",
@@ -91,7 +86,7 @@ export function eventList(timeline) {
           h("time", {}, clock(event.time)),
           h("span", {}, actorOf(event)),
           h("span", {}, kindOf(event)),
-          h("span", {}, gist(event)),
+          h("span", {}, summaryOf(event)),
         ],
         () => timeline.goTo(event.offset),
         { tabindex: -1 },
@@ -130,7 +125,7 @@ export function eventList(timeline) {
     timeline.seek(event.key === "ArrowUp" ? -1 : 1, "event");
   });
   timeline.addEventListener("events", draw);
-  // While the point moves fast, the list does not get its turn to be fetched.
+  // While the slider moves fast, the events are not fetched, so the list is dimmed as stale.
   timeline.addEventListener("state", () => {
     if (timeline.window.holds(timeline.offset)) draw();
     else pane.classList.toggle("stale", !timeline.live);

@@ -32,13 +32,13 @@ export const moment = (time) =>
   time && `${time.slice(0, 10)} ${time.slice(11, -1).slice(0, 12)} UTC`;
 
 /**
- * The API's messages are lower-case clauses.
+ * Makes a sentence of an API message, which is a lower-case clause.
  * @param {string} text
  */
 export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1).replace(/\.?$/, ".");
 
 /**
- * Someone else's text, which cannot turn the direction of ours.
+ * Isolates a player's text, so that right-to-left letters in it cannot reorder the text around it.
  * @param {string} text
  */
 export const named = (text) => h("bdi", {}, text);

@@ -11,19 +11,24 @@ import { rollBack } from "./rollback.js";
 import { scrubber } from "./scrubber.js";
 import { Timeline } from "./timeline.js";
 import { editVariable } from "./variables.js";
-import { button, empty, heading, icon, loading, problem, tools } from "./widgets.js";
+import {
+  button,
+  empty,
+  errorBox,
+  heading,
+  icon,
+  loading,
+  panel,
+  quietButton,
+  tools,
+} from "./widgets.js";
 
 /** @param {Timeline} timeline */
 function eventCard(timeline) {
   const title = h("h2", {}, "Event");
   const body = h("div", { class: "pane" }, loading());
-  const undo = button(
-    "Roll back to before it",
-    () => rollBack(timeline, (timeline.event?.offset ?? 1) - 1),
-    {
-      class: "quiet",
-      hidden: true,
-    },
+  const undo = quietButton("Roll back to before it", () =>
+    rollBack(timeline, (timeline.event?.offset ?? 1) - 1),
   );
 
   /** @param {Api.Event | undefined} event */
@@ -51,16 +56,10 @@ function eventCard(timeline) {
     fill(title, event ? `Event ${count(event.offset)}` : "No event");
     reconcile(body, [event ?? null], () => details(event));
   });
-  timeline.addEventListener(
-    "moved",
-    () => (undo.hidden = timeline.live || !timeline.event?.changes.length),
-  );
-  return h(
-    "section",
-    { class: "card", "aria-label": "Event" },
-    h("header", {}, title, tools(undo)),
-    body,
-  );
+  timeline.addEventListener("moved", () => {
+    undo.hidden = timeline.live || !timeline.event?.changes.length;
+  });
+  return panel("Event", [title, tools(undo)], body);
 }
 
 /**
@@ -73,13 +72,13 @@ function title(timeline, signal) {
   const present = h("span");
   const reset = button("Reset", () => rollBack(timeline), { disabled: true });
 
-  async function introduce() {
+  async function showFacts() {
     if (!timeline.state) return;
     const { instance } = timeline.state;
     reset.disabled = false;
     fill(age, named(timeline.state.age));
     fill(facts, code(instance), present);
-    // The page does without these if the vault is away, and the timeline says that it is.
+    // A failure is ignored here: the page works without these facts, and the timeline reports it.
     const found = await collect(allInstances, { search: instance }, 1, signal).catch(() => {});
     const row = found?.rows.find((other) => other.instance === instance);
     if (!row) return;
@@ -95,7 +94,7 @@ function title(timeline, signal) {
     );
   }
 
-  timeline.addEventListener("state", introduce, { once: true });
+  timeline.addEventListener("state", showFacts, { once: true });
   timeline.addEventListener("state", () => {
     fill(present, plural(timeline.state?.members.length ?? 0, "player"), !timeline.live && " then");
   });
@@ -121,19 +120,14 @@ export function instancePage({ path, query, signal, remember }) {
     object: query.get("object") ?? "",
     variable: query.get("variable") ?? "",
     changes: query.has("changes"),
-    // No link shows chat unasked.
+    // Chat is never taken from the address, so that a shared URL does not reveal it.
     chat: false,
   };
-  const trouble = problem();
-  const timeline = new Timeline(path[1], numberIn(query, "at"), filter, signal, trouble.report);
-  const back = button(
-    [icon("undo"), "Roll back to here"],
-    () => rollBack(timeline, timeline.offset),
-    {
-      class: "primary",
-      disabled: true,
-    },
-  );
+  const errors = errorBox();
+  const timeline = new Timeline(path[1], numberIn(query, "at"), filter, signal, errors.report);
+  const toHere = () => rollBack(timeline, timeline.offset);
+  const back = button([icon("undo"), "Roll back to here"], toHere, { class: "primary" });
+  back.disabled = true;
   timeline.addEventListener("moved", () => {
     const { live, offset, extent } = timeline;
     back.disabled = live || !extent || offset >= extent.newest;
@@ -143,7 +137,7 @@ export function instancePage({ path, query, signal, remember }) {
   const state = stateCard(timeline, events.trace, (name) => setVariable(timeline, name));
   return [
     title(timeline, signal),
-    trouble.element,
+    errors.element,
     scrubber(timeline, signal, back),
     h("div", { class: "inspector" }, events.element, eventCard(timeline), state),
   ];

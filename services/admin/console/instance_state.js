@@ -3,7 +3,7 @@
 import { fill, h } from "./dom.js";
 import { code, count, muted, named, value } from "./format.js";
 import { vaultLink } from "./links.js";
-import { badge, button, rowButton, searchBox, segments, Table } from "./widgets.js";
+import { badge, button, panel, rowButton, searchBox, segments, Table } from "./widgets.js";
 
 const MAX_ROWS = 500;
 
@@ -47,7 +47,7 @@ const shownValue = (fact) => (fact.changed ? h("ins", {}, value(fact.value)) : v
 
 /**
  * @param {import("./timeline.js").Timeline} timeline
- * @param {(fact: Fact) => void} trace Lists who changed it.
+ * @param {(fact: Fact) => void} trace Filters the event list to the changes of that variable.
  * @param {(variable: string) => unknown} edit
  */
 export function stateCard(timeline, trace, edit) {
@@ -116,10 +116,7 @@ export function stateCard(timeline, trace, edit) {
     part = choice;
     draw();
   });
-  return h(
-    "section",
-    { class: "card state", "aria-label": "State" },
-    h("header", {}, chooser, search),
-    pane,
-  );
+  const element = panel("State", [chooser, search], pane);
+  element.classList.add("state");
+  return element;
 }

@@ -2,8 +2,8 @@
 
 import { fill, h } from "./dom.js";
 import { plural } from "./format.js";
-import { afterTyping, Newest } from "./tasks.js";
-import { button, problem, searchBox, Table, tools } from "./widgets.js";
+import { afterTyping, LatestTask } from "./tasks.js";
+import { button, errorBox, panel, searchBox, Table, tools } from "./widgets.js";
 
 const STEP = 200;
 
@@ -13,7 +13,7 @@ const STEP = 200;
  */
 
 /**
- * Goes on through short pages, which a search can give, until it has `wanted` rows.
+ * Fetches pages until it has `wanted` rows, since a search can give short or empty pages.
  * @template Row
  * @param {Source<Row>} source
  * @param {Api.Query} query
@@ -50,8 +50,8 @@ export function listing(route, { noun, prompt, source, order, columns }) {
   const table = new Table(columns(reload));
   const total = h("span", { class: "muted", role: "status" });
   const more = button("Show more", showMore, { hidden: true });
-  const trouble = problem(reload);
-  const tasks = new Newest(route.signal, trouble.report);
+  const errors = errorBox(reload);
+  const tasks = new LatestTask(route.signal, errors.report);
   const search = searchBox(prompt, {
     value: route.query.get("search") ?? "",
     oninput: afterTyping(() => {
@@ -77,9 +77,6 @@ export function listing(route, { noun, prompt, source, order, columns }) {
   }
 
   reload();
-  const header = h("header", {}, search, tools(total, more));
-  return {
-    reload,
-    element: h("section", { class: "card" }, header, trouble.element, table.element),
-  };
+  const header = [search, tools(total, more)];
+  return { reload, element: panel(undefined, header, errors.element, table.element) };
 }

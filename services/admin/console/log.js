@@ -6,14 +6,14 @@ import { get } from "./api.js";
  * @typedef {object} Search
  * @property {Api.Query} query The log, and the conditions.
  * @property {number} from The first offset to look at.
- * @property {number} to The last.
+ * @property {number} to The last offset to look at.
  * @property {number} count How many events are wanted.
  * @property {AbortSignal} signal
  * @property {(offset: number) => void} [progress]
  */
 
 /**
- * The first events that match. Those that were not looked at start at `to` + 1.
+ * Finds the first events that match. The result's `to` is the last offset that was searched.
  * @param {Search} search
  */
 export async function searchForward({ query, from, to, count, signal, progress }) {
@@ -33,7 +33,7 @@ export async function searchForward({ query, from, to, count, signal, progress }
 }
 
 /**
- * The last events that match. Those that were not looked at end at `from` - 1.
+ * Finds the last events that match. The result's `from` is the first offset that was searched.
  * A log is only read forward, so this takes ever longer stretches, each before the last.
  * @param {Search} search
  */
@@ -55,10 +55,10 @@ export async function searchBack({ query, from, to, count, signal, progress }) {
 }
 
 // How many events a window has on each side of its point, and when it fetches more.
-const SIDE = 30;
-const LOW = 10;
-// How far it looks for them, so that a rare filter does not hold up scrubbing.
-const REACH = 5000;
+const PER_SIDE = 30;
+const REFILL_BELOW = 10;
+// How many offsets a window searches, so that a rare filter does not hold up scrubbing.
+const MAX_SEARCH_SPAN = 5000;
 
 /** All events from `from` to `to` that match a query. It slides along with a point. */
 export class EventWindow {
@@ -86,26 +86,32 @@ export class EventWindow {
     const { query } = this;
     let { events, from, to } = this;
     // Fetching the gap is cheap if it is short, or has few matches.
-    const near = SIDE * Math.max(1, (to - from) / Math.max(events.length, 1));
-    if (offset < from - 1 || offset > to + Math.min(near, REACH)) {
+    const near = PER_SIDE * Math.max(1, (to - from) / Math.max(events.length, 1));
+    if (offset < from - 1 || offset > to + Math.min(near, MAX_SEARCH_SPAN)) {
       [events, from, to] = [[], offset + 1, offset];
     }
     const countBefore = () => events.filter((event) => event.offset <= offset).length;
-    if (events.length - countBefore() < LOW) {
+    if (events.length - countBefore() < REFILL_BELOW) {
       const gap = await searchForward({ query, from: to + 1, to: offset, count: Infinity, signal });
-      const last = Math.min(newest, offset + REACH);
-      const found = await searchForward({ query, from: gap.to + 1, to: last, count: SIDE, signal });
+      const last = Math.min(newest, offset + MAX_SEARCH_SPAN);
+      const found = await searchForward({
+        query,
+        from: gap.to + 1,
+        to: last,
+        count: PER_SIDE,
+        signal,
+      });
       events = events.concat(gap.events, found.events);
       to = found.to;
     }
-    if (countBefore() < LOW) {
-      const first = Math.max(oldest + 1, offset - REACH);
-      const found = await searchBack({ query, from: first, to: from - 1, count: SIDE, signal });
+    if (countBefore() < REFILL_BELOW) {
+      const first = Math.max(oldest + 1, offset - MAX_SEARCH_SPAN);
+      const found = await searchBack({ query, from: first, to: from - 1, count: PER_SIDE, signal });
       events = found.events.concat(events);
       from = found.from;
     }
-    const start = Math.max(countBefore() - 2 * SIDE, 0);
-    const end = countBefore() + 2 * SIDE;
+    const start = Math.max(countBefore() - 2 * PER_SIDE, 0);
+    const end = countBefore() + 2 * PER_SIDE;
     this.from = start > 0 ? events[start].offset : from;
     this.to = end < events.length ? events[end - 1].offset : to;
     this.events = events.slice(start, end);

@@ -1,7 +1,7 @@
 // Signs in, and shows the page that the address names.
 
 import { accountsPage } from "./accounts_page.js";
-import { forgetToken, get, hasToken, keepToken, session } from "./api.js";
+import { forgetToken, get, hasToken, keepToken, authEvents } from "./api.js";
 import { closeDialogs } from "./dialog.js";
 import { fill, h } from "./dom.js";
 import { named } from "./format.js";
@@ -52,7 +52,7 @@ function signOut(reason) {
   root.querySelector("input")?.focus();
 }
 
-// The token is in no history entry, and not on the screen.
+// Removes the token from the address, so that it stays out of the history and off the screen.
 function takeTokenFromAddress() {
   const token = new URLSearchParams(location.hash.slice(1)).get("token");
   if (!location.hash.startsWith("#token=") || token === null) return;
@@ -88,14 +88,14 @@ function show() {
   main.focus({ preventScroll: true });
   scrollTo(0, 0);
   if (shardName.hasChildNodes()) return;
-  // The page itself says so if the shard is away.
+  // A failure is ignored here, because the page reports that the shard is away.
   get("status").then(
     (status) => fill(shardName, named(status.name), ` · v${status.version}`),
     () => {},
   );
 }
 
-session.addEventListener("refused", () => {
+authEvents.addEventListener("refused", () => {
   if (hasToken()) signOut("the shard does not take that token");
 });
 addEventListener("hashchange", show);

@@ -9,8 +9,8 @@ import { searchBack } from "./log.js";
 import { button, card, checkbox, rowButton, Table, toast } from "./widgets.js";
 
 const EVENTS_AT_ONCE = 20;
-// How far one look goes, so that choosing a quiet node does not read the vault's whole log.
-const REACH = 100_000;
+// How many offsets one search covers, so that a quiet node does not cost the vault's whole log.
+const MAX_SEARCH_SPAN = 100_000;
 const CHANGES_IN_A_ROW = 4;
 
 /**
@@ -75,7 +75,7 @@ export async function restore(id, offset, chat) {
  * @param {Api.Event} event
  * @param {number} id
  */
-function gist({ changes, changes_left_out }, id) {
+function summaryOf({ changes, changes_left_out }, id) {
   const more = changes_left_out + changes.length - CHANGES_IN_A_ROW;
   const line = (/** @type {Api.Change} */ change) =>
     h("div", {}, change.object !== `node ${id}` && muted(named(change.object), " "), [
@@ -94,7 +94,7 @@ function gist({ changes, changes_left_out }, id) {
  * @param {number} node.id
  * @param {boolean} node.chat
  * @param {(offset: number) => void} node.view
- * @param {import("./tasks.js").Newest} tasks
+ * @param {import("./tasks.js").LatestTask} tasks
  */
 export function nodeHistory({ id, chat, view }, tasks) {
   /** @type {Api.Event[]} */
@@ -111,7 +111,7 @@ export function nodeHistory({ id, chat, view }, tasks) {
         h("time", { class: "muted" }, moment(row.time)),
       ],
     ],
-    ["Changes", (row) => gist(row, id), "text"],
+    ["Changes", (row) => summaryOf(row, id), "text"],
     [
       "Actions",
       (row) => rowButton("View", `version ${row.offset}`, () => view(row.offset)),
@@ -126,7 +126,7 @@ export function nodeHistory({ id, chat, view }, tasks) {
     const { oldest, newest } = await get("log", { instance: "vault", to: 0 });
     to ??= newest;
     const query = { instance: "vault", node: id, chat, changes: true };
-    const from = Math.max(oldest + 1, to - REACH);
+    const from = Math.max(oldest + 1, to - MAX_SEARCH_SPAN);
     const found = await searchBack({ query, from, to, count: EVENTS_AT_ONCE, signal });
     events.push(...found.events.reverse());
     to = found.from - 1;

@@ -8,15 +8,15 @@ import { allPlayers, playerColumns } from "./players_page.js";
 import { Plot } from "./plot.js";
 import { servicesTable } from "./services.js";
 import { announce, editWelcome, restrictLogins } from "./shard_actions.js";
-import { Newest } from "./tasks.js";
-import { badge, button, card, heading, problem, rowButton, segments, Table } from "./widgets.js";
+import { LatestTask } from "./tasks.js";
+import { badge, button, card, errorBox, heading, rowButton, segments, Table } from "./widgets.js";
 
 const SPANS = { "1 min": 60, "5 min": 300, "15 min": 900 };
 const STATUS_EVERY_MS = 2000;
 // Finding who is online, and where, costs the vault more.
 const PLAYERS_EVERY_MS = 6000;
 const MAX_ROWS = 100;
-// Of which the busiest are shown.
+// How many occupied instances are fetched. Only the busiest MAX_ROWS are shown.
 const MAX_INSTANCES = 1000;
 
 /** @param {Api.Status} status */
@@ -47,11 +47,11 @@ const tile = ({ label, text, unit, bad }) =>
  * @param {Pick<Api.Status, "welcome" | "logins_restricted">} status
  * @param {() => void} reload
  */
-function doorway({ welcome, logins_restricted: restricted }, reload) {
+function accessCard({ welcome, logins_restricted: restricted }, reload) {
   const toggle = () => restrictLogins(!restricted).then(reload);
   return h(
     "dl",
-    { class: "doorway card" },
+    { class: "access card" },
     h("dt", {}, "Logins"),
     h(
       "dd",
@@ -96,16 +96,16 @@ export function overviewPage(route) {
     ["Worker", (row) => muted(row.worker)],
     ["Players", (row) => count(row.players), "number"],
   ]);
-  const trouble = problem();
-  const playersTrouble = problem();
-  const statusTasks = new Newest(route.signal, trouble.report);
-  const playerTasks = new Newest(route.signal, playersTrouble.report);
+  const errors = errorBox();
+  const playerErrors = errorBox();
+  const statusTasks = new LatestTask(route.signal, errors.report);
+  const playerTasks = new LatestTask(route.signal, playerErrors.report);
 
   async function loadStatus() {
     const status = await get("status", { seconds });
     reconcile(tiles, figuresOf(status), tile);
     const { welcome, logins_restricted } = status;
-    reconcile(access, [{ welcome, logins_restricted }], (row) => doorway(row, reloadStatus));
+    reconcile(access, [{ welcome, logins_restricted }], (row) => accessCard(row, reloadStatus));
     for (const plot of [traffic, delay]) plot.show(status.traffic, seconds);
     services.show(status.services, (await get("workers")).workers);
   }
@@ -146,7 +146,7 @@ export function overviewPage(route) {
       span,
       button("Announce", announce, { class: "primary" }),
     ),
-    trouble.element,
+    errors.element,
     tiles,
     h(
       "div",
@@ -161,6 +161,6 @@ export function overviewPage(route) {
       card("Services", "", services.element),
       card("Instances in play", all("instances"), instances.element),
     ),
-    card("Players online", [cut, all("players")], playersTrouble.element, players.element),
+    card("Players online", [cut, all("players")], playerErrors.element, players.element),
   ];
 }

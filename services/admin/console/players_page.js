@@ -38,7 +38,7 @@ function rename(player) {
 }
 
 /** @param {Api.Player} player */
-function whereabouts({ banned, online, instance, age }) {
+function locationOf({ banned, online, instance, age }) {
   if (instance) return instanceLink(instance, age);
   if (online) return badge("online", "good");
   return banned ? badge("banned", "bad") : muted("offline");
@@ -56,7 +56,7 @@ export const playerColumns = (reload) => [
     (row) => h("a", { href: address("accounts", { search: row.account }) }, named(row.account)),
     "text",
   ],
-  ["Where", whereabouts],
+  ["Where", locationOf],
   ["Address", (row) => muted(code(row.address))],
   [
     "Actions",

@@ -21,7 +21,7 @@ function lateObjects({ on_next_visit: objects }) {
 }
 
 /** @param {Api.RolledBack} plan */
-function forecast(plan) {
+function preview(plan) {
   const audience =
     plan.players === 0
       ? "Nobody is in the instance."
@@ -34,7 +34,7 @@ function forecast(plan) {
 }
 
 /** @param {Api.RolledBack} outcome */
-function report(outcome) {
+function showOutcome(outcome) {
   if (outcome.waiting) {
     return ask({
       title: "It has to wait",
@@ -58,7 +58,7 @@ function report(outcome) {
 
 /**
  * @param {import("./timeline.js").Timeline} timeline
- * @param {number} [to] Without it, to the defaults and the shard-wide values.
+ * @param {number} [to] The offset to return to. Without it, the instance is reset.
  */
 export async function rollBack(timeline, to) {
   if (!timeline.state) return;
@@ -72,7 +72,7 @@ export async function rollBack(timeline, to) {
       to === undefined
         ? ["Reset ", named(age), " to its beginning?"]
         : ["Roll ", named(age), ` back to ${count(to)}?`],
-    body: forecast(outcome),
+    body: preview(outcome),
     verb: to === undefined ? "Reset" : "Roll back",
     danger: true,
     wide: true,
@@ -80,5 +80,5 @@ export async function rollBack(timeline, to) {
   });
   if (!done) return;
   if (outcome.offset !== 0) timeline.jump({ to: outcome.offset });
-  await report(outcome);
+  await showOutcome(outcome);
 }

@@ -3,12 +3,12 @@
 import { fill, h, svg } from "./dom.js";
 import { count, moment, muted, sentence } from "./format.js";
 import { roundStep } from "./plot.js";
-import { button, form, icon, input, tools } from "./widgets.js";
+import { button, form, icon, input, panel, quietButton, tools } from "./widgets.js";
 
 /** @import { Timeline } from "./timeline.js" */
 
 /**
- * The track under the slider: how far it is, offsets, and where the listed events lie.
+ * The track under the slider: the position, a scale of offsets, and where the listed events lie.
  * @param {Timeline} timeline
  * @param {Api.Extent} extent
  * @param {number} width
@@ -48,7 +48,7 @@ function listenForKeys(timeline, signal) {
     "Shift+ArrowLeft": () => timeline.seek(-1, "change"),
     "Shift+ArrowRight": () => timeline.seek(1, "change"),
   };
-  const hear = (/** @type {KeyboardEvent} */ event) => {
+  const onKey = (/** @type {KeyboardEvent} */ event) => {
     const action = keys[(event.shiftKey ? "Shift+" : "") + event.key];
     const target = /** @type {Element} */ (event.target);
     if (!action || !timeline.extent || event.altKey || event.ctrlKey || event.metaKey) return;
@@ -56,7 +56,7 @@ function listenForKeys(timeline, signal) {
     event.preventDefault();
     action();
   };
-  document.addEventListener("keydown", hear, { signal });
+  document.addEventListener("keydown", onKey, { signal });
 }
 
 /** @param {Timeline} timeline */
@@ -79,7 +79,7 @@ function jumpForm(timeline) {
 /**
  * @param {Timeline} timeline
  * @param {AbortSignal} signal
- * @param {HTMLElement} action What can be done with the point.
+ * @param {HTMLElement} action The button that acts on the chosen point.
  */
 export function scrubber(timeline, signal, action) {
   /** @type {HTMLInputElement} */
@@ -96,7 +96,7 @@ export function scrubber(timeline, signal, action) {
   const canvas = svg("svg", { height: 46, "aria-hidden": "true" });
   const position = h("p", { class: "position" }, muted("Loading…"));
   const note = h("span", { role: "status" });
-  const stop = button("Stop", () => timeline.reload(), { class: "quiet", hidden: true });
+  const stop = quietButton("Stop", () => timeline.reload());
   const toggleLive = () => (timeline.live ? timeline.goTo(timeline.offset) : timeline.follow());
   const live = button("Live", toggleLive, { class: "live", title: "Follow the newest event" });
 
@@ -136,15 +136,12 @@ export function scrubber(timeline, signal, action) {
   timeline.addEventListener("moved", draw);
   timeline.addEventListener("events", draw);
   listenForKeys(timeline, signal);
-  return h(
-    "section",
-    { class: "card scrubber", "aria-label": "Timeline" },
-    h(
-      "header",
-      {},
+  const element = panel(
+    "Timeline",
+    [
       tools(h("div", { class: "segments" }, steps), live, position),
       tools(jumpForm(timeline), action),
-    ),
+    ],
     h("div", { class: "track" }, canvas, slider),
     h(
       "footer",
@@ -158,4 +155,6 @@ export function scrubber(timeline, signal, action) {
       ),
     ),
   );
+  element.classList.add("scrubber");
+  return element;
 }

@@ -5,13 +5,14 @@ import { ask } from "./dialog.js";
 import { fill, h } from "./dom.js";
 import { byName, code, muted, named } from "./format.js";
 import { instanceLink } from "./links.js";
-import { Newest } from "./tasks.js";
+import { LatestTask } from "./tasks.js";
 import { editVariable } from "./variables.js";
 import {
   badge,
   checkbox,
+  errorBox,
   heading,
-  problem,
+  panel,
   rowButton,
   searchBox,
   Table,
@@ -43,10 +44,9 @@ export function sdlPage(route) {
   let variables = [];
   const ages = h("select", { "aria-label": "Age", onchange: reload });
   const search = searchBox("Find a variable", { oninput: draw });
-  const onlySet = checkbox("Only those that are set", false);
-  onlySet.box.addEventListener("change", draw);
-  const trouble = problem(reload);
-  const tasks = new Newest(route.signal, trouble.report);
+  const onlySet = checkbox("Only those that are set", false, draw);
+  const errors = errorBox(reload);
+  const tasks = new LatestTask(route.signal, errors.report);
 
   /** @type {Table<Row>} */
   const table = new Table([
@@ -96,7 +96,7 @@ export function sdlPage(route) {
   }
 
   reload();
-  const header = h("header", {}, tools(!instance && ages, search), onlySet.element);
+  const header = [tools(!instance && ages, search), onlySet.element];
   return [
     instance
       ? heading("Instance SDL", ["The present values of ", instanceLink(instance, instance), "."])
@@ -104,6 +104,6 @@ export function sdlPage(route) {
           "Shard SDL",
           "Values for all instances of an age. An instance's own value comes first.",
         ),
-    h("section", { class: "card" }, header, trouble.element, table.element),
+    panel(undefined, header, errors.element, table.element),
   ];
 }

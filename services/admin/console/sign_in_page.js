@@ -1,7 +1,7 @@
 import { forgetToken, get, keepToken } from "./api.js";
 import { h } from "./dom.js";
 import { code } from "./format.js";
-import { field, form, input, problem } from "./widgets.js";
+import { errorBox, field, form, input } from "./widgets.js";
 
 /**
  * @param {() => void} enter
@@ -9,8 +9,8 @@ import { field, form, input, problem } from "./widgets.js";
  */
 export function signInPage(enter, reason) {
   const token = input({ type: "password", required: true });
-  const trouble = problem();
-  trouble.report(reason);
+  const errors = errorBox();
+  errors.report(reason);
 
   async function submit() {
     keepToken(token.value);
@@ -19,7 +19,7 @@ export function signInPage(enter, reason) {
       enter();
     } catch (error) {
       forgetToken();
-      trouble.report(error);
+      errors.report(error);
     }
   }
 
@@ -35,7 +35,7 @@ export function signInPage(enter, reason) {
         ["It is ", code("admin_token"), " in the shard's ", code("keys.toml"), ". Or run "],
         [code("lattice console"), " for a link that signs you in."],
       ]),
-      trouble.element,
+      errors.element,
       h("button", { class: "primary" }, "Sign in"),
     ),
   );

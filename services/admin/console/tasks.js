@@ -5,7 +5,7 @@
  * one that waits. Tasks look at that signal between requests and do not hand it to fetch, since
  * the server would go on working on a request that was dropped.
  */
-export class Newest {
+export class LatestTask {
   /** @type {((signal: AbortSignal) => Promise<unknown>) | undefined} */
   #waiting;
   /** @type {AbortController | undefined} */
@@ -14,8 +14,8 @@ export class Newest {
   #report;
 
   /**
-   * @param {AbortSignal} page Ends all tasks.
-   * @param {(error?: unknown) => void} report Hears how each task ended that was not overtaken.
+   * @param {AbortSignal} page Aborting it ends all tasks.
+   * @param {(error?: unknown) => void} report Called as each task ends, unless it was aborted.
    */
   constructor(page, report) {
     this.#page = page;

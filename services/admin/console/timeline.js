@@ -3,7 +3,7 @@
 import { get } from "./api.js";
 import { count } from "./format.js";
 import { EventWindow, searchBack, searchForward } from "./log.js";
-import { Newest } from "./tasks.js";
+import { LatestTask } from "./tasks.js";
 
 const TICK_MS = 1000;
 
@@ -21,16 +21,16 @@ const TICK_MS = 1000;
  * come, and "events" when `window` has.
  */
 export class Timeline extends EventTarget {
-  /** Where the user wants to be. `state` follows. */
+  /** The offset that the user has chosen. `state` follows once it is fetched. */
   offset;
   live;
   /** @type {Api.Extent | undefined} */
   extent;
   /** @type {Api.State | undefined} */
   state;
-  /** @type {Api.Event | undefined} The one that led to `state`, if it is kept. */
+  /** @type {Api.Event | undefined} The event that led to `state`, if it is kept. */
   event;
-  /** How a search fares, or why it found nothing. */
+  /** A search's progress, or why it found nothing. */
   note = "";
   searching = false;
   /** While the slider is held, its scale must not change. */
@@ -52,7 +52,7 @@ export class Timeline extends EventTarget {
     this.live = offset === undefined;
     this.filter = filter;
     this.window = new EventWindow({ instance, ...filter });
-    this.#tasks = new Newest(signal, report);
+    this.#tasks = new LatestTask(signal, report);
     this.#tasks.repeat(TICK_MS, (signal) => this.#tick(signal));
     this.reload();
   }
@@ -146,7 +146,7 @@ export class Timeline extends EventTarget {
   async #tick(signal) {
     if (this.held) return;
     if (this.live) return this.#load({}, signal);
-    // The last try has failed.
+    // The last fetch has failed, so it is repeated.
     if (this.state?.offset !== this.offset) return this.#load({ to: this.offset }, signal);
     const { oldest, newest } = await get("log", { instance: this.#instance, to: 0 });
     if (this.held) return;
@@ -162,10 +162,10 @@ export class Timeline extends EventTarget {
   async #load(place, signal) {
     const state = await get("instances/state", { instance: this.#instance, ...place });
     const { instance, offset, oldest, newest } = state;
-    // An age's name might come to mean another instance.
+    // The UUID replaces an age's name, which might come to mean another instance.
     this.#instance = this.window.query.instance = instance;
     const page = await get("log", { instance, from: offset, to: offset, chat: this.filter.chat });
-    // These are shown even if the slider has moved on, or dragging it would show nothing.
+    // The state is shown even if the slider has moved on, or dragging it would show nothing.
     this.state = state;
     this.event = page.events[0];
     if (!this.held) this.extent = { oldest, newest };

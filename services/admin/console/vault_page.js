@@ -6,16 +6,17 @@ import { address, numberIn } from "./links.js";
 import { collect } from "./listing.js";
 import { nodeHistory, restore } from "./node_history.js";
 import { allPlayers } from "./players_page.js";
-import { afterTyping, Newest } from "./tasks.js";
+import { afterTyping, LatestTask } from "./tasks.js";
 import { nodeLabel, VaultTree } from "./vault_tree.js";
 import {
   button,
   card,
   checkbox,
   empty,
+  errorBox,
   heading,
   loading,
-  problem,
+  panel,
   searchBox,
   Table,
   tools,
@@ -24,13 +25,14 @@ import {
 const MAX_SUGGESTIONS = 8;
 
 /**
- * Finds the nodes that a tree can start from.
+ * Shows the tree under a search for the nodes that it can start from.
  * @param {AbortSignal} signal
+ * @param {HTMLElement[]} tree
  */
-function rootFinder(signal) {
+function treePanel(signal, ...tree) {
   const found = h("div", { class: "suggestions" });
-  const trouble = problem();
-  const tasks = new Newest(signal, trouble.report);
+  const errors = errorBox();
+  const tasks = new LatestTask(signal, errors.report);
   const box = searchBox("Player, instance or node number", {
     oninput: afterTyping(() => tasks.run(suggest)),
   });
@@ -56,17 +58,14 @@ function rootFinder(signal) {
     fill(found, links.length ? links : empty("Nothing with a vault tree matches."));
   }
 
-  return [
-    h("header", {}, box, h("a", { href: address("vault") }, "System")),
-    trouble.element,
-    found,
-  ];
+  const header = [box, h("a", { href: address("vault") }, "System")];
+  return panel("Tree", header, errors.element, found, ...tree);
 }
 
 /**
  * @param {string} title
  * @param {Api.Values} values
- * @param {string[]} [times] The names of those that are seconds since 1970.
+ * @param {string[]} [times] The names of the values that are seconds since 1970.
  */
 function valuesTable(title, values, times = []) {
   /** @type {Table<[string, Api.Json]>} */
@@ -105,12 +104,11 @@ export function vaultPage({ query, signal, remember }) {
   let root = numberIn(query, "root");
   let id = numberIn(query, "node") ?? root ?? 0;
   let offset = numberIn(query, "at");
-  const treeTrouble = problem(plant);
-  const tree = new VaultTree(select, treeTrouble.report);
-  const trouble = problem(reload);
-  const tasks = new Newest(signal, trouble.report);
-  const chat = checkbox("Show the text of notes and mail", false);
-  chat.box.addEventListener("change", reload);
+  const treeErrors = errorBox(loadRoot);
+  const tree = new VaultTree(select, treeErrors.report);
+  const errors = errorBox(reload);
+  const tasks = new LatestTask(signal, errors.report);
+  const chat = checkbox("Show the text of notes and mail", false, reload);
   const details = h("div", { class: "stack" }, loading());
 
   /** @param {number} node */
@@ -146,10 +144,9 @@ export function vaultPage({ query, signal, remember }) {
     const startHere =
       node.id !== root &&
       h("a", { href: address("vault", { root: node.id }) }, "Start the tree here");
-    return h(
-      "section",
-      { class: "card", "aria-label": "Node" },
-      h("header", {}, h("h2", {}, nodeLabel(node)), startHere),
+    return panel(
+      "Node",
+      [h("h2", {}, nodeLabel(node)), startHere],
       parentList(parents),
       valuesTable("Field", fields, ["create_time", "modify_time"]),
     );
@@ -166,7 +163,7 @@ export function vaultPage({ query, signal, remember }) {
       );
       signal.throwIfAborted();
       id = shown.node.id;
-      if (offset === undefined) tree.mark(shown.node);
+      if (offset === undefined) tree.highlight(shown.node);
       const history = nodeHistory({ id, chat: chat.box.checked, view }, tasks);
       fill(
         details,
@@ -180,29 +177,23 @@ export function vaultPage({ query, signal, remember }) {
     });
   }
 
-  async function plant() {
-    const top = await get("vault/node", { id: root }).catch(treeTrouble.report);
+  async function loadRoot() {
+    const top = await get("vault/node", { id: root }).catch(treeErrors.report);
     if (!top) return fill(details);
-    treeTrouble.report();
+    treeErrors.report();
     root = top.node.id;
-    tree.plant(top.node);
+    tree.setRoot(top.node);
     reload();
   }
 
-  void plant();
+  void loadRoot();
   return [
     heading("Vault", "Every node, as it is and as it was.", chat.element),
     h(
       "div",
       { class: "vault" },
-      h(
-        "section",
-        { class: "card", "aria-label": "Tree" },
-        rootFinder(signal),
-        treeTrouble.element,
-        tree.element,
-      ),
-      h("div", { class: "stack" }, trouble.element, details),
+      treePanel(signal, treeErrors.element, tree.element),
+      h("div", { class: "stack" }, errors.element, details),
     ),
   ];
 }

@@ -36,7 +36,7 @@ export class VaultTree {
   }
 
   /** @param {Api.Brief} root */
-  plant(root) {
+  setRoot(root) {
     const item = this.#branch(root);
     item.tabIndex = 0;
     fill(this.element, item);
@@ -47,7 +47,7 @@ export class VaultTree {
    * Shows a node as the chosen one and as it now is, wherever it is in the tree.
    * @param {Api.Brief} node
    */
-  mark(node) {
+  highlight(node) {
     for (const item of this.#all()) {
       item.ariaSelected = `${item.dataset.node === `${node.id}`}`;
       const label = item.querySelector(".label");
@@ -101,7 +101,7 @@ export class VaultTree {
       if (!open) return;
       const place = this.#item(muted("Loading…"), { choose: () => {} });
       fill(group, place);
-      if (!(await this.#grow(place, node.id, 0))) setOpen(false);
+      if (!(await this.#loadChildren(place, node.id, 0))) setOpen(false);
     };
     const choose = () => this.#select(node.id);
     const item = this.#item(nodeLabel(node), node.has_children ? { choose, setOpen } : { choose });
@@ -114,19 +114,21 @@ export class VaultTree {
   }
 
   /**
-   * Puts a page of children where `place` is.
+   * Replaces `place` with a page of the children of node `id`.
    * @param {HTMLElement} place
    * @param {number} id
    * @param {number} after
    */
-  async #grow(place, id, after) {
+  async #loadChildren(place, id, after) {
     const view = await get("vault/node", { id, after }).catch(this.#report);
     if (!view) return false;
     this.#report();
     const items = view.children.map((child) => this.#branch(child));
     if (view.more_children) {
       const last = view.children[view.children.length - 1].id;
-      const more = this.#item(muted("Show more"), { choose: () => this.#grow(more, id, last) });
+      const more = this.#item(muted("Show more"), {
+        choose: () => this.#loadChildren(more, id, last),
+      });
       items.push(more);
     }
     const hadFocus = place === document.activeElement;

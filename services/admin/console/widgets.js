@@ -39,8 +39,12 @@ export function button(content, action, attributes = {}) {
   return h("button", { type: "button", ...attributes, onclick }, content);
 }
 
+/** @type {(content: Child, action: () => unknown) => HTMLButtonElement} Hidden until it applies. */
+export const quietButton = (content, action) =>
+  button(content, action, { class: "quiet", hidden: true });
+
 /**
- * A button in a table's row, which names the row to those who cannot see it.
+ * A button in a table's row, which names the row for screen readers.
  * @param {string} verb
  * @param {string} subject
  * @param {() => unknown} action
@@ -89,9 +93,10 @@ export const field = (label, control, hint) =>
 /**
  * @param {string} label
  * @param {boolean} checked
+ * @param {() => unknown} [onchange]
  */
-export function checkbox(label, checked) {
-  const box = h("input", { type: "checkbox", checked });
+export function checkbox(label, checked, onchange) {
+  const box = h("input", { type: "checkbox", checked, onchange });
   return { box, element: h("label", { class: "check" }, box, label) };
 }
 
@@ -110,17 +115,15 @@ export const loading = () => h("p", { class: "empty loading" }, "Loading…");
 export const tools = (...children) => h("div", { class: "tools" }, ...children);
 
 /**
- * @param {string} title
- * @param {Child} controls
- * @param {Child[]} body
+ * A boxed section with a header. `label` names it for screen readers.
+ * @type {(label: string | undefined, header: Child, ...body: Child[]) => HTMLElement}
  */
+export const panel = (label, header, ...body) =>
+  h("section", { class: "card", "aria-label": label }, h("header", {}, header), ...body);
+
+/** @type {(title: string, controls: Child, ...body: Child[]) => HTMLElement} */
 export const card = (title, controls, ...body) =>
-  h(
-    "section",
-    { class: "card", "aria-label": title },
-    h("header", {}, h("h2", {}, title), tools(controls)),
-    ...body,
-  );
+  panel(title, [h("h2", {}, title), tools(controls)], ...body);
 
 /**
  * @param {Child} title
@@ -139,10 +142,10 @@ export const heading = (title, subtitle, ...controls) =>
 const messageOf = (error) => sentence(error instanceof Error ? error.message : `${error}`);
 
 /**
- * A place for an error. `report` with none clears it.
+ * An element that shows the error passed to `report`. Calling that without one clears it.
  * @param {() => unknown} [retry]
  */
-export function problem(retry) {
+export function errorBox(retry) {
   const element = h("div", { class: "problem", role: "alert" });
   const report = (/** @type {unknown} */ error = undefined) =>
     reconcile(element, error ? [messageOf(error)] : [], (message) =>
