@@ -9,10 +9,10 @@
 
 #include "base/text.h"
 #include "uru/content/client_forms.h"
+#include "uru/content/digests.h"
 #include "uru/content/game_code.h"
 #include "uru/content/manifest.h"
 #include "uru/content/paths.h"
-#include "uru/content/streams.h"
 #include "uru/content/text_file.h"
 
 namespace lattice::content {

@@ -2,8 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "uru/content/digests.h"
 #include "uru/content/manifest.h"
-#include "uru/content/streams.h"
 #include "uru/plasma/types.h"
 
 namespace lattice::content {

@@ -5,9 +5,9 @@
 #include <utility>
 
 #include "uru/content/client_forms.h"
+#include "uru/content/download_store.h"
 #include "uru/content/game_code.h"
 #include "uru/content/paths.h"
-#include "uru/content/payloads.h"
 
 namespace lattice::content {
 namespace {

@@ -3,9 +3,9 @@
 #include <functional>
 #include <string>
 
+#include "migrate/dirtsand/dump_file.h"
 #include "migrate/dirtsand/oddities.h"
 #include "migrate/dirtsand/records.h"
-#include "migrate/dirtsand/source.h"
 
 namespace lattice::dirtsand {
 

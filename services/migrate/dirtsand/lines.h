@@ -7,7 +7,7 @@
 #include <optional>
 #include <string>
 
-#include "migrate/dirtsand/source.h"
+#include "migrate/dirtsand/dump_file.h"
 
 namespace lattice::dirtsand {
 

@@ -7,7 +7,7 @@
 
 #include "migrate/dirtsand/oddities.h"
 #include "migrate/dirtsand/records.h"
-#include "migrate/dirtsand/script.h"
+#include "migrate/dirtsand/sql.h"
 
 namespace lattice::dirtsand {
 

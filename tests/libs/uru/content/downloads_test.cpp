@@ -6,9 +6,9 @@
 #include "problems.h"
 #include "support/files.h"
 #include "uru/content/check_downloads.h"
+#include "uru/content/download_store.h"
 #include "uru/content/page.h"
 #include "uru/content/paths.h"
-#include "uru/content/payloads.h"
 #include "uru/content/text_file.h"
 #include "uru/plasma/types.h"
 

@@ -1,4 +1,4 @@
-#include "migrate/dirtsand/script.h"
+#include "migrate/dirtsand/sql.h"
 
 #include <fmt/core.h>
 

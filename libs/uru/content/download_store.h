@@ -5,8 +5,8 @@
 #include <set>
 #include <string>
 
+#include "uru/content/digests.h"
 #include "uru/content/manifest.h"
-#include "uru/content/streams.h"
 
 namespace lattice::content {
 

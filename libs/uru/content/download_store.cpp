@@ -1,4 +1,4 @@
-#include "uru/content/payloads.h"
+#include "uru/content/download_store.h"
 
 #include <fcntl.h>
 #include <fmt/core.h>

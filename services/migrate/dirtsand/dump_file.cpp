@@ -1,4 +1,4 @@
-#include "migrate/dirtsand/source.h"
+#include "migrate/dirtsand/dump_file.h"
 
 #include <fcntl.h>
 #include <fmt/core.h>

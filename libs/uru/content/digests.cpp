@@ -1,4 +1,4 @@
-#include "uru/content/streams.h"
+#include "uru/content/digests.h"
 
 #include <fcntl.h>
 #include <openssl/evp.h>
