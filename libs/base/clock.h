@@ -15,7 +15,7 @@ inline constexpr Duration kTick = Duration(std::chrono::seconds(1)) / kTicksPerS
 
 inline constexpr std::uint64_t kDayUs = Duration(std::chrono::days(1)).count();
 
-// Microseconds since 1970, for events and clients. Services are given one, so tests can drive it.
+// Gives the microseconds since 1970. Services take their Clock as an argument, so tests can set it.
 using Clock = std::function<std::uint64_t()>;
 
 inline std::uint64_t system_time_us() {

@@ -16,7 +16,7 @@ Descriptor::~Descriptor() {
 }
 
 Status system_error(const std::string& action) {
-  return Status::error(action + ": " + std::generic_category().message(errno));
+  return Status::unavailable(action + ": " + std::generic_category().message(errno));
 }
 
 void raise_open_file_limit() {
@@ -26,18 +26,34 @@ void raise_open_file_limit() {
   setrlimit(RLIMIT_NOFILE, &limit);
 }
 
-Result<std::string> read_file(const std::filesystem::path& path, std::size_t max_bytes) {
+Status read_pieces(const std::filesystem::path& path, const PieceSink& sink) {
   const Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC));
   if (!file.valid()) return system_error("cannot read " + path.string());
-  std::string bytes;
-  std::array<char, 1 << 16> chunk;
-  while (const ssize_t got = read(file.get(), chunk.data(), chunk.size())) {
+  std::array<char, 128 << 10> piece;
+  for (;;) {
+    const ssize_t got = read(file.get(), piece.data(), piece.size());
     if (got < 0) return system_error("cannot read " + path.string());
-    bytes.append(chunk.data(), got);
-    if (bytes.size() > max_bytes) {
-      return Status::error(fmt::format("{} is larger than {} bytes", path.string(), max_bytes));
-    }
+    Status status = sink({piece.data(), static_cast<std::size_t>(got)});
+    if (!status.ok() || got == 0) return status;
   }
+}
+
+bool write_all(const Descriptor& file, std::string_view bytes) {
+  while (!bytes.empty()) {
+    const ssize_t written = write(file.get(), bytes.data(), bytes.size());
+    if (written < 0) return false;
+    bytes.remove_prefix(written);
+  }
+  return true;
+}
+
+Result<std::string> read_file(const std::filesystem::path& path, std::size_t max_bytes) {
+  std::string bytes;
+  const Status status = read_pieces(path, [&](std::string_view piece) {
+    if (bytes.append(piece).size() <= max_bytes) return Status();
+    return Status::over_limit(fmt::format("{} is larger than {} bytes", path.string(), max_bytes));
+  });
+  if (!status.ok()) return status;
   return bytes;
 }
 
@@ -49,12 +65,7 @@ Status write_file(const std::filesystem::path& path, std::string_view bytes, uns
     return status;
   };
   const Descriptor file(open(draft.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, mode));
-  if (!file.valid()) return fail();
-  while (!bytes.empty()) {
-    const ssize_t written = write(file.get(), bytes.data(), bytes.size());
-    if (written < 0) return fail();
-    bytes.remove_prefix(written);
-  }
+  if (!file.valid() || !write_all(file, bytes)) return fail();
   if (fsync(file.get()) != 0 || rename(draft.c_str(), path.c_str()) != 0) return fail();
   const Descriptor folder(
       open(std::filesystem::absolute(path).parent_path().c_str(), O_RDONLY | O_CLOEXEC));

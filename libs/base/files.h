@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -28,11 +29,17 @@ class Descriptor {
   int number_;
 };
 
-// "<action>: <the text for errno>".
+// A kUnavailable error that reads "<action>: <the text for errno>".
 Status system_error(const std::string& action);
 
-// As far as the system allows, since each connection takes a descriptor.
+// Raises the limit as far as the system allows, since each connection takes a descriptor.
 void raise_open_file_limit();
+
+// Passes a file to `sink` a piece at a time, and then an empty piece. Stops at the first error.
+using PieceSink = std::function<Status(std::string_view piece)>;
+Status read_pieces(const std::filesystem::path& path, const PieceSink& sink);
+// Returns false, with errno set, unless every byte was written.
+bool write_all(const Descriptor& file, std::string_view bytes);
 
 Result<std::string> read_file(const std::filesystem::path& path,
                               std::size_t max_bytes = std::size_t{64} << 20);

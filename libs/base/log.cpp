@@ -1,5 +1,6 @@
 #include "base/log.h"
 
+#include <fmt/chrono.h>
 #include <spdlog/logger.h>
 #include <spdlog/sinks/stdout_sinks.h>
 
@@ -7,12 +8,14 @@
 #include <array>
 #include <chrono>
 
+#include "base/clock.h"
+#include "base/json_writer.h"
 #include "base/text.h"
 
 namespace lattice::log {
 namespace {
 
-// In the order of Level.
+// Both tables are indexed by Level.
 constexpr std::array kLevels = {spdlog::level::debug, spdlog::level::info, spdlog::level::warn,
                                 spdlog::level::err};
 constexpr std::array<std::string_view, 4> kNames = {"debug", "info", "warning", "error"};
@@ -21,24 +24,8 @@ bool writes_json = false;
 
 spdlog::logger make_logger(const std::string& process) {
   spdlog::logger made(process, std::make_shared<spdlog::sinks::stderr_sink_mt>());
-  if (writes_json) {
-    made.set_pattern(
-        R"({"time":"%Y-%m-%dT%H:%M:%S.%eZ","service":"%n","level":"%l","message":"%v"})",
-        spdlog::pattern_time_type::utc);
-  } else {
-    made.set_pattern("%Y-%m-%d %H:%M:%S.%e %n %l: %v");
-  }
+  made.set_pattern(writes_json ? "%v" : "%Y-%m-%d %H:%M:%S.%e %n %l: %v");
   return made;
-}
-
-// Printable text has nothing else that JSON must escape.
-std::string escape_quotes(std::string_view text) {
-  std::string escaped;
-  for (const char byte : text) {
-    if (byte == '"' || byte == '\\') escaped += '\\';
-    escaped += byte;
-  }
-  return escaped;
 }
 
 spdlog::logger& logger() {
@@ -46,16 +33,29 @@ spdlog::logger& logger() {
   return instance;
 }
 
+std::string json_line(Level level, std::string_view message) {
+  const std::uint64_t now_ms = system_time_us() / 1000;
+  const std::tm utc = fmt::gmtime(static_cast<std::time_t>(now_ms / 1000));
+  JsonWriter out;
+  out.begin_object();
+  out.key("time").text(fmt::format("{:%Y-%m-%dT%H:%M:%S}.{:03}Z", utc, now_ms % 1000));
+  out.key("service").text(logger().name());
+  out.key("level").text(kNames.at(static_cast<std::size_t>(level)));
+  out.key("message").text(message);
+  out.end();
+  return out.json();
+}
+
 }  // namespace
 
 Status configure(const std::string& process, std::string_view level, std::string_view format) {
   const auto* found = std::ranges::find(kNames, level);
   if (found == kNames.end()) {
-    return Status::error(
+    return Status::invalid(
         fmt::format("unknown log level \"{}\"; use debug, info, warning or error", level));
   }
   if (format != "text" && format != "json") {
-    return Status::error(fmt::format("unknown log format \"{}\"; use text or json", format));
+    return Status::invalid(fmt::format("unknown log format \"{}\"; use text or json", format));
   }
   writes_json = format == "json";
   logger() = make_logger(process);
@@ -66,7 +66,7 @@ Status configure(const std::string& process, std::string_view level, std::string
 void write(Level level, std::string_view line) {
   const auto severity = kLevels.at(static_cast<std::size_t>(level));
   if (!logger().should_log(severity)) return;
-  logger().log(severity, "{}", writes_json ? escape_quotes(printable(line)) : printable(line));
+  logger().log(severity, "{}", writes_json ? json_line(level, printable(line)) : printable(line));
 }
 
 void client_fault(std::string_view line) {

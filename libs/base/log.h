@@ -36,7 +36,7 @@ void error(fmt::format_string<Args...> format, Args&&... args) {
   write(Level::kError, fmt::format(format, std::forward<Args>(args)...));
 }
 
-// A warning about what a client sent. At most 100 are written in a second, and the rest are
+// Logs a warning about what a client sent. At most 100 are written in a second, and the rest are
 // counted, so that a flood of rubbish cannot fill the disk.
 void client_fault(std::string_view line);
 

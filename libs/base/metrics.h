@@ -22,7 +22,7 @@ struct Histogram {
     total += duration;
   }
 
-  // One for each bound, and one for all that is longer.
+  // One bucket for each bound, and a last one for all longer durations.
   std::array<std::uint64_t, kBoundsUs.size() + 1> counts{};
   Duration total{};
 };
@@ -32,21 +32,18 @@ struct Metric {
   enum class Kind { kCounter, kGauge, kHistogram };
 
   Kind kind;
-  // Without the "lattice_" that all share.
+  // The name lacks the prefix "lattice_", which is added when metrics are served.
   std::string name;
   std::string help;
-  // Of a histogram, the sum in seconds.
+  // For a histogram, `value` is the sum in seconds and `counts` holds the buckets.
   double value;
   std::vector<std::pair<std::string, std::string>> labels;
-  // Of a histogram, Histogram::counts.
   std::vector<std::uint64_t> counts;
 
-  template <class Number>
-  static Metric counter(std::string name, std::string help, Number value) {
+  static Metric counter(std::string name, std::string help, auto value) {
     return {Kind::kCounter, std::move(name), std::move(help), static_cast<double>(value)};
   }
-  template <class Number>
-  static Metric gauge(std::string name, std::string help, Number value) {
+  static Metric gauge(std::string name, std::string help, auto value) {
     return {Kind::kGauge, std::move(name), std::move(help), static_cast<double>(value)};
   }
   static Metric histogram(std::string name, std::string help, const Histogram& delays) {

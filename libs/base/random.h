@@ -8,7 +8,7 @@
 
 namespace lattice {
 
-// From the kernel, and fit for secrets. State machines take theirs from events instead.
+// Random values from the kernel, fit for secrets. Rules get theirs in events, so they can replay.
 std::string random_bytes(std::size_t count);
 std::uint32_t random_u32();
 inline Uuid random_uuid() { return Uuid::from_random(random_bytes(Uuid::kSize)); }

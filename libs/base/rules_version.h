@@ -10,7 +10,7 @@ namespace lattice {
 // docs/development.md lists what each one changed.
 enum class RulesVersion : std::uint32_t { k1 = 1, k2 = 2 };
 
-// What new events are logged under.
+// The version under which new events are logged.
 inline constexpr auto kLatestRules = static_cast<std::uint32_t>(RulesVersion::k2);
 
 // The version that a log's number stands for. Logs of version 1 hold none, which reads as 0.

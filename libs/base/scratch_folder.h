@@ -4,10 +4,10 @@
 
 namespace lattice {
 
-// A new folder, closed to other users, that is removed with this object.
+// A new folder, closed to other users, that is removed with this object. Throws Failure if the
+// folder cannot be made.
 class ScratchFolder {
  public:
-  // Throws Failure.
   explicit ScratchFolder(const std::filesystem::path& parent);
   ~ScratchFolder();
   ScratchFolder(const ScratchFolder&) = delete;

@@ -8,7 +8,7 @@
 
 namespace lattice {
 
-// Held in the game's byte order, in which the first three groups are little-endian. Protocol
+// A UUID in the game's byte order, in which the first three groups are little-endian. Protocol
 // Buffers fields and store keys use the same 16 bytes.
 class Uuid {
  public:
@@ -18,7 +18,7 @@ class Uuid {
 
   // Anything but 16 bytes, such as an unset field, gives the nil UUID.
   static Uuid from_bytes(std::string_view bytes);
-  // Marks 16 random bytes as version 4.
+  // Makes a version 4 UUID of 16 random bytes.
   static Uuid from_random(std::string_view bytes);
   static std::optional<Uuid> parse(std::string_view text);
 

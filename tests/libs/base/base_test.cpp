@@ -58,6 +58,20 @@ TEST(Text, PrintableEscapesWhatSteersATerminal) {
   EXPECT_EQ(printable("é\n\x1B[2J\xFF\xC2\x9B"), "é\\u000a\\u001b[2J\\xff\\u009b");
 }
 
+TEST(Text, SplitsAtSeparators) {
+  EXPECT_THAT(split_at_any(",a, b,,", ", "), ::testing::ElementsAre("a", "b"));
+  std::string_view rest = "a::b";
+  for (const char* piece : {"a", "", "b", ""}) EXPECT_EQ(take_until(rest, ':'), piece);
+}
+
+TEST(Text, ParsesOnlyAWholeDecimalThatFits) {
+  EXPECT_EQ(parse_decimal<int>("+12"), 12);
+  EXPECT_EQ(parse_decimal<int>("-12"), -12);
+  for (const char* text : {"", "+-1", "1 ", "0x1", "128"}) {
+    EXPECT_FALSE(parse_decimal<std::int8_t>(text)) << text;
+  }
+}
+
 TEST(Files, ErrorsNameTheFileAndTheCause) {
   const testing::TempFolder folder;
   EXPECT_THAT(read_file(folder.path() / "absent").status().message(),
