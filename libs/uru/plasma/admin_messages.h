@@ -11,8 +11,7 @@ struct ConsoleMessage : Message {
   std::uint32_t command = 0;
   std::string text;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     Message::fields(self, visit);
     visit("command", self.command);
     visit("text", self.text, Latin1String{});
@@ -25,8 +24,7 @@ struct BackdoorMessage : Message {
   std::string target;
   std::string text;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     Message::fields(self, visit);
     visit("target", self.target, SafeString{});
     visit("text", self.text, SafeString{});
@@ -45,8 +43,7 @@ struct CcrInvisibleMessage : Message {
   Key avatar;
   std::uint8_t level = 0;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     Message::fields(self, visit);
     visit("avatar", self.avatar, KeyFormat{});
     visit("level", self.level);
@@ -60,8 +57,7 @@ struct CcrCommunicationMessage : Message {
   std::uint32_t type = 0;
   std::uint32_t ccr_player = 0;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     Message::fields(self, visit);
     visit("text", self.text, Latin1String{});
     visit("type", self.type);

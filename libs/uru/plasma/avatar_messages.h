@@ -14,8 +14,7 @@ struct TaskMessage : Message {
 
   std::optional<Creatable> task;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     Message::fields(self, visit);
     visit("task", self.task, flagged(Role::kTask));
   }
@@ -35,8 +34,7 @@ struct SeekMessage : TaskMessage {
   std::uint8_t flags = 0;
   Key finish_receiver;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     TaskMessage::fields(self, visit);
     visit("seek_point", self.seek_point, KeyFormat{});
     if (!self.seek_point) visit("target_position", self.target_position);
@@ -58,8 +56,7 @@ struct AvatarOneShotMessage : SeekMessage {
   bool drivable = false;
   bool reversible = false;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     SeekMessage::fields(self, visit);
     visit("one_shot_animation", self.one_shot_animation, SafeString{});
     visit("drivable", self.drivable);
@@ -72,8 +69,7 @@ struct SeekDoneMessage : Message {
 
   bool aborted = false;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     Message::fields(self, visit);
     visit("aborted", self.aborted);
   }
@@ -84,8 +80,7 @@ struct PushBrainMessage : TaskMessage {
 
   Creatable brain;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     TaskMessage::fields(self, visit);
     visit("brain", self.brain, required(Role::kBrain));
   }
@@ -106,8 +101,7 @@ struct GenericBrainMessage : Message {
   bool new_direction = false;
   float transition_time = 0;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     Message::fields(self, visit);
     visit("type", self.type);
     visit("stage", self.stage);
@@ -127,8 +121,7 @@ struct CoopMessage : Message {
   std::uint16_t initiator_serial = 0;
   std::uint16_t command = 0;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     Message::fields(self, visit);
     visit("coordinator", self.coordinator, flagged(Role::kCoordinator));
     visit("initiator", self.initiator);
@@ -144,8 +137,7 @@ struct MultistageMessage : Message {
   std::uint8_t stage = 0;
   std::uint8_t loops = 0;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     Message::fields(self, visit);
     visit("commands", self.commands);
     visit("stage", self.stage);
@@ -161,8 +153,7 @@ struct ClimbMessage : Message {
   bool status = false;
   Key target;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     Message::fields(self, visit);
     visit("command", self.command);
     visit("direction", self.direction);
@@ -185,8 +176,7 @@ struct ClothingMessage : Message {
   std::uint8_t delta = 0;
   float weight = 0;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     Message::fields(self, visit);
     visit("commands", self.commands);
     visit("item", self.item, wire::Maybe<KeyFormat>{});
@@ -202,8 +192,7 @@ struct InputStateMessage : Message {
 
   std::uint16_t state = 0;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     Message::fields(self, visit);
     visit("state", self.state);
   }
@@ -214,8 +203,7 @@ struct InputEventMessage : Message {
 
   std::int32_t event = 0;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     Message::fields(self, visit);
     visit("event", self.event);
   }
@@ -230,8 +218,7 @@ struct ControlEventMessage : InputEventMessage {
   Vector3 turn_to{};
   std::string command;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     InputEventMessage::fields(self, visit);
     visit("control_code", self.control_code);
     visit("activated", self.activated);
@@ -251,8 +238,7 @@ struct InputInterfaceMessage : Message {
   std::string spawn_point;
   Key avatar;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     Message::fields(self, visit);
     visit("command", self.command);
     visit("page", self.page);

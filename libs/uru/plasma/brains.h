@@ -21,8 +21,7 @@ struct AnimationStage {
   bool has_regress_to = false;
   std::uint32_t regress_to = 0;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     visit("animation", self.animation, SafeString{});
     visit("notify_flags", self.notify_flags);
     visit("forward_type", self.forward_type);
@@ -44,8 +43,7 @@ struct StageProgress {
   std::int32_t current_loop = 0;
   bool attached = false;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     visit("stage", self.stage, required(Role::kStage));
     visit("local_time", self.local_time);
     visit("length", self.length);
@@ -64,8 +62,7 @@ struct Brain {
   float unused_float = 0;
   double unused_double = 0;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     visit("unused_first", self.unused_first);
     visit("unused_key", self.unused_key, wire::Maybe<KeyFormat>{});
     visit("unused_second", self.unused_second);
@@ -95,8 +92,7 @@ struct HumanBrain : Brain {
 
   bool is_actor = false;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     Brain::fields(self, visit);
     visit("is_actor", self.is_actor);
   }
@@ -123,8 +119,7 @@ struct GenericBrain : Brain {
   std::uint8_t body_usage = 0;
   Key recipient;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     Brain::fields(self, visit);
     visit("stages", self.stages, wire::List<std::uint32_t>{kMaxListSize});
     visit("current_stage", self.current_stage);
@@ -153,8 +148,7 @@ struct CoopBrain : GenericBrain {
   bool waiting_for_click = false;
   std::vector<Key> recipients;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     GenericBrain::fields(self, visit);
     visit("initiator", self.initiator);
     visit("initiator_serial", self.initiator_serial);
@@ -180,8 +174,7 @@ struct CoopCoordinator {
   std::string synch_bone;
   bool auto_start_guest = false;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     visit("host", self.host, KeyFormat{});
     visit("guest", self.guest, KeyFormat{});
     visit("host_brain", self.host_brain, required(Role::kCoopBrain));
@@ -210,8 +203,7 @@ struct AnimationTask : Task {
   bool loop = false;
   bool attach = false;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     visit("animation", self.animation, SafeString{});
     visit("initial_blend", self.initial_blend);
     visit("target_blend", self.target_blend);
@@ -241,8 +233,7 @@ struct OneShotLinkTask : Task {
   std::string animation;
   std::string marker;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     visit("animation", self.animation, SafeString{});
     visit("marker", self.marker, SafeString{});
   }
@@ -251,13 +242,10 @@ struct OneShotLinkTask : Task {
 struct BrainTask : Task {
   static constexpr ClassId kClass{0x0370, "plAvTaskBrain"};
 
-  // Null removes the current brain.
+  // A null brain removes the avatar's current one.
   Creatable brain;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
-    visit("brain", self.brain, Nested{Role::kBrain});
-  }
+  static void fields(auto& self, auto& visit) { visit("brain", self.brain, Nested{Role::kBrain}); }
 };
 
 }  // namespace lattice::plasma

@@ -4,23 +4,22 @@
 
 #include "uru/plasma/creatable.h"
 
-// Every class that a Creatable can hold. Internal to this library.
+// Every class that a Creatable can hold.
 namespace lattice::plasma {
 
 struct ClassEntry {
   ClassId id;
   Role role;
-  // These three handle the fields, without the class index.
+  // `read`, `write` and `dump` handle the object's fields, without the class index.
   void (*read)(wire::Reader& in, Creatable& value);
   void (*write)(wire::Writer& out, const Creatable& value);
   void (*dump)(wire::Dumper& out, const Creatable& value);
-  // The non-null objects among the fields. Leaves out stages and arguments, which hold no others.
+  // Lists the non-null objects among the fields, except stages and arguments, which hold no others.
   std::vector<Creatable*> (*children)(Creatable& value);
 };
 
-// Sorted by index.
+// The table is sorted by class index. find_class() gives null for an index that is not in it.
 std::span<const ClassEntry> class_table();
-// Null if the class is not known.
 const ClassEntry* find_class(std::uint16_t index);
 
 }  // namespace lattice::plasma

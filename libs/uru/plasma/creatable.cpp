@@ -4,18 +4,26 @@
 
 #include <charconv>
 
+#include "base/assert.h"
 #include "uru/plasma/class_table.h"
 #include "uru/plasma/message.h"
 
 namespace lattice::plasma {
 namespace {
 
-// A Status carries only text, so unknown_class() looks for this. No failure quotes its input.
+// unknown_class() reads the index that follows this text. No failure quotes its input.
 constexpr std::string_view kUnknownClass = "unknown class 0x";
 
 bool fits(Role actual, Role wanted) {
   return wanted == Role::kAny || actual == wanted ||
          (actual == Role::kCoopBrain && wanted == Role::kBrain);
+}
+
+// A Creatable accepts a class that is missing from the table, so that omission is caught here.
+const ClassEntry& entry_of(const Creatable& value) {
+  const ClassEntry* known = find_class(value.class_index());
+  LATTICE_ASSERT(known != nullptr);
+  return *known;
 }
 
 }  // namespace
@@ -31,7 +39,7 @@ void Nested::read(wire::Reader& in, Creatable& value) const {
   if (!in.ok()) return;
   if (index == Creatable::kNullIndex) return require(in, may_be_null, "may not be null");
   const ClassEntry* known = find_class(index);
-  if (!known) return in.fail(fmt::format("{}{:04X}", kUnknownClass, index));
+  if (!known) return in.fail(Status::unsupported(fmt::format("{}{:04X}", kUnknownClass, index)));
   if (!fits(known->role, role))
     return in.fail(fmt::format("{} does not belong here", known->id.name));
   in.field(known->id.name, [&] { known->read(in, value); });
@@ -39,15 +47,14 @@ void Nested::read(wire::Reader& in, Creatable& value) const {
 
 void Nested::write(wire::Writer& out, const Creatable& value) const {
   out.number(value.class_index());
-  if (value) find_class(value.class_index())->write(out, value);
+  if (value) entry_of(value).write(out, value);
 }
 
 void Nested::dump(wire::Dumper& out, const Creatable& value) const {
   if (!value) return out.null();
   out.begin_object();
-  out.key("class");
-  out.text(value.class_name());
-  find_class(value.class_index())->dump(out, value);
+  out.key("class").text(value.class_name());
+  entry_of(value).dump(out, value);
   out.end();
 }
 
@@ -56,11 +63,11 @@ Result<Creatable> decode_creatable(std::string_view bytes) {
   Creatable value;
   required(Role::kAny).read(in, value);
   in.field(value.class_name(), [&] { in.expect_end(); });
-  if (!in.ok()) return in.status();
-  return value;
+  return in.result(std::move(value));
 }
 
 std::optional<std::uint16_t> unknown_class(const Status& failure) {
+  if (failure.code() != ErrorCode::kUnsupported) return std::nullopt;
   const std::string& text = failure.message();
   const std::size_t start = text.rfind(kUnknownClass);
   if (start == std::string::npos) return std::nullopt;

@@ -11,8 +11,8 @@ namespace lattice::plasma {
 struct Message;
 struct LoadCloneMessage;
 
-// What a class can stand in for. The client casts some nested objects without checking, so one
-// in the wrong place is refused.
+// The places in which a class may be nested. The client casts some nested objects without checking,
+// so an object in the wrong place is refused.
 enum class Role { kMessage, kTask, kBrain, kCoopBrain, kStage, kCoordinator, kValue, kAny };
 
 // One object of any class that travels behind its class index, or none. Copies are deep.
@@ -34,7 +34,7 @@ class Creatable {
   std::uint16_t class_index() const { return object_ ? object_->id.index : kNullIndex; }
   std::string_view class_name() const { return object_ ? object_->id.name : "null"; }
 
-  // Null unless the class is exactly T.
+  // The object, or null unless its class is exactly T.
   template <class T>
   T* get() {
     return class_index() == T::kClass.index ? &static_cast<Holder<T>&>(*object_).value : nullptr;
@@ -90,10 +90,11 @@ struct Nested {
 };
 
 constexpr Nested required(Role role) { return {role, false}; }
-// A presence byte comes first. The client also accepts a null that is marked present.
+// A format: a presence byte, then the object. The client also accepts a null that is present.
 constexpr wire::Maybe<Nested> flagged(Role role) { return {{role}}; }
 
-// The bytes start with the class index and hold exactly one object, which is not null.
+// The bytes start with the class index and hold exactly one object, which is not null. The failure
+// is kUnsupported only if decoding stopped at a class that is not known here, at any depth.
 Result<Creatable> decode_creatable(std::string_view bytes);
 // If decoding stopped at a class that is not known here, at any depth, that class's index.
 std::optional<std::uint16_t> unknown_class(const Status& failure);

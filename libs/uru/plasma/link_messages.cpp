@@ -19,15 +19,12 @@ Result<std::vector<Argument>> ArgumentList::arguments() const {
 void ArgumentList::Contents::read(wire::Reader& in, std::string& value) const {
   Sized::read(in, value);
   if (!in.ok()) return;
-  if (const auto parsed = list.arguments(); !parsed.ok()) in.fail(parsed.status().message());
+  if (const auto parsed = list.arguments(); !parsed.ok()) in.fail(parsed.status());
 }
 
 void ArgumentList::Contents::dump(wire::Dumper& out, const std::string& value) const {
-  if (const auto parsed = list.arguments(); parsed.ok()) {
-    kArgumentsFormat.dump(out, *parsed);
-  } else {
-    out.hex(value);
-  }
+  const auto parsed = list.arguments();
+  parsed.ok() ? kArgumentsFormat.dump(out, *parsed) : out.hex(value);
 }
 
 }  // namespace lattice::plasma

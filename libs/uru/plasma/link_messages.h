@@ -27,8 +27,7 @@ struct AgeInfo {
   std::string description;
   std::int32_t language = 0;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     visit("flags", self.flags);
     if (self.flags & kHasFilename) visit("filename", self.filename, Latin1String{});
     if (self.flags & kHasInstanceName) visit("instance_name", self.instance_name, Latin1String{});
@@ -51,8 +50,7 @@ struct SpawnPoint {
   std::string name;
   std::string camera_stack;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     visit("flags", self.flags);
     if (self.flags.test(kTitleBit)) visit("title", self.title, Latin1String{});
     if (self.flags.test(kNameBit)) visit("name", self.name, Latin1String{});
@@ -81,8 +79,7 @@ struct AgeLink {
   std::uint8_t ccr = 0;
   std::string parent_filename;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     visit("flags", self.flags);
     if (self.flags & kHasAge) visit("age", self.age);
     if (self.flags & kHasLinkingRules) visit("linking_rules", self.linking_rules);
@@ -110,8 +107,7 @@ struct Argument {
   std::uint16_t id = 0;
   Creatable value;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     visit("id", self.id);
     visit("value", self.value, required(Role::kValue));
   }
@@ -123,21 +119,19 @@ struct ArgumentList {
   static constexpr std::size_t kMaxSize = 4096;
 
   std::uint8_t flags = 0;
-  // Only on the wire with kCompressed.
   std::uint32_t uncompressed_size = 0;
   std::string data;
 
   Result<std::vector<Argument>> arguments() const;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     visit("flags", self.flags);
     if (self.flags & kCompressed) visit("uncompressed_size", self.uncompressed_size);
     visit("items", self.data, Contents{{kMaxSize}, self});
   }
 
  private:
-  // Checks the arguments when reading, and shows them when dumping.
+  // A format for `data` that validates the arguments when reading, and shows them when dumping.
   struct Contents : wire::Sized<std::uint32_t> {
     const ArgumentList& list;
 
@@ -153,8 +147,7 @@ struct LinkToAgeMessage : Message {
   AgeLink link;
   std::string link_in_animation;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     Message::fields(self, visit);
     visit("flags", self.flags);
     visit("link", self.link);
@@ -171,8 +164,7 @@ struct LinkingManagerMessage : Message {
   std::uint8_t command = 0;
   ArgumentList arguments;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     Message::fields(self, visit);
     visit("contents", self.contents);
     if (self.contents.test(kCommandBit)) visit("command", self.command);
@@ -189,8 +181,7 @@ struct LinkEffectsMessage : Message {
   std::uint32_t flags = 0;
   Key link_in_animation;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     Message::fields(self, visit);
     visit("invisibility_level", self.invisibility_level);
     visit("leaving", self.leaving);
@@ -206,8 +197,7 @@ struct PseudoLinkMessage : Message {
   Key destination;
   Key avatar;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     Message::fields(self, visit);
     visit("destination", self.destination, KeyFormat{});
     visit("avatar", self.avatar, KeyFormat{});

@@ -20,8 +20,7 @@ struct Message {
   double timestamp = 0;
   std::uint32_t broadcast_flags = 0;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     visit("sender", self.sender, KeyFormat{});
     visit("receivers", self.receivers, wire::List<std::uint32_t, KeyFormat>{kMaxListSize});
     visit("timestamp", self.timestamp);
@@ -38,11 +37,10 @@ struct LoadCloneMessage : Message {
   std::uint32_t user_data = 0;
   bool is_valid = false;
   bool is_loading = false;
-  // Delivered once the clone has loaded.
+  // The client delivers this message once the clone has loaded.
   Creatable trigger;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     Message::fields(self, visit);
     visit("clone", self.clone, KeyFormat{});
     visit("requestor", self.requestor, KeyFormat{});
@@ -62,8 +60,7 @@ struct LoadAvatarMessage : LoadCloneMessage {
   std::optional<Creatable> initial_task;
   std::string user_string;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     LoadCloneMessage::fields(self, visit);
     visit("is_player", self.is_player);
     visit("spawn_point", self.spawn_point, KeyFormat{});
@@ -79,8 +76,7 @@ struct ServerReplyMessage : Message {
 
   Answer answer = Answer::kUnset;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     Message::fields(self, visit);
     visit("answer", self.answer);
   }
@@ -103,8 +99,7 @@ struct KiMessage : Message {
   float delay = 0;
   std::int32_t value = 0;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     Message::fields(self, visit);
     visit("command", self.command);
     visit("player_name", self.player_name, SafeString{});

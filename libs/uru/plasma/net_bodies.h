@@ -10,7 +10,7 @@ namespace lattice::plasma::net {
 constexpr std::size_t kMaxRooms = 4096;
 constexpr std::size_t kMaxGroups = 4096;
 
-// KI numbers.
+// The KI numbers of the players that a message is for.
 using Receivers = std::vector<std::uint32_t>;
 
 // A format for a message's last field. The client writes every receiver, but only the low byte of
@@ -20,11 +20,11 @@ struct ReceiversFormat : wire::List<std::uint8_t> {
   static constexpr std::size_t kMaxSize = 2047;
 
   void read(wire::Reader& in, Receivers& values) const {
-    constexpr std::size_t kLap = kMaxReadable + 1;
+    constexpr std::size_t kCountWrap = kMaxReadable + 1;
     List::read(in, values);
-    while (in.ok() && in.remaining() >= kLap * sizeof(std::uint32_t)) {
-      if (values.size() + kLap > kMaxSize) return in.fail("it lists more than 2047 players");
-      for (std::size_t left = kLap; left > 0; --left) element.read(in, values.emplace_back());
+    while (in.ok() && in.remaining() >= kCountWrap * sizeof(std::uint32_t)) {
+      if (values.size() + kCountWrap > kMaxSize) return in.fail("it lists more than 2047 players");
+      for (std::size_t left = kCountWrap; left > 0; --left) element.read(in, values.emplace_back());
     }
   }
   void write(wire::Writer& out, const Receivers& values) const {
@@ -37,8 +37,7 @@ struct Room {
   Location location;
   std::string name;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     visit("location", self.location);
     visit("name", self.name, Latin1String{});
   }
@@ -50,8 +49,7 @@ struct PagingRoom {
   std::vector<Room> rooms;
   std::uint8_t flags = 0;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     visit("rooms", self.rooms, wire::List<std::uint32_t>{kMaxRooms});
     visit("flags", self.flags);
   }
@@ -60,11 +58,10 @@ struct PagingRoom {
 struct GameStateRequest {
   static constexpr ClassId kClass{0x0265, "plNetMsgGameStateRequest"};
 
-  // Empty for the whole age.
+  // The pages whose states are wanted, or none for the whole age.
   std::vector<Room> rooms;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     visit("rooms", self.rooms, wire::List<std::uint32_t>{kMaxRooms});
   }
 };
@@ -73,12 +70,11 @@ struct TestAndSet {
   static constexpr ClassId kClass{0x027D, "plNetMsgTestAndSet"};
 
   Uoid object;
-  // Holds a SharedState.
+  // The payload holds a SharedState.
   Payload stream;
   bool lock_request = false;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     visit("object", self.object);
     visit("stream", self.stream);
     visit("lock_request", self.lock_request);
@@ -94,8 +90,7 @@ struct SdlState {
   bool persist = true;
   bool is_avatar = false;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     visit("object", self.object);
     visit("stream", self.stream);
     visit("is_initial", self.is_initial);
@@ -112,11 +107,10 @@ struct GetSharedState {
   static constexpr ClassId kClass{0x027E, "plNetMsgGetSharedState"};
 
   Uoid object;
-  // Ends at its first zero.
+  // The name ends at its first zero byte.
   std::array<char, 32> name{};
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     visit("object", self.object);
     visit("name", self.name);
   }
@@ -127,21 +121,17 @@ struct ObjectStateRequest {
 
   Uoid object;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
-    visit("object", self.object);
-  }
+  static void fields(auto& self, auto& visit) { visit("object", self.object); }
 };
 
 struct GameMessage {
   static constexpr ClassId kClass{0x026B, "plNetMsgGameMessage"};
 
-  // Holds a Creatable.
+  // The payload holds a Creatable.
   Payload stream;
   std::optional<UnifiedTime> delivery_time;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     visit("stream", self.stream);
     visit("delivery_time", self.delivery_time, wire::Maybe<>{});
   }
@@ -152,14 +142,13 @@ struct DirectedMessage : GameMessage {
 
   Receivers receivers;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     GameMessage::fields(self, visit);
     visit("receivers", self.receivers, ReceiversFormat{});
   }
 };
 
-// The client acts on the clone message in the stream, which need not agree with these fields.
+// The client acts on the clone message in the payload, which need not agree with these fields.
 struct LoadClone : GameMessage {
   static constexpr ClassId kClass{0x03B3, "plNetMsgLoadClone"};
 
@@ -168,8 +157,7 @@ struct LoadClone : GameMessage {
   bool is_loading = false;
   bool is_initial = false;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     GameMessage::fields(self, visit);
     visit("object", self.object);
     visit("is_player", self.is_player);
@@ -186,8 +174,7 @@ struct Voice {
   std::string data;
   Receivers receivers;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     visit("flags", self.flags);
     visit("frame_count", self.frame_count);
     visit("data", self.data, wire::Sized<std::uint16_t>{});
@@ -201,8 +188,7 @@ struct ObjectUpdateFilter {
   std::vector<Uoid> objects;
   float max_frequency = 0;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     visit("objects", self.objects, wire::List<std::int16_t>{});
     visit("max_frequency", self.max_frequency);
   }
@@ -216,8 +202,7 @@ struct GroupOwnership {
   GroupId group;
   bool owned = false;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     visit("group", self.group);
     visit("owned", self.owned);
   }
@@ -229,8 +214,7 @@ struct GroupOwner {
   // The client reads the first entry without checking that there is one.
   std::vector<GroupOwnership> groups;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     visit("groups", self.groups, wire::List<std::uint32_t>{kMaxGroups});
   }
 };
@@ -261,8 +245,7 @@ struct ClientInfo {
   bool reserved = false;
   std::string client_key;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     visit("flags", self.flags);
     if (self.flags & kHasAccount) visit("account", self.account);
     if (self.flags & (kHasPlayer | kHasTemporaryPlayer)) visit("player", self.player);
@@ -282,8 +265,7 @@ struct Member {
   ClientInfo client;
   Uoid avatar;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     visit("flags", self.flags);
     visit("client", self.client);
     visit("avatar", self.avatar);
@@ -295,8 +277,7 @@ struct MembersList {
 
   std::vector<Member> members;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     visit("members", self.members, wire::List<std::int16_t>{});
   }
 };
@@ -307,8 +288,7 @@ struct MemberUpdate {
   Member member;
   bool added = false;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     visit("member", self.member);
     visit("added", self.added);
   }
@@ -319,10 +299,7 @@ struct InitialAgeStateSent {
 
   std::uint32_t state_count = 0;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
-    visit("state_count", self.state_count);
-  }
+  static void fields(auto& self, auto& visit) { visit("state_count", self.state_count); }
 };
 
 struct ListenListUpdate {
@@ -331,8 +308,7 @@ struct ListenListUpdate {
   bool adding = false;
   Receivers receivers;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     visit("adding", self.adding);
     visit("receivers", self.receivers, ReceiversFormat{});
   }
@@ -344,8 +320,7 @@ struct RelevanceRegions {
   BitVector cares_about;
   BitVector is_in;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     visit("cares_about", self.cares_about);
     visit("is_in", self.is_in);
   }
@@ -357,8 +332,7 @@ struct PlayerPage {
   bool unload = false;
   Uoid avatar;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     visit("unload", self.unload);
     visit("avatar", self.avatar);
   }

@@ -14,8 +14,7 @@ bool select_class(std::variant<Body...>& body, std::uint16_t index) {
   return ((Body::kClass.index == index && (body.template emplace<Body>(), true)) || ...);
 }
 
-template <class Self, class Visitor>
-void visit_fields(Self& message, Visitor& visit) {
+void visit_fields(auto& message, auto& visit) {
   visit("header", message.header);
   std::visit([&](auto& body) { body.fields(body, visit); }, message.body);
 }
@@ -29,14 +28,13 @@ Result<NetMessage> decode_net_message(std::string_view bytes) {
   in("class", index);
   if (!in.ok()) return in.status();
   if (!select_class(message.body, index)) {
-    return Status::error(fmt::format("unknown net message class 0x{:04X}", index));
+    return Status::unsupported(fmt::format("unknown net message class 0x{:04X}", index));
   }
   in.field(class_name(message.body), [&] {
     visit_fields(message, in);
     in.expect_end();
   });
-  if (!in.ok()) return in.status();
-  return message;
+  return in.result(std::move(message));
 }
 
 std::string encode(const NetMessage& message) {
@@ -50,8 +48,7 @@ std::string encode(const NetMessage& message) {
 std::string to_json(const NetMessage& message) {
   wire::Dumper out;
   out.begin_object();
-  out.key("class");
-  out.text(class_name(message.body));
+  out.key("class").text(class_name(message.body));
   visit_fields(message, out);
   out.end();
   return out.json();

@@ -33,8 +33,7 @@ struct NetHeader {
   std::uint32_t player = 0;
   Uuid account;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     visit("flags", self.flags);
     if (self.flags & kHasVersion) visit("version", self.version);
     require(visit, self.version == kVersion, "the protocol version is not 12.6");
@@ -58,7 +57,7 @@ struct NetMessage {
   NetBody body;
 };
 
-// The bytes start with the class index and hold exactly one message. Streams are not opened.
+// The bytes start with the class index and hold exactly one message. Payloads stay packed.
 Result<NetMessage> decode_net_message(std::string_view bytes);
 std::string encode(const NetMessage& message);
 std::string to_json(const NetMessage& message);

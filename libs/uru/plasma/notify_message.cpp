@@ -16,8 +16,7 @@ bool select_type(std::variant<Event...>& value, std::uint32_t type) {
   return ((++candidate == type && (value.template emplace<Event>(), true)) || ...);
 }
 
-template <class Self, class Visitor>
-void visit_event_fields(Self& value, Visitor& visit) {
+void visit_event_fields(auto& value, auto& visit) {
   std::visit([&](auto& alternative) { alternative.fields(alternative, visit); }, value);
 }
 
@@ -36,8 +35,7 @@ void NotifyEventFormat::write(wire::Writer& out, const NotifyEvent& value) const
 
 void NotifyEventFormat::dump(wire::Dumper& out, const NotifyEvent& value) const {
   out.begin_object();
-  out.key("event_type");
-  out.text(kEventNames[value.index()]);
+  out.key("event_type").text(kEventNames[value.index()]);
   visit_event_fields(value, out);
   out.end();
 }

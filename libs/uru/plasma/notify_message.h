@@ -13,8 +13,7 @@ struct Collision {
   Key hitter;
   Key hittee;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     visit("entering", self.entering);
     visit("hitter", self.hitter, KeyFormat{});
     visit("hittee", self.hittee, KeyFormat{});
@@ -27,8 +26,7 @@ struct Picked {
   bool enabled = false;
   Vector3 hit_point{};
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     visit("picker", self.picker, KeyFormat{});
     visit("picked", self.picked, KeyFormat{});
     visit("enabled", self.enabled);
@@ -40,8 +38,7 @@ struct ControlKey {
   std::int32_t control_key = 0;
   bool down = false;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     visit("control_key", self.control_key);
     visit("down", self.down);
   }
@@ -53,12 +50,11 @@ struct Variable {
   std::string name;
   Type type = Type::kNull;
   float as_float = 0;
-  // Padding, unless the type is kInt.
+  // `as_int` is only padding unless the type is kInt.
   std::int32_t as_int = 0;
   Key key;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     visit("name", self.name, SafeString{});
     visit("type", self.type);
     if (self.type == Type::kFloat) visit("as_float", self.as_float);
@@ -73,8 +69,7 @@ struct Facing {
   float dot = 0;
   bool enabled = false;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     visit("facer", self.facer, KeyFormat{});
     visit("facee", self.facee, KeyFormat{});
     visit("dot", self.dot);
@@ -87,8 +82,7 @@ struct Contained {
   Key container;
   bool entering = false;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     visit("contained", self.contained, KeyFormat{});
     visit("container", self.container, KeyFormat{});
     visit("entering", self.entering);
@@ -99,8 +93,7 @@ struct Activate {
   bool active = false;
   bool activate = false;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     visit("active", self.active);
     visit("activate", self.activate);
   }
@@ -109,19 +102,13 @@ struct Activate {
 struct Callback {
   std::int32_t type = 0;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
-    visit("type", self.type);
-  }
+  static void fields(auto& self, auto& visit) { visit("type", self.type); }
 };
 
 struct ResponderState {
   std::int32_t state = 0;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
-    visit("state", self.state);
-  }
+  static void fields(auto& self, auto& visit) { visit("state", self.state); }
 };
 
 struct MultiStage {
@@ -129,8 +116,7 @@ struct MultiStage {
   std::int32_t event = 0;
   Key avatar;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     visit("stage", self.stage);
     visit("event", self.event);
     visit("avatar", self.avatar, KeyFormat{});
@@ -141,8 +127,7 @@ struct Spawned {
   Key spawner;
   Key spawnee;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     visit("spawner", self.spawner, KeyFormat{});
     visit("spawnee", self.spawnee, KeyFormat{});
   }
@@ -155,8 +140,7 @@ struct Coop {
   std::uint32_t initiator = 0;
   std::uint16_t serial = 0;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     visit("initiator", self.initiator);
     visit("serial", self.serial);
   }
@@ -167,8 +151,7 @@ struct OfferLinkBook {
   std::int32_t target_age = 0;
   std::uint32_t offeree = 0;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     visit("offerer", self.offerer, KeyFormat{});
     visit("target_age", self.target_age);
     visit("offeree", self.offeree);
@@ -179,8 +162,7 @@ struct Book {
   std::uint32_t event = 0;
   std::uint32_t link = 0;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     visit("event", self.event);
     visit("link", self.link);
   }
@@ -189,15 +171,12 @@ struct Book {
 struct ClimbingBlockerHit {
   Key blocker;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
-    visit("blocker", self.blocker, KeyFormat{});
-  }
+  static void fields(auto& self, auto& visit) { visit("blocker", self.blocker, KeyFormat{}); }
 };
 
 }  // namespace event
 
-// In the order of the type numbers on the wire, which start at 1.
+// The alternatives are in the order of their type numbers on the wire, which start at 1.
 using NotifyEvent =
     std::variant<event::Collision, event::Picked, event::ControlKey, event::Variable, event::Facing,
                  event::Contained, event::Activate, event::Callback, event::ResponderState,
@@ -219,8 +198,7 @@ struct NotifyMessage : Message {
   std::int32_t id = 0;
   std::vector<NotifyEvent> events;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     Message::fields(self, visit);
     visit("type", self.type);
     visit("state", self.state);

@@ -16,20 +16,19 @@ enum class Compression : std::uint8_t { kNone = 0, kFailed = 1, kZlib = 2, kNeve
 struct Payload {
   static constexpr std::size_t kMaxSize = 1 << 20;
 
-  // Only means something with kZlib.
+  // The size of the unpacked bytes. It is meaningful only with kZlib.
   std::uint32_t uncompressed_size = 0;
   Compression compression = Compression::kNone;
   std::string data;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     visit("uncompressed_size", self.uncompressed_size);
     visit("compression", self.compression);
     visit("data", self.data, wire::Sized<std::uint32_t>{kMaxSize});
   }
 };
 
-Result<std::string> unpack(const Payload& stream);
+Result<std::string> unpack(const Payload& payload);
 // Compresses as the client does: only a long payload, and only if that makes it shorter.
 Payload pack(std::string_view bytes);
 Payload pack_uncompressed(std::string_view bytes);

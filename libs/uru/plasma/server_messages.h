@@ -3,7 +3,7 @@
 #include "base/ids.h"
 #include "uru/plasma/message.h"
 
-// What the server says in the engine's own terms.
+// The engine messages and keys that the server itself makes.
 namespace lattice::plasma {
 
 constexpr std::uint16_t kSceneObjectClass = 0x01;

@@ -27,8 +27,7 @@ struct GenericValue {
   std::uint32_t as_unsigned = 0;
   double as_double = 0;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     visit("type", self.type);
     if (self.type == Type::kInt) visit("as_int", self.as_int);
     if (self.type == Type::kFloat) visit("as_float", self.as_float);
@@ -45,14 +44,13 @@ struct SharedVariable {
   std::string name;
   GenericValue value;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     visit("name", self.name, SafeString{});
     visit("value", self.value);
   }
 };
 
-// What the stream of a net::TestAndSet holds.
+// The contents of a net::TestAndSet's payload.
 struct SharedState {
   static constexpr std::size_t kMaxVariables = 256;
 
@@ -60,8 +58,8 @@ struct SharedState {
   bool server_may_delete = false;
   std::vector<SharedVariable> variables;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  template <class Self>
+  static void fields(Self& self, auto& visit) {
     visit("name", self.name, Latin1String{});
     // A flag lies between the count and what it counts, so wire::List does not fit.
     auto count = static_cast<std::uint32_t>(self.variables.size());

@@ -21,7 +21,7 @@ struct ClassId {
   std::string_view name;
 };
 
-// For field lists: refuses what has just been read unless `holds`.
+// In a field list, refuses what has just been read unless `holds`. Writing and dumping ignore it.
 template <class Visitor>
 void require(Visitor& visit, bool holds, const char* complaint) {
   if constexpr (std::is_same_v<Visitor, wire::Reader>) {
@@ -30,8 +30,7 @@ void require(Visitor& visit, bool holds, const char* complaint) {
 }
 
 struct NoFields {
-  template <class Self, class Visitor>
-  static void fields(Self& /*self*/, Visitor& /*visit*/) {}
+  static void fields(auto& /*self*/, auto& /*visit*/) {}
 };
 
 // A format: a length, then 8-bit text with every bit inverted. Reading gives the text that the
@@ -63,7 +62,7 @@ using Vector3 = std::array<float, 3>;
 // Red, green, blue and alpha.
 using Color = std::array<float, 4>;
 
-// One page of an age.
+// Identifies one page of an age.
 struct Location {
   static constexpr std::uint16_t kBuiltIn = 0x8;
 
@@ -72,8 +71,7 @@ struct Location {
 
   auto operator<=>(const Location&) const = default;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     visit("sequence", self.sequence);
     visit("flags", self.flags);
   }
@@ -96,7 +94,7 @@ struct Uoid {
 
   bool is_clone() const { return clone_id != 0; }
 
-  // Leaves out `contents` and the padding: they can differ between spellings of one name.
+  // What comparisons use. `contents` and the padding can differ between encodings of one name.
   auto identity() const {
     return std::tie(location, load_mask, class_index, object_id, name, clone_id, clone_player);
   }
@@ -105,8 +103,7 @@ struct Uoid {
     return identity() <=> other.identity();
   }
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     visit("contents", self.contents);
     visit("location", self.location);
     if (self.contents & kHasLoadMask) visit("load_mask", self.load_mask);
@@ -130,8 +127,7 @@ struct GroupId {
   Location location;
   std::uint8_t flags = 0;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     visit("location", self.location);
     visit("flags", self.flags);
   }
@@ -147,8 +143,7 @@ struct UnifiedTime {
   }
   auto operator<=>(const UnifiedTime&) const = default;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     visit("seconds", self.seconds);
     visit("microseconds", self.microseconds);
   }
@@ -164,8 +159,7 @@ struct BitVector {
   }
   bool operator==(const BitVector&) const = default;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     visit("words", self.words, wire::List<std::uint32_t>{kMaxWords});
   }
 };

@@ -10,8 +10,7 @@ struct CallbacksMessage : Message {
 
   std::vector<Creatable> callbacks;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     Message::fields(self, visit);
     visit("callbacks", self.callbacks,
           wire::List<std::uint32_t, Nested>{kMaxListSize, required(Role::kMessage)});
@@ -32,8 +31,7 @@ struct AnimationMessage : CallbacksMessage {
   std::string animation;
   std::string loop_name;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     CallbacksMessage::fields(self, visit);
     visit("commands", self.commands);
     visit("begin", self.begin);
@@ -57,8 +55,7 @@ struct EventCallbackMessage : Message {
   std::int16_t repeats = 0;
   std::int16_t user = 0;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     Message::fields(self, visit);
     visit("event_time", self.event_time);
     visit("event", self.event);
@@ -73,8 +70,7 @@ struct OneShotCallback {
   Key receiver;
   std::int16_t user = 0;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     visit("marker", self.marker, SafeString{});
     visit("receiver", self.receiver, KeyFormat{});
     visit("user", self.user);
@@ -86,8 +82,7 @@ struct OneShotMessage : Message {
 
   std::vector<OneShotCallback> callbacks;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     Message::fields(self, visit);
     visit("callbacks", self.callbacks, wire::List<std::uint32_t>{kMaxListSize});
   }
@@ -99,8 +94,7 @@ struct EnableMessage : Message {
   BitVector commands;
   BitVector types;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     Message::fields(self, visit);
     visit("commands", self.commands);
     visit("types", self.types);
@@ -110,12 +104,11 @@ struct EnableMessage : Message {
 struct WarpMessage : Message {
   static constexpr ClassId kClass{0x0255, "plWarpMsg"};
 
-  // Row by row. Absent for the identity.
+  // The matrix, row by row. It is absent if it is the identity.
   std::optional<std::array<std::array<float, 4>, 4>> transform;
   std::uint32_t flags = 0;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     Message::fields(self, visit);
     visit("transform", self.transform, wire::Maybe<>{});
     visit("flags", self.flags);
@@ -129,8 +122,7 @@ struct AttachMessage : Message {
   Key object;
   Key old_object;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     Message::fields(self, visit);
     visit("context", self.context);
     visit("object", self.object, KeyFormat{});
@@ -143,8 +135,7 @@ struct SetGroupMessage : Message {
 
   GroupId group;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     Message::fields(self, visit);
     visit("group", self.group);
   }
@@ -155,14 +146,13 @@ struct SubworldMessage : Message {
 
   Key world;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     Message::fields(self, visit);
     visit("world", self.world, KeyFormat{});
   }
 };
 
-// The client leaves the amounts of these four off the wire.
+// The next four classes have amounts in the client, which leaves them off the wire.
 struct ImpulseMessage : Message {
   static constexpr ClassId kClass{0x02A4, "plImpulseMsg"};
 };
@@ -185,8 +175,7 @@ struct ParticleUpdateMessage : Message {
   std::uint32_t parameter = 0;
   float value = 0;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     Message::fields(self, visit);
     visit("parameter", self.parameter);
     visit("value", self.value);
@@ -199,8 +188,7 @@ struct ParticleTransferMessage : Message {
   Key system;
   std::uint16_t count = 0;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     Message::fields(self, visit);
     visit("system", self.system, KeyFormat{});
     visit("count", self.count);
@@ -214,8 +202,7 @@ struct ParticleKillMessage : Message {
   float time_left = 0;
   std::uint8_t flags = 0;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     Message::fields(self, visit);
     visit("amount", self.amount);
     visit("time_left", self.time_left);
@@ -233,8 +220,7 @@ struct BulletMessage : Message {
   float radius = 0;
   float party_time = 0;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     Message::fields(self, visit);
     visit("command", self.command);
     visit("from", self.from);
@@ -263,8 +249,7 @@ struct DynamicTextMessage : Message {
   std::uint32_t block_rgb = 0;
   std::int16_t line_spacing = 0;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     Message::fields(self, visit);
     visit("commands", self.commands);
     visit("x", self.x);

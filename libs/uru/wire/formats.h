@@ -1,10 +1,11 @@
 #pragma once
 
-#include <array>
 #include <cstdint>
 #include <limits>
 #include <optional>
 #include <string>
+#include <string_view>
+#include <tuple>
 #include <type_traits>
 #include <vector>
 
@@ -14,10 +15,9 @@
 #include "uru/wire/writer.h"
 
 // A structure lists its fields once, in wire order, and that list drives reading, writing and
-// dumping. Self is const except when reading:
+// dumping. `self` is const except when reading:
 //
-//   template <class Self, class Visitor>
-//   static void fields(Self& self, Visitor& visit) {
+//   static void fields(auto& self, auto& visit) {
 //     visit("flags", self.flags);
 //     if (self.flags & kHasName) visit("name", self.name, Sized<std::uint16_t>{});
 //   }
@@ -28,7 +28,7 @@ namespace lattice::wire {
 template <class T>
 concept HasFields = requires(T& value, Reader& in) { T::fields(value, in); };
 
-// The default: numbers, enums, one-byte bools, UUIDs, std::arrays and structures with fields.
+// The default format: numbers, enums, one-byte bools, UUIDs, std::arrays and structs with fields.
 struct Plain {
   template <class T>
   void read(Reader& in, T& value) const {
@@ -87,7 +87,7 @@ struct Sized {
   std::size_t max = std::numeric_limits<Count>::max();
 
   void read(Reader& in, std::string& value) const { value = in.take(in.count<Count>(max)); }
-  void write(Writer& out, const std::string& value) const {
+  void write(Writer& out, std::string_view value) const {
     out.count<Count>(value.size());
     out.bytes(value);
   }
@@ -138,11 +138,7 @@ struct Maybe {
   }
   template <class T>
   void dump(Dumper& out, const std::optional<T>& value) const {
-    if (value) {
-      element.dump(out, *value);
-    } else {
-      out.null();
-    }
+    value ? element.dump(out, *value) : out.null();
   }
 };
 
@@ -153,8 +149,7 @@ Result<T> decode(std::string_view bytes, const Format& format = {}) {
   T value{};
   format.read(in, value);
   in.expect_end();
-  if (!in.ok()) return in.status();
-  return value;
+  return in.result(std::move(value));
 }
 
 template <class T, class Format = Plain>

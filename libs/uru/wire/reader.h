@@ -4,6 +4,7 @@
 #include <cstring>
 #include <string>
 #include <string_view>
+#include <utility>
 
 #include "base/status.h"
 
@@ -32,15 +33,15 @@ class Reader {
   void field(std::string_view name, Read&& read) {
     if (!ok()) return;
     if (++depth_ > kMaxDepth) {
-      fail("nested too deeply");
+      fail(Status::over_limit("nested too deeply"));
     } else {
       read();
     }
     --depth_;
-    if (!ok()) blame(name);
+    if (!ok()) prepend_to_path(name);
   }
 
-  // Empty on failure.
+  // Consumes `count` bytes and returns them, or nothing on failure.
   std::string_view take(std::size_t count) {
     if (ok() && count > remaining()) run_out(count);
     if (!ok()) return {};
@@ -65,24 +66,29 @@ class Reader {
     return ok() ? value : 0;
   }
 
-  void fail(std::string reason);
+  // Records the first failure. A reason without a code is kInvalid.
+  void fail(const Status& failure);
+  void fail(std::string reason) { fail(Status::invalid(std::move(reason))); }
   void expect_end();
 
-  bool ok() const { return state_ == State::kOk; }
+  bool ok() const { return failure_.ok(); }
   // Whether the failure is only that the buffer ended, so that more bytes might cure it.
-  bool incomplete() const { return state_ == State::kIncomplete; }
+  bool incomplete() const { return incomplete_; }
   // If incomplete(), the size that the buffer must reach before another try gets further.
   std::size_t size_needed() const { return size_needed_; }
-  // A failure reads "outer.inner: reason".
-  Status status() const;
+  // The failure, whose message starts with the path of its field: "outer.inner: reason".
+  Status status() const { return path_.empty() ? failure_ : failure_.within(path_); }
+  // `value`, unless reading has failed.
+  template <class T>
+  Result<T> result(T value) const {
+    return ok() ? Result<T>(std::move(value)) : status();
+  }
 
   std::size_t position() const { return position_; }
   std::size_t remaining() const { return bytes_.size() - position_; }
 
  private:
-  enum class State { kOk, kIncomplete, kMalformed };
-
-  void blame(std::string_view name);
+  void prepend_to_path(std::string_view name);
   void run_out(std::size_t wanted);
   void exceed(std::size_t count, std::size_t max);
 
@@ -90,9 +96,9 @@ class Reader {
   std::size_t position_ = 0;
   std::size_t size_needed_ = 0;
   int depth_ = 0;
-  State state_ = State::kOk;
+  bool incomplete_ = false;
   std::string path_;
-  std::string reason_;
+  Status failure_;
 };
 
 }  // namespace lattice::wire

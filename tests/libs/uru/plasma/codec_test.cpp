@@ -106,13 +106,20 @@ TEST(Creatable, EveryClassIsFoundByNameAndIndex) {
 }
 
 TEST(Creatable, TellsAnUnknownClassFromDamage) {
-  EXPECT_EQ(unknown_class(failure_of("5a02")), 0x25A);
-  EXPECT_EQ(unknown_class(failure_of(callback_chain(3, "cd7b"))), 0x7BCD);
-  EXPECT_EQ(unknown_class(
-                failure_of(message_hex("4b03", "01000000 02000000 00 06000000 0100 0000 5203"))),
-            0x352);
+  const auto expect_unknown = [](const std::string& hex, const std::string& index) {
+    EXPECT_EQ(failure_of(hex).code(), ErrorCode::kUnsupported);
+    EXPECT_THAT(failure_of(hex).message(), EndsWith("unknown class 0x" + index));
+  };
+  expect_unknown("5a02", "025A");
+  expect_unknown(callback_chain(3, "cd7b"), "7BCD");
+  expect_unknown(message_hex("4b03", "01000000 02000000 00 06000000 0100 0000 5203"), "0352");
+  // An event of an unknown type and a class in the wrong place are no unknown classes.
+  EXPECT_EQ(failure_of(message_hex("ed02", "00000000 00000000 00000000 01000000 11000000")).code(),
+            ErrorCode::kInvalid);
+  EXPECT_EQ(failure_of(message_hex("9802", "01" + message_hex("9804"))).code(),
+            ErrorCode::kInvalid);
   const Status damaged = failure_of(callback_chain(1, message_hex("4703", "00")));
-  EXPECT_EQ(unknown_class(damaged), std::nullopt);
+  EXPECT_EQ(damaged.code(), ErrorCode::kInvalid);
   EXPECT_EQ(damaged.message(),
             "plMessageWithCallbacks.callbacks.plAvatarInputStateMsg.state: ends 1 bytes early");
 }
@@ -170,11 +177,11 @@ TEST(NetMessage, FailuresNameTheirPlace) {
 
 TEST(Payload, InflatesAfterTwoRawBytes) {
   // "abc" as one stored block.
-  Payload stream{5, Compression::kZlib, "XY" + bytes_of("7801 01 0300 fcff 616263 024d0127")};
-  EXPECT_EQ(*unpack(stream), "XYabc");
+  Payload payload{5, Compression::kZlib, "XY" + bytes_of("7801 01 0300 fcff 616263 024d0127")};
+  EXPECT_EQ(*unpack(payload), "XYabc");
   for (const std::uint32_t wrong_size : {0, 2, 4, 6, 100'000}) {
-    stream.uncompressed_size = wrong_size;
-    EXPECT_FALSE(unpack(stream).ok()) << wrong_size;
+    payload.uncompressed_size = wrong_size;
+    EXPECT_FALSE(unpack(payload).ok()) << wrong_size;
   }
   EXPECT_EQ(*unpack({99, Compression::kNever, "plain"}), "plain");
 }

@@ -205,7 +205,7 @@ std::string label(const Json& sample) {
 
 Json describe(const Creatable& creatable) { return Json::parse(to_json(creatable)); }
 
-// Includes what the stream holds, as the samples do.
+// Includes what the payload holds, as the samples do.
 Json describe(const NetMessage& message) {
   Json json = Json::parse(to_json(message));
   if (!json.contains("stream")) return json;

@@ -12,8 +12,7 @@ struct Tree {
   std::optional<std::string> name;
   std::vector<Tree> branches;
 
-  template <class Self, class Visitor>
-  static void fields(Self& self, Visitor& visit) {
+  static void fields(auto& self, auto& visit) {
     visit("weight", self.weight);
     visit("name", self.name, Maybe<Sized<std::uint8_t>>{});
     visit("branches", self.branches, List<std::int8_t>{2});
@@ -41,6 +40,19 @@ TEST(Formats, FailureNamesTheField) {
   EXPECT_EQ(error("00000003"), "branches: a length of 3 is over the limit of 2");
   EXPECT_THAT(error("000000ff"), ::testing::HasSubstr("over the limit"));
   EXPECT_EQ(error("0000000000"), "1 stray bytes at the end");
+}
+
+TEST(Formats, FirstFailureKeepsItsCode) {
+  EXPECT_EQ(decode<Tree>(*from_hex("00000003")).status().code(), ErrorCode::kOverLimit);
+  EXPECT_EQ(decode<Tree>(*from_hex("00")).status().code(), ErrorCode::kInvalid);
+  Reader in("");
+  in.field("outer", [&] {
+    in.fail(Status::unsupported("first"));
+    in.fail("second");
+  });
+  EXPECT_EQ(in.status().code(), ErrorCode::kUnsupported);
+  EXPECT_EQ(in.status().message(), "outer: first");
+  EXPECT_FALSE(in.incomplete());
 }
 
 TEST(Formats, ShortBufferSaysHowMuchIsNeeded) {
