@@ -6,7 +6,7 @@
 
 namespace lattice::crypto {
 
-// The standard alphabet, with padding and without white space.
+// Base64 in the standard alphabet, with padding and without white space.
 std::string to_base64(std::string_view bytes);
 std::optional<std::string> from_base64(std::string_view text);
 

@@ -25,7 +25,7 @@ void append_big_endian(std::string& out, std::uint64_t value, int bits) {
   for (int shift = bits - 8; shift >= 0; shift -= 8) out += static_cast<char>(value >> shift);
 }
 
-// The round's function plus its constant.
+// Returns the round's logical function of b, c and d, plus the round's constant.
 std::uint32_t mix(std::size_t round, std::uint32_t b, std::uint32_t c, std::uint32_t d) {
   if (round < 20) return ((b & c) | (~b & d)) + 0x5A827999;
   if (round < 40) return (b ^ c ^ d) + 0x6ED9EBA1;
@@ -36,7 +36,7 @@ std::uint32_t mix(std::size_t round, std::uint32_t b, std::uint32_t c, std::uint
 void absorb(Sha0State& state, std::string_view block) {
   std::array<std::uint32_t, 80> words{};
   for (std::size_t i = 0; i < kBlockBytes; ++i) words[i / 4] = words[i / 4] << 8 | octets(block)[i];
-  // SHA-1 differs only in rotating each of these by one bit.
+  // SHA-1 differs from SHA-0 only in rotating each of these words by one bit.
   for (std::size_t i = 16; i < words.size(); ++i) {
     words[i] = words[i - 3] ^ words[i - 8] ^ words[i - 14] ^ words[i - 16];
   }
@@ -50,7 +50,7 @@ void absorb(Sha0State& state, std::string_view block) {
 
 }  // namespace
 
-// As in FIPS 180 of 1993. OpenSSL has dropped it.
+// SHA-0 as FIPS 180 of 1993 defines it. OpenSSL has dropped the algorithm.
 std::string sha0(std::string_view bytes) {
   std::string padded(bytes);
   padded += '\x80';

@@ -35,7 +35,7 @@ std::string to_big_endian(const Number& number) {
 
 std::string reversed(std::string_view bytes) { return {bytes.rbegin(), bytes.rend()}; }
 
-// In constant time, because the exponent is always a secret.
+// Runs in constant time, because the exponent is always a secret.
 Number power(const Number& base, std::string_view exponent, const Number& modulus) {
   const std::unique_ptr<BN_CTX, decltype(&BN_CTX_free)> scratch(BN_CTX_new(), &BN_CTX_free);
   Number result = own(BN_new());
@@ -47,7 +47,7 @@ Number power(const Number& base, std::string_view exponent, const Number& modulu
 
 Result<Number> read_modulus(std::string_view n) {
   if (n.size() != kKeyBytes || (n.back() & 1) == 0) {
-    return Status::error("N must be an odd number of 64 bytes");
+    return Status::invalid("N must be an odd number of 64 bytes");
   }
   return from_big_endian(n);
 }
@@ -76,9 +76,9 @@ KeyPair generate_keys(std::uint32_t generator) {
 Result<KeyPair> derive_keys(std::uint32_t generator, std::string_view n, std::string_view k) {
   const Result<Number> modulus = read_modulus(n);
   if (!modulus.ok()) return modulus.status();
-  if (k.size() != kKeyBytes) return Status::error("K must have 64 bytes");
+  if (k.size() != kKeyBytes) return Status::invalid("K must have 64 bytes");
   const Number x = power(from_word(generator), k, *modulus);
-  if (is_degenerate(x, *modulus)) return Status::error("G and K give an X that hides nothing");
+  if (is_degenerate(x, *modulus)) return Status::invalid("G and K give an X that hides nothing");
   return KeyPair{{generator, std::string(n), to_big_endian(x)}, std::string(k)};
 }
 
@@ -88,7 +88,8 @@ Result<std::string> server_session_key(const KeyPair& keys, std::string_view y,
   if (!modulus.ok()) return modulus.status();
   const Number offer = from_big_endian(reversed(y));
   if (is_degenerate(offer, *modulus)) {
-    return Status::error("y is outside 2 to N - 2; the client may have another shard's server.ini");
+    return Status::invalid(
+        "y is outside 2 to N - 2; the client may have another shard's server.ini");
   }
   return mix_seed(to_big_endian(power(offer, keys.k, *modulus)), seed);
 }

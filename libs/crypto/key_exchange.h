@@ -14,7 +14,7 @@ namespace lattice::crypto {
 inline constexpr std::size_t kKeyBytes = 64;
 inline constexpr std::size_t kSeedBytes = 7;
 
-// What the client assumes unless server.ini says otherwise.
+// The generators that the client assumes unless server.ini says otherwise.
 inline constexpr std::uint32_t kAuthGenerator = 41;
 inline constexpr std::uint32_t kGameGenerator = 73;
 inline constexpr std::uint32_t kGatekeeperGenerator = 4;
@@ -22,7 +22,7 @@ inline constexpr std::uint32_t kGatekeeperGenerator = 4;
 // N, X and K are big-endian and kKeyBytes long, as in server.ini.
 struct PublicKey {
   std::uint32_t generator = 0;
-  // Empty for a connection without encryption.
+  // N and X are empty for a connection without encryption.
   std::string n;
   std::string x;
 
@@ -39,7 +39,7 @@ KeyPair generate_keys(std::uint32_t generator);
 // Works out X for keys that were stored or imported.
 Result<KeyPair> derive_keys(std::uint32_t generator, std::string_view n, std::string_view k);
 
-// The server's side: the RC4 key. `y` is little-endian and `seed` is kSeedBytes random bytes.
+// Derives the RC4 key on the server. `y` is little-endian and `seed` is kSeedBytes random bytes.
 // Refuses a y outside 2 to N - 2, for which an eavesdropper could tell the key.
 Result<std::string> server_session_key(const KeyPair& keys, std::string_view y,
                                        std::string_view seed);
@@ -49,7 +49,7 @@ class ClientExchange {
  public:
   static Result<ClientExchange> start(const PublicKey& key);
 
-  // Little-endian, without high zero bytes.
+  // The y to send: little-endian, without high zero bytes.
   const std::string& y() const { return y_; }
   std::string session_key(std::string_view seed) const;
 

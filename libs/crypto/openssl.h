@@ -5,7 +5,7 @@
 
 #include "base/status.h"
 
-// Shared by this library's calls into OpenSSL.
+// Helpers for this library's calls into OpenSSL.
 namespace lattice::crypto {
 
 inline const unsigned char* octets(std::string_view bytes) {
@@ -16,7 +16,7 @@ inline unsigned char* writable_octets(std::string& bytes) {
   return reinterpret_cast<unsigned char*>(bytes.data());
 }
 
-// For calls that no input can make fail.
+// Checks an OpenSSL call that no input can make fail.
 inline void require(bool succeeded) {
   if (!succeeded) throw Failure("OpenSSL is out of memory, or its configuration is broken");
 }

@@ -1,13 +1,14 @@
 #include "crypto/rc4.h"
 
 #include <numeric>
-#include <stdexcept>
 #include <utility>
+
+#include "base/assert.h"
 
 namespace lattice::crypto {
 
 Rc4::Rc4(std::string_view key) {
-  if (key.empty()) throw std::invalid_argument("an RC4 key cannot be empty");
+  LATTICE_ASSERT(!key.empty());
   std::iota(state_.begin(), state_.end(), std::uint8_t{0});
   std::uint8_t j = 0;
   for (std::size_t i = 0; i < state_.size(); ++i) {
@@ -16,7 +17,8 @@ Rc4::Rc4(std::string_view key) {
   }
 }
 
-// Works on copies, because a store through a char could alias the members and force them to reload.
+// A cursor keeps its own copies of `i` and `j`, because a store through a char could alias the
+// cipher's members and force them to be reloaded.
 class Rc4::Cursor {
  public:
   Cursor(Rc4& cipher, std::span<char> bytes)

@@ -7,16 +7,17 @@
 
 namespace lattice::crypto {
 
-// One direction of a connection. It is our own because OpenSSL 3 offers RC4 only through a
-// provider that a system may lack, and with four times the state.
+// The RC4 cipher of one direction of a connection. Lattice has its own, because OpenSSL 3 offers
+// RC4 only through a provider that a system may lack, and with four times the state.
 class Rc4 {
  public:
   // `key` must not be empty.
   explicit Rc4(std::string_view key);
 
-  // Encrypts or decrypts the next bytes of the stream in place.
+  // Encrypts or decrypts the connection's next bytes in place.
   void apply(std::span<char> bytes);
-  // The same for two streams. A byte waits for the one before it, so together they take less time.
+  // Applies two ciphers at once. Each byte depends on the one before it, so interleaving two
+  // connections is faster than doing one after the other.
   void apply_beside(std::span<char> bytes, Rc4& other, std::span<char> other_bytes);
 
  private:

@@ -20,7 +20,8 @@ class Gcm {
  public:
   Gcm(Direction direction, std::string_view key, std::string_view nonce, std::string_view context) {
     if (key.size() != kSealKeyBytes) {
-      throw Failure(fmt::format("a sealing key has {} bytes, not {}", kSealKeyBytes, key.size()));
+      throw Failure(ErrorCode::kInvalid,
+                    fmt::format("a sealing key has {} bytes, not {}", kSealKeyBytes, key.size()));
     }
     require(cipher_ && EVP_CipherInit_ex(cipher_.get(), EVP_aes_256_gcm(), nullptr, octets(key),
                                          octets(nonce), static_cast<int>(direction)));
@@ -68,13 +69,14 @@ std::string seal(std::string_view key, std::string_view plain, std::string_view 
 
 Result<std::string> unseal(std::string_view key, std::string_view sealed,
                            std::string_view context) {
-  if (sealed.size() < kNonceBytes + kTagBytes) return Status::error("the sealed data is cut short");
+  if (sealed.size() < kNonceBytes + kTagBytes)
+    return Status::damaged("the sealed data is cut short");
   Gcm gcm(Direction::kDecrypt, key, sealed.substr(0, kNonceBytes), context);
   std::string tag(sealed.substr(sealed.size() - kTagBytes));
   sealed.remove_suffix(kTagBytes);
   std::string plain = gcm.transform(sealed.substr(kNonceBytes));
   gcm.exchange_tag(EVP_CTRL_GCM_SET_TAG, tag);
-  if (!gcm.finish()) return Status::error("the data was sealed with another key, or is damaged");
+  if (!gcm.finish()) return Status::damaged("the data was sealed with another key, or is damaged");
   return plain;
 }
 

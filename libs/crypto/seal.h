@@ -8,7 +8,7 @@
 // Secrets at rest: a random 12-byte nonce, the AES-256-GCM ciphertext, then its 16-byte tag.
 namespace lattice::crypto {
 
-// A key of any other size is a Failure.
+// seal() and unseal() throw Failure for a key of any other size.
 inline constexpr std::size_t kSealKeyBytes = 32;
 
 // `context` is not stored, but unsealing needs the same one. Naming the secret's owner there

@@ -11,7 +11,7 @@ namespace lattice::protocol {
 namespace {
 
 constexpr std::size_t kFileHeaderBytes = 8;
-// A request with a name in it, and a reply with a full manifest in it.
+// The largest file request holds a name, and the largest reply a full manifest.
 constexpr std::size_t kMaxFileRequestBytes = 536;
 constexpr std::size_t kMaxFileReplyBytes = 28 + (2 << 20);
 
@@ -19,23 +19,19 @@ bool is_file_message(const Envelope& message) {
   return message.GetDescriptor()->file() == pb::file::Request::descriptor()->file();
 }
 
-// Null once `in` has failed.
+// Reads a message's type and returns its field in the envelope, or null once `in` has failed.
 template <class Number>
 const Field* read_type(wire::Reader& in, const Envelope& message) {
   const std::uint32_t type = in.number<Number>();
   const Field* field = message.GetDescriptor()->FindFieldByNumber(static_cast<int>(type + 1));
-  if (in.ok() && field == nullptr) in.fail(fmt::format("unknown message type {}", type));
+  if (!field) in.fail(Status::unsupported(fmt::format("unknown message type {}", type)));
   return in.ok() ? field : nullptr;
-}
-
-Message& mutable_body(Envelope& message, const Field* field) {
-  return *message.GetReflection()->MutableMessage(&message, field);
 }
 
 void read_message(wire::Reader& in, Envelope& message) {
   const Field* field = read_type<std::uint16_t>(in, message);
   if (field == nullptr) return;
-  in.field(field->name(), [&] { read_fields(in, mutable_body(message, field)); });
+  in.field(field->name(), [&] { read_fields(in, mutable_child(message, field)); });
 }
 
 void read_file_message(wire::Reader& in, Envelope& message) {
@@ -49,12 +45,8 @@ void read_file_message(wire::Reader& in, Envelope& message) {
   if (field == nullptr) return;
   in.field(field->name(), [&] {
     read_within(in, in.take(size - kFileHeaderBytes),
-                [&](wire::Reader& body) { read_fields(body, mutable_body(message, field)); });
+                [&](wire::Reader& body) { read_fields(body, mutable_child(message, field)); });
   });
-}
-
-const Field* transaction_field(const Field* body) {
-  return body == nullptr ? nullptr : body->message_type()->FindFieldByName("transaction");
 }
 
 }  // namespace
@@ -94,18 +86,16 @@ std::string_view name_of(const Envelope& message) {
 }
 
 std::optional<std::uint32_t> transaction_of(const Envelope& message) {
-  const Field* field = body_field(message);
-  const Field* transaction = transaction_field(field);
+  const Field* transaction = field_in_body(message, "transaction");
   if (transaction == nullptr) return std::nullopt;
-  const Message& body = message.GetReflection()->GetMessage(message, field);
+  const Message& body = body_of(message);
   return body.GetReflection()->GetUInt32(body, transaction);
 }
 
 bool set_transaction(Envelope& message, std::uint32_t transaction) {
-  const Field* field = body_field(message);
-  const Field* target = transaction_field(field);
+  const Field* target = field_in_body(message, "transaction");
   if (target == nullptr) return false;
-  Message& body = mutable_body(message, field);
+  Message& body = mutable_child(message, body_field(message));
   body.GetReflection()->SetUInt32(&body, target, transaction);
   return true;
 }

@@ -10,7 +10,7 @@ namespace google::protobuf {
 class Message;
 }
 
-// Between the bytes of a connection, once decrypted, and Protocol Buffers.
+// Converts between the decrypted bytes of a connection and Protocol Buffers messages.
 namespace lattice::protocol {
 
 // The Request or the Reply of pb::auth, pb::game, pb::gatekeeper or pb::file.
@@ -24,16 +24,14 @@ Decoded decode(std::string_view bytes, Envelope& message);
 // Appends a message, whose body must be set. Strings and plain lists are cut to their limits.
 void encode(const Envelope& message, std::string& out);
 
-// The name of the body's field, such as "fetch_node", or "nothing". It lives as long as the
-// process.
+// The name of the body's field, such as "fetch_node", or "nothing". The view is never invalidated.
 std::string_view name_of(const Envelope& message);
 
-// One line, without secrets and with long values cut short. It is safe to log.
+// Describes a message in one line that is safe to log: without secrets, and with long values cut.
 std::string dump(const Envelope& message);
 
-// Nothing if the body has no such field.
+// Get and set the body's `transaction` field. They give nothing, or false, if it has none.
 std::optional<std::uint32_t> transaction_of(const Envelope& message);
-// Returns whether the body has such a field.
 bool set_transaction(Envelope& message, std::uint32_t transaction);
 
 }  // namespace lattice::protocol

@@ -2,17 +2,19 @@
 
 #include <string>
 
-namespace lattice::wire {
-class Reader;
-}
+#include "uru/wire/reader.h"
 
 namespace lattice::protocol {
 
-// What was found at the start of a buffer.
+// The outcome of decoding one message from the start of a connection's buffer.
 struct [[nodiscard]] Decoded {
   enum class State { kComplete, kIncomplete, kMalformed };
 
-  static Decoded from(const wire::Reader& in);
+  static Decoded from(const wire::Reader& in) {
+    if (in.ok()) return {State::kComplete, in.position()};
+    if (in.incomplete()) return {State::kIncomplete, in.size_needed()};
+    return {State::kMalformed, 0, in.status().message()};
+  }
 
   bool complete() const { return state == State::kComplete; }
   bool incomplete() const { return state == State::kIncomplete; }

@@ -22,7 +22,7 @@ inline pb::Layout layout_of(const Field* field) {
 inline std::size_t max_of(const Field* field) { return field->options().GetExtension(pb::max); }
 inline std::size_t size_of(const Field* field) { return field->options().GetExtension(pb::size); }
 
-// What a string field holds of `text`. Clients end it at a NUL unless it comes with its size.
+// Cuts `text` to what a string field holds. Clients end it at a NUL unless it comes with its size.
 inline std::string fitted(std::string_view text, const Field* field) {
   if (layout_of(field) != pb::LAYOUT_SIZED) text = text.substr(0, text.find('\0'));
   // No text has more units than bytes.
@@ -42,6 +42,18 @@ inline const Field* body_field(const Message& envelope) {
                                                            envelope.GetDescriptor()->oneof_decl(0));
 }
 
+// The field of that name inside an envelope's body, or null if either is missing.
+inline const Field* field_in_body(const Message& envelope, const std::string& name) {
+  const Field* body = body_field(envelope);
+  return body == nullptr ? nullptr : body->message_type()->FindFieldByName(name);
+}
+inline const Message& body_of(const Message& envelope) {
+  return envelope.GetReflection()->GetMessage(envelope, body_field(envelope));
+}
+inline Message& mutable_child(Message& parent, const Field* field) {
+  return *parent.GetReflection()->MutableMessage(&parent, field);
+}
+
 void read_fields(wire::Reader& in, Message& message);
 void write_fields(wire::Writer& out, const Message& message);
 
@@ -53,7 +65,7 @@ void read_within(wire::Reader& outer, std::string_view bytes, Read&& read) {
   wire::Reader inner(bytes);
   read(inner);
   inner.expect_end();
-  if (!inner.ok()) outer.fail(inner.status().message());
+  if (!inner.ok()) outer.fail(inner.status());
 }
 
 }  // namespace lattice::protocol

@@ -14,20 +14,17 @@ constexpr std::string_view kUnknownName = "unknown";
 
 enum class KeyPacket : std::uint8_t { kOffer = 0, kSeed = 1, kError = 2 };
 
-// A number that can have only one value.
+// A format for a number that can have only one value.
 struct Exactly {
   template <class Number>
   void read(wire::Reader& in, const Number& expected) const {
     const auto found = in.number<Number>();
     if (in.ok() && found != expected) in.fail(fmt::format("{} instead of {}", found, expected));
   }
-  template <class Number>
-  void write(wire::Writer& out, const Number& value) const {
-    out.number(value);
-  }
+  void write(wire::Writer& out, const auto& value) const { out.number(value); }
 };
 
-// Bytes that mean nothing.
+// A format for bytes that the client sends and nothing uses.
 struct Filler {
   void read(wire::Reader& in, const std::size_t& size) const { in.take(size); }
   void write(wire::Writer& out, const std::size_t& size) const {
@@ -44,8 +41,7 @@ struct KnownType : wire::Plain {
   }
 };
 
-template <class Packet, class Visitor>
-void connect_fields(Packet& packet, Visitor& visit) {
+void connect_fields(auto& packet, auto& visit) {
   visit("type", packet.type, KnownType{});
   visit("header_size", kConnectHeaderBytes, Exactly{});
   visit("build_id", packet.build_id);

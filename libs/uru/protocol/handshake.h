@@ -8,8 +8,8 @@
 #include "proto/wire.pb.h"
 #include "uru/protocol/decoded.h"
 
-// What opens a connection, in the clear. The client sends a ConnectPacket. Except on a file
-// connection it then sends a KeyOffer, and the server a KeyAnswer.
+// The unencrypted packets that open a connection. The client sends a ConnectPacket. Except on a
+// file connection it then sends a KeyOffer, and the server a KeyAnswer.
 namespace lattice::protocol {
 
 enum class ConnectionType : std::uint8_t { kAuth = 10, kGame = 11, kFile = 16, kGatekeeper = 22 };
@@ -17,7 +17,7 @@ enum class ConnectionType : std::uint8_t { kAuth = 10, kGame = 11, kFile = 16, k
 // "auth", "game", "file" or "gatekeeper".
 std::string_view name_of(ConnectionType type);
 
-// Those of a client that was built with the default settings.
+// The identity of a client that was built with the default settings.
 inline constexpr std::uint32_t kDefaultBuildId = 918;
 inline constexpr std::uint32_t kDefaultBuildType = 50;
 inline constexpr std::uint32_t kDefaultBranchId = 1;
@@ -30,10 +30,10 @@ struct ConnectPacket {
   std::uint32_t build_type = kDefaultBuildType;
   std::uint32_t branch_id = kDefaultBranchId;
   Uuid product = default_product();
-  // Auth only: from the ServerAddress of the connection that this one resumes, or nil. In its
-  // place the gatekeeper and game connections carry bytes that mean nothing.
+  // On an auth connection, the token from the ServerAddress of the connection that it resumes, or
+  // nil. In its place the gatekeeper and game connections carry bytes that mean nothing.
   Uuid token;
-  // File only: 0 from the launcher.
+  // Sent only on a file connection. The launcher sends 0.
   std::uint32_t file_build_id = 0;
 };
 
@@ -42,11 +42,11 @@ struct KeyOffer {
   std::string y;
 };
 
-// The client gives up unless all of it arrives in one read.
+// The client gives up unless this whole packet arrives in one read.
 struct KeyAnswer {
   // 7 bytes, or none in answer to an empty y.
   std::string seed;
-  // Anything else makes this the error packet, which has no seed.
+  // Any other value than NET_SUCCESS makes this the error packet, which has no seed.
   pb::NetError error = pb::NET_SUCCESS;
 };
 

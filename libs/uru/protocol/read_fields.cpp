@@ -49,7 +49,7 @@ std::string read_sized_units(wire::Reader& in, std::size_t max) {
   return units;
 }
 
-// One unit more than fits, which tells whether the cut would split a pair.
+// Keeps one unit more than fits, which tells whether the cut would split a surrogate pair.
 std::string read_counted_units(wire::Reader& in, const Field* field) {
   const std::size_t longest = field->options().GetExtension(pb::malformed_above);
   const std::size_t units = in.count<uint16_t>(longest > 0 ? longest : UINT16_MAX);
@@ -67,10 +67,6 @@ std::string read_units(wire::Reader& in, const Field* field) {
   }
 }
 
-std::string read_text(wire::Reader& in, const Field* field) {
-  return fitted(utf16le_to_utf8(read_units(in, field)), field);
-}
-
 std::string read_bytes(wire::Reader& in, const Field* field) {
   const std::size_t fixed = size_of(field);
   return std::string(in.take(fixed > 0 ? fixed : in.count<uint32_t>(max_of(field))));
@@ -79,9 +75,7 @@ std::string read_bytes(wire::Reader& in, const Field* field) {
 void read_sized_message(wire::Reader& in, Message& parent, const Field* field) {
   const std::string_view bytes = in.take(in.count<uint32_t>(max_of(field)));
   if (bytes.empty()) return;
-  read_within(in, bytes, [&](wire::Reader& inner) {
-    read_fields(inner, *parent.GetReflection()->MutableMessage(&parent, field));
-  });
+  read_within(in, bytes, [&](auto& inner) { read_fields(inner, mutable_child(parent, field)); });
 }
 
 void read_single(wire::Reader& in, Message& message, const Field* field) {
@@ -95,7 +89,9 @@ void read_single(wire::Reader& in, Message& message, const Field* field) {
       return access.SetBool(&message, field,
                             layout_of(field) == pb::LAYOUT_WIDE ? in.number<uint32_t>() != 0
                                                                 : in.number<std::uint8_t>() != 0);
-    case Field::TYPE_STRING: return access.SetString(&message, field, read_text(in, field));
+    case Field::TYPE_STRING:
+      return access.SetString(&message, field,
+                              fitted(utf16le_to_utf8(read_units(in, field)), field));
     case Field::TYPE_BYTES: return access.SetString(&message, field, read_bytes(in, field));
     default: return read_sized_message(in, message, field);
   }

@@ -7,11 +7,11 @@
 
 namespace lattice::protocol {
 
-// The reply to `request`, with its transaction, `result` and nothing else. There is none for a
+// Makes the reply to `request` that holds only its transaction and `result`. There is none for a
 // request that has no reply, nor for ping and register_client, whose replies have no result.
 std::optional<pb::auth::Reply> refusal(const pb::auth::Request& request, pb::NetError result);
 
-// NET_SUCCESS for a reply that has no result.
+// The reply's `result` field, or NET_SUCCESS if it has none.
 pb::NetError result_of(const Envelope& reply);
 
 }  // namespace lattice::protocol

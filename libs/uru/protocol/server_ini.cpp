@@ -32,7 +32,7 @@ struct Key {
   Status parse(std::string_view text, std::string& value) const {
     value = crypto::from_base64(text).value_or("");
     if (value.size() != crypto::kKeyBytes)
-      return Status::error("must be 64 bytes in quoted base64");
+      return Status::invalid("must be 64 bytes in quoted base64");
     // To the client, all zeroes is the same as no key.
     if (value.find_first_not_of('\0') == std::string::npos) value.clear();
     return {};
@@ -45,17 +45,15 @@ struct Key {
 struct Number {
   template <std::unsigned_integral T>
   Status parse(std::string_view text, T& value) const {
-    const char* end = text.data() + text.size();
-    const auto [stop, error] = std::from_chars(text.data(), end, value);
-    if (error == std::errc() && stop == end) return {};
-    return Status::error(fmt::format("must be a number up to {}", std::numeric_limits<T>::max()));
+    const auto [stop, error] = std::from_chars(text.begin(), text.end(), value);
+    if (error == std::errc() && stop == text.end()) return {};
+    return Status::invalid(fmt::format("must be a number up to {}", std::numeric_limits<T>::max()));
   }
   std::string format(std::uint32_t value) const { return std::to_string(value); }
 };
 
 // Calls visit(name, format, the setting in each of `inis`).
-template <class Visitor, class... Inis>
-void for_each_setting(const Visitor& visit, Inis&... inis) {
+void for_each_setting(const auto& visit, auto&... inis) {
   visit("Server.DispName", Text(), inis.display_name...);
   visit("Server.Status", Text(), inis.status_url...);
   visit("Server.Signup", Text(), inis.signup_url...);
@@ -80,7 +78,7 @@ Result<std::string_view> first_value(std::string_view text) {
     return text.substr(0, text.find_first_of(kSeparators));
   }
   const std::size_t close = text.find(text.front(), 1);
-  if (close == std::string_view::npos) return Status::error("the closing quote is missing");
+  if (close == std::string_view::npos) return Status::invalid("the closing quote is missing");
   return text.substr(1, close - 1);
 }
 
@@ -88,7 +86,7 @@ Status parse_line(std::string_view line, ServerIni& ini) {
   if (line.empty() || line.starts_with('#')) return {};
   const std::string_view name = line.substr(0, line.find_first_of(kSeparators));
   const Result<std::string_view> text = first_value(line.substr(name.size()));
-  Status status = Status::error("the client has no such setting");
+  Status status = Status::not_found("the client has no such setting");
   for_each_setting(
       [&](std::string_view known, const auto& format, auto& value) {
         if (!equals_ignoring_ascii_case(name, known)) return;
@@ -103,9 +101,7 @@ Status parse_line(std::string_view line, ServerIni& ini) {
 Result<ServerIni> parse_server_ini(std::string_view text) {
   ServerIni ini;
   for (int number = 1; !text.empty(); ++number) {
-    const std::string_view line = text.substr(0, text.find('\n'));
-    text.remove_prefix(std::min(text.size(), line.size() + 1));
-    const Status status = parse_line(trim(line), ini);
+    const Status status = parse_line(trim(take_until(text, '\n')), ini);
     if (!status.ok()) return status.within(fmt::format("line {}", number));
   }
   return ini;

@@ -16,10 +16,10 @@ struct ServerIni {
   std::string status_url;
   std::string signup_url;
   std::string display_name;
-  // Of every game connection, and of each host that does not end in ":port".
+  // The port of every game connection, and of each host that does not end in ":port".
   std::uint16_t port = kDefaultPort;
   std::string gate_host;
-  // H'uru's client asks the gatekeeper for each of these that is empty. MoulKI needs the first.
+  // H'uru's client asks the gatekeeper for a host that is empty here. MoulKI needs `auth_host`.
   std::string auth_host;
   std::string file_host;
   crypto::PublicKey auth_key{crypto::kAuthGenerator};
@@ -29,7 +29,7 @@ struct ServerIni {
   bool operator==(const ServerIni&) const = default;
 };
 
-// An error names its line.
+// An error's message names the line.
 Result<ServerIni> parse_server_ini(std::string_view text);
 
 // Leaves out what has its default value. The format has no escapes, so in text a double quote

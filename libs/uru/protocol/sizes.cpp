@@ -6,7 +6,7 @@
 namespace lattice::protocol {
 
 bool exceeds(const pb::Node& node, std::size_t limit) {
-  // The type, the transaction, the result and the node's size.
+  // A reply starts with its type, the transaction, the result and the node's size.
   constexpr std::size_t kReplyHeaderBytes = 14;
   // All fields without their contents take less than this, and text at most doubles in UTF-16.
   constexpr std::size_t kFramingBytes = 512;

@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "uru/protocol/fields.h"
+#include "uru/wire/formats.h"
 
 namespace lattice::protocol {
 namespace {
@@ -10,15 +11,11 @@ using std::uint16_t;
 using std::uint32_t;
 
 constexpr uint16_t kNul = 0;
+constexpr wire::Sized<uint32_t> kSized;
 
-// Exactly `size` bytes, cut or filled with zeroes.
+// Writes exactly `size` bytes, cut or filled with zeroes.
 void write_fixed(wire::Writer& out, std::string bytes, std::size_t size) {
   bytes.resize(size);
-  out.bytes(bytes);
-}
-
-void write_sized(wire::Writer& out, std::string_view bytes) {
-  out.count<uint32_t>(bytes.size());
   out.bytes(bytes);
 }
 
@@ -33,7 +30,7 @@ void write_capabilities(wire::Writer& out, uint32_t bits) {
   out.number(kVectorWords);
   out.number(bits);
   write_fixed(out, {}, kRestOfChunkHeader);
-  write_sized(out, std::string(kChunkBytes, '\0'));
+  kSized.write(out, std::string(kChunkBytes, '\0'));
 }
 
 void write_number(wire::Writer& out, uint32_t value, pb::Layout layout) {
@@ -60,7 +57,7 @@ void write_sized_message(wire::Writer& out, const Message& parent, const Field* 
   std::string bytes;
   wire::Writer inner(bytes);
   if (access.HasField(parent, field)) write_fields(inner, access.GetMessage(parent, field));
-  write_sized(out, bytes);
+  kSized.write(out, bytes);
 }
 
 void write_single(wire::Writer& out, const Message& message, const Field* field) {
@@ -78,7 +75,8 @@ void write_single(wire::Writer& out, const Message& message, const Field* field)
       return write_text(out, access.GetStringReference(message, field, &scratch), field);
     case Field::TYPE_BYTES: {
       const std::string& bytes = access.GetStringReference(message, field, &scratch);
-      return size_of(field) > 0 ? write_fixed(out, bytes, size_of(field)) : write_sized(out, bytes);
+      return size_of(field) > 0 ? write_fixed(out, bytes, size_of(field))
+                                : kSized.write(out, bytes);
     }
     default: return write_sized_message(out, message, field);
   }
@@ -108,22 +106,17 @@ void write_list(wire::Writer& out, const Message& message, const Field* field) {
   out.bytes(elements);
 }
 
-std::uint64_t mask_of(const Message& message) {
-  const auto& type = *message.GetDescriptor();
-  std::uint64_t mask = 0;
-  for (int i = 0; i < type.field_count(); ++i) {
-    if (message.GetReflection()->HasField(message, type.field(i))) mask |= mask_bit(type.field(i));
-  }
-  return mask;
-}
-
 }  // namespace
 
 void write_fields(wire::Writer& out, const Message& message) {
   const auto& type = *message.GetDescriptor();
   std::uint64_t present = ~std::uint64_t{0};
   if (is_masked(message)) {
-    present = mask_of(message);
+    present = 0;
+    for (int i = 0; i < type.field_count(); ++i) {
+      const Field* field = type.field(i);
+      if (message.GetReflection()->HasField(message, field)) present |= mask_bit(field);
+    }
     out.number(present);
   }
   for (int i = 0; i < type.field_count(); ++i) {
