@@ -9,20 +9,19 @@
 
 #include "base/text.h"
 #include "uru/content/text_file.h"
-#include "uru/sdl/numbers.h"
 
 namespace lattice::content {
 namespace {
 
-// What fits in the sequence number of a page.
+// The range of sequence prefixes that fit in the sequence number of a page.
 constexpr int kMinPrefix = -254;
 constexpr int kMaxPrefix = 0xFEFF;
 constexpr int kMaxSetting = std::numeric_limits<int>::max();
-// What the list of public ages carries of each name, in UTF-16 units.
+// The client's list of public ages carries at most this many UTF-16 units of each name.
 constexpr std::size_t kMaxListedNameUnits = 63;
 
 struct Setting {
-  // In lower case.
+  // The key is in lower case.
   std::string key;
   std::string_view value;
 };
@@ -109,7 +108,7 @@ std::optional<PublicAge> parse_section(std::span<const Line> lines, const std::s
   return age;
 }
 
-// Empty if `age` adds an instance to the earlier ones.
+// Says how `age` repeats an earlier section, or is empty if it adds an instance.
 std::string repetition(const PublicAge& age, std::span<const ListedAge> earlier) {
   for (const auto& [line, other] : earlier) {
     if (!age.instance.nil() && age.instance == other.instance) {
@@ -135,7 +134,7 @@ std::optional<Age> parse_age(std::string name, std::string_view text, const std:
     const std::optional<Setting> setting = read_setting(line, file, problems);
     if (!setting) continue;
     const auto number = [&](int min, int max) -> std::optional<int> {
-      const auto value = sdl::parse_number<int>(setting->value);
+      const auto value = parse_decimal<int>(setting->value);
       if (value && *value >= min && *value <= max) return value;
       problems.push_back({file, line.number,
                           fmt::format("'{}' is not a whole number from {} to {}",
@@ -148,7 +147,7 @@ std::optional<Age> parse_age(std::string name, std::string_view text, const std:
     } else if (setting->key == "lingertime") {
       if (const auto seconds = number(-1, kMaxSetting)) age.linger_seconds = *seconds;
     } else if (setting->key == "maxcapacity") {
-      // Checked, but not enforced.
+      // The capacity is validated, but Lattice does not enforce it.
       number(-1, kMaxSetting);
     } else if (setting->key == "page" && page_name(*setting).empty()) {
       problems.push_back({file, line.number, "expected Page=name,number"});
@@ -208,7 +207,7 @@ std::vector<PublicAge> parse_public_ages(std::string_view text, const std::strin
                                          std::vector<Problem>& problems) {
   std::vector<PublicAge> ages;
   for (ListedAge& listed : scan_public_ages(text, file, problems)) {
-    ages.push_back(std::move(listed.age));
+    ages.push_back(std::move(listed.entry));
   }
   return ages;
 }

@@ -6,34 +6,32 @@
 #include <vector>
 
 #include "uru/content/content.h"
+#include "uru/content/manifest.h"
 
-// The two files of `key=value` lines. `file` is the name that problems carry.
+// Parses .age files and static_ages.ini, which both consist of `key=value` lines. `file` is the
+// name under which problems are reported.
 namespace lattice::content {
 
-// None if the sequence prefix is missing or wrong; other bad settings keep their defaults.
+// Gives nothing if the sequence prefix is missing or wrong. Other bad settings keep their defaults.
 std::optional<Age> parse_age(std::string name, std::string_view text, const std::string& file,
                              std::vector<Problem>& problems);
 
 // The line that sets the sequence prefix, or 0.
 int sequence_prefix_line(std::string_view text);
 
-// The names in its Page lines.
+// The page names in an .age file's Page lines.
 std::vector<std::string> listed_pages(std::string_view text);
 
-// A section of static_ages.ini.
-struct ListedAge {
-  // Of its heading.
-  int line = 0;
-  PublicAge age;
-};
+// A section of static_ages.ini, with the line of its heading.
+using ListedAge = Numbered<PublicAge>;
 
-// Both leave out each section that can make no instance, with a problem that says why.
+// Both parse static_ages.ini. A section that can make no instance is left out, with a problem.
 std::vector<ListedAge> scan_public_ages(std::string_view text, const std::string& file,
                                         std::vector<Problem>& problems);
 std::vector<PublicAge> parse_public_ages(std::string_view text, const std::string& file,
                                          std::vector<Problem>& problems);
 
-// Whether `wanted` asks for nothing that `listed` does not bring about.
+// Whether the instance that `listed` makes also satisfies `wanted`.
 bool covers(const PublicAge& listed, const PublicAge& wanted);
 
 }  // namespace lattice::content

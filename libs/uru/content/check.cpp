@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <span>
 
 #include "base/text.h"
 
@@ -13,16 +12,12 @@ namespace {
 using sdl::Variable;
 
 std::string describe(const Variable& variable) {
-  const std::string type =
-      variable.nested != nullptr
-          ? fmt::format("${} (version {})", variable.nested->name, variable.nested->version)
-          : std::string(variable.type->name);
-  return fmt::format("'{} {}[{}]{}{}'", type, variable.name,
-                     variable.is_list() ? "" : std::to_string(variable.count),
-                     variable.default_text.empty() ? "" : " DEFAULT=", variable.default_text);
+  const sdl::Descriptor* nested = variable.nested;
+  if (!nested) return fmt::format("'{} {}'", variable.type->name, variable.declarator());
+  return fmt::format("'${} (version {}) {}'", nested->name, nested->version, variable.declarator());
 }
 
-// A change inside a nested descriptor is reported for that one.
+// Ignores changes inside a nested descriptor, which are reported for that descriptor.
 bool same(const Variable& was, const Variable& is) {
   return equals_ignoring_ascii_case(was.name, is.name) && was.count == is.count &&
          was.type == is.type && was.default_element == is.default_element &&
@@ -30,7 +25,7 @@ bool same(const Variable& was, const Variable& is) {
                                     was.nested->version == is.nested->version));
 }
 
-// Empty if there is none.
+// Describes the first difference between two lists of variables, or is empty if there is none.
 std::string first_change(const std::vector<Variable>& before, const std::vector<Variable>& after) {
   const auto [was, is] = std::ranges::mismatch(before, after, same);
   if (was == before.end()) return is == after.end() ? "" : describe(*is) + " was added";
@@ -38,8 +33,11 @@ std::string first_change(const std::vector<Variable>& before, const std::vector<
   return fmt::format("{} stands where {} stood", describe(*is), describe(*was));
 }
 
-std::vector<Problem> compare(const sdl::Catalog& published, const sdl::Catalog& now,
-                             std::span<const Definition> definitions) {
+}  // namespace
+
+std::vector<Problem> check_published(const sdl::Catalog& published, const Content& content) {
+  const sdl::Catalog& now = *content.catalog;
+  const std::vector<Definition>& definitions = content.definitions;
   std::vector<Problem> problems;
   for (const auto& was : published.descriptors()) {
     const auto place = std::ranges::find_if(definitions, [&](const Definition& definition) {
@@ -67,16 +65,6 @@ std::vector<Problem> compare(const sdl::Catalog& published, const sdl::Catalog& 
                        change, newest + 1));
   }
   return problems;
-}
-
-}  // namespace
-
-std::vector<Problem> check_published(const sdl::Catalog& published, const sdl::Catalog& now) {
-  return compare(published, now, {});
-}
-
-std::vector<Problem> check_published(const sdl::Catalog& published, const Content& now) {
-  return compare(published, *now.catalog, now.definitions);
 }
 
 std::vector<Problem> check_against(const Content& older, const Content& now) {

@@ -7,6 +7,7 @@
 #include <set>
 #include <utility>
 
+#include "base/files.h"
 #include "base/text.h"
 #include "uru/content/client_forms.h"
 #include "uru/content/digests.h"
@@ -18,14 +19,12 @@
 namespace lattice::content {
 namespace {
 
-namespace fs = std::filesystem;
-
 constexpr std::string_view kCure = "build the manifests again, or mend this line";
 constexpr std::string_view kNoCode =
     "no Python/*.pak is offered, and a released client runs no other code; pack the game's "
     "scripts, and build the manifests again";
 
-// Empty if they agree.
+// Says how two digests differ, or is empty if they agree.
 std::string mismatch(const std::string& what, const Digest& found, const Digest& listed) {
   if (found.size != listed.size) {
     return fmt::format("{} has {} bytes, not {}", what, found.size, listed.size);
@@ -70,7 +69,7 @@ class Checker {
     report_.warnings.push_back({file.string(), line, std::move(cause)});
   }
 
-  // For what one tool does to thousands of lines.
+  // Reports a cause only once, since a tool that causes it does so in thousands of lines.
   void warn_once(const fs::path& file, int line, const std::string& cause) {
     if (warned_.insert(cause).second) warn(file, line, cause);
   }
@@ -89,7 +88,7 @@ class Checker {
 
   std::string read(const fs::path& file) {
     ++report_.lists;
-    // A gateway follows no link that leads out of the folder.
+    // A gateway follows no symbolic link that leads out of the folder.
     const Result<fs::path> served = resolve_file(file.parent_path(), file.filename().string());
     const Result<TextFile> contents = served.ok() ? read_text_file(*served) : served.status();
     if (!contents.ok()) {
@@ -131,7 +130,7 @@ class Checker {
     }
   }
 
-  // For a sound line: whether clients can use what it delivers.
+  // Checks that clients can use the file that a valid manifest line delivers.
   void check_form(const fs::path& manifest, int line, const ManifestEntry& entry) {
     if (!is_gzipped(entry) && (entry.flags & ManifestEntry::kBundle) == 0) {
       warn_once(manifest, line,
@@ -214,7 +213,7 @@ class Checker {
   }
 
   void check_list(const fs::path& file) {
-    // Gateways make this one from the content.
+    // Gateways make the list of descriptors from the content, and never serve this file.
     if (equals_ignoring_ascii_case(file.filename().string(), "SDL_sdl.list")) return;
     for (const auto& [line, entry] : scan_file_list(read(file), file, report_.problems)) {
       ++report_.files;

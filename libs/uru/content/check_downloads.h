@@ -8,14 +8,14 @@ namespace lattice::content {
 
 struct DownloadReport {
   int lists = 0;
-  // Each is read once, however many lists name it.
+  // A file counts once, however many lists name it.
   int files = 0;
   std::vector<Problem> problems;
   std::vector<Problem> warnings;
 };
 
-// Reads every list and download as a client would get it. Either folder may be empty, for none.
-// `key` is the shard's, if that is known.
+// Reads every list and download as a client would get it. An empty path skips that folder. `key` is
+// the shard's key, if that is known.
 DownloadReport check_downloads(const DownloadFolders& folders, const std::vector<Age>& ages,
                                const std::optional<DroidKey>& key);
 

@@ -14,7 +14,7 @@ constexpr std::string_view kDroidMagic = "notthedroids";
 constexpr std::array<std::string_view, 2> kFixedKeyMagics = {"whatdoyousee", "BriceIsSmart"};
 constexpr DroidKey kFixedKey = {0x6C0A5452, 0x03827D0F, 0x3A170B92, 0x16DB7FC2};
 
-// Both ciphers are Wheeler and Needham's, and OpenSSL has neither.
+// The game uses Wheeler and Needham's XTEA and XXTEA, and OpenSSL has neither.
 constexpr std::uint32_t kDelta = 0x9E3779B9;
 constexpr std::uint32_t kRounds = 32;
 
@@ -61,7 +61,7 @@ void xxtea_decrypt(Block& block, const DroidKey& key) {
   }
 }
 
-// Pads `bytes` to whole blocks with zeroes.
+// Applies `cipher` to each block of `bytes`, after padding them to whole blocks with zeroes.
 std::string each_block(std::string_view bytes, const DroidKey& key,
                        void (*cipher)(Block&, const DroidKey&)) {
   std::string out(bytes);
@@ -98,7 +98,7 @@ Result<std::string> decrypt(std::string_view file, const std::optional<DroidKey>
   if (!is_encrypted(file)) return std::string(file);
   const bool droid = is_droid_encrypted(file);
   if (droid && !droid_key) {
-    return Status::error("it is encrypted as notthedroids; set the key that it was made with");
+    return Status::invalid("it is encrypted as notthedroids; set the key that it was made with");
   }
   wire::Reader in(file.substr(kDroidMagic.size()));
   const auto size = in.number<std::uint32_t>();

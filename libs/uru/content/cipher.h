@@ -13,7 +13,7 @@ namespace lattice::content {
 
 // The key of "notthedroids" files, which clients get when they log in.
 using DroidKey = std::array<std::uint32_t, 4>;
-// From 32 hex digits, eight for each word.
+// Parses a key of 32 hex digits, eight for each word.
 std::optional<DroidKey> parse_droid_key(std::string_view digits);
 
 inline constexpr std::size_t kCipherHeaderSize = 16;
@@ -26,7 +26,7 @@ bool is_droid_encrypted(std::string_view start);
 // Bytes that are not encrypted come back as they are. A wrong key gives noise.
 Result<std::string> decrypt(std::string_view file, const std::optional<DroidKey>& droid_key);
 
-// As "whatdoyousee", whose key every client has. `plain` must be below 4 GiB.
+// Encrypts as "whatdoyousee", whose key every client has. `plain` must be below 4 GiB.
 std::string encrypt_with_fixed_key(std::string_view plain);
 
 // A "notthedroids" file is droid_header(), then droid_blocks() of each piece in turn. Each piece

@@ -7,7 +7,6 @@
 #include "base/files.h"
 #include "base/text.h"
 #include "uru/content/paths.h"
-#include "uru/sdl/tokens.h"
 
 namespace lattice::content {
 namespace {
@@ -59,16 +58,16 @@ std::string without_stray_blanks(std::string_view text) {
 }
 
 std::string sdl_for_client(std::string_view plain, std::string_view text,
-                           std::span<const sdl::Passage> passages) {
+                           std::span<const sdl::DescriptorSpan> spans) {
   std::string kept;
   const char* from = text.data();
-  for (const sdl::Passage& passage : passages) {
-    if (passage.accepted) continue;
-    kept.append(from, passage.text.data()).append(std::ranges::count(passage.text, '\n'), '\n');
-    from = passage.text.data() + passage.text.size();
+  for (const sdl::DescriptorSpan& span : spans) {
+    if (span.accepted) continue;
+    kept.append(from, span.text.data()).append(std::ranges::count(span.text, '\n'), '\n');
+    from = span.text.data() + span.text.size();
   }
   kept.append(from, text.data() + text.size());
-  // The client loses a token that starts at a file's last byte, which only a brace can afford.
+  // The client loses a token that starts at a file's last byte. That is harmless only for a brace.
   const bool ends_well = !plain.empty() && is_one_of(plain.back(), "\r\n \t}");
   return ends_well && sdl::tokenize(plain) == sdl::tokenize(kept) ? std::string(plain) : kept;
 }
@@ -82,13 +81,13 @@ std::optional<std::string> age_for_client(const TextFile& file) {
                           unquoted(trim(line.text.substr(equals + 1))));
   }
   std::string as_read;
-  for (const std::string_view line : sdl::split_at_any(file.plain, "\r\n")) {
+  for (const std::string_view line : split_at_any(file.plain, "\r\n")) {
     if (!line.starts_with('#') && !trim(line).empty()) as_read.append(line).append("\n");
   }
   return as_read == wanted ? std::nullopt : std::optional(wanted);
 }
 
-Result<std::string> age_data_for_client(const std::filesystem::path& file,
+Result<std::string> age_data_for_client(const fs::path& file,
                                         const std::optional<DroidKey>& droid_key) {
   Result<std::string> bytes = read_file(file, kMaxTextFileSize);
   if (!bytes.ok()) return bytes;
@@ -96,22 +95,23 @@ Result<std::string> age_data_for_client(const std::filesystem::path& file,
   const Result<TextFile> read = read_text_file(file, droid_key);
   if (!read.ok()) {
     if (is_age || is_encrypted(*bytes)) return read.status();
-    // We do not read the other two kinds, so odd bytes in them are for the client to judge.
+    // Lattice does not parse .fni and .csv files, so odd bytes in them are for the client to judge.
     return encrypt_with_fixed_key(*bytes);
   }
   std::optional<std::string> tidy;
   if (is_age) {
     tidy = age_for_client(*read);
-  } else if (is_marked_or_wide(read->plain)) {
+  } else if (has_bom_or_is_wide(read->plain)) {
     tidy = read->text;
   }
-  // Tools pad the last block in different ways, and other bytes would be downloaded again.
+  // An encrypted file keeps its bytes. Tools pad the last block in different ways, so encrypting it
+  // anew could make every client download it again.
   if (!tidy && is_encrypted(*bytes) && !is_droid_encrypted(*bytes)) return bytes;
   const std::string plain = tidy.value_or(read->plain);
   return is_age || needs_encryption(read->text) ? encrypt_with_fixed_key(plain) : plain;
 }
 
-bool is_age_data(const std::filesystem::path& path) {
+bool is_age_data(const fs::path& path) {
   return has_extension(path, ".age") || has_extension(path, ".fni") || has_extension(path, ".csv");
 }
 

@@ -15,11 +15,9 @@
 namespace lattice::content {
 namespace {
 
-namespace fs = std::filesystem;
-
 struct LoadedFile {
   fs::path path;
-  // Relative to the content folder.
+  // The path relative to the content folder, for problems.
   std::string label;
   TextFile contents;
 };
@@ -32,18 +30,19 @@ class Loader {
   Content load(const fs::path& static_ages) && {
     std::error_code error;
     if (!fs::is_directory(folder_, error)) {
-      throw Failure(fmt::format(
-          "the content folder {} does not exist or is not a folder; name the one that holds SDL/ "
-          "and dat/",
-          folder_.string()));
+      throw Failure(ErrorCode::kNotFound, fmt::format("the content folder {} does not exist or is "
+                                                      "not a folder; name the one that holds SDL/ "
+                                                      "and dat/",
+                                                      folder_.string()));
     }
     const std::optional<fs::path> descriptors = find_entry(folder_, "SDL");
     const std::optional<fs::path> ages = find_entry(folder_, "dat");
     if (!descriptors && !ages) {
-      throw Failure(fmt::format(
-          "the content folder {} has neither SDL/ nor dat/; name the folder that holds them, or "
-          "copy the game's .sdl files into SDL/ and its .age files into dat/",
-          folder_.string()));
+      throw Failure(ErrorCode::kNotFound,
+                    fmt::format("the content folder {} has neither SDL/ nor dat/; name the folder "
+                                "that holds them, or "
+                                "copy the game's .sdl files into SDL/ and its .age files into dat/",
+                                folder_.string()));
     }
     if (descriptors) load_descriptors(*descriptors);
     if (ages) load_ages(*ages);
@@ -101,13 +100,13 @@ class Loader {
     std::vector<sdl::Source> served;
     for (const auto& [path, name, contents] : read_all(folder, ".sdl")) {
       const sdl::Source source{name, without_stray_blanks(contents.text)};
-      const std::vector<sdl::Passage> passages =
+      const std::vector<sdl::DescriptorSpan> spans =
           sdl::parse_source(source, sdl::Language::kClient, seen, content_.problems);
-      for (const sdl::Passage& passage : passages) {
-        if (passage.name.empty()) continue;
-        content_.definitions.push_back({passage.name, passage.version, name, passage.line});
+      for (const sdl::DescriptorSpan& span : spans) {
+        if (span.name.empty()) continue;
+        content_.definitions.push_back({span.name, span.version, name, span.line});
       }
-      served.push_back({name, sdl_for_client(contents.plain, source.text, passages)});
+      served.push_back({name, sdl_for_client(contents.plain, source.text, spans)});
       content_.sdl_files.push_back({path.filename().string(), served.back().text});
     }
     content_.catalog = sdl::Catalog::build(served, content_.problems);
@@ -176,13 +175,13 @@ class Loader {
     if (!contents.ok()) return;
     std::vector<Problem> unused;
     for (const ListedAge& hidden : scan_public_ages(contents->text, "", unused)) {
-      const auto stands_in = [&](const PublicAge& listed) { return covers(listed, hidden.age); };
+      const auto stands_in = [&](const PublicAge& listed) { return covers(listed, hidden.entry); };
       if (std::ranges::any_of(content_.public_ages, stands_in)) continue;
       content_.problems.push_back(
           {label(own), hidden.line,
            fmt::format("this instance of {} is not made, since {} takes the place of this file; "
                        "move the section there, or remove it",
-                       printable(hidden.age.file), replacement.string())});
+                       printable(hidden.entry.file), replacement.string())});
     }
   }
 

@@ -12,6 +12,7 @@
 #include "uru/content/cipher.h"
 #include "uru/sdl/catalog.h"
 
+// The content folder: the descriptors, ages and public instances that a shard runs.
 namespace lattice::content {
 
 using sdl::Problem;
@@ -19,7 +20,7 @@ using sdl::Problem;
 struct Age {
   // The file's name without ".age".
   std::string name;
-  // Negative for global ages, which hold shared data and are never linked to.
+  // The prefix is negative for global ages, which hold shared data and are never linked to.
   std::int32_t sequence_prefix = 0;
   // How long an empty instance stays loaded; the largest value if the file says -1, for ever.
   std::uint32_t linger_seconds = 180;
@@ -27,7 +28,7 @@ struct Age {
 
 // An instance that exists from the shard's first start.
 struct PublicAge {
-  // Nil if the shard is to make one up, once.
+  // The UUID is nil if the shard is to generate one, once.
   Uuid instance;
   std::string file;
   std::string instance_name;
@@ -37,9 +38,9 @@ struct PublicAge {
 };
 
 struct SdlFile {
-  // Without a folder, such as "Courtyard.sdl".
+  // The file's name without a folder, such as "Courtyard.sdl".
   std::string name;
-  // Not encrypted, readable by the client's parser, and without descriptors that were refused.
+  // What clients are served: plain text that their parser reads, without the refused descriptors.
   std::string bytes;
 };
 
@@ -52,19 +53,19 @@ struct Definition {
 };
 
 struct Content {
-  // Never null.
+  // The catalog is never null.
   std::shared_ptr<const sdl::Catalog> catalog = std::make_shared<sdl::Catalog>();
-  // Both are ordered by file name, ignoring case.
+  // `ages` and `sdl_files` are ordered by file name, ignoring case.
   std::vector<Age> ages;
   std::vector<SdlFile> sdl_files;
-  // May name ages that have no .age file here.
+  // A public instance may be of an age that has no .age file here.
   std::vector<PublicAge> public_ages;
   std::vector<Definition> definitions;
   std::vector<Problem> problems;
-  // What loaded, but deserves a look.
+  // Warnings are about files that loaded, but deserve a look.
   std::vector<Problem> warnings;
 
-  // Ignores case. Null if there is none.
+  // Finds an age in any letter case, or null.
   const Age* find_age(std::string_view name) const;
 };
 

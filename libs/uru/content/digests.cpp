@@ -8,9 +8,9 @@
 #include <zlib.h>
 
 #include <algorithm>
-#include <functional>
 #include <memory>
 
+#include "base/files.h"
 #include "base/text.h"
 
 namespace lattice::content {
@@ -21,9 +21,6 @@ namespace fs = std::filesystem;
 constexpr std::size_t kPieceBytes = 128 << 10;
 // The largest window, with a gzip header: the one form that the client unpacks.
 constexpr int kGzipWindow = 15 + 16;
-
-// An empty piece is the end.
-using Sink = std::function<Status(std::string_view piece)>;
 
 class Md5 {
  public:
@@ -36,7 +33,7 @@ class Md5 {
   Status add(std::string_view piece) {
     EVP_DigestUpdate(context_.get(), piece.data(), piece.size());
     size_ += piece.size();
-    return size_ <= UINT32_MAX ? Status() : Status::error("a download must be below 4 GiB");
+    return size_ <= UINT32_MAX ? Status() : Status::over_limit("a download must be below 4 GiB");
   }
 
   Digest finish() {
@@ -56,53 +53,40 @@ class Gzip {
   enum Direction { kPack, kUnpack };
 
   explicit Gzip(Direction direction) : packs_(direction == kPack) {
-    const int result = packs_ ? deflateInit2(&stream_, Z_DEFAULT_COMPRESSION, Z_DEFLATED,
-                                             kGzipWindow, 8, Z_DEFAULT_STRATEGY)
-                              : inflateInit2(&stream_, kGzipWindow);
+    const int result = packs_ ? deflateInit2(&zlib_, Z_DEFAULT_COMPRESSION, Z_DEFLATED, kGzipWindow,
+                                             8, Z_DEFAULT_STRATEGY)
+                              : inflateInit2(&zlib_, kGzipWindow);
     if (result != Z_OK) throw std::bad_alloc();
   }
-  ~Gzip() { packs_ ? deflateEnd(&stream_) : inflateEnd(&stream_); }
+  ~Gzip() { packs_ ? deflateEnd(&zlib_) : inflateEnd(&zlib_); }
   Gzip(const Gzip&) = delete;
   Gzip& operator=(const Gzip&) = delete;
 
-  // Like the client, ignores what follows the end of the first gzip stream.
-  Status add(std::string_view piece, const Sink& sink) {
-    stream_.next_in = reinterpret_cast<const Bytef*>(piece.data());
-    stream_.avail_in = static_cast<uInt>(piece.size());
-    for (bool full = true; full && !ended_; full = stream_.avail_out == 0) {
-      stream_.next_out = reinterpret_cast<Bytef*>(out_.data());
-      stream_.avail_out = static_cast<uInt>(out_.size());
-      const int result = packs_ ? deflate(&stream_, piece.empty() ? Z_FINISH : Z_NO_FLUSH)
-                                : inflate(&stream_, Z_NO_FLUSH);
+  // Like the client, ignores what follows the end of the first gzip member.
+  Status add(std::string_view piece, const PieceSink& sink) {
+    zlib_.next_in = reinterpret_cast<const Bytef*>(piece.data());
+    zlib_.avail_in = static_cast<uInt>(piece.size());
+    for (bool full = true; full && !ended_; full = zlib_.avail_out == 0) {
+      zlib_.next_out = reinterpret_cast<Bytef*>(out_.data());
+      zlib_.avail_out = static_cast<uInt>(out_.size());
+      const int result = packs_ ? deflate(&zlib_, piece.empty() ? Z_FINISH : Z_NO_FLUSH)
+                                : inflate(&zlib_, Z_NO_FLUSH);
       ended_ = result == Z_STREAM_END;
       if (!ended_ && result != Z_OK && result != Z_BUF_ERROR) {
-        return Status::error("it is damaged, or no gzip file");
+        return Status::damaged("it is damaged, or no gzip file");
       }
-      const Status status = sink({out_.data(), out_.size() - stream_.avail_out});
+      const Status status = sink({out_.data(), out_.size() - zlib_.avail_out});
       if (!status.ok()) return status;
     }
-    return ended_ || !piece.empty() ? Status() : Status::error("the gzip file is cut short");
+    return ended_ || !piece.empty() ? Status() : Status::damaged("the gzip file is cut short");
   }
 
  private:
   const bool packs_;
-  z_stream stream_{};
+  z_stream zlib_{};
   bool ended_ = false;
   std::string out_ = std::string(kPieceBytes, '\0');
 };
-
-Status read_pieces(const fs::path& path, const Sink& sink) {
-  const Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC));
-  if (!file.valid()) return system_error("cannot read " + path.string());
-  std::string piece(kPieceBytes, '\0');
-  for (ssize_t got = 1; got > 0;) {
-    got = read(file.get(), piece.data(), piece.size());
-    if (got < 0) return system_error("cannot read " + path.string());
-    const Status status = sink({piece.data(), static_cast<std::size_t>(got)});
-    if (!status.ok()) return status;
-  }
-  return {};
-}
 
 }  // namespace
 
@@ -126,12 +110,8 @@ Result<Digests> pack(const fs::path& from, const fs::path& to) {
   Md5 packed;
   Md5 plain;
   Gzip packer(Gzip::kPack);
-  const Sink store = [&](std::string_view piece) {
-    for (std::string_view left = piece; !left.empty();) {
-      const ssize_t written = write(file.get(), left.data(), left.size());
-      if (written < 0) return system_error("cannot write " + to.string());
-      left.remove_prefix(written);
-    }
+  const PieceSink store = [&](std::string_view piece) {
+    if (!write_all(file, piece)) return system_error("cannot write " + to.string());
     return packed.add(piece);
   };
   const Status status = read_pieces(from, [&](std::string_view piece) {
@@ -147,9 +127,9 @@ Result<Digests> pack(const fs::path& from, const fs::path& to) {
 Result<std::string> read_download(const fs::path& file, bool gzipped, std::size_t max_bytes) {
   std::string bytes;
   Gzip gzip(Gzip::kUnpack);
-  const Sink keep = [&](std::string_view piece) {
+  const PieceSink keep = [&](std::string_view piece) {
     if (piece.size() > max_bytes - bytes.size()) {
-      return Status::error("it has more than " + std::to_string(max_bytes) + " bytes");
+      return Status::over_limit("it has more than " + std::to_string(max_bytes) + " bytes");
     }
     bytes += piece;
     return Status();

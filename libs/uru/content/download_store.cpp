@@ -14,23 +14,22 @@
 namespace lattice::content {
 namespace {
 
-namespace fs = std::filesystem;
-
 constexpr std::string_view kFolder = "payloads";
 constexpr std::string_view kIndex = ".index";
 constexpr std::string_view kDraft = ".draft";
 constexpr std::string_view kScratch = ".scratch";
 constexpr std::chrono::hours kGrace{24};
-// Some file systems keep times no finer than this, and would hide a second change within it.
+// Some file systems keep times no finer than this, so a fingerprint younger than this could miss a
+// second change, and is not put in the index.
 constexpr std::time_t kSettleSeconds = 2;
 
-struct Stamp {
-  // Empty if there is no such file.
+// A file's identity, size and times, which tell whether it has changed. Empty for a missing file.
+struct Fingerprint {
   std::string text;
   bool settled = false;
 };
 
-Stamp stamp_of(const fs::path& file) {
+Fingerprint fingerprint_of(const fs::path& file) {
   struct stat facts {};
   if (stat(file.c_str(), &facts) != 0) return {};
   return {fmt::format("{}:{}:{}:{}.{}:{}.{}", facts.st_dev, facts.st_ino, facts.st_size,
@@ -40,13 +39,13 @@ Stamp stamp_of(const fs::path& file) {
 }
 
 // Earlier releases wrote ".raw" files too.
-bool is_payload(const fs::path& file) {
+bool is_download(const fs::path& file) {
   return is_md5(file.stem().string()) && (file.extension() == ".gz" || file.extension() == ".raw");
 }
 
 }  // namespace
 
-Payloads::Payloads(const fs::path& root) : folder_(root / kFolder) {
+DownloadStore::DownloadStore(const fs::path& root) : folder_(root / kFolder) {
   std::error_code error;
   fs::create_directories(folder_, error);
   if (error) {
@@ -62,44 +61,44 @@ Payloads::Payloads(const fs::path& root) : folder_(root / kFolder) {
 }
 
 // The index only saves time, so one that is missing or damaged is no error.
-void Payloads::read_index() {
+void DownloadStore::read_index() {
   const Result<std::string> text = read_file(folder_ / kIndex);
   std::istringstream in(text.ok() ? *text : "");
-  std::string stamp;
-  for (Digests digests; in >> stamp >> digests.packed.md5 >> digests.packed.size >>
+  std::string fingerprint;
+  for (Digests digests; in >> fingerprint >> digests.packed.md5 >> digests.packed.size >>
                         digests.plain.md5 >> digests.plain.size;) {
-    if (is_md5(digests.packed.md5) && is_md5(digests.plain.md5)) known_[stamp] = digests;
+    if (is_md5(digests.packed.md5) && is_md5(digests.plain.md5)) known_[fingerprint] = digests;
   }
 }
 
-Digest Payloads::digest_source(const fs::path& file) {
-  const Stamp stamp = stamp_of(file);
-  const auto found = known_.find(stamp.text);
+Digest DownloadStore::digest_original(const fs::path& file) {
+  const Fingerprint fingerprint = fingerprint_of(file);
+  const auto found = known_.find(fingerprint.text);
   const Result<Digests> digests = found != known_.end() ? found->second : measure(file, false);
   digests.status().within(file.string()).or_throw();
-  if (stamp.settled) seen_[stamp.text] = *digests;
+  if (fingerprint.settled) seen_[fingerprint.text] = *digests;
   return digests->plain;
 }
 
-ManifestEntry Payloads::add_file(const fs::path& file) {
-  const Digest digest = digest_source(file);
+ManifestEntry DownloadStore::add_file(const fs::path& file) {
+  const Digest digest = digest_original(file);
   // H'uru's client unpacks whatever ends in ".gz".
   const std::string name = digest.md5 + ".gz";
-  const fs::path payload = folder_ / name;
-  const auto found = known_.find(stamp_of(payload).text);
-  Result<Digests> digests = found != known_.end() ? found->second : measure(payload, true);
+  const fs::path download = folder_ / name;
+  const auto found = known_.find(fingerprint_of(download).text);
+  Result<Digests> digests = found != known_.end() ? found->second : measure(download, true);
   if (!digests.ok() || digests->plain != digest) {
     digests = pack(file, folder_ / kDraft);
     if (digests.ok() && digests->plain != digest) {
-      digests = Status::error("it changed while it was being read; build again");
+      digests = Status::unavailable("it changed while it was being read; build again");
     }
     if (!digests.ok()) fs::remove(folder_ / kDraft);
     digests.status().within(file.string()).or_throw();
-    fs::rename(folder_ / kDraft, payload);
+    fs::rename(folder_ / kDraft, download);
     ++written_;
   }
-  const std::string stamp = stamp_of(payload).text;
-  known_[stamp] = seen_[stamp] = *digests;
+  const std::string fingerprint = fingerprint_of(download).text;
+  known_[fingerprint] = seen_[fingerprint] = *digests;
   in_use_.insert(name);
   return {.download_path = fmt::format("{}\\{}", kFolder, name),
           .md5 = digest.md5,
@@ -109,7 +108,7 @@ ManifestEntry Payloads::add_file(const fs::path& file) {
           .flags = ManifestEntry::kGzipped};
 }
 
-ManifestEntry Payloads::add_bytes(std::string_view bytes) {
+ManifestEntry DownloadStore::add_bytes(std::string_view bytes) {
   const fs::path file = folder_ / kScratch;
   write_file(file, bytes).or_throw();
   ManifestEntry entry = add_file(file);
@@ -117,28 +116,28 @@ ManifestEntry Payloads::add_bytes(std::string_view bytes) {
   return entry;
 }
 
-void Payloads::commit() {
+void DownloadStore::commit() {
   std::string text;
-  for (const auto& [stamp, digests] : seen_) {
-    text += fmt::format("{} {} {} {} {}\n", stamp, digests.packed.md5, digests.packed.size,
+  for (const auto& [fingerprint, digests] : seen_) {
+    text += fmt::format("{} {} {} {} {}\n", fingerprint, digests.packed.md5, digests.packed.size,
                         digests.plain.md5, digests.plain.size);
   }
-  // This syncs the folder too, and with it the downloads' names.
+  // Writing the index syncs the folder too, and with it the downloads' names.
   write_file(folder_ / kIndex, text).or_throw();
 }
 
-void Payloads::release(const std::string& download_path) {
+void DownloadStore::release(const std::string& download_path) {
   const fs::path file = folder_ / download_path.substr(download_path.rfind('\\') + 1);
-  if (!is_payload(file) || in_use_.contains(file.filename())) return;
-  // Its time becomes the moment at which it went out of use.
+  if (!is_download(file) || in_use_.contains(file.filename())) return;
+  // sweep() counts the grace from the file's modification time.
   std::error_code missing;
   fs::last_write_time(file, fs::file_time_type::clock::now(), missing);
 }
 
-int Payloads::sweep() {
+int DownloadStore::sweep() {
   int removed = 0;
   for (const fs::path& file : list_folder(folder_).or_throw()) {
-    if (is_payload(file) && !in_use_.contains(file.filename()) &&
+    if (is_download(file) && !in_use_.contains(file.filename()) &&
         fs::last_write_time(file) + kGrace < fs::file_time_type::clock::now()) {
       removed += fs::remove(file) ? 1 : 0;
     }

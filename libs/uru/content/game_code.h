@@ -6,16 +6,16 @@
 
 #include "uru/content/cipher.h"
 
-// Packed scripts and descriptors, which a client decrypts with the key that it gets at its login.
-// Their files do not name their key, so only what comes out tells whether one fits.
+// "Code" is the game's packed Python and its descriptors, which a client decrypts with the key that
+// it gets at login. The files do not name their key, so only the decrypted bytes show if one fits.
 namespace lattice::content {
 
 inline constexpr std::size_t kMaxCodeBytes = std::size_t{256} << 20;
 
-// Whether it names a .pak or an .sdl file.
+// Whether `name` is that of a .pak or an .sdl file.
 bool is_code(const std::filesystem::path& name);
 
-// Whether `key` makes of `bytes` the kind of file that `name` says.
+// Whether `bytes`, decrypted with `key`, are the kind of file that `name` says.
 bool is_code_under_key(const std::filesystem::path& name, std::string_view bytes,
                        const DroidKey& key);
 

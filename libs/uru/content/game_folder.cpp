@@ -18,14 +18,13 @@
 namespace lattice::content {
 namespace {
 
-namespace fs = std::filesystem;
 using Names = std::set<std::string>;
 using Words = std::initializer_list<std::string_view>;
 
 // The client is built in two ways, each with its own programs and manifests.
 struct Edition {
   std::string_view name;
-  // Without ".exe".
+  // The names of the programs lack ".exe".
   std::string_view launcher;
   std::array<std::string_view, 2> programs;
 };
@@ -33,7 +32,7 @@ constexpr std::array<Edition, 2> kEditions = {
     {{"External", "UruLauncher", {"UruExplorer", "UruCrashHandler"}},
      {"Internal", "plUruLauncher", {"plClient", "plCrashHandler"}}}};
 
-// What the game reads from its own folder, spelled as it does.
+// The files that the game reads from its own folder, in its spelling.
 constexpr std::array<const char*, 3> kTopFiles = {"resource.dat", "TOS.txt", "ReleaseNotes.txt"};
 
 bool has_any_extension(const fs::path& path, Words extensions) {
@@ -62,7 +61,8 @@ class Survey {
   GameFolder run() && {
     std::error_code error;
     if (!fs::is_directory(folder_, error) || !find_entry(folder_, "dat")) {
-      throw Failure(fmt::format("{} has no dat/; name the folder that the game is installed in",
+      throw Failure(ErrorCode::kNotFound,
+                    fmt::format("{} has no dat/; name the folder that the game is installed in",
                                 folder_.string()));
     }
     // Folders get the spelling that the client uses, which matters to it on Linux.
@@ -103,19 +103,22 @@ class Survey {
   static void check_name(const fs::path& path, const std::string& client_path) {
     if (!fits_windows(path.filename().string()) ||
         utf8_to_utf16(client_path).size() > kMaxClientPath) {
-      throw Failure(path.string() + " has a name that Windows cannot take; rename it");
+      throw Failure(ErrorCode::kInvalid,
+                    path.string() + " has a name that Windows cannot take; rename it");
     }
   }
 
   void take(const fs::path& path, const std::string& client_path,
             std::map<std::string, GameFile>& into) {
     if (std::error_code error; !fs::is_regular_file(path, error)) {
-      throw Failure(path.string() + " is not a regular file; replace or remove it");
+      throw Failure(ErrorCode::kInvalid,
+                    path.string() + " is not a regular file; replace or remove it");
     }
     check_name(path, client_path);
     if (const auto [other, added] = spellings_.emplace(fold_case(client_path), client_path);
         !added) {
-      throw Failure(fmt::format("only letter case tells {} from {}; remove one of them",
+      throw Failure(ErrorCode::kInvalid,
+                    fmt::format("only letter case tells {} from {}; remove one of them",
                                 path.string(), into.at(other->second).path.string()));
     }
     into[client_path] = {path};
@@ -186,7 +189,7 @@ class Survey {
     return true;
   }
 
-  // Null if there is no such age.
+  // The client paths in an age's manifest, or null if there is no such age.
   Names* manifest_of(std::string_view age) {
     const auto found = ages_.find(fold_case(age));
     return found == ages_.end() ? nullptr : &age_manifests_[found->second];
@@ -209,7 +212,7 @@ class Survey {
         claim(client_path, *manifest);
       }
     }
-    // Fonts, translations, movies, and whatever no age is known to need.
+    // Every file that no age is known to need is shared: fonts, translations, movies and so on.
     for (const auto& [client_path, file] : game_.files) {
       if (client_path.find('\\') != std::string::npos && !claimed_.contains(client_path)) {
         shared_.insert(client_path);
@@ -231,7 +234,7 @@ class Survey {
     warn(client_path, fmt::format("it lists pages that are missing: {}", fmt::join(missing, ", ")));
   }
 
-  // Null if there is no such file.
+  // A client path as it is spelled in the manifests, or null if there is no such file.
   const std::string* spelling_of(const std::string& client_path) const {
     const auto found = spellings_.find(fold_case(client_path));
     return found == spellings_.end() ? nullptr : &found->second;
@@ -275,10 +278,10 @@ class Survey {
 
   void add_manifest(const std::string& name, std::initializer_list<const Names*> groups) {
     if (manifest_of(name) != nullptr) {
-      throw Failure(
-          fmt::format("the launcher's manifest {0} leaves no room for an age named {0}; "
-                      "rename the age",
-                      name));
+      throw Failure(ErrorCode::kInvalid,
+                    fmt::format("the launcher's manifest {0} leaves no room for an age named {0}; "
+                                "rename the age",
+                                name));
     }
     std::vector<std::string>& manifest = game_.manifests[name];
     Names listed;
@@ -312,16 +315,16 @@ class Survey {
 
   const fs::path folder_;
   GameFolder game_;
-  // Both by folded name: client paths, and ages.
+  // The spellings of client paths and of ages, by their case-folded form.
   std::map<std::string, std::string> spellings_;
   std::map<std::string, std::string> ages_;
   std::map<std::string, Names> age_manifests_;
-  // By edition.
+  // The client paths of each edition's launcher and other programs.
   std::map<std::string_view, Names> launchers_;
   std::map<std::string_view, Names> programs_;
   Names installers_;
   Names libraries_;
-  // What the game needs before any age, and what only ages need.
+  // `shared_` holds what the game needs before any age, and `claimed_` what only ages need.
   Names shared_;
   Names claimed_;
 };

@@ -13,11 +13,10 @@ namespace lattice::content {
 namespace {
 
 constexpr std::size_t kDigestDigits = 32;
-
 constexpr std::size_t kMaxFields = 64;
 
-// Up to a comment, and without the empty columns that spreadsheets add. In double quotes, which
-// no Windows path has, a comma or a '#' is part of the field.
+// Splits a line up to its comment, and drops the empty columns that spreadsheets add. In double
+// quotes, which no Windows path has, a comma or a '#' is part of the field.
 std::vector<std::string_view> split_fields(std::string_view line, char separator) {
   const std::string stops = {separator, '#'};
   std::vector<std::string_view> fields;
@@ -88,7 +87,7 @@ class Fields {
 
   void check(bool good, std::string_view form) {
     if (good || !status_.ok()) return;
-    status_ = Status::error(fmt::format("'{}' is not {}", printable(last_), form));
+    status_ = Status::invalid(fmt::format("'{}' is not {}", printable(last_), form));
   }
 
   std::span<const std::string_view> rest_;
@@ -103,9 +102,7 @@ std::vector<Numbered<Entry>> scan(std::string_view text, const std::string& file
   const std::size_t count = std::ranges::count(layout, ',') + 1;
   std::vector<Numbered<Entry>> entries;
   for (int line = 1; !text.empty(); ++line) {
-    const std::size_t end = std::min(text.find('\n'), text.size());
-    const std::vector<std::string_view> row = split_row(text.substr(0, end), count);
-    text.remove_prefix(std::min(end + 1, text.size()));
+    const std::vector<std::string_view> row = split_row(take_until(text, '\n'), count);
     // Spreadsheets may name their separator in the first line.
     if (row.empty() || (line == 1 && row.size() == 1 && row[0].starts_with("sep="))) continue;
     if (row.size() != count) {
@@ -127,7 +124,7 @@ template <class Entry>
 Result<std::vector<Entry>> all_or_none(std::vector<Numbered<Entry>> lines,
                                        const std::vector<sdl::Problem>& problems) {
   if (!problems.empty()) {
-    return Status::error(fmt::format("line {}: {}", problems[0].line, problems[0].cause));
+    return Status::invalid(fmt::format("line {}: {}", problems[0].line, problems[0].cause));
   }
   std::vector<Entry> entries;
   for (Numbered<Entry>& line : lines) entries.push_back(std::move(line.entry));

@@ -13,15 +13,15 @@
 // read_text_file().
 namespace lattice::content {
 
-// In UTF-16 units; the client's buffers hold this many and a NUL.
+// The longest path in UTF-16 units. The client's buffers hold this many and a NUL.
 inline constexpr std::size_t kMaxClientPath = 259;
 
-// The game asks for these at its start, and ends if one is missing.
+// The game asks for these manifests at its start, and ends if one is missing.
 inline constexpr std::array<std::string_view, 7> kEssentialManifests = {
     "CustomAvatars", "GlobalAnimations", "GlobalAvatars", "GlobalClothing", "GlobalMarkers",
     "GUI",           "StartUp"};
 
-// Whether it is 32 hex digits.
+// Whether `text` is 32 hex digits.
 bool is_md5(std::string_view text);
 
 // A line of an .mfs file. Paths have backslashes, and digests are 32 lower-case hex digits.
@@ -31,7 +31,7 @@ struct ManifestEntry {
   static constexpr std::uint32_t kStreamedSound = 2;
   static constexpr std::uint32_t kStereoSound = 4;
   static constexpr std::uint32_t kGzipped = 8;
-  // The launcher runs it.
+  // The launcher runs a file with this flag.
   static constexpr std::uint32_t kInstaller = 16;
   // An archive of a macOS application. `md5` and `size` are those of the program inside.
   static constexpr std::uint32_t kBundle = 32;
@@ -55,7 +55,7 @@ struct ListEntry {
   bool operator==(const ListEntry&) const = default;
 };
 
-// Both fail at the first bad line, since half a list would break a client later.
+// Both parsers fail at the first bad line, since half a list would break a client later.
 Result<std::vector<ManifestEntry>> parse_manifest(std::string_view text);
 Result<std::vector<ListEntry>> parse_file_list(std::string_view text);
 
@@ -65,7 +65,7 @@ struct Numbered {
   Entry entry;
 };
 
-// These give the good lines, and a problem in `file` for each bad one.
+// The scanners return the good lines, and add a problem in `file` for each bad one.
 std::vector<Numbered<ManifestEntry>> scan_manifest(std::string_view text, const std::string& file,
                                                    std::vector<sdl::Problem>& problems);
 std::vector<Numbered<ListEntry>> scan_file_list(std::string_view text, const std::string& file,

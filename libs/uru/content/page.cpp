@@ -4,17 +4,16 @@
 
 #include "uru/content/digests.h"
 #include "uru/content/manifest.h"
+#include "uru/content/paths.h"
 #include "uru/plasma/types.h"
 
 namespace lattice::content {
 namespace {
 
-namespace fs = std::filesystem;
-
 constexpr std::uint32_t kPageVersion = 6;
 constexpr std::uint16_t kSoundBufferClass = 0x0029;
-// Enough for two names of the greatest length, and the numbers around them.
-constexpr std::size_t kRecordBytes = 2 * plasma::SafeString::kMaxSize + 128;
+// A header or a sound buffer starts with at most two names, and the numbers around them.
+constexpr std::size_t kMaxObjectBytes = 2 * plasma::SafeString::kMaxSize + 128;
 constexpr std::size_t kMaxIndexBytes = std::size_t{64} << 20;
 
 struct Header {
@@ -66,15 +65,14 @@ struct SoundBuffer {
   }
 };
 
-template <class Record>
-Result<Record> read_record(const fs::path& file, std::uint32_t offset, std::string_view name) {
-  const Result<std::string> bytes = read_part(file, offset, kRecordBytes);
+template <class Object>
+Result<Object> read_at(const fs::path& file, std::uint32_t offset, std::string_view name) {
+  const Result<std::string> bytes = read_part(file, offset, kMaxObjectBytes);
   if (!bytes.ok()) return bytes.status();
   wire::Reader in(*bytes);
-  Record record;
-  in(name, record);
-  if (!in.ok()) return in.status();
-  return record;
+  Object object;
+  in(name, object);
+  return in.result(std::move(object));
 }
 
 Result<std::vector<std::uint32_t>> sound_offsets(std::string_view index) {
@@ -82,7 +80,7 @@ Result<std::vector<std::uint32_t>> sound_offsets(std::string_view index) {
   std::vector<std::uint32_t> offsets;
   for (auto classes = in.number<std::uint32_t>(); classes > 0 && in.ok(); --classes) {
     const auto class_index = in.number<std::uint16_t>();
-    // The list's length in bytes, and flags that nothing uses.
+    // Skip the list's length in bytes, and flags that nothing uses.
     in.take(5);
     for (auto keys = in.number<std::uint32_t>(); keys > 0 && in.ok(); --keys) {
       plasma::Uoid object;
@@ -99,13 +97,13 @@ Result<std::vector<std::uint32_t>> sound_offsets(std::string_view index) {
 }  // namespace
 
 Result<Page> read_page(const fs::path& file) {
-  const Result<Header> header = read_record<Header>(file, 0, "header");
+  const Result<Header> header = read_at<Header>(file, 0, "header");
   if (!header.ok()) return header.status();
   std::error_code error;
   const std::uint64_t size = fs::file_size(file, error);
   const std::uint64_t expected = std::uint64_t{header->data_start} + header->data_size;
   if (size != expected) {
-    return Status::error(fmt::format("it has {} bytes, and its header says {}", size, expected));
+    return Status::damaged(fmt::format("it has {} bytes, and its header says {}", size, expected));
   }
   const Result<std::string> index = read_part(file, header->index_start, kMaxIndexBytes);
   if (!index.ok()) return index.status();
@@ -113,7 +111,7 @@ Result<Page> read_page(const fs::path& file) {
   if (!offsets.ok()) return offsets.status();
   Page page{.age = header->age};
   for (const std::uint32_t offset : *offsets) {
-    const Result<SoundBuffer> sound = read_record<SoundBuffer>(file, offset, "sound");
+    const Result<SoundBuffer> sound = read_at<SoundBuffer>(file, offset, "sound");
     if (!sound.ok()) return sound.status();
     if (sound->file.empty()) continue;
     page.sounds.push_back(

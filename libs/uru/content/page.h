@@ -10,11 +10,11 @@
 namespace lattice::content {
 
 struct Sound {
-  // Of a file in sfx/.
+  // The name of a file in sfx/.
   std::string name;
-  // As in a ManifestEntry.
+  // The flags of that file's ManifestEntry.
   std::uint32_t flags = 0;
-  // The page holds the samples too, so the file may be missing.
+  // Set if the page holds the samples too, so that the file may be missing.
   bool embedded = false;
 };
 
@@ -24,7 +24,7 @@ struct Page {
   std::vector<Sound> sounds;
 };
 
-// Reads only the header, the index and the sounds' records.
+// Reads only the header, the index and the sound buffers, since a page can be very large.
 Result<Page> read_page(const std::filesystem::path& file);
 
 }  // namespace lattice::content

@@ -6,11 +6,8 @@
 
 #include "base/text.h"
 #include "uru/content/manifest.h"
-#include "uru/sdl/tokens.h"
 
 namespace lattice::content {
-
-namespace fs = std::filesystem;
 
 Result<std::vector<fs::path>> list_folder(const fs::path& folder) {
   std::vector<std::pair<std::string, fs::path>> keyed;
@@ -19,7 +16,7 @@ Result<std::vector<fs::path>> list_folder(const fs::path& folder) {
     keyed.emplace_back(ascii_lower(at->path().filename().string()), at->path());
   }
   if (error) {
-    return Status::error(fmt::format("cannot list {}: {}", folder.string(), error.message()));
+    return Status::unavailable(fmt::format("cannot list {}: {}", folder.string(), error.message()));
   }
   std::ranges::sort(keyed);
   std::vector<fs::path> entries;
@@ -41,7 +38,7 @@ std::optional<fs::path> find_entry(const fs::path& folder, std::string_view name
 
 bool is_plain_relative(std::string_view client_path) {
   using namespace std::string_view_literals;
-  const std::vector<std::string_view> parts = sdl::split_at_any(client_path, "\\/");
+  const std::vector<std::string_view> parts = split_at_any(client_path, "\\/");
   return client_path.find_first_of("\\/") != 0 &&
          client_path.find_first_of(":\0"sv) == std::string_view::npos &&
          std::ranges::find(parts, "..") == parts.end();
@@ -54,23 +51,26 @@ bool has_extension(const fs::path& path, std::string_view extension) {
 
 Result<fs::path> resolve_file(const fs::path& root, std::string_view client_path) {
   if (utf8_to_utf16(client_path).size() > kMaxClientPath) {
-    return Status::error(fmt::format("a path is longer than {} characters", kMaxClientPath));
+    return Status::over_limit(fmt::format("a path is longer than {} characters", kMaxClientPath));
   }
-  const auto refuse = [&](std::string_view cause) {
-    return Status::error(fmt::format("'{}' {}", printable(client_path), cause));
+  const auto refuse = [&](ErrorCode code, std::string_view cause) {
+    return Status(code, fmt::format("'{}' {}", printable(client_path), cause));
   };
-  if (!is_plain_relative(client_path)) return refuse("is not a plain relative path");
+  if (!is_plain_relative(client_path))
+    return refuse(ErrorCode::kInvalid, "is not a plain relative path");
   std::error_code error;
   const fs::path top = fs::canonical(root, error);
-  if (error) return refuse("was not found");
+  if (error) return refuse(ErrorCode::kNotFound, "was not found");
   fs::path path = top;
-  for (const std::string_view part : sdl::split_at_any(client_path, "\\/")) {
+  for (const std::string_view part : split_at_any(client_path, "\\/")) {
     const std::optional<fs::path> entry = find_entry(path, part);
     if (entry) path = fs::canonical(*entry, error);
-    if (!entry || error) return refuse("was not found");
-    if (std::ranges::mismatch(top, path).in1 != top.end()) return refuse("leaves its folder");
+    if (!entry || error) return refuse(ErrorCode::kNotFound, "was not found");
+    if (std::ranges::mismatch(top, path).in1 != top.end())
+      return refuse(ErrorCode::kForbidden, "leaves its folder");
   }
-  if (!fs::is_regular_file(path, error)) return refuse("is not a regular file");
+  if (!fs::is_regular_file(path, error))
+    return refuse(ErrorCode::kInvalid, "is not a regular file");
   return path;
 }
 

@@ -4,6 +4,7 @@
 
 #include <utility>
 
+#include "base/files.h"
 #include "uru/content/client_forms.h"
 #include "uru/content/download_store.h"
 #include "uru/content/game_code.h"
@@ -12,16 +13,14 @@
 namespace lattice::content {
 namespace {
 
-namespace fs = std::filesystem;
-
 // The first line of each list that a later build may replace or remove.
-constexpr std::string_view kMark = "# Written by lattice content manifest.\n";
+constexpr std::string_view kOwnHeading = "# Written by lattice content manifest.\n";
 constexpr std::string_view kCodeList = "python_pak.list";
 
-// None if somebody else wrote it.
+// The text of a list that an earlier build wrote, or nothing if somebody else wrote it.
 std::optional<std::string> own_text(const fs::path& file) {
   Result<TextFile> read = read_text_file(file);
-  if (!read.ok() || !read->text.starts_with(kMark)) return std::nullopt;
+  if (!read.ok() || !read->text.starts_with(kOwnHeading)) return std::nullopt;
   return std::move(read->text);
 }
 
@@ -29,6 +28,7 @@ void refuse_to_replace(const fs::path& folder, std::string_view name) {
   const std::optional<fs::path> file = find_entry(folder, name);
   if (!file || own_text(*file)) return;
   throw Failure(
+      ErrorCode::kForbidden,
       fmt::format("{} was not written by this command; move it away, or choose another folder",
                   file->string()));
 }
@@ -39,14 +39,14 @@ void write_if_changed(const fs::path& file, std::string_view bytes) {
 }
 
 ManifestEntry add_download(const GameFile& file, const std::optional<DroidKey>& key,
-                           Payloads& payloads) {
-  if (!is_age_data(file.path)) return payloads.add_file(file.path);
+                           DownloadStore& store) {
+  if (!is_age_data(file.path)) return store.add_file(file.path);
   const Result<std::string> bytes = age_data_for_client(file.path, key);
   bytes.status().within(file.path.string()).or_throw();
-  return payloads.add_bytes(*bytes);
+  return store.add_bytes(*bytes);
 }
 
-// Plain if we can open it, since a gateway then encrypts it with whatever key the shard has.
+// Decrypts the code if it can, since a gateway then encrypts it with whatever key the shard has.
 std::string read_code(const fs::path& file, const std::optional<DroidKey>& own_key,
                       const std::optional<DroidKey>& shard_key, std::vector<Problem>& warnings) {
   std::string bytes = read_file(file, kMaxCodeBytes).or_throw();
@@ -65,7 +65,7 @@ std::string read_code(const fs::path& file, const std::optional<DroidKey>& own_k
 // this code, and the descriptors that the shard really runs.
 void publish_code(const GameFolder& game, const fs::path& folder,
                   const std::optional<DroidKey>& key, std::vector<Problem>& warnings) {
-  std::string list(kMark);
+  std::string list(kOwnHeading);
   fs::create_directories(game.code.empty() ? folder : folder / "Python");
   for (const auto& [client_path, file] : game.code) {
     const std::string bytes = read_code(file.path, game.code_key, key, warnings);
@@ -78,14 +78,14 @@ void publish_code(const GameFolder& game, const fs::path& folder,
 }
 
 void replace_manifests(const std::map<std::string, std::string>& texts, const fs::path& root,
-                       Payloads& payloads) {
+                       DownloadStore& store) {
   std::vector<fs::path> stale;
   for (const fs::path& file : list_folder(root).or_throw()) {
     const auto text = has_extension(file, ".mfs") ? own_text(file) : std::nullopt;
     if (!text) continue;
     std::vector<Problem> ignored;
     for (const auto& [line, entry] : scan_manifest(*text, "", ignored)) {
-      payloads.release(entry.download_path);
+      store.release(entry.download_path);
     }
     if (!texts.contains(file.filename())) stale.push_back(file);
   }
@@ -103,33 +103,34 @@ Published publish(const GameFolder& game, const DownloadFolders& folders,
   for (const auto& [client_path, file] : game.code) {
     std::error_code missing;
     if (fs::equivalent(file.path.parent_path(), folders.secure_root / "Python", missing)) {
-      throw Failure("the output would replace the game's own Python/; choose another folder");
+      throw Failure(ErrorCode::kInvalid,
+                    "the output would replace the game's own Python/; choose another folder");
     }
   }
 
-  Payloads payloads(folders.root);
+  DownloadStore store(folders.root);
   Published published;
   std::map<std::string, std::string> lines;
   for (const auto& [client_path, file] : game.files) {
-    ManifestEntry entry = add_download(file, key, payloads);
+    ManifestEntry entry = add_download(file, key, store);
     entry.client_path = client_path;
     entry.flags |= file.flags;
     lines[client_path] = format_line(entry);
     published.download_bytes += entry.download_size;
-    if (std::exchange(published.written, payloads.written()) != payloads.written()) {
+    if (std::exchange(published.written, store.written()) != store.written()) {
       on_written(client_path);
     }
   }
-  payloads.commit();
+  store.commit();
   publish_code(game, folders.secure_root, key, published.warnings);
 
   std::map<std::string, std::string> texts;
   for (const auto& [name, paths] : game.manifests) {
-    std::string& text = texts[name + ".mfs"] = kMark;
+    std::string& text = texts[name + ".mfs"] = kOwnHeading;
     for (const std::string& client_path : paths) text += lines.at(client_path);
   }
-  replace_manifests(texts, folders.root, payloads);
-  published.removed = payloads.sweep();
+  replace_manifests(texts, folders.root, store);
+  published.removed = store.sweep();
   return published;
 }
 

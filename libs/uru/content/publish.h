@@ -9,14 +9,14 @@
 
 namespace lattice::content {
 
-// What files.root and files.secure_root name. They may be one folder.
+// The folders that files.root and files.secure_root name. They may be the same one.
 struct DownloadFolders {
   std::filesystem::path root;
   std::filesystem::path secure_root;
 };
 
 struct Published {
-  // Downloads that this build had to write, and old ones that it removed.
+  // How many downloads this build had to write, and how many old ones it removed.
   int written = 0;
   int removed = 0;
   std::uint64_t download_bytes = 0;

@@ -1,6 +1,9 @@
 #pragma once
 
+#include <iconv.h>
+
 #include <filesystem>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -9,17 +12,33 @@
 #include "base/status.h"
 #include "uru/content/cipher.h"
 
-// Text files as people save them.
+// Reads text files in whatever encoding and with whatever line ends people have saved them.
 namespace lattice::content {
 
 inline constexpr std::size_t kMaxTextFileSize = std::size_t{16} << 20;
+inline constexpr std::string_view kUtf8Bom = "\xEF\xBB\xBF";
 
-// From UTF-8, UTF-16 or UTF-32 with a byte-order mark, or UTF-8, UTF-16 or Windows-1252 without,
-// to UTF-8 in which every line ends with one '\n'. Fails for what is not text.
+// Converts one encoding into UTF-8.
+class Transcoder {
+ public:
+  // Null if the system does not know the encoding.
+  static std::unique_ptr<Transcoder> open(const std::string& encoding);
+  explicit Transcoder(iconv_t converter) : converter_(converter, iconv_close) {}
+
+  // Converts and removes all of `bytes` but an unfinished last character. At an invalid character
+  // it gives nothing, and leaves the bytes from there on.
+  std::optional<std::string> take(std::string& bytes);
+
+ private:
+  std::unique_ptr<void, int (*)(iconv_t)> converter_;
+};
+
+// Converts to UTF-8 in which every line ends with one '\n'. Takes UTF-8, UTF-16 or UTF-32 with a
+// byte-order mark, or UTF-8, UTF-16 or Windows-1252 without. Fails for what is not text.
 Result<std::string> decode_text(std::string_view bytes);
 
 // Whether the text has a byte-order mark, or more than one byte to a unit.
-bool is_marked_or_wide(std::string_view bytes);
+bool has_bom_or_is_wide(std::string_view bytes);
 
 struct TextFile {
   // The file's bytes, decrypted.
@@ -38,10 +57,10 @@ struct Line {
   std::string_view text;
 };
 
-// The lines that say something, trimmed and without comments, which start at a '#'.
+// The lines that are not blank, trimmed and without comments, which start at a '#'.
 std::vector<Line> significant_lines(std::string_view text);
 
-// Without the double quotes around it, if it has them.
+// Removes the double quotes around `text`, if it has them.
 std::string_view unquoted(std::string_view text);
 
 // The first line whose meaning rests on the guess of Windows-1252, and what to say about it.

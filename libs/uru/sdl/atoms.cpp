@@ -18,13 +18,14 @@ Real finite(double number) {
 
 std::int32_t rounded(double number) {
   using Limits = std::numeric_limits<std::int32_t>;
-  // The client adds a half and truncates, but only if the source is not an integer type.
+  // The client adds a half and truncates, but only if the old type is not an integer type.
   if (number != std::trunc(number)) number += 0.5;
   return static_cast<std::int32_t>(
       std::clamp<double>(finite<double>(number), Limits::min(), Limits::max()));
 }
 
-// Scripts cannot read a string that ends in part of a character. Older clients write Latin-1.
+// Cuts at the end of a character, since the game's scripts cannot read a string that ends in part
+// of one. Text that is not UTF-8 is cut anywhere, because older clients write Latin-1.
 std::string_view cut_to_fit(std::string_view text) {
   constexpr std::size_t kLongestCharacter = 4;
   if (text.size() < kStringSize) return text;
@@ -78,10 +79,10 @@ void skip_atom(wire::Reader& in, const Type& type) {
   } else if (type.atom == Atom::kCreatable) {
     if (in.number<std::uint16_t>() != kNoCreatable) in.take(in.number<std::uint32_t>());
   } else if (type.atom == Atom::kString) {
-    // The client copies these with strcpy.
+    // The client copies strings with strcpy.
     if (read_string(in.take(kStringSize)).size() == kStringSize) in.fail("a string has no end");
   } else if (is_real(type.atom)) {
-    // They go unchecked into physics and animation loops.
+    // The client feeds reals into its physics and animation loops without a check.
     const double number = type.atom == Atom::kFloat ? in.number<float>() : in.number<double>();
     if (!std::isfinite(number)) in.fail("a number is not finite");
   } else {
@@ -110,14 +111,14 @@ std::vector<std::string_view> split_atoms(std::string_view data, const Type& typ
   return atoms;
 }
 
-std::optional<Creatable> read_creatable(std::string_view bytes) {
+std::optional<CreatableBytes> read_creatable(std::string_view bytes) {
   wire::Reader in(bytes);
   const auto class_index = in.number<std::uint16_t>();
   if (class_index == kNoCreatable) return std::nullopt;
-  return Creatable{class_index, in.take(in.number<std::uint32_t>())};
+  return CreatableBytes{class_index, in.take(in.number<std::uint32_t>())};
 }
 
-Value spelled_out(const Value& value, const Variable& variable) {
+Value with_default_expanded(const Value& value, const Variable& variable) {
   Value full = value;
   if (value.flags & Value::kSameAsDefault) {
     full.flags ^= Value::kSameAsDefault;

@@ -10,7 +10,7 @@
 #include "uru/sdl/record.h"
 #include "uru/wire/reader.h"
 
-// The wire form of single values, shared by the files of this library.
+// The wire form of atoms, the components of a value. Private to this library.
 namespace lattice::sdl {
 
 inline constexpr std::uint16_t kHeaderHasObject = 0x0001;
@@ -25,7 +25,7 @@ double read_number(Atom atom, std::string_view bytes);
 // Integers round and wrap as the client's conversions do; reals stay finite.
 void append_number(Atom atom, double number, std::string& out);
 
-// The text of a STRING32, and the reverse, which cuts what does not fit.
+// Read and write a STRING32. Writing cuts what does not fit.
 std::string_view read_string(std::string_view bytes);
 void append_string(std::string_view text, std::string& out);
 
@@ -33,20 +33,20 @@ plasma::Uoid nil_key();
 
 // Moves past one component, and fails if it would harm a client.
 void skip_atom(wire::Reader& in, const Type& type);
-// For a string or a real: copies one component, and cuts a string that has no end. False if it is
-// a number that is not finite.
+// Copies one component of a string or real type, and cuts a string that has no end. Returns false
+// for a number that is not finite.
 bool copy_mended(wire::Reader& in, const Type& type, std::string& out);
-// The components of valid `data`; none for the time of day, which takes no bytes.
+// Splits validated `data` into its components. The time of day takes no bytes, and so has none.
 std::vector<std::string_view> split_atoms(std::string_view data, const Type& type);
 
-struct Creatable {
+struct CreatableBytes {
   std::uint16_t class_index = 0;
   std::string_view body;
 };
-std::optional<Creatable> read_creatable(std::string_view bytes);
+std::optional<CreatableBytes> read_creatable(std::string_view bytes);
 
 // The value, with the default written out if it is only flagged.
-Value spelled_out(const Value& value, const Variable& variable);
+Value with_default_expanded(const Value& value, const Variable& variable);
 // A clean value that is flagged as the default.
 Value placeholder(std::size_t index);
 
@@ -58,6 +58,12 @@ void sort_by_index(std::vector<Entry>& entries) {
   }
 }
 
+// The entry with that index, or null.
+auto* find_at(auto& entries, std::size_t index) {
+  const auto found = std::ranges::find(entries, index, [](auto& entry) { return entry.index; });
+  return found == entries.end() ? nullptr : &*found;
+}
+
 // The entry of sorted `entries` with that index, which is Entry{index, rest...} if it is new.
 template <class Entry, class... Rest>
 Entry& entry_at(std::vector<Entry>& entries, std::uint16_t index, const Rest&... rest) {
@@ -66,6 +72,7 @@ Entry& entry_at(std::vector<Entry>& entries, std::uint16_t index, const Rest&...
   return *entries.insert(at, Entry{index, rest...});
 }
 
+// Fails if the record's footprint() is above kMaxFootprint.
 Status check_footprint(const Record& record);
 
 }  // namespace lattice::sdl

@@ -12,7 +12,7 @@
 namespace lattice::sdl {
 namespace {
 
-// The order of ascii_lower()'s results, without making them.
+// Compares names as if both were in lower case, without allocating.
 std::strong_ordering compare_names(std::string_view a, std::string_view b) {
   const auto lower = [](unsigned char letter) {
     return letter >= 'A' && letter <= 'Z' ? letter - 'A' + 'a' : letter;
@@ -34,12 +34,9 @@ const Descriptor* newest_up_to(const Catalog& catalog, std::string_view name, in
 }
 
 std::string declaration(const Variable& variable) {
-  const std::string type = variable.nested != nullptr ? fmt::format("${}@{}", variable.nested->name,
-                                                                    variable.nested->version)
-                                                      : std::string(variable.type->name);
-  return fmt::format("  VAR {} {}[{}]{}{}\n", type, variable.name,
-                     variable.is_list() ? "" : std::to_string(variable.count),
-                     variable.default_text.empty() ? "" : " DEFAULT=", variable.default_text);
+  const Descriptor* nested = variable.nested;
+  if (!nested) return fmt::format("  VAR {} {}\n", variable.type->name, variable.declarator());
+  return fmt::format("  VAR ${}@{} {}\n", nested->name, nested->version, variable.declarator());
 }
 
 }  // namespace
@@ -63,7 +60,7 @@ Result<std::shared_ptr<const Catalog>> Catalog::parse(std::string_view text) {
   const Source source{"descriptors", std::string(text)};
   std::vector<Problem> problems;
   auto catalog = build({&source, 1}, problems);
-  if (!problems.empty()) return Status::error(problems.front().text());
+  if (!problems.empty()) return Status::invalid(problems.front().text());
   return catalog;
 }
 

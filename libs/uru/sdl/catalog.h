@@ -20,10 +20,10 @@ struct Source {
 // Something wrong in a file that does not stop the rest from loading.
 struct Problem {
   std::string file;
-  // From 1, or 0 if the problem is with the whole file.
+  // Lines count from 1. It is 0 if the problem is with the whole file.
   int line = 0;
   std::string cause;
-  // It only says that the file was not UTF-8, and how it was read.
+  // Set if the problem is only that the file was not UTF-8, and `cause` says how it was read.
   bool is_about_encoding = false;
 
   // "file:line: cause".
@@ -40,14 +40,14 @@ class Catalog {
   // Reads one text, such as that of text(), and fails at its first problem.
   static Result<std::shared_ptr<const Catalog>> parse(std::string_view text);
 
-  // Both ignore case, and give null if there is none.
+  // Both lookups ignore letter case, and give null if there is no such descriptor.
   const Descriptor* find(std::string_view name, int version) const;
   const Descriptor* latest(std::string_view name) const;
 
-  // Ordered by name, then version.
+  // All descriptors, ordered by name and then by version.
   const std::vector<std::unique_ptr<const Descriptor>>& descriptors() const { return descriptors_; }
 
-  // Does not depend on how the files were named, ordered, spaced or commented.
+  // The catalog's canonical text, however the files were named, ordered, spaced or commented.
   std::string text() const;
 
  private:

@@ -52,7 +52,7 @@ std::optional<Value> convert_value(const Value& value, const Variable& from, con
   if ((value.flags & Value::kSameAsDefault) && (same_default || !(value.flags & Value::kDirty))) {
     return value;
   }
-  const Value old = spelled_out(value, from);
+  const Value old = with_default_expanded(value, from);
   if (to.count > old.count) return std::nullopt;
   Value converted = old;
   if (!to.is_list()) converted.count = static_cast<std::uint16_t>(to.count);
@@ -85,20 +85,20 @@ std::optional<Nested> convert_nested(const Nested& nested, const Variable& /*fro
 
 // Some of the game's descriptors use a name twice. Between versions the client takes the first;
 // within one version, each must keep its own value.
-template <class Entry, class Convert>
+template <class Entry>
 std::vector<Entry> convert_all(const std::vector<Entry>& entries, const std::vector<Variable>& from,
                                const std::vector<Variable>& to, bool same_version,
-                               Convert convert_one) {
+                               auto convert_one) {
   std::vector<Entry> converted;
   if (entries.empty()) return converted;
   std::vector<const Entry*> held(from.size());
   for (const Entry& entry : entries) held[entry.index] = &entry;
   for (std::size_t at = 0; at < to.size(); ++at) {
     const bool in_place = same_version && at < from.size() && from[at].name == to[at].name;
-    const Variable* source = in_place ? &from[at] : find_variable(from, to[at].name);
-    const Entry* entry = source != nullptr ? held[source - from.data()] : nullptr;
+    const Variable* old = in_place ? &from[at] : find_variable(from, to[at].name);
+    const Entry* entry = old != nullptr ? held[old - from.data()] : nullptr;
     if (entry == nullptr) continue;
-    if (auto result = convert_one(*entry, *source, to[at])) {
+    if (auto result = convert_one(*entry, *old, to[at])) {
       result->index = static_cast<std::uint16_t>(at);
       converted.push_back(std::move(*result));
     }
@@ -109,8 +109,8 @@ std::vector<Entry> convert_all(const std::vector<Entry>& entries, const std::vec
 }  // namespace
 
 Record convert(const Record& record, const Descriptor& target) {
-  const Descriptor& source = *record.descriptor;
-  const bool same_version = source.version == target.version;
+  const Descriptor& from = *record.descriptor;
+  const bool same_version = from.version == target.version;
   Record converted(target);
   converted.flags = record.flags;
   if (const plasma::Key object = record.object()) {
@@ -118,9 +118,9 @@ Record convert(const Record& record, const Descriptor& target) {
     converted.header[0] |= kHeaderHasObject;
   }
   converted.values =
-      convert_all(record.values, source.simple, target.simple, same_version, convert_value);
+      convert_all(record.values, from.simple, target.simple, same_version, convert_value);
   converted.nested =
-      convert_all(record.nested, source.nested, target.nested, same_version, convert_nested);
+      convert_all(record.nested, from.nested, target.nested, same_version, convert_nested);
   return converted;
 }
 

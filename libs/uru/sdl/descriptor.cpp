@@ -1,5 +1,7 @@
 #include "uru/sdl/descriptor.h"
 
+#include <fmt/core.h>
+
 #include <array>
 
 #include "base/text.h"
@@ -37,6 +39,11 @@ const Type* find_type(std::string_view name) {
     if (equals_ignoring_ascii_case(type.name, name)) return &type;
   }
   return nullptr;
+}
+
+std::string Variable::declarator() const {
+  return fmt::format("{}[{}]{}{}", name, is_list() ? "" : std::to_string(count),
+                     default_text.empty() ? "" : " DEFAULT=", default_text);
 }
 
 const Variable* find_variable(const std::vector<Variable>& variables, std::string_view name) {

@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 
+// Descriptors: the schemas, written in .sdl files, that say which variables a state has.
 namespace lattice::sdl {
 
 // The client refuses longer lists of simple values.
@@ -41,7 +42,7 @@ struct Type {
   bool is_color() const { return name.starts_with("RGB"); }
 };
 
-// Ignores case, and knows the other spellings that the client takes. Null if there is none.
+// Finds a type, or null, by any spelling that the client takes and in any letter case.
 const Type* find_type(std::string_view name);
 
 struct Descriptor;
@@ -50,15 +51,17 @@ struct Variable {
   std::string name;
   // The fixed number of elements, or 0 for a list of any length.
   std::size_t count = 0;
-  // Exactly one of these two is set.
+  // Exactly one of `type` and `nested` is set.
   const Type* type = nullptr;
   const Descriptor* nested = nullptr;
-  // As the file gives it; empty if it gives none.
+  // The default as the file writes it, or empty if it gives none.
   std::string default_text;
   // The default of one element, in wire form.
   std::string default_element;
 
   bool is_list() const { return count == 0; }
+  // The part of its VAR line that follows the type, such as "open[1] DEFAULT=0".
+  std::string declarator() const;
 };
 
 // One version of one kind of record. Blobs number simple and nested variables separately.
@@ -69,11 +72,11 @@ struct Descriptor {
   std::vector<Variable> nested;
   // How many levels of records lie below this one.
   int nesting = 0;
-  // The stream header of a blob that names no object.
+  // The encoded header of a blob that names no object.
   std::string header;
 };
 
-// Ignores case, and gives the first of two variables with one name. Null if there is none.
+// Finds the first variable of that name in any letter case, or null.
 const Variable* find_variable(const std::vector<Variable>& variables, std::string_view name);
 
 }  // namespace lattice::sdl

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "base/assert.h"
 #include "base/text.h"
 #include "uru/sdl/atoms.h"
 #include "uru/sdl/convert.h"
@@ -9,10 +10,10 @@
 namespace lattice::sdl {
 namespace {
 
-// When the change is made; none if its variables are only copied.
+// The time of a change, or none if its variables are only copied.
 using ChangeTime = std::optional<plasma::UnifiedTime>;
 
-void mark_changed(Value& value, plasma::UnifiedTime now) {
+void set_changed(Value& value, plasma::UnifiedTime now) {
   value.flags |= Value::kDirty;
   if (value.flags & Value::kWantsTimestamp) {
     value.flags ^= Value::kWantsTimestamp;
@@ -21,13 +22,13 @@ void mark_changed(Value& value, plasma::UnifiedTime now) {
   }
 }
 
-// Both records have the same descriptor.
 void apply(Record& into, const Record& change, const ChangeTime& now) {
+  LATTICE_ASSERT(into.descriptor == change.descriptor);
   into.flags |= change.flags;
   sort_by_index(into.values);
   for (const Value& value : change.values) {
     Value& merged = entry_at(into.values, value.index) = value;
-    if (now) mark_changed(merged, *now);
+    if (now) set_changed(merged, *now);
   }
   sort_by_index(into.nested);
   for (const Nested& nested : change.nested) {
@@ -52,7 +53,7 @@ Status combine(Record& into, const Record& change, const ChangeTime& now) {
     return {};
   }
   if (!equals_ignoring_ascii_case(ours.name, theirs.name)) {
-    return Status::error(
+    return Status::invalid(
         fmt::format("cannot merge a state of {} into one of {}", theirs.name, ours.name));
   }
   const Descriptor& newer = theirs.version > ours.version ? theirs : ours;
@@ -63,7 +64,7 @@ Status combine(Record& into, const Record& change, const ChangeTime& now) {
   return {};
 }
 
-// The client ignores the defaults of these.
+// The client ignores the default of a list, a key or a creatable.
 bool takes_default(const Variable& variable) {
   return !variable.default_text.empty() && !variable.is_list() &&
          variable.type->atom != Atom::kKey && variable.type->atom != Atom::kCreatable;
@@ -110,7 +111,7 @@ void zero_missing(Record& record, const Record& earlier) {
   for (const Value& old : earlier.values) {
     if (std::ranges::binary_search(record.values, old.index, {}, &Value::index)) continue;
     Value& zero = entry_at(record.values, old.index) =
-        spelled_out(placeholder(old.index), record.descriptor->simple[old.index]);
+        with_default_expanded(placeholder(old.index), record.descriptor->simple[old.index]);
     zero.flags = Value::kDirty;
   }
 }
@@ -134,10 +135,12 @@ void mark_dirty(Record& record) {
 Result<Record> upgrade(const Record& record, const Catalog& catalog) {
   const Descriptor* latest = catalog.latest(record.descriptor->name);
   if (latest == record.descriptor) return record;
-  if (latest == nullptr) return Status::error("there is no descriptor " + record.descriptor->name);
+  if (latest == nullptr)
+    return Status::not_found("there is no descriptor " + record.descriptor->name);
   if (latest->version < record.descriptor->version) {
-    return Status::error(fmt::format("{} version {} is newer than the latest known, {}",
-                                     latest->name, record.descriptor->version, latest->version));
+    return Status::unsupported(fmt::format("{} version {} is newer than the latest known, {}",
+                                           latest->name, record.descriptor->version,
+                                           latest->version));
   }
   Record upgraded = convert(record, *latest);
   if (Status status = check_footprint(upgraded); !status.ok()) return status;

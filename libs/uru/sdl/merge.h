@@ -32,11 +32,11 @@ Record defaults(const Descriptor& descriptor);
 // value of one that is left out, and a variable without a default cannot be flagged as that.
 void zero_missing(Record& record, const Record& earlier);
 
-// Removes such placeholders, which nobody set and which must not hide shard-wide values.
-// For blobs that come from a vault node.
+// Removes the placeholders from a record that came from a vault node. Nobody set them, so they must
+// not hide shard-wide values.
 void drop_placeholders(Record& record);
 
-// A client leaves a variable out of its saves unless it is dirty.
+// Makes every variable dirty, since a client leaves a clean one out of its saves.
 void mark_dirty(Record& record);
 
 // Converts to the newest version of that name in `catalog`, which need not be the record's own.

@@ -8,8 +8,6 @@
 
 #include "base/text.h"
 #include "uru/sdl/atoms.h"
-#include "uru/sdl/numbers.h"
-#include "uru/sdl/tokens.h"
 
 namespace lattice::sdl {
 namespace {
@@ -48,7 +46,7 @@ std::string default_element(const Type& type, std::string_view text) {
   return element;
 }
 
-std::string stream_header(const Descriptor& descriptor) {
+std::string blob_header(const Descriptor& descriptor) {
   return wire::encode(kHeaderMarker) + wire::encode(descriptor.name, plasma::SafeString{}) +
          wire::encode(descriptor.version);
 }
@@ -60,28 +58,28 @@ class DescriptorParser {
   DescriptorParser(std::span<const Token> tokens, Language language, DescriptorTable& table)
       : tokens_(tokens), language_(language), table_(table) {}
 
-  Status parse(Passage& passage) {
+  Status parse(DescriptorSpan& span) {
     if (Status status = heading(); !status.ok()) return status;
-    passage.name = descriptor_.name;
-    passage.version = descriptor_.version;
+    span.name = descriptor_.name;
+    span.version = descriptor_.version;
     const auto [slot, added] =
         table_.try_emplace({ascii_lower(descriptor_.name), descriptor_.version});
     const std::string title = fmt::format("{} version {}", descriptor_.name, descriptor_.version);
-    if (!added) return Status::error(title + " is defined twice; remove one or renumber it");
+    if (!added) return Status::invalid(title + " is defined twice; remove one or renumber it");
     while (!tokens_.empty()) {
       if (accept("VAR") || accept("}")) continue;
       if (Status status = variable(); !status.ok()) return status.within(title);
     }
-    descriptor_.header = stream_header(descriptor_);
+    descriptor_.header = blob_header(descriptor_);
     slot->second = std::make_unique<Descriptor>(std::move(descriptor_));
     return {};
   }
 
-  // Of the last token read.
+  // The line of the last token that was read.
   int line() const { return last_.line; }
 
  private:
-  // Empty at the end.
+  // Takes the next token, which is empty at the end.
   std::string_view next() {
     last_.text = {};
     if (tokens_.empty()) return {};
@@ -95,7 +93,7 @@ class DescriptorParser {
   }
 
   Status expected(std::string_view what) const {
-    return Status::error(fmt::format("expected {}, found {}", what, quote(last_.text)));
+    return Status::invalid(fmt::format("expected {}, found {}", what, quote(last_.text)));
   }
 
   Status heading() {
@@ -108,7 +106,7 @@ class DescriptorParser {
     }
     if (next() != "{") return expected("'{'");
     if (next() != "VERSION") return expected("VERSION");
-    const auto version = parse_number<std::uint16_t>(without_semicolon(next()));
+    const auto version = parse_decimal<std::uint16_t>(without_semicolon(next()));
     if (!version) return expected("a version from 0 to 65535");
     descriptor_.version = *version;
     return {};
@@ -121,12 +119,12 @@ class DescriptorParser {
       if (Status status = resolve(type.substr(1), variable); !status.ok()) return status;
     } else {
       variable.type = find_type(type);
-      if (variable.type == nullptr) return Status::error("unknown type " + quote(type));
+      if (variable.type == nullptr) return Status::invalid("unknown type " + quote(type));
     }
     if (Status status = name_and_count(variable); !status.ok()) return status;
     if (Status status = options(variable); !status.ok()) return status.within(variable.name);
     if (descriptor_.simple.size() + descriptor_.nested.size() == kMaxVariables) {
-      return Status::error(fmt::format("more than {} variables", kMaxVariables));
+      return Status::over_limit(fmt::format("more than {} variables", kMaxVariables));
     }
     if (variable.type != nullptr) {
       variable.default_element = default_element(*variable.type, variable.default_text);
@@ -137,33 +135,33 @@ class DescriptorParser {
     return {};
   }
 
-  // Only what is already complete can be nested, so no cycle can form.
+  // Looks up the descriptor that `$name` nests. Only a complete one is found, so no cycle can form.
   Status resolve(std::string_view reference, Variable& variable) {
-    const std::size_t mark =
+    const std::size_t at_sign =
         language_ == Language::kCatalog ? reference.rfind('@') : std::string_view::npos;
-    const auto pinned = mark == std::string_view::npos
+    const auto pinned = at_sign == std::string_view::npos
                             ? std::nullopt
-                            : parse_number<int>(reference.substr(mark + 1));
-    const std::string name = ascii_lower(pinned ? reference.substr(0, mark) : reference);
+                            : parse_decimal<int>(reference.substr(at_sign + 1));
+    const std::string name = ascii_lower(pinned ? reference.substr(0, at_sign) : reference);
     auto found = table_.upper_bound({name, pinned.value_or(std::numeric_limits<int>::max())});
     if (found == table_.begin() || (--found)->first.first != name ||
         (pinned && found->first.second != *pinned)) {
-      return Status::error(fmt::format(
+      return Status::not_found(fmt::format(
           "the nested descriptor {} is not defined; define it above, or in a file that sorts "
           "earlier",
           quote(reference)));
     }
     if (found->first ==
         std::pair<std::string, int>(ascii_lower(descriptor_.name), descriptor_.version)) {
-      return Status::error("it contains itself");
+      return Status::invalid("it contains itself");
     }
     variable.nested = found->second.get();
     if (variable.nested == nullptr) {
-      return Status::error(fmt::format("the nested descriptor {} was refused", quote(reference)));
+      return Status::invalid(fmt::format("the nested descriptor {} was refused", quote(reference)));
     }
     descriptor_.nesting = std::max(descriptor_.nesting, variable.nested->nesting + 1);
     if (descriptor_.nesting > kMaxNesting) {
-      return Status::error(fmt::format("records are nested more than {} deep", kMaxNesting));
+      return Status::over_limit(fmt::format("records are nested more than {} deep", kMaxNesting));
     }
     return {};
   }
@@ -177,7 +175,7 @@ class DescriptorParser {
     }
     variable.name = word.substr(0, open);
     const std::string_view digits = word.substr(open + 1, word.size() - open - 2);
-    const auto count = parse_number<std::size_t>(digits.empty() ? "0" : digits);
+    const auto count = parse_decimal<std::size_t>(digits.empty() ? "0" : digits);
     if (!count || *count > kMaxValues) return expected(fmt::format("a count up to {}", kMaxValues));
     variable.count = *count;
     return {};
@@ -188,7 +186,7 @@ class DescriptorParser {
       if (accept("DEFAULT")) {
         if (Status status = default_value(variable); !status.ok()) return status;
       } else if (accept("DEFAULTOPTION") || accept("DISPLAYOPTION")) {
-        // These change nothing in a blob.
+        // These options change nothing in a blob.
         if (!next_is_value()) return expected("an option");
       } else {
         return {};
@@ -197,7 +195,7 @@ class DescriptorParser {
   }
 
   Status default_value(Variable& variable) {
-    if (variable.type == nullptr) return Status::error("a nested variable takes no default");
+    if (variable.type == nullptr) return Status::invalid("a nested variable takes no default");
     variable.default_text.clear();
     for (std::size_t at = 0; at < variable.type->components; ++at) {
       if (!next_is_value()) {
@@ -226,21 +224,32 @@ class DescriptorParser {
 
 }  // namespace
 
-std::vector<Passage> parse_source(const Source& source, Language language, DescriptorTable& table,
-                                  std::vector<Problem>& problems) {
+std::vector<Token> tokenize(std::string_view text) {
+  std::vector<Token> tokens;
+  for (int line = 1; !text.empty(); ++line) {
+    for (const std::string_view word : split_at_any(take_until(text, '\n'), " \t\r\f\v,=")) {
+      if (word.front() == '#') break;
+      tokens.push_back({word, line});
+    }
+  }
+  return tokens;
+}
+
+std::vector<DescriptorSpan> parse_source(const Source& source, Language language,
+                                         DescriptorTable& table, std::vector<Problem>& problems) {
   const std::vector<Token> tokens = tokenize(source.text);
-  std::vector<Passage> passages;
+  std::vector<DescriptorSpan> spans;
   for (auto start = tokens.begin(); start != tokens.end();) {
     const auto end = std::ranges::find(start + 1, tokens.end(), "STATEDESC", &Token::text);
-    Passage passage{.text = {start->text.begin(), (end - 1)->text.end()}, .line = start->line};
+    DescriptorSpan span{.text = {start->text.begin(), (end - 1)->text.end()}, .line = start->line};
     DescriptorParser parser({start, end}, language, table);
-    const Status status = parser.parse(passage);
+    const Status status = parser.parse(span);
     if (!status.ok()) problems.push_back({source.file, parser.line(), status.message()});
-    passage.accepted = status.ok();
-    passages.push_back(std::move(passage));
+    span.accepted = status.ok();
+    spans.push_back(std::move(span));
     start = end;
   }
-  return passages;
+  return spans;
 }
 
 }  // namespace lattice::sdl

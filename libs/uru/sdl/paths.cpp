@@ -9,14 +9,8 @@
 namespace lattice::sdl {
 namespace {
 
-// Fixed arrays of records multiply, so those that are not held are entered only so often.
+// Nested fixed arrays multiply, so a walk enters at most this many records that are not held.
 constexpr std::size_t kMaxBlankRecords = 1024;
-
-template <class Entry>
-const Entry* held_at(const std::vector<Entry>& entries, std::size_t index) {
-  const auto found = std::ranges::find(entries, index, &Entry::index);
-  return found == entries.end() ? nullptr : &*found;
-}
 
 void walk(const Record& record, const std::string& prefix, std::size_t& blanks_left,
           const LeafVisitor& visit) {
@@ -28,10 +22,10 @@ void walk(const Record& record, const std::string& prefix, std::size_t& blanks_l
   }
   for (std::size_t at = 0; at < descriptor.nested.size(); ++at) {
     const Variable& variable = descriptor.nested[at];
-    const Nested* nested = held_at(record.nested, at);
+    const Nested* nested = find_at(record.nested, at);
     const Record blank(*variable.nested);
     for (std::size_t index = 0; index < (nested ? nested->count : variable.count); ++index) {
-      const Element* element = nested ? held_at(nested->elements, index) : nullptr;
+      const Element* element = nested ? find_at(nested->elements, index) : nullptr;
       if (element == nullptr && blanks_left == 0) continue;
       if (element == nullptr) --blanks_left;
       walk(element ? element->record : blank,

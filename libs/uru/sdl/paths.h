@@ -16,18 +16,18 @@ using LeafVisitor =
     std::function<void(const std::string& path, const Variable& variable, const Value* value)>;
 void for_each_leaf(const Record& record, const LeafVisitor& visit);
 
-// JSON: a variable of one element is that element, and any other is an array.
+// A value as JSON. A variable of one element is that element, and any other is an array.
 std::string value_json(const Value& value, const Variable& variable);
 // A JSON object of the held variables, by path.
 std::string values_json(const Record& record);
 
-// Each side is JSON, or empty if that record does not hold the variable.
+// A variable that differs between two records. Each side is JSON, or empty if it is not held.
 struct Difference {
   std::string path;
   std::string before;
   std::string after;
 };
-// Either may be null. Flags and timestamps do not count.
+// Either record may be null. Flags and timestamps do not count as differences.
 std::vector<Difference> differences(const Record* before, const Record* after);
 
 }  // namespace lattice::sdl

@@ -14,7 +14,7 @@ constexpr std::uint8_t kFormatVersion = 6;
 constexpr std::uint8_t kHasHint = 0x02;
 constexpr std::size_t kTypicalBlobSize = 160;
 
-// More than the bytes that frame a record, a variable or an element in a blob.
+// What footprint() adds for each record, variable or element: more than frames it in a blob.
 constexpr std::size_t kFramingCharge = 16;
 
 struct Header {
@@ -32,7 +32,7 @@ struct Header {
   }
 };
 
-// Counts and indices take two bytes only where one could not hold this number.
+// Counts and indices take two bytes only where one byte could not hold `range`.
 bool is_wide(std::size_t range) { return range > 0xFF; }
 bool is_wide(const Descriptor& descriptor) {
   return is_wide(descriptor.simple.size() + descriptor.nested.size());
@@ -44,15 +44,15 @@ class Decoder {
 
   Result<Record> blob(const Catalog& catalog) {
     if (blob_.size() > kMaxFootprint) {
-      return Status::error(
+      return Status::over_limit(
           fmt::format("a state of {} bytes is over the limit of {}", blob_.size(), kMaxFootprint));
     }
     const Header header(in_);
     if (!in_.ok()) return in_.status().within("state header");
     const Descriptor* descriptor = catalog.find(header.name, header.version);
     if (descriptor == nullptr) {
-      return Status::error(fmt::format("there is no descriptor {} version {}",
-                                       printable(header.name), header.version));
+      return Status::not_found(fmt::format("there is no descriptor {} version {}",
+                                           printable(header.name), header.version));
     }
     Record decoded(*descriptor);
     if (since(0) != descriptor->header) decoded.header = since(0);
@@ -74,9 +74,9 @@ class Decoder {
     return wide ? in_.number<std::uint16_t>() : in_.number<std::uint8_t>();
   }
 
-  // Some of `range` things: a count, then each with its index, unless all are there.
-  template <class Entry, class Read>
-  void some_of(std::size_t range, bool wide, std::vector<Entry>& entries, Read read) {
+  // Reads a subset of `range` entries: a count, then each entry after its index. The indices are
+  // left out if all entries are there.
+  void subset(std::size_t range, bool wide, auto& entries, auto read) {
     const std::size_t count = small_number(wide);
     if (count > range) return in_.fail(fmt::format("lists {} entries of {}", count, range));
     if (count > in_.remaining()) return in_.fail("ends before the entries that it lists");
@@ -92,10 +92,9 @@ class Decoder {
   }
 
   // A client may skip a repeated variable without skipping its bytes.
-  template <class Entry>
-  void refuse_repeats(const std::vector<Entry>& entries) {
+  void refuse_repeats(const auto& entries) {
     std::vector<std::uint16_t> indices;
-    for (const Entry& entry : entries) indices.push_back(entry.index);
+    for (const auto& entry : entries) indices.push_back(entry.index);
     std::ranges::sort(indices);
     if (std::ranges::adjacent_find(indices) != indices.end()) in_.fail("an index is repeated");
   }
@@ -108,14 +107,14 @@ class Decoder {
     }
     const bool wide = is_wide(descriptor);
     std::set<std::uint16_t> unusable;
-    some_of(descriptor.simple.size(), wide, record.values, [&](std::uint16_t index) {
+    subset(descriptor.simple.size(), wide, record.values, [&](std::uint16_t index) {
       const Variable& variable = descriptor.simple[index];
       in_.field(variable.name, [&] {
         if (!value(record.values.emplace_back(Value{index}), variable)) unusable.insert(index);
       });
     });
     std::erase_if(record.values, [&](const Value& read) { return unusable.contains(read.index); });
-    some_of(descriptor.nested.size(), wide, record.nested, [&](std::uint16_t index) {
+    subset(descriptor.nested.size(), wide, record.nested, [&](std::uint16_t index) {
       const Variable& variable = descriptor.nested[index];
       in_.field(variable.name,
                 [&] { nested(record.nested.emplace_back(Nested{index}), variable); });
@@ -136,7 +135,7 @@ class Decoder {
                                                          : variable.count);
   }
 
-  // Returns whether the value is of any use.
+  // Returns false if mending found a number that is not finite, so the value must be dropped.
   bool value(Value& value, const Variable& variable) {
     value.notification = notification();
     value.flags = in_.number<std::uint8_t>();
@@ -161,7 +160,7 @@ class Decoder {
     nested.notification = notification();
     nested.flags = in_.number<std::uint8_t>();
     nested.count = length(variable, kMaxListedRecords);
-    some_of(nested.count, is_wide(variable.count), nested.elements, [&](std::uint16_t index) {
+    subset(nested.count, is_wide(variable.count), nested.elements, [&](std::uint16_t index) {
       record(nested.elements.emplace_back(Element{index, Record(*variable.nested)}).record);
     });
   }
@@ -180,10 +179,10 @@ class Encoder {
     out_.number(record.flags);
     out_.number(kFormatVersion);
     const bool wide = is_wide(descriptor);
-    some_of(descriptor.simple.size(), wide, record.values,
-            [&](const Value& entry) { value(entry, descriptor.simple[entry.index]); });
-    some_of(descriptor.nested.size(), wide, record.nested,
-            [&](const Nested& entry) { nested(entry, descriptor.nested[entry.index]); });
+    subset(descriptor.simple.size(), wide, record.values,
+           [&](const Value& entry) { value(entry, descriptor.simple[entry.index]); });
+    subset(descriptor.nested.size(), wide, record.nested,
+           [&](const Nested& entry) { nested(entry, descriptor.nested[entry.index]); });
   }
 
  private:
@@ -191,10 +190,9 @@ class Encoder {
     wide ? out_.count<std::uint16_t>(number) : out_.count<std::uint8_t>(number);
   }
 
-  template <class Entry, class Write>
-  void some_of(std::size_t range, bool wide, const std::vector<Entry>& entries, Write write) {
+  void subset(std::size_t range, bool wide, const auto& entries, auto write) {
     small_number(wide, entries.size());
-    for (const Entry& entry : entries) {
+    for (const auto& entry : entries) {
       if (entries.size() != range) small_number(wide, entry.index);
       write(entry);
     }
@@ -213,8 +211,8 @@ class Encoder {
     out_.bytes(nested.notification);
     out_.number(nested.flags);
     if (variable.is_list()) out_.count<std::uint32_t>(nested.count);
-    some_of(nested.count, is_wide(variable.count), nested.elements,
-            [&](const Element& element) { record(element.record); });
+    subset(nested.count, is_wide(variable.count), nested.elements,
+           [&](const Element& element) { record(element.record); });
   }
 
   wire::Writer out_;
@@ -274,8 +272,8 @@ std::size_t footprint(const Record& record) {
 Status check_footprint(const Record& record) {
   const std::size_t size = footprint(record);
   if (size <= kMaxFootprint) return {};
-  return Status::error(fmt::format("{}: a state that takes {} bytes is over the limit of {}",
-                                   record.descriptor->name, size, kMaxFootprint));
+  return Status::over_limit(fmt::format("{}: a state that takes {} bytes is over the limit of {}",
+                                        record.descriptor->name, size, kMaxFootprint));
 }
 
 Status for_each_creatable(const Record& record, const CreatableVisitor& visit) {

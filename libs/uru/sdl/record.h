@@ -23,7 +23,7 @@ struct Value {
   static constexpr std::uint8_t kDirty = 0x10;
   static constexpr std::uint8_t kWantsTimestamp = 0x20;
 
-  // Into Descriptor::simple.
+  // The variable's position in Descriptor::simple.
   std::uint16_t index = 0;
   std::uint8_t flags = 0;
   // How many elements `data` holds; none if kSameAsDefault is set.
@@ -40,7 +40,7 @@ struct Element;
 
 // A nested variable that a record holds.
 struct Nested {
-  // Into Descriptor::nested.
+  // The variable's position in Descriptor::nested.
   std::uint16_t index = 0;
   std::uint8_t flags = 0;
   // The length of the array, of which `elements` may hold only some.
@@ -67,7 +67,7 @@ struct Record {
 
   const Descriptor* descriptor;
   std::uint16_t flags = 0;
-  // The blob's stream header, if it differs from the descriptor's.
+  // The blob's encoded header, if it differs from the descriptor's.
   std::string header;
   std::vector<Value> values;
   std::vector<Nested> nested;
@@ -82,13 +82,13 @@ struct Element {
 
 inline Record::Record(const Descriptor& of) : descriptor(&of) {}
 
-// Reads a whole blob, from its stream header on. Refuses what would harm a client that read it,
+// Reads a whole blob, from its header on. Refuses what would harm a client that read it,
 // except inside creatables, which the caller screens with for_each_creatable().
 Result<Record> decode(std::string_view blob, const Catalog& catalog);
-// The same for a blob that a client wrote, where one value must not cost the others. A string that
-// fills its 32 bytes is cut, and a variable that holds a number that is not finite is left out.
+// Like decode(), for a blob that a client wrote, where one bad value must not cost the others. A
+// string that fills its 32 bytes is cut, and a variable that holds a non-finite number is left out.
 Result<Record> decode_mended(std::string_view blob, const Catalog& catalog);
-// Such a blob as decode() takes it, or unchanged if it cannot be read at all.
+// Rewrites a client's blob so that decode() takes it. A blob that cannot be read stays unchanged.
 std::string mended(const std::string& blob, const Catalog& catalog);
 
 // Gives a decoded record's blob back byte for byte.
@@ -97,7 +97,8 @@ std::string encode(const Record& record);
 // The bytes that the record holds, plus a charge for each thing that a client allocates for it.
 std::size_t footprint(const Record& record);
 
-// `body` is what follows the class index and length. Stops at the first failure and returns it.
+// Visits the creatables in a record, and stops at the first failure. `body` is what follows the
+// class index and the length.
 using CreatableVisitor = std::function<Status(std::uint16_t class_index, std::string_view body)>;
 Status for_each_creatable(const Record& record, const CreatableVisitor& visit);
 

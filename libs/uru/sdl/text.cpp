@@ -4,9 +4,6 @@
 
 #include "base/text.h"
 #include "uru/sdl/atoms.h"
-#include "uru/sdl/numbers.h"
-#include "uru/sdl/tokens.h"
-#include "uru/sdl/value_text.h"
 
 namespace lattice::sdl {
 namespace {
@@ -16,10 +13,10 @@ Result<std::uint16_t> simple_index(const Descriptor& descriptor, std::string_vie
     return static_cast<std::uint16_t>(variable - descriptor.simple.data());
   }
   if (find_variable(descriptor.nested, name) != nullptr) {
-    return Status::error(fmt::format("{0} holds records, not values; write {0}[N].NAME", name));
+    return Status::invalid(fmt::format("{0} holds records, not values; write {0}[N].NAME", name));
   }
-  return Status::error(fmt::format("{} version {} has no variable {}", descriptor.name,
-                                   descriptor.version, printable(name)));
+  return Status::not_found(fmt::format("{} version {} has no variable {}", descriptor.name,
+                                       descriptor.version, printable(name)));
 }
 
 // The first part of a path like doors[2].locked.
@@ -35,25 +32,33 @@ Result<Descent> descend(const Descriptor& descriptor, std::string_view path) {
   const std::string_view name = take_until(path, '[');
   const Variable* variable = find_variable(descriptor.nested, name);
   if (variable == nullptr) {
-    return Status::error(fmt::format("{} version {} has no nested variable {}", descriptor.name,
-                                     descriptor.version, printable(name)));
+    return Status::not_found(fmt::format("{} version {} has no nested variable {}", descriptor.name,
+                                         descriptor.version, printable(name)));
   }
-  const auto element = parse_number<std::uint16_t>(take_until(path, ']'));
+  const auto element = parse_decimal<std::uint16_t>(take_until(path, ']'));
   const std::size_t room = variable->is_list() ? kMaxListedRecords : variable->count;
   if (!element || *element >= room || !path.starts_with('.')) {
-    return Status::error(fmt::format("write {}[N].NAME, with N from 0 to {}", name, room - 1));
+    return Status::invalid(fmt::format("write {}[N].NAME, with N from 0 to {}", name, room - 1));
   }
   return Descent{static_cast<std::uint16_t>(variable - descriptor.nested.data()), *element,
                  path.substr(1)};
 }
 
-// Null if the record does not hold it.
+// Calls visit(the record that holds the last part of `path`, that variable's index). A blank record
+// stands in for a nested one that is not held.
 template <class Held>
-Held* element_of(Held& record, const Descent& descent) {
-  const auto nested = std::ranges::find(record.nested, descent.variable, &Nested::index);
-  if (nested == record.nested.end()) return nullptr;
-  const auto element = std::ranges::find(nested->elements, descent.element, &Element::index);
-  return element == nested->elements.end() ? nullptr : &element->record;
+Status visit_variable(Held& record, std::string_view path, const auto& visit) {
+  if (!descends(path)) {
+    const Result<std::uint16_t> index = simple_index(*record.descriptor, path);
+    if (index.ok()) visit(record, *index);
+    return index.status();
+  }
+  const Result<Descent> descent = descend(*record.descriptor, path);
+  if (!descent.ok()) return descent.status();
+  auto* nested = find_at(record.nested, descent->variable);
+  auto* element = nested ? find_at(nested->elements, descent->element) : nullptr;
+  Held blank(*record.descriptor->nested[descent->variable].nested);
+  return visit_variable(element ? element->record : blank, descent->rest, visit);
 }
 
 Status set_within(Record& record, std::string_view path, std::string_view text) {
@@ -91,17 +96,9 @@ Status set(Record& record, std::string_view name, std::string_view text) {
 }
 
 Status unset(Record& record, std::string_view name) {
-  if (descends(name)) {
-    const Result<Descent> descent = descend(*record.descriptor, name);
-    if (!descent.ok()) return descent.status();
-    Record blank(*record.descriptor->nested[descent->variable].nested);
-    Record* element = element_of(record, *descent);
-    return unset(element != nullptr ? *element : blank, descent->rest);
-  }
-  const Result<std::uint16_t> index = simple_index(*record.descriptor, name);
-  if (!index.ok()) return index.status();
-  std::erase_if(record.values, [&](const Value& value) { return value.index == *index; });
-  return {};
+  return visit_variable(record, name, [](Record& holder, std::uint16_t index) {
+    std::erase_if(holder.values, [&](const Value& value) { return value.index == index; });
+  });
 }
 
 Record outline(Record record) {
@@ -113,18 +110,12 @@ Record outline(Record record) {
 }
 
 Result<std::string> get(const Record& record, std::string_view name) {
-  if (descends(name)) {
-    const Result<Descent> descent = descend(*record.descriptor, name);
-    if (!descent.ok()) return descent.status();
-    const Record blank(*record.descriptor->nested[descent->variable].nested);
-    const Record* element = element_of(record, *descent);
-    return get(element != nullptr ? *element : blank, descent->rest);
-  }
-  const Result<std::uint16_t> index = simple_index(*record.descriptor, name);
-  if (!index.ok()) return index.status();
-  const auto held = std::ranges::find(record.values, *index, &Value::index);
-  return value_text(held != record.values.end() ? &*held : nullptr,
-                    record.descriptor->simple[*index]);
+  std::string text;
+  const Status status = visit_variable(record, name, [&](const Record& holder, std::size_t index) {
+    text = value_text(find_at(holder.values, index), holder.descriptor->simple[index]);
+  });
+  if (!status.ok()) return status;
+  return text;
 }
 
 }  // namespace lattice::sdl

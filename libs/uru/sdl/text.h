@@ -20,15 +20,16 @@ namespace lattice::sdl {
 // Sets a simple variable as a client would: dirty, and asking merge() for a timestamp.
 Status set(Record& record, std::string_view name, std::string_view text);
 Status unset(Record& record, std::string_view name);
-// Its nested arrays without any values: a change that starts from it leaves their lengths alone.
+// The record's nested arrays without any values. A change that starts from this keeps their
+// lengths.
 Record outline(Record record);
 
 // The variable's value, or its default if the record does not hold it.
 Result<std::string> get(const Record& record, std::string_view name);
+// A null `value` stands for the default.
 std::string value_text(const Value* value, const Variable& variable);
-
-// {"descriptor": name, "version": n, "values": {variable: [element, ...]}}, with the variables
-// that the record holds. An element of a nested array is an object like "values", or null.
-std::string to_json(const Record& record);
+std::string atom_text(Atom atom, std::string_view bytes);
+// The value is dirty and asks for a timestamp. The caller sets its index.
+Result<Value> parse_value(std::string_view text, const Variable& variable);
 
 }  // namespace lattice::sdl

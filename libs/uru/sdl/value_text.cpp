@@ -1,14 +1,11 @@
-#include "uru/sdl/value_text.h"
-
+// Converts one variable's value to and from the forms that text.h lists.
 #include <fmt/format.h>
 
 #include <cmath>
 
 #include "base/text.h"
 #include "uru/sdl/atoms.h"
-#include "uru/sdl/numbers.h"
 #include "uru/sdl/text.h"
-#include "uru/sdl/tokens.h"
 
 namespace lattice::sdl {
 namespace {
@@ -18,7 +15,7 @@ constexpr std::string_view kNil = "nil";
 
 template <class Number>
 std::optional<std::string> number_bytes(std::string_view text) {
-  const auto number = parse_number<Number>(text);
+  const auto number = parse_decimal<Number>(text);
   if (!number || !std::isfinite(*number)) return std::nullopt;
   return wire::encode(*number);
 }
@@ -38,23 +35,23 @@ std::optional<std::string> string_bytes(std::string_view text) {
 }
 
 std::optional<std::string> time_bytes(std::string_view text) {
-  const auto seconds = parse_number<std::uint32_t>(take_until(text, '.'));
+  const auto seconds = parse_decimal<std::uint32_t>(take_until(text, '.'));
   if (!seconds || text.size() > kMicrosecondDigits) return std::nullopt;
-  const auto microseconds = parse_number<std::uint32_t>(fmt::format("0{:0<6}", text));
+  const auto microseconds = parse_decimal<std::uint32_t>(fmt::format("0{:0<6}", text));
   if (!microseconds) return std::nullopt;
   return wire::encode(plasma::UnifiedTime{*seconds, *microseconds});
 }
 
 std::optional<std::string> key_bytes(std::string_view text) {
   if (text == kNil) return wire::encode(nil_key());
-  const auto sequence = parse_number<std::uint32_t>(take_until(text, ':'));
-  const auto flags = parse_number<std::uint16_t>(take_until(text, ':'));
-  const auto class_index = parse_number<std::uint16_t>(take_until(text, ':'));
-  const auto id = parse_number<std::uint32_t>(take_until(text, ':'));
+  const auto sequence = parse_decimal<std::uint32_t>(take_until(text, ':'));
+  const auto flags = parse_decimal<std::uint16_t>(take_until(text, ':'));
+  const auto class_index = parse_decimal<std::uint16_t>(take_until(text, ':'));
+  const auto id = parse_decimal<std::uint32_t>(take_until(text, ':'));
   if (!sequence || !flags || !class_index || !id || text.size() > plasma::SafeString::kMaxSize) {
     return std::nullopt;
   }
-  // A safe string garbles any other start.
+  // A safe string garbles text that does not start in ASCII.
   if (!text.empty() && (text.front() & 0x80) != 0) return std::nullopt;
   return wire::encode(plasma::Uoid{.location = {*sequence, *flags},
                                    .class_index = *class_index,
@@ -64,7 +61,7 @@ std::optional<std::string> key_bytes(std::string_view text) {
 
 std::optional<std::string> creatable_bytes(std::string_view text) {
   if (text == kNil) return wire::encode(kNoCreatable);
-  const auto class_index = parse_number<std::uint16_t>(take_until(text, ':'));
+  const auto class_index = parse_decimal<std::uint16_t>(take_until(text, ':'));
   const auto body = from_hex(text);
   if (!class_index || *class_index >= kNoCreatable || !body) return std::nullopt;
   return wire::encode(*class_index) + wire::encode(*body, wire::Sized<std::uint32_t>{});
@@ -74,7 +71,7 @@ Result<std::string> parse_atom(Atom atom, std::string_view text) {
   const auto or_expected = [&](std::optional<std::string> bytes,
                                std::string_view form) -> Result<std::string> {
     if (bytes) return std::move(*bytes);
-    return Status::error(fmt::format("'{}' is not {}", printable(text), form));
+    return Status::invalid(fmt::format("'{}' is not {}", printable(text), form));
   };
   switch (atom) {
     case Atom::kBool: return or_expected(bool_bytes(text), "true, false, 1 or 0");
@@ -95,7 +92,7 @@ Result<std::string> parse_atom(Atom atom, std::string_view text) {
     case Atom::kCreatable: return or_expected(creatable_bytes(text), "nil or class:hex");
     case Atom::kTimeOfDay: break;
   }
-  return Status::error("each client works out the time of day for itself");
+  return Status::invalid("each client works out the time of day for itself");
 }
 
 std::vector<std::string_view> split_components(std::string_view text, const Variable& variable) {
@@ -122,7 +119,7 @@ Result<Value> parse_value(std::string_view text, const Variable& variable) {
     const std::string wanted =
         variable.is_list() ? fmt::format("up to {} groups of {}", kMaxValues, type.components)
                            : std::to_string(count * type.components);
-    return Status::error(
+    return Status::invalid(
         fmt::format("takes {} value(s) separated by commas, not {}", wanted, pieces.size()));
   }
   Value value{.flags = Value::kDirty | Value::kWantsTimestamp,
@@ -156,7 +153,7 @@ std::string atom_text(Atom atom, std::string_view bytes) {
 }
 
 std::string value_text(const Value* value, const Variable& variable) {
-  const Value whole = spelled_out(value != nullptr ? *value : placeholder(0), variable);
+  const Value whole = with_default_expanded(value != nullptr ? *value : placeholder(0), variable);
   std::vector<std::string> pieces;
   for (const std::string_view atom : split_atoms(whole.data, *variable.type)) {
     pieces.push_back(atom_text(variable.type->atom, atom));

@@ -15,7 +15,7 @@ namespace {
 
 constexpr std::size_t kUnknownColumn = SIZE_MAX;
 
-// In the order of Sequence::Of.
+// The names of DIRTSAND's sequences, indexed by Sequence::Of.
 constexpr std::array<std::string_view, 4> kSequences = {
     "vault.nodes_idx_seq", "auth.scores_idx_seq", "game.servers_idx_seq", "game.ageseqnumber"};
 
@@ -28,7 +28,7 @@ const Table* table_named(const TableName& name) {
   return nullptr;
 }
 
-class DumpReader final : public ScriptVisitor {
+class DumpReader final : public SqlVisitor {
  public:
   DumpReader(Lines& lines, const std::function<void(Record&&)>& take, const Notify& notify)
       : lines_(lines), take_(take), notify_(notify) {}
@@ -38,7 +38,7 @@ class DumpReader final : public ScriptVisitor {
   }
 
   void begin(const TableName& name, const std::vector<std::string>& columns) override {
-    // Each row of a dump of INSERTs begins anew.
+    // A dump of INSERTs calls this for every row.
     if (name == name_ && columns == columns_) return;
     name_ = name;
     columns_ = columns;
@@ -86,18 +86,19 @@ class DumpReader final : public ScriptVisitor {
       lines_.fail("pg_dump's closing line is missing, so the file is cut short; make a new dump");
     }
     if (node_rows() == 0) {
-      throw Failure(lines_.name() +
-                    " holds no DIRTSAND vault; dump the database that Db.Database names in "
-                    "dirtsand.ini, with its data: pg_dump --file dump.sql dirtsand");
+      throw Failure(ErrorCode::kInvalid,
+                    lines_.name() +
+                        " holds no DIRTSAND vault; dump the database that Db.Database names in "
+                        "dirtsand.ini, with its data: pg_dump --file dump.sql dirtsand");
     }
     if (!closed) notify_({odd::kDump, "pg_dump's closing line is missing, but all data is there"});
     for (const Table& table : tables()) {
       if (rows_.contains(&table) || table.need == Table::kDropped) continue;
       if (table.need == Table::kRequired) {
-        throw Failure(
-            fmt::format("{} lacks the table {}; dump the whole database, without "
-                        "--table or --schema",
-                        lines_.name(), table.text()));
+        throw Failure(ErrorCode::kInvalid,
+                      fmt::format("{} lacks the table {}; dump the whole database, without "
+                                  "--table or --schema",
+                                  lines_.name(), table.text()));
       }
       notify_(
           {odd::kDump, fmt::format("there is no table {}, as in early versions", table.text())});
@@ -144,7 +145,8 @@ class DumpReader final : public ScriptVisitor {
     }
   }
 
-  // Only today's schema and the one before it can be told by the number of values.
+  // Handles rows that name no columns. Their number of values identifies only today's schema and
+  // the one before it.
   void assume_columns(std::size_t count) {
     const std::size_t all = table_->columns.size();
     const std::size_t today = all - table_->columns.back().starts_with('-');
@@ -163,7 +165,7 @@ class DumpReader final : public ScriptVisitor {
 
   TableName name_;
   std::vector<std::string> columns_;
-  // Null for a table that is not DIRTSAND's.
+  // The table being read, or null if it is not DIRTSAND's.
   const Table* table_ = nullptr;
   // For each of the dump's columns, its place among the table's.
   std::vector<std::size_t> places_;
@@ -182,7 +184,7 @@ void read_dump(const std::string& path, const std::function<void(Record&&)>& tak
                const Notify& notify, const ReadProgress& progress) {
   Lines lines(path, progress);
   DumpReader reader(lines, take, notify);
-  reader.finish(read_script(lines, reader));
+  reader.finish(read_sql(lines, reader));
 }
 
 }  // namespace lattice::dirtsand

@@ -9,7 +9,7 @@
 
 namespace lattice::dirtsand {
 
-// Streams the rows of a plain dump of DIRTSAND's database, in the dump's order. "-" is standard
+// Passes on the rows of a plain dump of DIRTSAND's database, in the dump's order. "-" is standard
 // input. Throws Failure, with the line and the cure, for a dump that is damaged, partial or of
 // another kind; rows may have been passed on by then.
 void read_dump(const std::string& path, const std::function<void(Record&&)>& take,

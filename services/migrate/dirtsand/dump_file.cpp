@@ -16,11 +16,11 @@ using namespace std::string_view_literals;
 
 constexpr std::size_t kPieceBytes = 256 << 10;
 constexpr int kGzipWindow = 16 + MAX_WBITS;
-constexpr std::string_view kGzipMark = "\x1F\x8B";
+constexpr std::string_view kGzipMagic = "\x1F\x8B";
 
 struct Form {
   std::size_t at;
-  std::string_view mark;
+  std::string_view magic;
   std::string_view name;
   std::string_view cure;
 };
@@ -37,17 +37,17 @@ constexpr std::array<Form, 11> kOtherForms = {{
     {0, "PK\x03\x04", "a zip archive", "unzip FILE"},
     {0, "7z\xBC\xAF", "a 7z archive", "7z x FILE"},
     {0, "Rar!", "a rar archive", "unrar x FILE"},
-    {0, kGzipMark, "gzipped twice", "gzip -dc FILE > dump.sql.gz"},
+    {0, kGzipMagic, "gzipped twice", "gzip -dc FILE > dump.sql.gz"},
 }};
 
-void end_zlib(z_stream* stream) {
-  inflateEnd(stream);
-  delete stream;
+void end_zlib(z_stream* zlib) {
+  inflateEnd(zlib);
+  delete zlib;
 }
 
 }  // namespace
 
-Source::Source(const std::string& path, ReadProgress progress)
+DumpFile::DumpFile(const std::string& path, ReadProgress progress)
     : name_(path == "-" ? "standard input" : path),
       progress_(std::move(progress)),
       file_(path == "-" ? dup(STDIN_FILENO) : open(path.c_str(), O_RDONLY | O_CLOEXEC)),
@@ -57,14 +57,15 @@ Source::Source(const std::string& path, ReadProgress progress)
     system_error("cannot read " + name_).or_throw();
   }
   if (S_ISDIR(facts.st_mode)) {
-    throw Failure(fmt::format(
-        "{0} is a folder; name the file that pg_dump wrote, or if this is its directory format, "
-        "make a plain dump of it with: pg_restore --file dump.sql {0}",
-        name_));
+    throw Failure(ErrorCode::kInvalid,
+                  fmt::format("{0} is a folder; name the file that pg_dump wrote, or if this is "
+                              "its directory format, "
+                              "make a plain dump of it with: pg_restore --file dump.sql {0}",
+                              name_));
   }
   size_ = S_ISREG(facts.st_mode) ? facts.st_size : 0;
   first_ = read_piece();
-  if (first_.starts_with(kGzipMark)) {
+  if (first_.starts_with(kGzipMagic)) {
     zlib_.reset(new z_stream());
     if (inflateInit2(zlib_.get(), kGzipWindow) != Z_OK) throw std::bad_alloc();
     packed_ = std::move(first_);
@@ -72,18 +73,19 @@ Source::Source(const std::string& path, ReadProgress progress)
     first_ = inflate_piece();
   }
   if (first_.empty())
-    throw Failure(name_ + " is empty; see whether pg_dump failed, and run it again");
+    throw Failure(ErrorCode::kInvalid,
+                  name_ + " is empty; see whether pg_dump failed, and run it again");
   refuse_other_forms(first_);
 }
 
-Source::~Source() = default;
+DumpFile::~DumpFile() = default;
 
-std::string Source::next_piece() {
+std::string DumpFile::next_piece() {
   if (!first_.empty()) return std::exchange(first_, {});
   return zlib_ ? inflate_piece() : read_piece();
 }
 
-std::string Source::read_piece() {
+std::string DumpFile::read_piece() {
   std::string piece(kPieceBytes, '\0');
   std::size_t filled = 0;
   while (filled < piece.size()) {
@@ -98,7 +100,7 @@ std::string Source::read_piece() {
   return piece;
 }
 
-std::string Source::inflate_piece() {
+std::string DumpFile::inflate_piece() {
   std::string piece(kPieceBytes, '\0');
   z_stream& zlib = *zlib_;
   zlib.next_out = reinterpret_cast<Bytef*>(piece.data());
@@ -117,7 +119,8 @@ std::string Source::inflate_piece() {
     }
     const int result = inflate(&zlib, Z_NO_FLUSH);
     if (result != Z_OK && result != Z_STREAM_END) {
-      throw Failure(fmt::format("{} is {}; copy it again in binary mode, or make a new dump", name_,
+      throw Failure(ErrorCode::kDamaged,
+                    fmt::format("{} is {}; copy it again in binary mode, or make a new dump", name_,
                                 zlib.msg != nullptr ? fmt::format("damaged (gzip: {})", zlib.msg)
                                                     : "cut short (gzip: it ends too soon)"));
     }
@@ -128,16 +131,17 @@ std::string Source::inflate_piece() {
   return piece;
 }
 
-void Source::refuse_other_forms(std::string_view start) const {
+void DumpFile::refuse_other_forms(std::string_view start) const {
   for (const Form& form : kOtherForms) {
-    if (start.size() < form.at || !start.substr(form.at).starts_with(form.mark)) continue;
+    if (start.size() < form.at || !start.substr(form.at).starts_with(form.magic)) continue;
     std::string cure(form.cure);
     const std::string file = zlib_ || size_ == 0 ? "FILE" : name_;
     for (std::size_t at = 0; (at = cure.find("FILE", at)) != std::string::npos; at += file.size()) {
       cure.replace(at, 4, file);
     }
-    const bool wrapped = zlib_ && form.mark != kGzipMark;
-    throw Failure(fmt::format("{} is {}{}, not plain SQL; {}convert it with: {}", name_,
+    const bool wrapped = zlib_ && form.magic != kGzipMagic;
+    throw Failure(ErrorCode::kUnsupported,
+                  fmt::format("{} is {}{}, not plain SQL; {}convert it with: {}", name_,
                               wrapped ? "gzipped and " : "", form.name,
                               wrapped ? "gunzip it, then " : "", cure));
   }

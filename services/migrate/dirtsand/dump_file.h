@@ -11,19 +11,19 @@ struct z_stream_s;
 
 namespace lattice::dirtsand {
 
-// How much of the file is read. The size is 0 for a pipe. It may throw to end the reading.
+// Is told how much of the file has been read. The size is 0 for a pipe. It may throw to stop.
 using ReadProgress = std::function<void(std::uint64_t bytes, std::uint64_t size)>;
 
-// The bytes of a dump, unpacked if it is gzipped. Every fault is a Failure, and any other form of
-// dump is one that names the command that turns it into plain SQL.
-class Source {
+// The bytes of a dump, unpacked if it is gzipped. Every fault throws Failure. For a dump that is
+// not plain SQL, the message names the command that converts it.
+class DumpFile {
  public:
   // "-" is standard input.
-  Source(const std::string& path, ReadProgress progress);
-  ~Source();
+  DumpFile(const std::string& path, ReadProgress progress);
+  ~DumpFile();
 
   const std::string& name() const { return name_; }
-  // Empty at the end. The first piece is large enough to tell what the file is.
+  // Returns nothing at the end. The first piece is large enough to tell what the file is.
   std::string next_piece();
 
  private:
@@ -37,7 +37,7 @@ class Source {
   std::uint64_t size_ = 0;
   std::uint64_t read_ = 0;
   std::string first_;
-  // Null unless it is gzipped.
+  // `zlib_` is null unless the file is gzipped.
   std::unique_ptr<z_stream_s, void (*)(z_stream_s*)> zlib_;
   std::string packed_;
   bool inside_member_ = false;

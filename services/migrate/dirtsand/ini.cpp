@@ -11,7 +11,6 @@
 #include "uru/content/ages.h"
 #include "uru/content/paths.h"
 #include "uru/content/text_file.h"
-#include "uru/sdl/numbers.h"
 
 namespace lattice::dirtsand {
 namespace {
@@ -27,7 +26,7 @@ content::TextFile read_text(const fs::path& file, const Notify& notify) {
   return std::move(*read);
 }
 
-// Reports never quote a line, which may hold a key or the database's password.
+// The settings of dirtsand.ini. Reports never quote a line, which may hold a key or a password.
 class Ini {
  public:
   Ini(const fs::path& file, const Notify& notify) : file_(file), notify_(notify) {
@@ -59,7 +58,7 @@ class Ini {
 
   std::uint16_t port(const std::string& name, std::uint16_t usual) {
     const auto text = find(name);
-    const auto number = text ? sdl::parse_number<std::uint16_t>(*text) : usual;
+    const auto number = text ? parse_decimal<std::uint16_t>(*text) : usual;
     if (!number) fail(name, "must be a number up to 65535");
     return *number;
   }
@@ -82,14 +81,16 @@ class Ini {
   }
 
   [[noreturn]] void fail(const std::string& name, const std::string& fault) const {
-    throw Failure(fmt::format("{}:{}: {} {}", file_.string(), values_.at(ascii_lower(name)).line,
+    throw Failure(ErrorCode::kInvalid,
+                  fmt::format("{}:{}: {} {}", file_.string(), values_.at(ascii_lower(name)).line,
                               name, fault));
   }
 
   void check_rest() const {
     const auto is_used = [](const auto& row) { return row.second.used; };
     if (std::ranges::none_of(values_, is_used)) {
-      throw Failure(file_.string() + " has none of DIRTSAND's settings; name its dirtsand.ini");
+      throw Failure(ErrorCode::kInvalid,
+                    file_.string() + " has none of DIRTSAND's settings; name its dirtsand.ini");
     }
     for (const auto& [key, value] : values_) {
       if (value.used || key.starts_with("db.")) continue;
@@ -164,7 +165,7 @@ void take_addresses(Ini& ini, settings::Settings& settings) {
   const std::string status_address = ini.find("Status.Addr").value_or(gateway.listen);
   const std::uint16_t status_port = ini.port("Status.Port", 8080);
   const std::string enabled = ascii_lower(ini.find("Status.Enabled").value_or("true"));
-  if (enabled != "true" && sdl::parse_number<int>(enabled).value_or(0) == 0) return;
+  if (enabled != "true" && parse_decimal<int>(enabled).value_or(0) == 0) return;
   settings.http.status_port = status_port;
   if (status_port != 0 && status_port == settings::http_port(settings)) {
     settings.http.port = status_port < UINT16_MAX ? status_port + 1 : 0;

@@ -13,10 +13,10 @@ namespace lattice::dirtsand {
 
 // What dirtsand.ini says that is neither a setting nor a secret of Lattice.
 struct IniContent {
-  // Each is empty if it is not there.
+  // A folder's path is empty if the folder was not found.
   std::filesystem::path sdl_folder;
   std::filesystem::path age_folder;
-  // From the static_ages.ini beside it, if there is one.
+  // The instances in the static_ages.ini beside dirtsand.ini, if there is one.
   std::optional<std::vector<content::PublicAge>> public_ages;
 };
 

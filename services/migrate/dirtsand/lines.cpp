@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cerrno>
+#include <utility>
 
 #include "base/text.h"
 
@@ -11,10 +11,10 @@ namespace lattice::dirtsand {
 namespace {
 
 using namespace std::string_view_literals;
+using content::kUtf8Bom;
+using content::Transcoder;
 
-constexpr std::string_view kUtf8Mark = "\xEF\xBB\xBF";
-
-// A dump starts with ASCII, so its first bytes tell even without a mark.
+// A dump starts with ASCII, so its first bytes show a wide encoding even without a byte-order mark.
 const char* wide_encoding(std::string_view start) {
   if (start.size() < 4) return nullptr;
   if (start[2] == '\0' && start[3] == '\0' && start[0] != '\0') return "UTF-32LE";
@@ -26,49 +26,30 @@ const char* wide_encoding(std::string_view start) {
 
 }  // namespace
 
-std::unique_ptr<Decoder> Decoder::open(const std::string& encoding) {
-  iconv_t converter = iconv_open("UTF-8", encoding.c_str());
-  if (reinterpret_cast<std::intptr_t>(converter) == -1) return nullptr;
-  return std::make_unique<Decoder>(converter);
-}
-
-std::optional<std::string> Decoder::take(std::string& bytes) {
-  std::string text(bytes.size() * 4, '\0');
-  char* in = bytes.data();
-  char* out = text.data();
-  std::size_t in_left = bytes.size();
-  std::size_t out_left = text.size();
-  iconv(converter_, &in, &in_left, &out, &out_left);
-  if (in_left > 0 && errno != EINVAL) return std::nullopt;
-  // Some code pages hold a letter back, to see whether an accent follows.
-  iconv(converter_, nullptr, nullptr, &out, &out_left);
-  bytes.erase(0, bytes.size() - in_left);
-  text.resize(text.size() - out_left);
-  return text;
-}
-
-Lines::Lines(const std::string& path, ReadProgress progress) : source_(path, std::move(progress)) {
-  buffer_ = source_.next_piece();
+Lines::Lines(const std::string& path, ReadProgress progress) : file_(path, std::move(progress)) {
+  buffer_ = file_.next_piece();
   if (const char* encoding = wide_encoding(buffer_)) {
-    wide_ = Decoder::open(encoding);
+    wide_ = Transcoder::open(encoding);
     if (!wide_) fail(fmt::format("this system cannot read {}; save the file as UTF-8", encoding));
     undecoded_ = std::exchange(buffer_, {});
     fill();
   }
-  marked_ = wide_ || buffer_.starts_with(kUtf8Mark);
+  encoding_is_known_ = wide_ || buffer_.starts_with(kUtf8Bom);
   const std::string_view first = std::string_view(buffer_).substr(0, buffer_.find('\n'));
   crlf_ = first.ends_with('\r');
   if (first.find('\0') != std::string_view::npos) {
-    throw Failure(name() +
-                  " is not text; make a plain dump with: pg_dump --file dump.sql dirtsand");
+    throw Failure(
+        ErrorCode::kInvalid,
+        name() + " is not text; make a plain dump with: pg_dump --file dump.sql dirtsand");
   }
   if (first.size() == buffer_.size() && std::ranges::count(first, '\r') > 1) {
-    throw Failure(name() + " has lines that end in CR alone; convert it with: tr '\\r' '\\n'");
+    throw Failure(ErrorCode::kInvalid,
+                  name() + " has lines that end in CR alone; convert it with: tr '\\r' '\\n'");
   }
 }
 
 bool Lines::fill() {
-  std::string piece = source_.next_piece();
+  std::string piece = file_.next_piece();
   const bool more = !piece.empty();
   if (wide_) {
     auto text = wide_->take(undecoded_ += piece);
@@ -97,8 +78,8 @@ bool Lines::next(std::string& line) {
   at_ = ended_ ? end + 1 : buffer_.size();
   // Old editors end a file with Ctrl-Z.
   if (!ended_) line.resize(line.find_last_not_of("\x1A\0"sv) + 1);
-  if (number_ == 1 && line.starts_with(kUtf8Mark)) line.erase(0, kUtf8Mark.size());
-  // In other files, a CR before the end of a line can be part of an INSERT's text.
+  if (number_ == 1 && line.starts_with(kUtf8Bom)) line.erase(0, kUtf8Bom.size());
+  // Unless the first line ended in CR LF, a CR before a line's end can be part of an INSERT's text.
   if (crlf_ && line.ends_with('\r')) line.pop_back();
   if (declared_) {
     auto text = declared_->take(line);
@@ -114,20 +95,20 @@ void Lines::declare_encoding(const std::string& name) {
   std::string known = ascii_lower(name);
   declared_.reset();
   // SQL_ASCII passes on what DIRTSAND wrote, which is UTF-8.
-  if (marked_ || known == "utf8" || known == "utf-8" || known == "unicode" ||
+  if (encoding_is_known_ || known == "utf8" || known == "utf-8" || known == "unicode" ||
       known == "sql_ascii") {
     return;
   }
   std::ranges::replace(known, '_', '-');
   if (known.starts_with("win")) known.replace(0, 3, "cp");
-  declared_ = Decoder::open(known);
+  declared_ = Transcoder::open(known);
   if (!declared_) {
     fail(fmt::format("the encoding {} is unknown; dump again with --encoding UTF8", name));
   }
 }
 
 void Lines::fail(const std::string& cause) const {
-  throw Failure(fmt::format("{}:{}: {}", name(), number_, cause));
+  throw Failure(ErrorCode::kInvalid, fmt::format("{}:{}: {}", name(), number_, cause));
 }
 
 }  // namespace lattice::dirtsand

@@ -8,7 +8,7 @@
 namespace lattice::dirtsand {
 
 struct OddityKind {
-  // For scripts.
+  // The kind's name in reports. It is stable, since operators' programs read it.
   std::string_view name;
   // What the import does about it.
   std::string_view treatment;
@@ -16,7 +16,7 @@ struct OddityKind {
 
 struct Oddity {
   const OddityKind& kind;
-  // May hold players' text, but never a password hash.
+  // The detail may hold players' text, but never a password hash.
   std::string detail;
   // The bytes that are left out, if they are more than `detail` says.
   std::string data;

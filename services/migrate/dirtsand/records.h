@@ -14,7 +14,7 @@ namespace lattice::dirtsand {
 struct Account {
   std::uint32_t row = 0;
   std::string name;
-  // In the client's byte order, as crypto::password_hash() gives it. Empty if it is damaged.
+  // The hash is in the client's byte order, as from crypto::password_hash(), or empty if damaged.
   std::string password_hash;
   Uuid id;
   std::uint32_t flags = 0;
@@ -47,7 +47,7 @@ struct Ref {
   bool seen = false;
 };
 
-// The SDL of every instance of an age.
+// The shard-wide SDL of an age, which applies to all of its instances.
 struct GlobalState {
   std::uint32_t row = 0;
   std::string age;
@@ -71,7 +71,7 @@ struct ObjectState {
   std::string blob;
 };
 
-// Early versions listed these in a table of their own.
+// A public instance, which early versions of DIRTSAND listed in a table of its own.
 struct PublicInstance {
   Uuid id;
 };

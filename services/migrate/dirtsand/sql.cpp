@@ -7,12 +7,11 @@
 
 #include "base/text.h"
 #include "migrate/dirtsand/tokens.h"
-#include "uru/sdl/numbers.h"
 
 namespace lattice::dirtsand {
 namespace {
 
-// PostgreSQL's own limit.
+// PostgreSQL allows a table this many columns.
 constexpr std::size_t kMaxColumns = 1600;
 
 // The text between `label` and the next semicolon.
@@ -23,7 +22,7 @@ std::string comment_part(std::string_view comment, std::string_view label) {
   return ascii_lower(comment.substr(0, comment.find(';')));
 }
 
-// The fields point into `line`, where they are unescaped.
+// Splits a row of a COPY. The fields point into `line`, where they are unescaped in place.
 void split_row(std::string& line, std::vector<Field>& fields) {
   fields.clear();
   for (std::size_t start = 0; start <= line.size() && fields.size() <= kMaxColumns;) {
@@ -47,9 +46,9 @@ void split_row(std::string& line, std::vector<Field>& fields) {
   }
 }
 
-class Script {
+class SqlReader {
  public:
-  Script(Lines& lines, ScriptVisitor& visitor)
+  SqlReader(Lines& lines, SqlVisitor& visitor)
       : lines_(lines),
         visitor_(visitor),
         tokens_(lines, [this](std::string_view text) { comment(text); }) {}
@@ -77,7 +76,7 @@ class Script {
   }
 
  private:
-  // Inside a statement.
+  // Takes a token of an unfinished statement, so another token must follow.
   Token take() {
     Token taken = std::exchange(token_, tokens_.next());
     if (token_.kind != Token::kEnd) return taken;
@@ -92,7 +91,7 @@ class Script {
     return true;
   }
 
-  // It never shows the token, which could be a password hash.
+  // The failure never shows the token, which could be a password hash.
   void expect(std::string_view word) {
     if (accept(word)) return;
     lines_.fail(fmt::format("expected \"{}\" here; import the dump as pg_dump wrote it", word));
@@ -108,7 +107,7 @@ class Script {
     }
   }
 
-  // Up to the comma or bracket that ends one item of a list.
+  // Skips to the comma or bracket that ends one item of a list.
   void skip_item() {
     for (int depth = 0; !token_.is(";") && (depth > 0 || !(token_.is(",") || token_.is(")")));) {
       depth += token_.is("(") - token_.is(")");
@@ -138,7 +137,7 @@ class Script {
     return table;
   }
 
-  // Of a list of columns, with or without their types.
+  // Reads the names from a list of columns, which may also give their types.
   std::vector<std::string> column_names() {
     std::vector<std::string> names;
     if (!accept("(")) return names;
@@ -166,7 +165,7 @@ class Script {
     std::string line;
     std::vector<Field> fields;
     while (lines_.next(line)) {
-      // One that belongs to a value is escaped.
+      // A CR that belongs to a value is escaped, so these are part of the line end.
       while (line.ends_with('\r')) line.pop_back();
       if (line.starts_with("\\.") && trim(line) == "\\.") return;
       if (!lines_.ended()) break;
@@ -232,17 +231,17 @@ class Script {
       sequence.name.erase(0, dot + 1);
     }
     expect(",");
-    const auto number = sdl::parse_number<std::int64_t>(value().value_or(""));
+    const auto number = parse_decimal<std::int64_t>(value().value_or(""));
     const bool is_next = accept(",") && token_.is("false");
     if (number && *number > 0) visitor_.sequence(sequence, *number - (is_next ? 1 : 0));
   }
 
   Lines& lines_;
-  ScriptVisitor& visitor_;
+  SqlVisitor& visitor_;
   Tokens tokens_;
   Token token_;
   std::string database_;
-  // Of names that have none, as in dumps before PostgreSQL 10.
+  // The schema of names that give none, as in dumps before PostgreSQL 10.
   std::string schema_;
   std::map<TableName, std::vector<std::string>> columns_;
   int open_dumps_ = 0;
@@ -250,6 +249,6 @@ class Script {
 
 }  // namespace
 
-bool read_script(Lines& lines, ScriptVisitor& visitor) { return Script(lines, visitor).read(); }
+bool read_sql(Lines& lines, SqlVisitor& visitor) { return SqlReader(lines, visitor).read(); }
 
 }  // namespace lattice::dirtsand

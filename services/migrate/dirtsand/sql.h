@@ -9,38 +9,38 @@
 
 #include "migrate/dirtsand/lines.h"
 
-// The data in a plain pg_dump or pg_dumpall, whichever database it is of.
+// Reads the data in the SQL that pg_dump or pg_dumpall writes, whatever its schema.
 namespace lattice::dirtsand {
 
-// In lower case.
+// A table's full name, in lower case.
 struct TableName {
   std::string text() const { return schema.empty() ? name : schema + "." + name; }
   auto operator<=>(const TableName&) const = default;
 
-  // Empty unless the script connects to one.
+  // The database is empty unless the dump connects to one.
   std::string database;
   std::string schema;
   std::string name;
 };
 
-// None for NULL.
+// A row's value, or nothing for NULL.
 using Field = std::optional<std::string_view>;
 
-class ScriptVisitor {
+class SqlVisitor {
  public:
-  virtual ~ScriptVisitor() = default;
+  virtual ~SqlVisitor() = default;
 
-  // The dump has this table's data, which may be no rows.
+  // Says that the dump holds this table's data, even if that is no rows.
   virtual void mention(const TableName& table) = 0;
-  // For the rows that follow. The columns are in lower case, and none if the dump does not say.
+  // Names the table of the rows that follow, and their columns in lower case if the dump says them.
   virtual void begin(const TableName& table, const std::vector<std::string>& columns) = 0;
   virtual void row(std::span<const Field> fields) = 0;
-  // `last` is the last number that it gave out.
+  // Reports a sequence, and the last number that it gave out.
   virtual void sequence(const TableName& name, std::int64_t last) = 0;
 };
 
-// Throws Failure if the script ends inside a statement. Returns false if it has pg_dump's opening
+// Throws Failure if the dump ends inside a statement. Returns false if it has pg_dump's opening
 // comment and lacks the closing one.
-bool read_script(Lines& lines, ScriptVisitor& visitor);
+bool read_sql(Lines& lines, SqlVisitor& visitor);
 
 }  // namespace lattice::dirtsand

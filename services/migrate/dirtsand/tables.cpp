@@ -7,7 +7,7 @@
 #include "base/text.h"
 #include "crypto/base64.h"
 #include "crypto/password.h"
-#include "uru/sdl/numbers.h"
+#include "uru/content/text_file.h"
 
 namespace lattice::dirtsand {
 namespace {
@@ -36,7 +36,7 @@ Record read_score(const Row& row) {
                row.number(3), row.text(4),   static_cast<std::int32_t>(row.number(5))};
 }
 
-// The columns are in the order of the node's fields.
+// The table's columns are in the order of pb::Node's fields.
 Record read_node(const Row& row) {
   using google::protobuf::FieldDescriptor;
   pb::Node node;
@@ -114,7 +114,7 @@ std::string_view column_name(std::string_view column) {
 }
 
 std::uint32_t Row::number(std::size_t column) const {
-  const auto value = sdl::parse_number<std::int64_t>(fields[column].value_or("0"));
+  const auto value = parse_decimal<std::int64_t>(fields[column].value_or("0"));
   if (!value || *value < INT32_MIN || *value > UINT32_MAX) refuse(column, "a 32-bit number");
   return static_cast<std::uint32_t>(*value);
 }
@@ -135,8 +135,9 @@ std::string Row::text(std::size_t column) const {
   std::string value(fields[column].value_or(""));
   if (is_utf8(value)) return value;
   notify_({odd::kEncoding, fmt::format("line {}: {}", lines_.number(), place(column)), value});
-  const auto decoder = Decoder::open("CP1252");
-  return (decoder ? decoder->take(value) : std::nullopt).value_or(latin1_to_utf8(value));
+  const auto transcoder = content::Transcoder::open("CP1252");
+  std::string rest = value;
+  return (transcoder ? transcoder->take(rest) : std::nullopt).value_or(latin1_to_utf8(value));
 }
 
 std::string Row::blob(std::size_t column) const {

@@ -13,6 +13,7 @@ namespace lattice::dirtsand {
 
 class Row;
 
+// One of DIRTSAND's tables, and how to read its rows.
 struct Table {
   enum Need { kRequired, kAddedLater, kDropped };
 
@@ -21,8 +22,8 @@ struct Table {
   std::string_view schema;
   std::string_view name;
   Need need;
-  // In the order of today's schema. One that starts with '?' may be missing, and one with '-' too,
-  // since today's schema has dropped it.
+  // The columns, in the order of today's schema. A dump may lack one that starts with '?', and one
+  // that starts with '-', which today's schema has dropped.
   std::vector<std::string_view> columns;
   Record (*read)(const Row& row);
 };
@@ -36,7 +37,7 @@ class Row {
   Row(const Table& table, const Lines& lines, const Notify& notify)
       : fields(table.columns.size()), table_(table), lines_(lines), notify_(notify) {}
 
-  // NULL gives 0, false, nil or nothing.
+  // These read a column's value. NULL gives 0, false, nil or an empty string.
   std::uint32_t number(std::size_t column) const;
   bool flag(std::size_t column) const;
   Uuid uuid(std::size_t column) const;
@@ -54,7 +55,7 @@ class Row {
   const Notify& notify_;
 };
 
-// Without its '?' or '-'.
+// The name of an entry of Table::columns, without its '?' or '-'.
 std::string_view column_name(std::string_view column);
 
 }  // namespace lattice::dirtsand

@@ -31,12 +31,12 @@ class Tokens {
       : lines_(lines), on_comment_(std::move(on_comment)) {}
 
   Token next();
-  // While standard_conforming_strings is off.
+  // Backslashes escape in plain strings while standard_conforming_strings is off.
   void set_backslash_escapes(bool on) { backslash_escapes_ = on; }
 
  private:
   std::string_view rest() const { return std::string_view(line_).substr(at_); }
-  // Goes on to the next line, inside something that is not closed yet.
+  // Appends the rest of the line to `text`, an unclosed string or comment, and reads the next line.
   void continue_with(std::string& text);
   std::string quoted(char quote, bool escapes);
   std::string up_to(const std::string& closing);

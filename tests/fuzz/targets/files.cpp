@@ -65,7 +65,7 @@ bool check_list(const std::string& text, Result<std::vector<Entry>> (*parse)(std
   return true;
 }
 
-// An .mfs or a .list file.
+// The input is an .mfs or a .list file.
 bool run_manifest(std::string_view input) {
   const auto text = content::decode_text(input);
   return text.ok() && (check_list(*text, content::parse_manifest) ||
@@ -92,7 +92,7 @@ content::Content load_with(std::size_t chosen, std::string_view bytes) {
   return content::load_content(last.parent_path(), kKey);
 }
 
-// A byte for the file, then its bytes.
+// The input's first byte picks the content file, and the rest are its bytes.
 bool run_content(std::string_view input) {
   const std::size_t chosen = take_byte(input) % kContentFiles.size();
   const content::Content loaded = load_with(chosen, input);
@@ -126,7 +126,7 @@ bool run_page(std::string_view input) {
   return content::read_page(scratch_file("a.prp", input)).ok();
 }
 
-// With one sound.
+// The seed is a page with one sound.
 Inputs page_seeds() {
   const auto u16 = [](std::uint16_t number) { return wire::encode(number); };
   const auto u32 = [](std::size_t number) {

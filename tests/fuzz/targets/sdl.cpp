@@ -1,6 +1,7 @@
 // Descriptors, blobs, and values as people write them.
 
 #include "fuzz/targets/target.h"
+#include "libs/uru/sdl/record_json.h"
 #include "uru/sdl/merge.h"
 #include "uru/sdl/paths.h"
 #include "uru/sdl/text.h"
@@ -102,7 +103,7 @@ Inputs text_seeds() {
           source_file("deploy/sample/SDL/objects.sdl")};
 }
 
-// A variable's path and its value.
+// The input is a variable's path and its value.
 bool run_value(std::string_view input) {
   const Inputs parts = split(input);
   const std::string& path = parts.front();

@@ -11,7 +11,6 @@
 #include "support/replaced.h"
 #include "uru/content/client_forms.h"
 #include "uru/content/manifest.h"
-#include "uru/sdl/tokens.h"
 
 namespace lattice::content {
 namespace {
@@ -168,8 +167,8 @@ TEST(SavedForms, AllGiveTheSameContent) {
     EXPECT_THAT(content.ages, ElementsAre(::testing::FieldsAre("cave", 7, 9)));
     EXPECT_THAT(content.public_ages, ElementsAre(PublicAge{Uuid(), "Cave", "Höhle Süd", ""}));
     const TextFile read = read_text_file(age_file, kFileKey).or_throw();
-    EXPECT_EQ(sdl::split_at_any(age_for_client(read).value_or(read.plain), "\r\n"),
-              sdl::split_at_any(age, "\n"));
+    EXPECT_EQ(split_at_any(age_for_client(read).value_or(read.plain), "\r\n"),
+              split_at_any(age, "\n"));
   }
 }
 

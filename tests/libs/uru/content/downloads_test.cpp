@@ -31,7 +31,7 @@ const std::string kEncrypted =
 const DroidKey kShardKey = {5, 6, 7, 8};
 const DroidKey kOtherKey = {1, 2, 3, 4};
 
-// One script.
+// A Python pack that holds one script.
 const std::string kPack = wire::encode(std::uint32_t{1}) +
                           wire::encode(std::string("Cave.py"), plasma::SafeString{}) +
                           wire::encode(std::uint32_t{17}) + wire::encode(std::uint32_t{4}) + "code";
@@ -339,7 +339,7 @@ TEST_F(Downloads, AFailedBuildChangesNoManifest) {
     fs::remove(file);
   }
   {
-    const Payloads another(out);
+    const DownloadStore another(out);
     EXPECT_THAT(building, refusal("another build is writing"));
   }
   EXPECT_THAT(

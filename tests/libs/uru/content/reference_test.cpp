@@ -5,6 +5,7 @@
 
 #include "base/files.h"
 #include "base/text.h"
+#include "libs/uru/sdl/record_json.h"
 #include "support/files.h"
 #include "uru/content/content.h"
 #include "uru/sdl/merge.h"

@@ -7,7 +7,7 @@
 
 namespace lattice::sdl {
 
-// From hex digits, with spaces anywhere.
+// Turns hex digits, with spaces anywhere, into bytes.
 inline std::string bytes(std::string digits) {
   std::erase(digits, ' ');
   return from_hex(digits).value();

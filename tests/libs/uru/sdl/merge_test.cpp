@@ -3,6 +3,7 @@
 #include <gmock/gmock.h>
 
 #include "blobs.h"
+#include "record_json.h"
 #include "uru/sdl/text.h"
 
 namespace lattice::sdl {

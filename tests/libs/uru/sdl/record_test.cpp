@@ -5,7 +5,9 @@
 #include <random>
 
 #include "blobs.h"
+#include "record_json.h"
 #include "uru/sdl/merge.h"
+#include "uru/sdl/paths.h"
 #include "uru/sdl/text.h"
 
 namespace lattice::sdl {
@@ -14,7 +16,7 @@ namespace {
 using ::testing::ElementsAre;
 using ::testing::HasSubstr;
 
-// The stream header of "a", version 1, then a record's flags and format.
+// The blob header of "a", version 1, then a record's flags and format.
 const std::string kStart = "0080 01f09e 0100  0000 06 ";
 const std::string kKey = "00 21000600 0400 0100 09000000 02f09796";
 
@@ -111,7 +113,7 @@ TEST(Record, VisitsCreatablesAtAnyDepth) {
   const Status status = for_each_creatable(
       decode(bytes(kRich), *catalog).or_throw(), [&](std::uint16_t index, std::string_view body) {
         seen.push_back(std::to_string(index) + ":" + to_hex(body));
-        return Status::error("unsafe");
+        return Status::forbidden("unsafe");
       });
   EXPECT_THAT(seen, ElementsAre("7:ee"));
   EXPECT_EQ(status.message(), "c: unsafe");
@@ -236,6 +238,22 @@ TEST(Text, ErrorsNameTheCauseAndChangeNothing) {
   EXPECT_EQ(error("p", "(1, 2, 3), (4,5,+6)"), "");
   EXPECT_EQ(get(record, "p").or_throw(), "1,2,3,4,5,6");
   EXPECT_EQ(get(record, "b").or_throw(), "0,0");
+}
+
+TEST(ValuesJson, ShowsEachTypeAsPeopleWriteIt) {
+  const auto known = Catalog::parse(
+                         "STATEDESC j { VERSION 1 VAR BOOL b[1] VAR SHORT n[2] VAR POINT3 p[1] "
+                         "VAR DOUBLE d[1] VAR STRING32 s[1] VAR TIME t[1] VAR PLKEY k[1] "
+                         "VAR CREATABLE c[2] VAR INT absent[1] }")
+                         .or_throw();
+  Record record(*known->latest("j"));
+  const std::vector<std::pair<std::string, std::string>> values = {
+      {"b", "true"}, {"n", "-1,2"}, {"p", "0.1,2,3"},    {"d", "0.25"},
+      {"s", "a\"b"}, {"t", "5.5"},  {"k", "1:0:2:3:Ab"}, {"c", "nil,7:0aff"}};
+  for (const auto& [name, text] : values) set(record, name, text).or_throw();
+  EXPECT_EQ(values_json(record),
+            R"({"b":true,"n":[-1,2],"p":[0.1,2.0,3.0],"d":0.25,"s":"a\"b","t":"5.500000",)"
+            R"("k":"1:0:2:3:Ab","c":[null,{"class_index":7,"body":"0aff"}]})");
 }
 
 }  // namespace

@@ -18,7 +18,7 @@ namespace lattice::testing {
 class OldShard {
  public:
   using Id = std::uint32_t;
-  // By column, as COPY writes them.
+  // A node's values by column, as COPY writes them.
   using Fields = std::map<std::string, std::string>;
 
   struct Age {
@@ -38,7 +38,7 @@ class OldShard {
     hood = age("Neighborhood", {{"Int32_1", "7"}, {"Int32_2", "1"}, {"String64_4", "DS"}});
   }
 
-  // Of a table such as auth."Scores", without its first column. Returns that.
+  // Adds a row to a table such as auth."Scores". `values` lack the row's number, which is returned.
   Id row(const std::string& table, const std::string& values) {
     rows_[table] += fmt::format("{}\t{}\n", ++last_[table], values);
     return last_[table];
@@ -153,7 +153,7 @@ class OldShard {
            "-- PostgreSQL database dump complete\n";
   }
 
-  // Of the sequence.
+  // The last value of the sequence of node numbers.
   static constexpr Id kLastNode = 50'000;
 
   Id system, global_inbox, all_players;

@@ -90,7 +90,7 @@ auto Fails(const std::string& text) { return ThrowsMessage<Failure>(HasSubstr(te
 
 class Reading : public ::testing::Test {
  protected:
-  // Records and oddities.
+  // Reads a dump, and describes each of its rows and oddities.
   Texts read(const std::string& bytes) const {
     Texts found;
     const auto take = [&](Record&& record) {
