@@ -2,17 +2,12 @@
 
 #include <fmt/core.h>
 
-#include <charconv>
-
 #include "base/assert.h"
 #include "uru/plasma/class_table.h"
 #include "uru/plasma/message.h"
 
 namespace lattice::plasma {
 namespace {
-
-// unknown_class() reads the index that follows this text. No failure quotes its input.
-constexpr std::string_view kUnknownClass = "unknown class 0x";
 
 bool fits(Role actual, Role wanted) {
   return wanted == Role::kAny || actual == wanted ||
@@ -39,7 +34,7 @@ void Nested::read(wire::Reader& in, Creatable& value) const {
   if (!in.ok()) return;
   if (index == Creatable::kNullIndex) return require(in, may_be_null, "may not be null");
   const ClassEntry* known = find_class(index);
-  if (!known) return in.fail(Status::unsupported(fmt::format("{}{:04X}", kUnknownClass, index)));
+  if (!known) return in.fail(Status::unsupported(fmt::format("unknown class 0x{:04X}", index)));
   if (!fits(known->role, role))
     return in.fail(fmt::format("{} does not belong here", known->id.name));
   in.field(known->id.name, [&] { known->read(in, value); });
@@ -64,16 +59,6 @@ Result<Creatable> decode_creatable(std::string_view bytes) {
   required(Role::kAny).read(in, value);
   in.field(value.class_name(), [&] { in.expect_end(); });
   return in.result(std::move(value));
-}
-
-std::optional<std::uint16_t> unknown_class(const Status& failure) {
-  if (failure.code() != ErrorCode::kUnsupported) return std::nullopt;
-  const std::string& text = failure.message();
-  const std::size_t start = text.rfind(kUnknownClass);
-  if (start == std::string::npos) return std::nullopt;
-  std::uint16_t index = 0;
-  std::from_chars(text.data() + start + kUnknownClass.size(), text.data() + text.size(), index, 16);
-  return index;
 }
 
 std::string encode(const Creatable& creatable) { return wire::encode(creatable, Nested{}); }

@@ -96,8 +96,6 @@ constexpr wire::Maybe<Nested> flagged(Role role) { return {{role}}; }
 // The bytes start with the class index and hold exactly one object, which is not null. The failure
 // is kUnsupported only if decoding stopped at a class that is not known here, at any depth.
 Result<Creatable> decode_creatable(std::string_view bytes);
-// If decoding stopped at a class that is not known here, at any depth, that class's index.
-std::optional<std::uint16_t> unknown_class(const Status& failure);
 
 std::string encode(const Creatable& creatable);
 std::string to_json(const Creatable& creatable);

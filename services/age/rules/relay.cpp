@@ -4,6 +4,7 @@
 
 #include "age/rules/instance.h"
 #include "age/rules/objects.h"
+#include "uru/plasma/class_table.h"
 #include "uru/plasma/message.h"
 
 namespace lattice::age {
@@ -72,9 +73,9 @@ Status Instance::relay(Member& sender, const pb::AgeInput& input, FanOut& out) {
     if (*changed) game.stream = plasma::pack(encode(*decoded));
   } else {
     // The filter cannot see past an unknown class, so only an admin or a setting lets it through.
-    const auto unknown = plasma::unknown_class(decoded.status());
-    const bool allowed = unknown && allowed_classes_.contains(*unknown) &&
-                         bytes->starts_with(wire::encode(*unknown));
+    const bool unknown = decoded.status().code() == ErrorCode::kUnsupported;
+    const auto outermost = wire::Reader(*bytes).number<std::uint16_t>();
+    const bool allowed = !plasma::find_class(outermost) && allowed_classes_.contains(outermost);
     if (!unknown || !(sender.admin() || allowed)) return decoded.status().within("stream");
   }
 

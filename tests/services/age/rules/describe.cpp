@@ -64,7 +64,7 @@ struct Describer {
 
   std::string operator()(const net::GameMessage& body) const {
     const auto message = plasma::decode_creatable(unpack(body.stream).or_throw());
-    if (plasma::unknown_class(message.status())) return "unknown class";
+    if (message.status().code() == ErrorCode::kUnsupported) return "unknown class";
     message.status().or_throw();
     if (const auto* chat = message->get<plasma::KiMessage>()) {
       return fmt::format("{}({}) says {}{}", chat->player_name, chat->player, chat->text,
