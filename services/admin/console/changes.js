@@ -6,11 +6,11 @@ import { badge, Table } from "./widgets.js";
 
 const MAX_SHOWN = 200;
 
-/** @param {Api.Event} event */
+/** @param {Api.LogEntry} event */
 export const actorOf = ({ player, player_name }) =>
   player_name || player ? named(player_name || `KI ${player}`) : muted("server");
 
-/** @param {Api.Event} event */
+/** @param {Api.LogEntry} event */
 export function kindOf({ kind, changes }) {
   const undoes = ["rollback", "reset", "restore_node", "refused"].includes(kind);
   return badge(kind.replaceAll("_", " "), undoes ? "warn" : changes.length ? "accent" : "");

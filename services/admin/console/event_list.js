@@ -8,7 +8,7 @@ import { button, card, checkbox, empty, loading, quietButton, searchBox } from "
 
 /** @import { Timeline } from "./timeline.js" */
 
-/** @param {Api.Event} event */
+/** @param {Api.LogEntry} event */
 function summaryOf({ changes, object, summary, class: name, kind }) {
   const [first] = changes;
   if (!first)
@@ -76,7 +76,7 @@ export function eventList(timeline) {
   let revealed = "";
 
   // Rows are left out of the Tab order, since the arrow keys go through them.
-  const row = (/** @type {Api.Event} */ event) =>
+  const row = (/** @type {Api.LogEntry} */ event) =>
     h(
       "li",
       {},

@@ -31,7 +31,7 @@ function eventCard(timeline) {
     rollBack(timeline, (timeline.event?.offset ?? 1) - 1),
   );
 
-  /** @param {Api.Event | undefined} event */
+  /** @param {Api.LogEntry | undefined} event */
   function details(event) {
     if (!event) return empty("This is the oldest state that is kept.");
     const about = [event.class, event.object].filter(Boolean).join(" · ");

@@ -10,12 +10,12 @@ const MAX_ROWS = 500;
 /** @typedef {{object: string, variable: string, value: Api.Json, changed: boolean}} Fact */
 
 /**
- * @param {Api.State} state
+ * @param {Api.InstanceState} state
  * @param {Api.Change[]} changes
  */
 function factsOf(state, changes) {
   const changed = new Set(changes.map(({ object, variable }) => `${object}\n${variable}`));
-  /** @type {(object: string, values: Api.Values | null) => Fact[]} */
+  /** @type {(object: string, values: Api.JsonObject | null) => Fact[]} */
   const facts = (object, values) =>
     Object.entries(values ?? { "(unknown descriptor)": null }).map(([variable, value]) => ({
       object,
@@ -76,7 +76,7 @@ export function stateCard(timeline, trace, edit) {
       ["Value", shownValue, "text"],
     ]),
   };
-  /** @type {Table<Api.State["members"][number]>} */
+  /** @type {Table<Api.InstanceState["members"][number]>} */
   const members = new Table([
     ["Player", (row) => named(row.name), "text"],
     ["KI", (row) => vaultLink(row.player, `${row.player}`)],

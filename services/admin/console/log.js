@@ -18,7 +18,7 @@ import { get } from "./api.js";
  */
 export async function searchForward({ query, from, to, count, signal, progress }) {
   const MAX_PAGE = 1000;
-  /** @type {Api.Event[]} */
+  /** @type {Api.LogEntry[]} */
   const events = [];
   let next = from;
   for (let more = next <= to; more && events.length < count;) {
@@ -39,7 +39,7 @@ export async function searchForward({ query, from, to, count, signal, progress }
  */
 export async function searchBack({ query, from, to, count, signal, progress }) {
   const MAX_STRETCH = 16_384;
-  /** @type {Api.Event[]} */
+  /** @type {Api.LogEntry[]} */
   let events = [];
   let end = to;
   for (let stretch = Math.max(count, 64); end >= from && events.length < count;) {
@@ -62,7 +62,7 @@ const MAX_SEARCH_SPAN = 5000;
 
 /** All events from `from` to `to` that match a query. It slides along with a point. */
 export class EventWindow {
-  /** @type {Api.Event[]} */
+  /** @type {Api.LogEntry[]} */
   events = [];
   from = 1;
   to = 0;
@@ -79,7 +79,7 @@ export class EventWindow {
 
   /**
    * @param {number} offset
-   * @param {Api.Extent} extent
+   * @param {Pick<Api.LogPage, "oldest" | "newest">} extent
    * @param {AbortSignal} signal
    */
   async cover(offset, { oldest, newest }, signal) {

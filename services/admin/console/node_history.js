@@ -14,12 +14,12 @@ const MAX_SEARCH_SPAN = 100_000;
 const CHANGES_IN_A_ROW = 4;
 
 /**
- * @param {Api.Node} now
- * @param {Api.Node} then
+ * @param {Api.NodeView} now
+ * @param {Api.NodeView} then
  * @returns {Api.Change[]}
  */
 function differences(now, then) {
-  /** @type {(view: Api.Node) => Api.Values} */
+  /** @type {(view: Api.NodeView) => Api.JsonObject} */
   const valuesOf = ({ fields, sdl }) => ({
     ...fields,
     modify_time: null,
@@ -31,6 +31,7 @@ function differences(now, then) {
   return Object.keys({ ...old, ...wanted })
     .map((variable) => ({
       object,
+      descriptor: "",
       variable,
       old: old[variable] ?? null,
       new: wanted[variable] ?? null,
@@ -72,7 +73,7 @@ export async function restore(id, offset, chat) {
 }
 
 /**
- * @param {Api.Event} event
+ * @param {Api.LogEntry} event
  * @param {number} id
  */
 function summaryOf({ changes, changes_left_out }, id) {
@@ -97,11 +98,11 @@ function summaryOf({ changes, changes_left_out }, id) {
  * @param {import("./tasks.js").LatestTask} tasks
  */
 export function nodeHistory({ id, chat, view }, tasks) {
-  /** @type {Api.Event[]} */
+  /** @type {Api.LogEntry[]} */
   const events = [];
   /** @type {number | undefined} The last offset that is not searched yet. */
   let to;
-  /** @type {Table<Api.Event>} */
+  /** @type {Table<Api.LogEntry>} */
   const table = new Table([
     ["Offset", (row) => count(row.offset), "number"],
     [

@@ -19,7 +19,7 @@ const MAX_ROWS = 100;
 // How many occupied instances are fetched. Only the busiest MAX_ROWS are shown.
 const MAX_INSTANCES = 1000;
 
-/** @param {Api.Status} status */
+/** @param {Api.ShardStatus} status */
 function figuresOf(status) {
   const last = status.traffic.at(-1);
   const delay = last?.delay_p99_ms ?? null;
@@ -44,7 +44,7 @@ const tile = ({ label, text, unit, bad }) =>
   );
 
 /**
- * @param {Pick<Api.Status, "welcome" | "logins_restricted">} status
+ * @param {Pick<Api.ShardStatus, "welcome" | "logins_restricted">} status
  * @param {() => void} reload
  */
 function accessCard({ welcome, logins_restricted: restricted }, reload) {

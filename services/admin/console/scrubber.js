@@ -10,7 +10,7 @@ import { button, form, icon, input, panel, quietButton, tools } from "./widgets.
 /**
  * The track under the slider: the position, a scale of offsets, and where the listed events lie.
  * @param {Timeline} timeline
- * @param {Api.Extent} extent
+ * @param {Pick<Api.LogPage, "oldest" | "newest">} extent
  * @param {number} width
  */
 function track({ offset, filter, window }, { oldest, newest }, width) {

@@ -24,11 +24,11 @@ export class Timeline extends EventTarget {
   /** The offset that the user has chosen. `state` follows once it is fetched. */
   offset;
   live;
-  /** @type {Api.Extent | undefined} */
+  /** @type {Pick<Api.LogPage, "oldest" | "newest"> | undefined} */
   extent;
-  /** @type {Api.State | undefined} */
+  /** @type {Api.InstanceState | undefined} */
   state;
-  /** @type {Api.Event | undefined} The event that led to `state`, if it is kept. */
+  /** @type {Api.LogEntry | undefined} The event that led to `state`, if it is kept. */
   event;
   /** A search's progress, or why it found nothing. */
   note = "";
@@ -177,7 +177,7 @@ export class Timeline extends EventTarget {
   }
 
   /**
-   * @param {Api.Extent} extent
+   * @param {Pick<Api.LogPage, "oldest" | "newest">} extent
    * @param {AbortSignal} signal
    */
   async #cover(extent, signal) {

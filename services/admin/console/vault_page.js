@@ -64,7 +64,7 @@ function treePanel(signal, ...tree) {
 
 /**
  * @param {string} title
- * @param {Api.Values} values
+ * @param {Api.JsonObject} values
  * @param {string[]} [times] The names of the values that are seconds since 1970.
  */
 function valuesTable(title, values, times = []) {
@@ -139,7 +139,7 @@ export function vaultPage({ query, signal, remember }) {
     );
   }
 
-  /** @param {Api.Node} shown */
+  /** @param {Api.NodeView} shown */
   function nodeCard({ node, fields, parents }) {
     const startHere =
       node.id !== root &&
