@@ -47,7 +47,6 @@ class [[nodiscard]] Status {
   Status() = default;
   Status(ErrorCode code, std::string message) : code_(code), message_(std::move(message)) {}
 
-  static Status error(std::string why) { return {ErrorCode::kInvalid, std::move(why)}; }
   static Status invalid(std::string why) { return {ErrorCode::kInvalid, std::move(why)}; }
   static Status unsupported(std::string why) { return {ErrorCode::kUnsupported, std::move(why)}; }
   static Status not_found(std::string why) { return {ErrorCode::kNotFound, std::move(why)}; }

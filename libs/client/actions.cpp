@@ -51,7 +51,7 @@ plasma::net::GameMessage game_message(const plasma::Creatable& message) {
 plasma::net::SdlStateBroadcast state_change(const plasma::Uoid& object, const sdl::Record& record,
                                             StateKind kind) {
   return {{.object = object,
-           .stream = plasma::pack(sdl::encode(record)),
+           .payload = plasma::pack(sdl::encode(record)),
            .persist = kind == StateKind::kLasting,
            .is_avatar = kind == StateKind::kAvatar}};
 }

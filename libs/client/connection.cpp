@@ -5,7 +5,7 @@
 #include <type_traits>
 
 #include "uru/protocol/codec.h"
-#include "uru/protocol/refusal.h"
+#include "uru/protocol/error_reply.h"
 
 namespace lattice::client {
 namespace {

@@ -141,7 +141,7 @@ sdl::Record Explorer::expect_state(const plasma::Uoid& object, const sdl::Catalo
         const net::SdlState* state = state_of(message);
         return state != nullptr && state->object == object;
       });
-  return sdl::decode(plasma::unpack(state_of(found)->stream).or_throw(), catalog).or_throw();
+  return sdl::decode(plasma::unpack(state_of(found)->payload).or_throw(), catalog).or_throw();
 }
 
 bool Explorer::lock(const plasma::Uoid& object) {

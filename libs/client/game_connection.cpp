@@ -89,7 +89,7 @@ NetMessage GameConnection::expect_message(std::string_view what, const WantedMes
 plasma::Creatable payload_of(const NetMessage& message) {
   const auto* body = body_as<plasma::net::GameMessage>(message);
   if (body == nullptr) return {};
-  return plasma::decode_creatable(plasma::unpack(body->stream).or_throw()).or_throw();
+  return plasma::decode_creatable(plasma::unpack(body->payload).or_throw()).or_throw();
 }
 
 const plasma::net::SdlState* state_of(const NetMessage& message) {

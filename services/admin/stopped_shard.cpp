@@ -5,7 +5,7 @@
 #include "base/log.h"
 #include "runtime/process/shard_files.h"
 #include "vault/host/committer.h"
-#include "vault/rules/admin/shown.h"
+#include "vault/rules/admin/summaries.h"
 
 namespace lattice::admin {
 namespace {

@@ -183,7 +183,8 @@ class Reload : public ::testing::Test {
   std::string shown(const client::Arrival& arrival) const {
     const auto* state = arrival.state("AgeSDLHook");
     if (state == nullptr) return "none";
-    const auto record = sdl::decode(plasma::unpack(state->stream).or_throw(), *catalog_).or_throw();
+    const auto record =
+        sdl::decode(plasma::unpack(state->payload).or_throw(), *catalog_).or_throw();
     return "v" + std::to_string(record.descriptor->version) + " " + *sdl::get(record, "casks");
   }
 

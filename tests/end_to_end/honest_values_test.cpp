@@ -67,7 +67,7 @@ TEST_F(HonestValues, ALinkCarriesTheLongestDescription) {
   const plasma::Payload payload = plasma::pack_uncompressed(encode(plasma::Creatable(link)));
   ada_->game().post(plasma::net::DirectedMessage{{payload}, {bram_->id().value()}},
                     {.flags = plasma::NetHeader::kInterAgeRouting});
-  EXPECT_TRUE(bram_->game().expect_body<plasma::net::DirectedMessage>().stream.data ==
+  EXPECT_TRUE(bram_->game().expect_body<plasma::net::DirectedMessage>().payload.data ==
               payload.data);
 }
 

@@ -371,7 +371,7 @@ TEST(ReferenceImport, TheSampleHoldsWhatIsExpected) {
   const content::Content content = content::load_content(game);
   const auto values_of = [&](std::string_view object) {
     if (arrival.state(object) == nullptr) throw Failure("no state came");
-    const std::string state = plasma::unpack(arrival.state(object)->stream).or_throw();
+    const std::string state = plasma::unpack(arrival.state(object)->payload).or_throw();
     return sdl::decode(state, *content.catalog).or_throw();
   };
   const auto value = [&](std::string_view object, const std::string& name) {

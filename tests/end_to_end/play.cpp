@@ -55,7 +55,7 @@ std::string seen(const client::Arrival& arrival, const plasma::Uoid& object,
                  const std::string& variable) {
   const auto* state = arrival.state(object.name);
   if (state == nullptr) return "none";
-  const auto record = sdl::decode(plasma::unpack(state->stream).or_throw(), catalog()).or_throw();
+  const auto record = sdl::decode(plasma::unpack(state->payload).or_throw(), catalog()).or_throw();
   return sdl::get(record, variable).or_throw();
 }
 

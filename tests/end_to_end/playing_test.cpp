@@ -205,7 +205,7 @@ TEST(Playing, RubbishIsLoggedOnceAndReachesNobody) {
   up.await_output(player, 4);
   EXPECT_EQ(occurrences(up.err(), player), 4);
   EXPECT_THAT(up.err(),
-              AllOf(HasSubstr(player + ": plNetMsgGameMessage.stream.data: ends 3 bytes early"),
+              AllOf(HasSubstr(player + ": plNetMsgGameMessage.payload.data: ends 3 bytes early"),
                     HasSubstr("pfKIMsg.value: ends 2 bytes early"),
                     HasSubstr("plNetMsgSDLStateBCast: stream: state header")));
 
@@ -232,7 +232,7 @@ TEST(Playing, AClientThatStopsReadingIsDroppedAlone) {
 
   // Not compressed, so that few fill the gateway's queue.
   plasma::net::DirectedMessage loud;
-  loud.stream.data =
+  loud.payload.data =
       plasma::encode(plasma::Creatable(client::chat(ada.id(), "Ada", std::string(4000, 'x'))));
   loud.receivers = {deaf.id().value()};
   for (int megabytes = 0; ada.settle().size() == 2; ++megabytes) {

@@ -6,9 +6,9 @@
 #include "client/game_connection.h"
 #include "crypto/password.h"
 #include "uru/plasma/server_messages.h"
+#include "uru/protocol/error_reply.h"
 #include "uru/protocol/handshake.h"
 #include "uru/protocol/propagate.h"
-#include "uru/protocol/refusal.h"
 #include "uru/sdl/text.h"
 
 namespace lattice::simulation {
@@ -297,9 +297,9 @@ void Player::on_game(const pb::game::Reply& reply) {
 
 void Player::on_message(const plasma::NetMessage& message) {
   if (const net::SdlState* state = client::state_of(message)) {
-    const Values values = values_in(plasma::unpack(state->stream).or_throw());
+    const Values values = values_in(plasma::unpack(state->payload).or_throw());
     const bool is_of_age = state->object.name == "AgeSDLHook";
-    for (const auto& [name, value] : values_in(plasma::unpack(state->stream).or_throw(), true)) {
+    for (const auto& [name, value] : values_in(plasma::unpack(state->payload).or_throw(), true)) {
       visit_->view[name] = value;
     }
     if (is_of_age && std::exchange(answers_change_, false)) set_in_vault();

@@ -7,8 +7,6 @@
 
 namespace lattice::inspect {
 
-std::string utf8(std::string_view text) { return as_utf8(text); }
-
 std::string hidden_text(std::string_view text) {
   return fmt::format("({} characters, hidden)", utf8_to_utf16(text).size());
 }
@@ -17,8 +15,8 @@ void add_change(Changes& changes, std::string_view object, std::string_view vari
                 const std::string& before, const std::string& after) {
   if (before == after) return;
   pb::Change& change = *changes.Add();
-  change.set_object(utf8(object));
-  change.set_variable(utf8(variable));
+  change.set_object(as_utf8(object));
+  change.set_variable(as_utf8(variable));
   change.mutable_old()->set_text(before);
   change.mutable_new_()->set_text(after);
 }
@@ -39,11 +37,11 @@ void add_sdl_changes(Changes& changes, std::string_view object, const Blob& befo
   for (const sdl::Difference& difference :
        sdl::differences(old.ok() ? &*old : nullptr, now.ok() ? &*now : nullptr)) {
     add_change(changes, object, difference.path, difference.before, difference.after);
-    changes.rbegin()->set_descriptor(utf8((now.ok() ? *now : *old).descriptor->name));
+    changes.rbegin()->set_descriptor(as_utf8((now.ok() ? *now : *old).descriptor->name));
   }
 }
 
-std::uint32_t cut(Changes& changes, int limit) {
+std::uint32_t truncate(Changes& changes, int limit) {
   const int excess = std::max(changes.size() - limit, 0);
   changes.DeleteSubrange(changes.size() - excess, excess);
   return excess;

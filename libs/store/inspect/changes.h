@@ -12,8 +12,6 @@ namespace lattice::inspect {
 
 using Changes = google::protobuf::RepeatedPtrField<pb::Change>;
 
-// Protocol Buffers and JSON take only UTF-8, and the game's 8-bit text may be Latin-1.
-std::string utf8(std::string_view text);
 // The placeholder that is shown for a player's private text.
 std::string hidden_text(std::string_view text);
 
@@ -31,6 +29,6 @@ void add_sdl_changes(Changes& changes, std::string_view object, const Blob& befo
                      const Blob& after);
 
 // Keeps the first `limit` changes, and returns how many it removed.
-std::uint32_t cut(Changes& changes, int limit);
+std::uint32_t truncate(Changes& changes, int limit);
 
 }  // namespace lattice::inspect

@@ -44,7 +44,7 @@ bool read_unchecked(std::string_view row, Event& event) {
 
 // Reads the row that must follow `last`, and moves `last` on. `key` ends with the offset.
 template <class Event>
-Status follow(LogPosition& last, std::string_view key, std::string_view row, Event& event) {
+Status read_next(LogPosition& last, std::string_view key, std::string_view row, Event& event) {
   const auto fault = [&](const char* what) {
     return Status::damaged("event " + std::to_string(last.offset + 1) + what);
   };

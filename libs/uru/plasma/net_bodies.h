@@ -71,12 +71,12 @@ struct TestAndSet {
 
   Uoid object;
   // The payload holds a SharedState.
-  Payload stream;
+  Payload payload;
   bool lock_request = false;
 
   static void fields(auto& self, auto& visit) {
     visit("object", self.object);
-    visit("stream", self.stream);
+    visit("stream", self.payload);
     visit("lock_request", self.lock_request);
   }
 };
@@ -85,14 +85,14 @@ struct SdlState {
   static constexpr ClassId kClass{0x02CD, "plNetMsgSDLState"};
 
   Uoid object;
-  Payload stream;
+  Payload payload;
   bool is_initial = false;
   bool persist = true;
   bool is_avatar = false;
 
   static void fields(auto& self, auto& visit) {
     visit("object", self.object);
-    visit("stream", self.stream);
+    visit("stream", self.payload);
     visit("is_initial", self.is_initial);
     visit("persist", self.persist);
     visit("is_avatar", self.is_avatar);
@@ -128,11 +128,11 @@ struct GameMessage {
   static constexpr ClassId kClass{0x026B, "plNetMsgGameMessage"};
 
   // The payload holds a Creatable.
-  Payload stream;
+  Payload payload;
   std::optional<UnifiedTime> delivery_time;
 
   static void fields(auto& self, auto& visit) {
-    visit("stream", self.stream);
+    visit("stream", self.payload);
     visit("delivery_time", self.delivery_time, wire::Maybe<>{});
   }
 };

@@ -83,7 +83,7 @@ struct Element {
 inline Record::Record(const Descriptor& of) : descriptor(&of) {}
 
 // Reads a whole blob, from its header on. Refuses what would harm a client that read it,
-// except inside creatables, which the caller screens with for_each_creatable().
+// except inside creatables, which the caller filters with for_each_creatable().
 Result<Record> decode(std::string_view blob, const Catalog& catalog);
 // Like decode(), for a blob that a client wrote, where one bad value must not cost the others. A
 // string that fills its 32 bytes is cut, and a variable that holds a non-finite number is left out.

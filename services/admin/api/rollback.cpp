@@ -68,7 +68,7 @@ pb::RolledBack preview_and_submit(Backend& shard, const pb::Rollback& wanted, bo
     throw inspect::Refusal::not_found(
         "the instance's log does not reach back to that time; to clear its state, reset it");
   }
-  history.foresee_rollback(outcome.to(), outcome);
+  history.preview_rollback(outcome.to(), outcome);
   if (!shard.shard_is_running()) {
     outcome.clear_players();
     outcome.clear_on_next_visit();

@@ -49,7 +49,7 @@ class Committer {
   const InstanceLog log_;
   Checkpoint checkpoint_;
   Instance instance_;
-  journal::LogPosition last_ = checkpoint_.link();
+  journal::LogPosition last_ = checkpoint_.position();
   std::uint64_t last_time_us_ = checkpoint_.row.time_us();
   // An earlier load of this instance may have written what is not synced yet.
   bus::Gate gate_ = context_.sync_wanted;

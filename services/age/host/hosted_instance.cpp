@@ -107,9 +107,8 @@ bool HostedInstance::try_input(bus::Stream& gateway) {
   if (!event.mutable_input()->ParseFromString(gateway.peek()->body())) event.clear_body();
   if (event.input().has_join()) {
     pb::AgeInput::Join& join = *event.mutable_input()->mutable_join();
-    if (join.has_vault_message() && !catch_up_with_vault(*join.mutable_vault_message()))
-      return false;
-    join.clear_vault_message();
+    if (join.has_vault_outbox() && !catch_up_with_vault(*join.mutable_vault_outbox())) return false;
+    join.clear_vault_outbox();
   }
   // An instance that the vault has not opened may be a lost one, and must not pass for a new one.
   if (instance().age().empty()) return false;

@@ -71,7 +71,7 @@ void InstanceLog::events_after(journal::LogPosition position, const Visitor& vis
   pb::AgeEvent event;
   rows_.scan_from(
       keys::events(instance_), event_key(position.offset + 1), [&](auto key, auto value) {
-        if (const Status status = journal::follow(position, key, value, event); !status.ok()) {
+        if (const Status status = journal::read_next(position, key, value, event); !status.ok()) {
           damaged(status.message());
         }
         return visit(position, event);

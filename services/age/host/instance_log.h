@@ -48,7 +48,7 @@ inline constexpr std::size_t kEventOverhead = 31;
 // A snapshot's place. Offset 0 is the empty state before the first event.
 struct Checkpoint {
   static Checkpoint from_row(std::string_view key, std::string_view value);
-  journal::LogPosition link() const { return {offset, row.event_check()}; }
+  journal::LogPosition position() const { return {offset, row.event_check()}; }
 
   std::uint64_t offset = 0;
   pb::AgeCheckpoint row;

@@ -24,7 +24,7 @@ Checkpoint start_for(const InstanceLog& log, std::uint64_t offset) {
 
 Replay::Replay(const InstanceLog& log, const CatalogSource& catalogs, const Checkpoint& start)
     : instance_(catalogs, log.snapshot(start)),
-      position_(start.link()),
+      position_(start.position()),
       time_us_(start.row.time_us()) {}
 
 Replay::Replay(const InstanceLog& log, const CatalogSource& catalogs, std::uint64_t offset)

@@ -25,7 +25,7 @@ class Replay {
   Instance& instance() { return instance_; }
   const Instance& instance() const { return instance_; }
   // The place and the time of the last event that was read.
-  journal::LogPosition link() const { return position_; }
+  journal::LogPosition position() const { return position_; }
   std::uint64_t offset() const { return position_.offset; }
   std::uint64_t time_us() const { return time_us_; }
 

@@ -117,7 +117,7 @@ std::uint64_t History::verify(const pb::StoredStream& vault) const {
     const Moment rebuilt(replay.instance());
     const Moment stored(log_.snapshot(checkpoint), rebuilt.catalog);
     if (stored.state.SerializeAsString() != rebuilt.state.SerializeAsString() ||
-        checkpoint.row.event_check() != replay.link().check) {
+        checkpoint.row.event_check() != replay.position().check) {
       log_.damaged(fmt::format("its events do not lead to snapshot {}{}", checkpoint.offset,
                                first_difference(stored, rebuilt)));
     }
@@ -145,7 +145,7 @@ std::uint64_t History::verify(const pb::StoredStream& vault) const {
   return replay.offset() - checkpoints.front().offset;
 }
 
-void History::foresee_rollback(std::uint64_t offset, pb::RolledBack& outcome) const {
+void History::preview_rollback(std::uint64_t offset, pb::RolledBack& outcome) const {
   Replay now = replay_to(log_.last_offset());
   pb::AgeEvent event;
   pb::AgeEvent::Restore& rollback = *event.mutable_restore();

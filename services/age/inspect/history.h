@@ -24,7 +24,7 @@ class History {
   std::uint64_t verify(const pb::StoredStream& vault = {}) const;
 
   // Fills `outcome` with what a rollback to `offset` would change now.
-  void foresee_rollback(std::uint64_t offset, pb::RolledBack& outcome) const;
+  void preview_rollback(std::uint64_t offset, pb::RolledBack& outcome) const;
   // Searches the events after `from` for the rollback with this request number, and advances
   // `from`. Returns false if it has not been logged yet.
   bool find_rollback(std::uint64_t request, std::uint64_t& from, pb::RolledBack& outcome) const;

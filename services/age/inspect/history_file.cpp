@@ -139,7 +139,7 @@ std::uint64_t write_rows(const journal::Rows& rows, const InstanceLog& log, cons
     log.add_snapshot(checkpoint, snapshot, head, batch);
   };
   if (first.offset != 0) add_snapshot(first);
-  log.events_after(first.link(), [&](journal::LogPosition position, pb::AgeEvent event) {
+  log.events_after(first.position(), [&](journal::LogPosition position, pb::AgeEvent event) {
     if (position.offset > options.to) return false;
     out.rows(std::exchange(batch, {}));
     catalogs.insert(event.setup().catalog());

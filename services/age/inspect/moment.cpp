@@ -5,6 +5,7 @@
 #include <map>
 
 #include "age/rules/objects.h"
+#include "base/text.h"
 #include "base/uuid.h"
 #include "bus/roster.h"
 #include "runtime/json/proto_json.h"
@@ -12,8 +13,6 @@
 
 namespace lattice::age {
 namespace {
-
-using inspect::utf8;
 
 std::string age_blob(const Moment& moment) {
   return visible_age_state(moment.state.age_state(), moment.state.age(), moment.catalog);
@@ -64,7 +63,7 @@ void add_holding(pb::InstanceState::Holding& row, const std::string& object, std
 }  // namespace
 
 std::string object_name(const plasma::Uoid& object) {
-  return utf8(object.name) + (object.is_clone() ? fmt::format("#{}", object.clone_player) : "");
+  return as_utf8(object.name) + (object.is_clone() ? fmt::format("#{}", object.clone_player) : "");
 }
 
 Moment Moment::of_age(const Instance& instance) {
@@ -107,7 +106,7 @@ void describe(const Moment& moment, pb::InstanceState& shown) {
     row.set_object(object_name(object_from(state.object())));
     row.set_lasting(state.lasting());
     const auto record = sdl::decode(state.blob(), moment.catalog);
-    row.set_descriptor(utf8(record.ok() ? record->descriptor->name : state.descriptor_name()));
+    row.set_descriptor(as_utf8(record.ok() ? record->descriptor->name : state.descriptor_name()));
     if (!record.ok()) continue;
     row.set_version(record->descriptor->version);
     row.mutable_values()->set_text(sdl::values_json(*record));

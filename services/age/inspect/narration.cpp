@@ -17,7 +17,6 @@
 namespace lattice::age {
 namespace {
 
-using inspect::utf8;
 using Input = pb::AgeInput;
 
 constexpr const char* kGameClass = "GameMgrMsg";
@@ -31,7 +30,7 @@ struct Gist {
 Gist gist_of_message(const plasma::Payload& payload, bool show_chat) {
   const auto bytes = unpack(payload);
   const auto held = bytes.ok() ? plasma::decode_creatable(*bytes) : bytes.status();
-  if (!held.ok()) return {.summary = utf8(held.status().message())};
+  if (!held.ok()) return {.summary = as_utf8(held.status().message())};
   Gist gist{std::string(held->class_name())};
   if (const auto* chat = held->get<plasma::KiMessage>()) {
     gist.summary = show_chat ? json_string(chat->text) : inspect::hidden_text(chat->text);
@@ -104,8 +103,8 @@ void name_vault_message(const pb::VaultMessage& message, pb::LogEntry& entry) {
   if (message.has_game()) {
     entry.set_kind("game_answer");
     entry.set_player(message.game().request().player());
-    entry.set_summary(
-        fmt::format("game {} {}", message.game().request().game(), utf8(message.game().refusal())));
+    entry.set_summary(fmt::format("game {} {}", message.game().request().game(),
+                                  as_utf8(message.game().refusal())));
   }
   if (!message.has_saved()) return;
   entry.set_summary("through the vault");
@@ -129,7 +128,7 @@ void name_event(const pb::AgeEvent& event, bool show_chat, pb::LogEntry& entry) 
                                            event.game_timer().game()));
     case pb::AgeEvent::kSkipped:
       entry.set_kind("refused");
-      return entry.set_summary(utf8(event.skipped().reason()));
+      return entry.set_summary(as_utf8(event.skipped().reason()));
     case pb::AgeEvent::kRestore: {
       const std::uint64_t to = event.restore().asked().offset();
       const std::string& refusal = event.restore().refusal();
@@ -152,9 +151,9 @@ pb::LogEntry::Sent describe_sent(const std::string& bytes, const sdl::Catalog& c
   std::visit(
       [&]<class Body>(const Body& body) {
         if constexpr (std::is_base_of_v<plasma::net::GameMessage, Body>) {
-          gist = gist_of_message(body.stream, show_chat);
+          gist = gist_of_message(body.payload, show_chat);
         } else if constexpr (std::is_base_of_v<plasma::net::SdlState, Body>) {
-          const auto record = record_in(body.stream, catalog);
+          const auto record = record_in(body.payload, catalog);
           gist = {"", object_name(body.object), record.ok() ? sdl::values_json(*record) : ""};
         }
       },

@@ -87,7 +87,7 @@ Status Instance::check_room(const Member& sender, bool for_avatar) const {
 
 Status Instance::load_clone(Member& sender, const pb::AgeInput& input, FanOut& out) {
   plasma::net::GameMessage game = game_message_from(input.clone().relay());
-  auto bytes = unpack(game.stream);
+  auto bytes = unpack(game.payload);
   if (!bytes.ok()) return bytes.status().within("stream");
   if (bytes->size() > kMaxCloneBytes) {
     return Status::over_limit(
@@ -103,7 +103,7 @@ Status Instance::load_clone(Member& sender, const pb::AgeInput& input, FanOut& o
   // A client takes an avatar that names it as the originator for its own.
   if (std::exchange(load.originator, sender.player()) != sender.player() || *changed) {
     *bytes = encode(*message);
-    game.stream = plasma::pack(*bytes);
+    game.payload = plasma::pack(*bytes);
   }
 
   const plasma::Uoid& object = *load.clone;

@@ -28,7 +28,7 @@ plasma::Payload payload_from(const pb::Payload& payload) {
 }
 
 plasma::net::SdlStateBroadcast state_message(const plasma::Uoid& object, const std::string& blob) {
-  return {{.object = object, .stream = plasma::pack(blob)}};
+  return {{.object = object, .payload = plasma::pack(blob)}};
 }
 
 plasma::net::SdlStateBroadcast state_message(const plasma::Uoid& object, const ObjectState& state) {

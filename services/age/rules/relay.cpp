@@ -64,13 +64,13 @@ Status Instance::relay(Member& sender, const pb::AgeInput& input, FanOut& out) {
   const pb::NetHeader& header = input.header();
   if (out.effects().discarded && !keeps_withheld(header)) return {};
   plasma::net::GameMessage game = game_message_from(input.relay());
-  const auto bytes = unpack(game.stream);
+  const auto bytes = unpack(game.payload);
   if (!bytes.ok()) return bytes.status().within("stream");
   auto decoded = plasma::decode_creatable(*bytes);
   if (decoded.ok()) {
     const auto changed = filter_message(sender, *decoded, filter::Clones::kRefused);
     if (!changed.ok()) return changed.status();
-    if (*changed) game.stream = plasma::pack(encode(*decoded));
+    if (*changed) game.payload = plasma::pack(encode(*decoded));
   } else {
     // The filter cannot see past an unknown class, so only an admin or a setting lets it through.
     const bool unknown = decoded.status().code() == ErrorCode::kUnsupported;
@@ -84,7 +84,7 @@ Status Instance::relay(Member& sender, const pb::AgeInput& input, FanOut& out) {
     const bool is_chat = decoded.ok() && decoded->get<plasma::KiMessage>() != nullptr;
     if (keeps_withheld(header) && !is_chat) {
       withhold(sender, header,
-               to_withhold(input.relay(), game.stream, decoded.ok() ? &*decoded : nullptr, *bytes),
+               to_withhold(input.relay(), game.payload, decoded.ok() ? &*decoded : nullptr, *bytes),
                out);
     }
     const std::string message = out.from_member(sender, header, std::move(game));

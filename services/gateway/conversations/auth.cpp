@@ -9,7 +9,8 @@
 #include "gateway/conversations/crossings.h"
 #include "gateway/downloads/scheduler.h"
 #include "gateway/uplinks/uplinks.h"
-#include "uru/protocol/refusal.h"
+#include "uru/games/types.h"
+#include "uru/protocol/error_reply.h"
 #include "uru/protocol/sizes.h"
 #include "uru/wire/formats.h"
 
@@ -26,15 +27,10 @@ static_assert(Connection::kBusyQueuedBytes +
               Connection::kMaxQueuedBytes);
 
 // H'uru clients play a game whose bit is clear without the game manager.
-std::uint32_t capabilities(const settings::Settings::Games& games) {
+std::uint32_t capabilities(settings::Settings::Games announced) {
   constexpr std::uint32_t kLeaderboards = 1U << 0;
-  constexpr std::uint32_t kBlueSpiral = 1U << 1;
-  constexpr std::uint32_t kHeek = 1U << 3;
-  constexpr std::uint32_t kMarker = 1U << 4;
-  constexpr std::uint32_t kVarSync = 1U << 6;
-  const bool blue_spiral = games.blue_spiral && games.announce_blue_spiral;
-  return kLeaderboards | (blue_spiral ? kBlueSpiral : 0) | (games.heek ? kHeek : 0) |
-         (games.marker ? kMarker : 0) | (games.var_sync ? kVarSync : 0);
+  announced.blue_spiral &= announced.announce_blue_spiral;
+  return kLeaderboards | games::capability_bits(games::enabled_types(announced));
 }
 
 std::string digest_of(const Uuid& token) { return crypto::sha256(token.bytes()); }
@@ -228,7 +224,7 @@ class AuthConversation final : public Conversation {
   }
 
   void refuse(const Request& request, pb::NetError result) {
-    if (const auto reply = protocol::refusal(request, result)) connection_.send(*reply);
+    if (const auto reply = protocol::error_reply(request, result)) connection_.send(*reply);
   }
 
   void log_client_text(std::string_view kind, std::string_view text) {

@@ -22,7 +22,7 @@ void fill(plasma::Payload& read, pb::Payload* payload) {
 }
 
 void fill(net::GameMessage& message, pb::AgeInput::Relay* relay) {
-  fill(message.stream, relay->mutable_payload());
+  fill(message.payload, relay->mutable_payload());
   if (const auto& time = message.delivery_time) {
     relay->set_delivery_time(std::uint64_t{time->seconds} << 32 | time->microseconds);
   }
@@ -61,7 +61,7 @@ struct Translator {
   void operator()(net::SdlState& message) {
     pb::AgeInput::State& state = *input.mutable_state();
     state.set_object(wire::encode(message.object));
-    fill(message.stream, state.mutable_payload());
+    fill(message.payload, state.mutable_payload());
     state.set_persist(message.persist);
     state.set_of_avatar(message.is_avatar);
   }
@@ -72,14 +72,14 @@ struct Translator {
   }
 
   void operator()(net::TestAndSet& message) {
-    if (message.stream.compression == plasma::Compression::kZlib &&
-        message.stream.uncompressed_size > kMaxSharedStateBytes) {
+    if (message.payload.compression == plasma::Compression::kZlib &&
+        message.payload.uncompressed_size > kMaxSharedStateBytes) {
       status = Status::over_limit(
           fmt::format("stream: a lock's state inflates to at most {} bytes", kMaxSharedStateBytes));
       return;
     }
     // The shared state only repeats the request, so it is checked and left behind.
-    const auto bytes = unpack(message.stream);
+    const auto bytes = unpack(message.payload);
     status = (bytes.ok() ? wire::decode<plasma::SharedState>(*bytes).status() : bytes.status())
                  .within("stream");
     input.mutable_lock()->set_object(wire::encode(message.object));

@@ -27,7 +27,7 @@ void AgeUplinks::join(Connection& from, const pb::VaultOutput::Ticket& ticket) {
   }
   pb::AgeInput input;
   *input.mutable_join()->mutable_admission() = ticket.admission();
-  *input.mutable_join()->mutable_vault_message() = ticket.vault_message();
+  *input.mutable_join()->mutable_vault_outbox() = ticket.vault_outbox();
   send(from, instance, input);
 }
 

@@ -78,7 +78,7 @@ Committer::Outcome Committer::evaluate(const pb::VaultEvent& event) {
   // opening it anew replaces the instance's age state.
   const bool uses_instance_stream =
       event.has_from_instance() || !outcome.effects.to_instances.empty();
-  outcome.lasting = (outcome.logged && !is_passing(event, changes)) || uses_instance_stream;
+  outcome.lasting = (outcome.logged && !needs_no_sync(event, changes)) || uses_instance_stream;
   if (outcome.lasting) gate_ = written_ + 1;
   return outcome;
 }
@@ -116,7 +116,7 @@ void Committer::enqueue(Outcome& outcome, std::uint64_t stamp) {
 void Committer::attach_outbox(pb::VaultOutput::Ticket& ticket) {
   const bus::Stream* stream = streams_.find({.instance = Uuid::from_bytes(ticket.instance())});
   if (stream == nullptr) return;
-  pb::Envelope& outbox = *ticket.mutable_vault_message() = stream->envelope();
+  pb::Envelope& outbox = *ticket.mutable_vault_outbox() = stream->envelope();
   outbox.set_vault_store(journal::store_identity(store_));
   outbox.set_worker_store(table::kWorkers.get(store_, ticket.worker()).address().store());
   stream->copy_outbox(outbox.mutable_frame());

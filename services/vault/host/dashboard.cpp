@@ -3,6 +3,7 @@
 #include <numeric>
 #include <optional>
 
+#include "base/text.h"
 #include "runtime/monitor/reports.h"
 #include "store/inspect/changes.h"
 #include "store/inspect/times.h"
@@ -108,7 +109,7 @@ void Dashboard::describe(pb::ShardStatus& status, std::size_t seconds) const {
     shown.set_instances(live("instances_loaded"));
     shown.set_store_bytes(static_cast<std::uint64_t>(total(service.metrics, "store_bytes")));
     shown.set_content_current(service.content == content_);
-    if (!shown.content_current()) shown.set_content_fault(inspect::utf8(service.content_fault));
+    if (!shown.content_current()) shown.set_content_fault(as_utf8(service.content_fault));
   }
   for (std::size_t at = past_.size() - std::min(seconds, past_.size()); at < past_.size(); ++at) {
     const Second& second = past_[at];

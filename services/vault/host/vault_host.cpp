@@ -3,7 +3,8 @@
 #include "runtime/monitor/reports.h"
 #include "store/journal/identity.h"
 #include "vault/host/configuration.h"
-#include "vault/rules/admin/shown.h"
+#include "vault/rules/admin/admin.h"
+#include "vault/rules/admin/summaries.h"
 
 namespace lattice::vault {
 
@@ -81,10 +82,9 @@ void VaultHost::update_beacon() {
 
 void VaultHost::administer(pb::AdminRequest request,
                            std::function<void(const pb::AdminReply&)> done) {
-  const bool changes_beacon =
-      request.has_set_worker_state() || request.has_set_welcome() || request.has_reload_content();
+  const bool concerns_all = changes_beacon(request);
   const pb::AdminReply reply = committer_.administer(std::move(request));
-  if (changes_beacon) {
+  if (concerns_all) {
     bulletin_.set_welcome(welcome_text(store_, settings_.shard.welcome));
     update_beacon();
   }

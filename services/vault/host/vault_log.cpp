@@ -77,7 +77,7 @@ void VaultLog::events_after(std::uint64_t offset, const Visitor& visit) const {
   pb::VaultRecord record;
   bool going = true;
   rows_.scan_from(kEvents, event_key(offset + 1), [&](auto key, auto row) {
-    if (const Status status = journal::follow(position, key, row, record); !status.ok()) {
+    if (const Status status = journal::read_next(position, key, row, record); !status.ok()) {
       damaged(status.message());
     }
     return going = visit(position.offset, record);

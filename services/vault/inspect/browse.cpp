@@ -7,7 +7,7 @@
 #include "uru/sdl/paths.h"
 #include "uru/sdl/text.h"
 #include "vault/inspect/rows.h"
-#include "vault/rules/admin/shown.h"
+#include "vault/rules/admin/summaries.h"
 #include "vault/rules/ages/age_state.h"
 #include "vault/rules/nodes/graph.h"
 
@@ -109,7 +109,7 @@ std::map<PlayerId, pb::SessionRow> online_players(const journal::Rows& rows) {
 pb::Listing list_accounts(const journal::Rows& rows, const pb::AccountQuery& query) {
   return list(rows, table::kAccounts, query, [](auto& page, const auto& account, auto& matches) {
     if (!matches(account.name())) return false;
-    *page.add_accounts() = shown_account(account);
+    *page.add_accounts() = account_summary(account);
     return true;
   });
 }
@@ -118,7 +118,7 @@ pb::Listing list_players(const journal::Rows& rows, const pb::PlayerQuery& query
   const auto online = running ? online_players(rows) : std::map<PlayerId, pb::SessionRow>();
   const auto add = [&](auto& page, const pb::PlayerRow& player, auto& matches) {
     const auto session = online.find(PlayerId(player.id()));
-    auto shown = shown_player(rows, player, session != online.end() ? &session->second : nullptr);
+    auto shown = player_summary(rows, player, session != online.end() ? &session->second : nullptr);
     if (!matches(shown.name()) && query.search() != std::to_string(player.id())) return false;
     *page.add_players() = std::move(shown);
     return true;
@@ -131,7 +131,7 @@ pb::Listing list_instances(const journal::Rows& rows, const pb::InstanceQuery& q
                            bool running) {
   const auto players = running ? populations(rows) : std::map<std::string, std::uint32_t>();
   const auto add = [&](auto& page, const pb::InstanceRow& instance, auto& matches) {
-    auto shown = shown_instance(rows, instance);
+    auto shown = instance_summary(rows, instance);
     if (!matches(shown.age()) && !matches(shown.name()) && !matches(shown.instance())) return false;
     if (players.contains(instance.id())) shown.set_players(players.at(instance.id()));
     *page.add_instances() = std::move(shown);
@@ -191,10 +191,10 @@ pb::Values list_values(const journal::Rows& rows, const std::string& age, const 
           pb::Values::Variable*& shown = by_name[path];
           if (shown != nullptr && value == nullptr) return;
           if (shown == nullptr) shown = values.add_variables();
-          shown->set_name(inspect::utf8(path));
+          shown->set_name(as_utf8(path));
           shown->set_type(fmt::format("{}[{}]", variable.type->name,
                                       variable.is_list() ? "" : std::to_string(variable.count)));
-          shown->set_value(inspect::utf8(sdl::value_text(value, variable)));
+          shown->set_value(as_utf8(sdl::value_text(value, variable)));
           shown->set_source(value != nullptr ? source : "default");
         });
   };
@@ -225,7 +225,7 @@ std::vector<pb::Values::Hiding> hiding_instances(const journal::Rows& rows,
       }
     }
     if (hiding.variables().empty()) continue;
-    const pb::AdminReply::Instance shown = shown_instance(rows, instance);
+    const pb::AdminReply::Instance shown = instance_summary(rows, instance);
     hiding.set_instance(shown.instance());
     hiding.set_name(shown.name());
     found.push_back(std::move(hiding));

@@ -11,7 +11,7 @@
 #include "vault/inspect/browse.h"
 #include "vault/inspect/narration.h"
 #include "vault/inspect/rows.h"
-#include "vault/rules/admin/shown.h"
+#include "vault/rules/admin/summaries.h"
 #include "vault/rules/tables.h"
 #include "vault/rules/vault.h"
 
@@ -107,7 +107,7 @@ pb::VaultState History::state(const pb::StateQuery& query) const {
   shown.set_newest(kept.newest);
   shown.set_logins_restricted(table::kShard.get(tables).logins_restricted());
   for (const auto& [player, session] : online_players(tables)) {
-    *shown.add_online() = shown_player(tables, table::kPlayers.get(tables, player), &session);
+    *shown.add_online() = player_summary(tables, table::kPlayers.get(tables, player), &session);
   }
   shown.mutable_sdl()->set_text(shard_values_json(tables, *catalog));
   if (!query.has_from() && query.since().empty()) return shown;
@@ -125,7 +125,8 @@ pb::VaultState History::state(const pb::StateQuery& query) const {
   for (const std::string& key : keys) {
     inspect::Changes& changes = *shown.mutable_changes();
     add_row_changes(changes, {key, earlier.get(key), tables.get(key)}, *catalog, query.chat());
-    shown.set_changes_left_out(shown.changes_left_out() + inspect::cut(changes, kMaxStateChanges));
+    shown.set_changes_left_out(shown.changes_left_out() +
+                               inspect::truncate(changes, kMaxStateChanges));
   }
   return shown;
 }

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "base/text.h"
 #include "bus/roster.h"
 #include "store/inspect/body.h"
 #include "store/inspect/times.h"
@@ -43,7 +44,7 @@ void name_input(const pb::VaultInput& input, pb::LogEntry& entry) {
   entry.set_kind(input.has_request() ? kind_of(input.request()) : kind_of(input));
   if (input.has_request()) entry.set_summary(summary_of(input.request(), false));
   if (input.request().has_login() || input.has_resume()) {
-    entry.set_summary(inspect::utf8(input.caller().address()));
+    entry.set_summary(as_utf8(input.caller().address()));
   }
 }
 

@@ -20,7 +20,7 @@ struct Effects {
 
   struct ToInstance {
     Uuid instance;
-    pb::VaultMessage news;
+    pb::VaultMessage message;
     // Set if the message begins a new stream, which voids all that the instance was sent before.
     bool starts_stream = false;
   };

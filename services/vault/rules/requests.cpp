@@ -2,7 +2,7 @@
 
 #include "base/text.h"
 #include "uru/protocol/codec.h"
-#include "uru/protocol/refusal.h"
+#include "uru/protocol/error_reply.h"
 #include "uru/protocol/sizes.h"
 #include "vault/rules/accounts/accounts.h"
 #include "vault/rules/accounts/growth.h"
@@ -205,7 +205,7 @@ void answer(Step& step, const Request& request) {
     *step.send(step.connection).mutable_deferred() = request.fetch_node();
     return;
   }
-  auto sent = protocol::refusal(request, result);
+  auto sent = protocol::error_reply(request, result);
   if (!sent) return;
   if (result == pb::NET_SUCCESS) {
     reply.MergeFrom(*sent);

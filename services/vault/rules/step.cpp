@@ -83,7 +83,7 @@ pb::VaultOutput& Step::send(const Connection& to) {
 
 pb::VaultMessage& Step::send_to(const pb::InstanceRow& instance) {
   effects.to_instances.push_back({Uuid::from_bytes(instance.id()), {}});
-  return effects.to_instances.back().news;
+  return effects.to_instances.back().message;
 }
 
 void Step::notify(const std::set<SessionId>& audience, const auth::Reply& notification) {

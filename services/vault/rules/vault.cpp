@@ -87,7 +87,7 @@ std::optional<std::uint64_t> Vault::next_notice_us() const {
   return std::get<0>(*memory_->notices_due.begin());
 }
 
-bool is_passing(const pb::VaultEvent& event, const journal::Batch& changes) {
+bool needs_no_sync(const pb::VaultEvent& event, const journal::Batch& changes) {
   const pb::VaultInput& input = event.from_gateway().input();
   const auth::Request& request = input.request();
   if (is_link(request)) {

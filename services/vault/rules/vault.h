@@ -52,6 +52,6 @@ bool is_read(const pb::auth::Request& request);
 // Whether the effects of an event with these changes may be sent before it is synced. Such an event
 // only records who is connected, where, and with which replica. A power loss that takes it also
 // closes those connections, and no session can then be resumed as someone else.
-bool is_passing(const pb::VaultEvent& event, const journal::Batch& changes);
+bool needs_no_sync(const pb::VaultEvent& event, const journal::Batch& changes);
 
 }  // namespace lattice::vault

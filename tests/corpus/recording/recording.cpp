@@ -65,8 +65,8 @@ std::uint32_t apply_to(vault::Vault& rules, testing::MemoryRows& tables,
   }
   tables.apply(changes.changes());
   for (const auto& [to, output] : effects.outputs) all += "to" + to + output.SerializeAsString();
-  for (const auto& [instance, news, starts_stream] : effects.to_instances) {
-    all += instance.bytes() + (starts_stream ? "opens" : "") + news.SerializeAsString();
+  for (const auto& [instance, message, starts_stream] : effects.to_instances) {
+    all += instance.bytes() + (starts_stream ? "opens" : "") + message.SerializeAsString();
   }
   if (effects.admin_reply) all += std::to_string(effects.admin_reply->error());
   return journal::checksum(all);
@@ -165,7 +165,7 @@ void record_instance_log(const journal::Rows& store, const Uuid& instance) {
   const age::InstanceLog log(store, instance);
   const age::Checkpoint oldest = log.oldest();
   std::vector<pb::AgeEvent> events;
-  log.events_after(oldest.link(), [&](journal::LogPosition, const pb::AgeEvent& event) {
+  log.events_after(oldest.position(), [&](journal::LogPosition, const pb::AgeEvent& event) {
     events.push_back(event);
     return true;
   });

@@ -30,8 +30,8 @@ bool run_net_message(std::string_view input) {
   if (!message.ok()) return false;
   check_round_trip(*message, plasma::decode_net_message);
   const auto open_payload = [](const auto& body) {
-    if constexpr (requires { body.stream; }) {
-      const auto bytes = unpack(body.stream);
+    if constexpr (requires { body.payload; }) {
+      const auto bytes = unpack(body.payload);
       if (!bytes.ok()) return;
       check(bytes->size() <= plasma::Payload::kMaxSize, "a payload is bounded");
       check(unpack(plasma::pack(*bytes)).or_throw() == *bytes, "packing loses nothing");

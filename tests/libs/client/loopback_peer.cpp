@@ -15,8 +15,8 @@
 #include "proto/game.pb.h"
 #include "proto/gatekeeper.pb.h"
 #include "uru/plasma/server_messages.h"
+#include "uru/protocol/error_reply.h"
 #include "uru/protocol/propagate.h"
-#include "uru/protocol/refusal.h"
 
 namespace lattice::testing {
 namespace {
@@ -201,7 +201,8 @@ void LoopbackPeer::exchange_keys(Client& client, const protocol::KeyOffer& offer
 
 void LoopbackPeer::answer_auth(Client& client, const pb::auth::Request& request) {
   using pb::auth::Request;
-  pb::auth::Reply reply = protocol::refusal(request, pb::NET_SUCCESS).value_or(pb::auth::Reply());
+  pb::auth::Reply reply =
+      protocol::error_reply(request, pb::NET_SUCCESS).value_or(pb::auth::Reply());
   switch (request.body_case()) {
     case Request::kRegisterClient: {
       reply.mutable_register_client()->set_server_challenge(kChallenge);

@@ -3,7 +3,7 @@
 #include "base/text.h"
 #include "vault/rules/accounts/accounts.h"
 #include "vault/rules/admin/rollback.h"
-#include "vault/rules/admin/shown.h"
+#include "vault/rules/admin/summaries.h"
 #include "vault/rules/ages/age_state.h"
 #include "vault/rules/ages/placement.h"
 
@@ -15,7 +15,7 @@ using pb::AdminRequest;
 
 AdminReply describe(const pb::AccountRow& account) {
   AdminReply reply;
-  *reply.mutable_account() = shown_account(account);
+  *reply.mutable_account() = account_summary(account);
   return reply;
 }
 

@@ -7,7 +7,7 @@
 #include "uru/plasma/net_message.h"
 #include "vault/rules/accounts/players.h"
 #include "vault/rules/admin/admin.h"
-#include "vault/rules/admin/shown.h"
+#include "vault/rules/admin/summaries.h"
 #include "vault/rules/sessions/presence.h"
 
 namespace lattice::vault {
@@ -37,7 +37,7 @@ AdminReply no_such_player(const std::string& text) {
 AdminReply describe(const Step& step, const pb::PlayerRow& player) {
   AdminReply reply;
   *reply.mutable_player() =
-      shown_player(step.rows, player, step.sessions.playing(PlayerId(player.id())));
+      player_summary(step.rows, player, step.sessions.playing(PlayerId(player.id())));
   return reply;
 }
 

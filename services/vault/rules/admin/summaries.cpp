@@ -1,4 +1,4 @@
-#include "vault/rules/admin/shown.h"
+#include "vault/rules/admin/summaries.h"
 
 #include <fmt/core.h>
 
@@ -8,7 +8,7 @@
 
 namespace lattice::vault {
 
-pb::AdminReply::Account shown_account(const pb::AccountRow& account) {
+pb::AdminReply::Account account_summary(const pb::AccountRow& account) {
   pb::AdminReply::Account shown;
   shown.set_id(Uuid::from_bytes(account.id()).text());
   shown.set_name(account.name());
@@ -20,8 +20,8 @@ pb::AdminReply::Account shown_account(const pb::AccountRow& account) {
   return shown;
 }
 
-pb::AdminReply::Player shown_player(const journal::Rows& rows, const pb::PlayerRow& player,
-                                    const pb::SessionRow* session) {
+pb::AdminReply::Player player_summary(const journal::Rows& rows, const pb::PlayerRow& player,
+                                      const pb::SessionRow* session) {
   pb::AdminReply::Player shown;
   shown.set_id(player.id());
   shown.set_name(player_name(rows, PlayerId(player.id())));
@@ -36,8 +36,8 @@ pb::AdminReply::Player shown_player(const journal::Rows& rows, const pb::PlayerR
   return shown;
 }
 
-pb::AdminReply::Instance shown_instance(const journal::Rows& rows,
-                                        const pb::InstanceRow& instance) {
+pb::AdminReply::Instance instance_summary(const journal::Rows& rows,
+                                          const pb::InstanceRow& instance) {
   pb::AdminReply::Instance shown;
   shown.set_instance(Uuid::from_bytes(instance.id()).text());
   shown.set_age(instance.age());

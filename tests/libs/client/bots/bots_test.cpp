@@ -60,7 +60,7 @@ TEST(Behavior, RepeatsFromItsSeedAndDoesOnlyWhatAShardAccepts) {
     const plasma::NetMessage message{{}, behavior.next()};
     ASSERT_EQ(plasma::encode(message), plasma::encode(plasma::NetMessage{{}, twin.next()}));
     if (const auto* state = client::state_of(message)) {
-      const std::string blob = plasma::unpack(state->stream).or_throw();
+      const std::string blob = plasma::unpack(state->payload).or_throw();
       kinds.insert(sdl::decode(blob, *catalog).or_throw().descriptor->name);
     } else {
       plasma::Creatable payload = client::payload_of(message);

@@ -10,9 +10,9 @@
 #include "proto/file.pb.h"
 #include "proto/game.pb.h"
 #include "uru/protocol/codec.h"
+#include "uru/protocol/error_reply.h"
 #include "uru/protocol/handshake.h"
 #include "uru/protocol/propagate.h"
-#include "uru/protocol/refusal.h"
 #include "uru/protocol/server_ini.h"
 #include "uru/protocol/sizes.h"
 
@@ -264,7 +264,7 @@ TEST(Refusal, AnswersEveryRequestThatAwaitsAResult) {
   for_each_example([](Envelope& message, const std::string&, Envelope&) {
     const auto* request = dynamic_cast<const Request*>(&message);
     if (request == nullptr) return;
-    const std::optional<Reply> reply = refusal(*request, pb::NET_SERVER_BUSY);
+    const std::optional<Reply> reply = error_reply(*request, pb::NET_SERVER_BUSY);
     const bool awaits =
         transaction_of(*request) && !request->has_ping() && !request->has_chunk_ack();
     ASSERT_EQ(reply.has_value(), awaits);
@@ -273,7 +273,7 @@ TEST(Refusal, AnswersEveryRequestThatAwaitsAResult) {
     EXPECT_EQ(bytes_of(*reply).substr(2, 8), lay("1 47"));
     EXPECT_EQ(result_of(*reply), pb::NET_SERVER_BUSY);
   });
-  EXPECT_FALSE(refusal(Request(), pb::NET_SERVER_BUSY));
+  EXPECT_FALSE(error_reply(Request(), pb::NET_SERVER_BUSY));
 }
 
 TEST(Handshake, ConnectPackets) {

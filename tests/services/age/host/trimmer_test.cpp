@@ -20,7 +20,7 @@ class Trimming : public ::testing::Test {
   // Ten events, and a snapshot that claims to stand for `bytes`.
   void live_a_day(const Uuid& id, std::uint64_t day, std::uint64_t bytes = 0) {
     const InstanceLog log(*store_, id);
-    journal::LogPosition last = log.checkpoint(log.head().snapshot_offset()).link();
+    journal::LogPosition last = log.checkpoint(log.head().snapshot_offset()).position();
     journal::Batch batch;
     pb::AgeEvent event;
     event.mutable_skipped();

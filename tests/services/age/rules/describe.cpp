@@ -55,7 +55,7 @@ struct Describer {
   std::string operator()(const net::ListenListUpdate&) const { return "listening"; }
 
   std::string operator()(const net::SdlState& body) const {
-    return fmt::format("{} {}{}{}", name_of(body.object), state_of(unpack(body.stream).or_throw()),
+    return fmt::format("{} {}{}{}", name_of(body.object), state_of(unpack(body.payload).or_throw()),
                        word_if(!body.persist, "temporary"), word_if(body.is_initial, "initial"));
   }
   std::string operator()(const net::SdlStateBroadcast& body) const {
@@ -63,7 +63,7 @@ struct Describer {
   }
 
   std::string operator()(const net::GameMessage& body) const {
-    const auto message = plasma::decode_creatable(unpack(body.stream).or_throw());
+    const auto message = plasma::decode_creatable(unpack(body.payload).or_throw());
     if (message.status().code() == ErrorCode::kUnsupported) return "unknown class";
     message.status().or_throw();
     if (const auto* chat = message->get<plasma::KiMessage>()) {
@@ -82,7 +82,7 @@ struct Describer {
   }
 
   std::string operator()(const net::LoadClone& body) const {
-    const auto message = plasma::decode_creatable(unpack(body.stream).or_throw()).or_throw();
+    const auto message = plasma::decode_creatable(unpack(body.payload).or_throw()).or_throw();
     const plasma::LoadCloneMessage& load = *message.load_clone();
     const auto* avatar = message.get<plasma::LoadAvatarMessage>();
     if (load.clone != body.object || load.is_loading != body.is_loading ||

@@ -82,7 +82,7 @@ void damage(std::string& bytes) {
 plasma::Payload* stream_of(plasma::NetBody& body) {
   return std::visit(
       [](auto& alternative) -> plasma::Payload* {
-        if constexpr (requires { alternative.stream; }) return &alternative.stream;
+        if constexpr (requires { alternative.payload; }) return &alternative.payload;
         return nullptr;
       },
       body);

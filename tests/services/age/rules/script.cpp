@@ -128,7 +128,7 @@ plasma::NetBody relay(const Line& line, const std::string& payload) {
 
 plasma::NetBody state(const Line& line) {
   const net::SdlState body{.object = object_named(line.words.at(0)),
-                           .stream = plasma::pack(blob_of(line.words.at(1), line.has("volatile"))),
+                           .payload = plasma::pack(blob_of(line.words.at(1), line.has("volatile"))),
                            .is_initial = line.has("initial"),
                            .persist = !line.has("temporary") && !line.has("of-avatar"),
                            .is_avatar = line.has("of-avatar")};

@@ -5,7 +5,7 @@
 #include "corpus/recording/recording.h"
 #include "crypto/password.h"
 #include "store/journal/rocks_store.h"
-#include "uru/protocol/refusal.h"
+#include "uru/protocol/error_reply.h"
 #include "vault/host/configuration.h"
 
 namespace lattice::vault {
@@ -38,8 +38,8 @@ std::map<std::string, std::string> dump(const journal::Rows& rows) {
 std::vector<std::string> flatten(const Effects& effects) {
   std::vector<std::string> parts = effects.notes;
   for (const auto& [to, output] : effects.outputs) parts.push_back(to + output.SerializeAsString());
-  for (const auto& [to, news, starts_stream] : effects.to_instances) {
-    parts.push_back(to.text() + (starts_stream ? "!" : "") + news.SerializeAsString());
+  for (const auto& [to, message, starts_stream] : effects.to_instances) {
+    parts.push_back(to.text() + (starts_stream ? "!" : "") + message.SerializeAsString());
   }
   if (effects.admin_reply) parts.push_back(effects.admin_reply->SerializeAsString());
   return parts;
@@ -107,7 +107,7 @@ void VaultTest::apply(const pb::VaultEvent& event) {
   effects_ = {};
   vault_.apply(event, changes, effects_);
   changed_ = !changes.changes().empty();
-  needs_no_sync_ = is_passing(event, changes.changes());
+  needs_no_sync_ = needs_no_sync(event, changes.changes());
   if (rebuild_) {
     journal::Transaction again(*store_);
     Effects effects;
@@ -198,7 +198,7 @@ Client& VaultTest::resume(const Client& old, const std::string& gateway) {
 }
 
 pb::auth::Reply VaultTest::call(Client& client, pb::auth::Request request) {
-  const bool has_reply = protocol::refusal(request, pb::NET_SUCCESS).has_value();
+  const bool has_reply = protocol::error_reply(request, pb::NET_SUCCESS).has_value();
   if (has_reply) protocol::set_transaction(request, ++transactions_);
   pb::VaultInput body;
   *body.mutable_request() = request;

@@ -29,7 +29,7 @@ class InstanceFilter : public ::testing::Test {
       return status.message();
     const auto got =
         plasma::decode_net_message(effects.outputs.at(0).output.messages(0)).or_throw();
-    return unpack(std::get<plasma::net::GameMessage>(got.body).stream).or_throw();
+    return unpack(std::get<plasma::net::GameMessage>(got.body).payload).or_throw();
   }
 
   static plasma::Creatable notify(std::vector<plasma::NotifyEvent> events) {

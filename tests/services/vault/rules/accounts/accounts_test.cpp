@@ -1,7 +1,7 @@
 #include "base/text.h"
 #include "crypto/password.h"
 #include "services/vault/rules/fixture.h"
-#include "uru/protocol/refusal.h"
+#include "uru/protocol/error_reply.h"
 
 namespace lattice::vault {
 namespace {
@@ -185,7 +185,8 @@ TEST_F(Accounts, EveryRequestIsAnsweredAndNoneWorksBeforeLogin) {
     const auto request = parsed<auth::Request>(requests->field(i)->name() + " {}");
     const auth::Reply reply = call(stranger, request);
     EXPECT_FALSE(changed_);
-    EXPECT_EQ(result(reply) != NET_SUCCESS, protocol::refusal(request, NET_SUCCESS).has_value());
+    EXPECT_EQ(result(reply) != NET_SUCCESS,
+              protocol::error_reply(request, NET_SUCCESS).has_value());
     call(idle, request);
     if (request.has_set_player()) continue;
     call(ann, request);

@@ -68,7 +68,7 @@ TEST_F(Ages, InstancesGoToTheLeastLoadedWorkerAndStay) {
   EXPECT_EQ(vault_.worker_of(Uuid::from_bytes(first.id)), std::nullopt);
   EXPECT_EQ(place(first), "w0");
   ASSERT_EQ(effects_.to_instances.size(), 1U);
-  EXPECT_EQ(effects_.to_instances[0].news.ShortDebugString(),
+  EXPECT_EQ(effects_.to_instances[0].message.ShortDebugString(),
             "opened { age: \"Garden\" has_vault: true }");
 
   happen("worker_up { address { name: 'w1' } }");
@@ -102,9 +102,9 @@ TEST_F(Ages, InventedInstancesHaveNoVaultUntilInitAge) {
   const auto reply = ask(ann, "age_ex {{ file_name: 'Garden' instance: '{}' }}", invented.id);
   EXPECT_EQ(std::pair(reply.age_ex().age_node(), reply.age_ex().instance()),
             std::pair(0U, invented.id));
-  EXPECT_FALSE(effects_.to_instances.at(0).news.opened().has_vault());
+  EXPECT_FALSE(effects_.to_instances.at(0).message.opened().has_vault());
   run(ann, "init_age", "file_name: 'Garden' instance: '{}'", invented.id);
-  EXPECT_TRUE(effects_.to_instances.at(0).news.opened().has_vault());
+  EXPECT_TRUE(effects_.to_instances.at(0).message.opened().has_vault());
   EXPECT_NE(request_age(ann, invented).age_node(), 0U);
   EXPECT_EQ(request_age(ann, invented).mcp_id(), reply.age_ex().mcp_id());
 
@@ -155,17 +155,17 @@ TEST_F(Ages, SavesAreUpgradedMergedAndPassedOn) {
   EXPECT_EQ(save_blob(ann, node, blob("Garden", 1, "door", "7")), NET_SUCCESS);
   EXPECT_THAT(effects_.to_instances, IsEmpty());
   request_age(ann, age);
-  EXPECT_EQ(values(effects_.to_instances.at(0).news.opened().values()), "v2 door=7");
+  EXPECT_EQ(values(effects_.to_instances.at(0).message.opened().values()), "v2 door=7");
 
   EXPECT_EQ(save_blob(ann, node, blob("Garden", 2, "lamp", "1")), NET_SUCCESS);
-  EXPECT_EQ(effects_.to_instances.at(0).news.saved().number(), 1U);
-  EXPECT_EQ(values(effects_.to_instances.at(0).news.saved().change()), "v2 lamp=1");
+  EXPECT_EQ(effects_.to_instances.at(0).message.saved().number(), 1U);
+  EXPECT_EQ(values(effects_.to_instances.at(0).message.saved().change()), "v2 lamp=1");
   VaultEvent lost = new_event(time_us_);
   lost.mutable_stream_lost()->set_instance(age.id);
   apply(lost);
   ASSERT_EQ(effects_.to_instances.size(), 1U);
   EXPECT_TRUE(effects_.to_instances[0].starts_stream);
-  const VaultMessage again = effects_.to_instances[0].news;
+  const VaultMessage again = effects_.to_instances[0].message;
   EXPECT_EQ(again.opened().saves(), 1U);
   EXPECT_EQ(values(again.opened().values()), "v2 lamp=1 door=7");
   const std::string good = blob("Garden", 2, "lamp", "2");
@@ -249,7 +249,7 @@ TEST_F(Ages, ShardValuesReachOccupiedInstancesAndLaterAdmissions) {
             std::pair(2UL, std::string("v2 lamp=8 door=1")));
 
   set("name: 'lamp'");
-  EXPECT_EQ(values(effects_.to_instances.at(0).news.shard_values().values()), "v2 door=1");
+  EXPECT_EQ(values(effects_.to_instances.at(0).message.shard_values().values()), "v2 door=1");
   EXPECT_EQ(admin("set_shard_values { age: 'Moon' }").error(), AdminReply::NOT_FOUND);
 }
 

@@ -24,7 +24,7 @@ class Games : public VaultTest {
         "from_instance {{ instance: {} report {{ game {{ player: {} marker_game: {} {} }} }} }}",
         literal(age_.id), from->player, literal(game_), fields));
     EXPECT_EQ(effects_.to_instances.size(), 1U);
-    return effects_.to_instances.at(0).news.game();
+    return effects_.to_instances.at(0).message.game();
   }
 
   void create_game(int markers) {

@@ -54,8 +54,9 @@ class SdlNode : public VaultTest {
     body.set_crossing(crossing);
     input(client, body);
     EXPECT_EQ(result(client.replies.back()), pb::NET_SUCCESS);
-    return effects_.to_instances.empty() ? Assignments()
-                                         : values(effects_.to_instances[0].news.saved().change());
+    return effects_.to_instances.empty()
+               ? Assignments()
+               : values(effects_.to_instances[0].message.saved().change());
   }
   Assignments save_all(Client& client, const Assignments& all,
                        pb::VaultInput::Crossing crossing = pb::VaultInput::NOT_CROSSED) {
@@ -257,7 +258,7 @@ TEST_F(SdlNode, AnOperatorUnsetsAVariableAndAStaleSaveDoesNotBringItBack) {
   admin(fmt::format("set_instance_values {{ instance: {} variables {{ name: 'door' }} }}",
                     literal(age_.id)));
   ASSERT_EQ(effects_.to_instances.size(), 1U);
-  EXPECT_THAT(effects_.to_instances[0].news.saved().unset(), ElementsAre("door"));
+  EXPECT_THAT(effects_.to_instances[0].message.saved().unset(), ElementsAre("door"));
   save_all(*bob_, {{"door", "1"}, {"lamp", "2"}});
   EXPECT_EQ(stored(), (Assignments{{"lamp", "2"}}));
 }

@@ -62,7 +62,7 @@ TEST_F(Visitors, WhoAreSentWithAnotherAgesUuidMeetInAnInstanceOfTheRightAge) {
   EXPECT_NE(reply.instance(), cave.id);
   EXPECT_EQ(reply.age_node(), 0U);
   ASSERT_EQ(effects_.to_instances.size(), 1U);
-  EXPECT_EQ(effects_.to_instances[0].news.opened().age(), "Garden");
+  EXPECT_EQ(effects_.to_instances[0].message.opened().age(), "Garden");
   EXPECT_EQ(join(bob_, reply.mcp_id()).ticket.instance(), reply.instance());
   EXPECT_EQ(add(bob_, cave.info, create(bob_, "type: 22")), kNotAllowed);
 
