@@ -51,7 +51,7 @@ Result<std::string> read_file(const std::filesystem::path& path, std::size_t max
   std::string bytes;
   const Status status = read_pieces(path, [&](std::string_view piece) {
     if (bytes.append(piece).size() <= max_bytes) return Status();
-    return Status::over_limit(fmt::format("{} is larger than {} bytes", path.string(), max_bytes));
+    return Status::over_limit("{} is larger than {} bytes", path.string(), max_bytes);
   });
   if (!status.ok()) return status;
   return bytes;

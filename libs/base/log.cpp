@@ -51,11 +51,10 @@ std::string json_line(Level level, std::string_view message) {
 Status configure(const std::string& process, std::string_view level, std::string_view format) {
   const auto* found = std::ranges::find(kNames, level);
   if (found == kNames.end()) {
-    return Status::invalid(
-        fmt::format("unknown log level \"{}\"; use debug, info, warning or error", level));
+    return Status::invalid("unknown log level \"{}\"; use debug, info, warning or error", level);
   }
   if (format != "text" && format != "json") {
-    return Status::invalid(fmt::format("unknown log format \"{}\"; use text or json", format));
+    return Status::invalid("unknown log format \"{}\"; use text or json", format);
   }
   writes_json = format == "json";
   logger() = make_logger(process);

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <fmt/core.h>
+
 #include <cstdint>
 #include <optional>
 #include <stdexcept>
@@ -34,11 +36,29 @@ class Failure : public std::runtime_error {
  public:
   Failure(ErrorCode code, const std::string& message) : runtime_error(message), code_(code) {}
   explicit Failure(const std::string& message) : Failure(ErrorCode::kUnavailable, message) {}
+  template <class First, class... Rest>
+  Failure(ErrorCode code, fmt::format_string<First&, Rest&...> format, First&& first,
+          Rest&&... rest)
+      : Failure(code, fmt::format(format, first, rest...)) {}
+  template <class First, class... Rest>
+  Failure(fmt::format_string<First&, Rest&...> format, First&& first, Rest&&... rest)
+      : Failure(fmt::format(format, first, rest...)) {}
 
   ErrorCode code() const { return code_; }
 
  private:
   ErrorCode code_;
+};
+
+// Makes an `Error` with a fixed code, from a message or from a format and its arguments.
+template <class Error, auto kCode>
+struct ErrorMaker {
+  Error operator()(std::string message) const { return {kCode, std::move(message)}; }
+  template <class First, class... Rest>
+  Error operator()(fmt::format_string<First&, Rest&...> format, First&& first,
+                   Rest&&... rest) const {
+    return {kCode, fmt::format(format, first, rest...)};
+  }
 };
 
 // Success, or an error's code and its message for people.
@@ -47,13 +67,13 @@ class [[nodiscard]] Status {
   Status() = default;
   Status(ErrorCode code, std::string message) : code_(code), message_(std::move(message)) {}
 
-  static Status invalid(std::string why) { return {ErrorCode::kInvalid, std::move(why)}; }
-  static Status unsupported(std::string why) { return {ErrorCode::kUnsupported, std::move(why)}; }
-  static Status not_found(std::string why) { return {ErrorCode::kNotFound, std::move(why)}; }
-  static Status forbidden(std::string why) { return {ErrorCode::kForbidden, std::move(why)}; }
-  static Status over_limit(std::string why) { return {ErrorCode::kOverLimit, std::move(why)}; }
-  static Status damaged(std::string why) { return {ErrorCode::kDamaged, std::move(why)}; }
-  static Status unavailable(std::string why) { return {ErrorCode::kUnavailable, std::move(why)}; }
+  static constexpr ErrorMaker<Status, ErrorCode::kInvalid> invalid{};
+  static constexpr ErrorMaker<Status, ErrorCode::kUnsupported> unsupported{};
+  static constexpr ErrorMaker<Status, ErrorCode::kNotFound> not_found{};
+  static constexpr ErrorMaker<Status, ErrorCode::kForbidden> forbidden{};
+  static constexpr ErrorMaker<Status, ErrorCode::kOverLimit> over_limit{};
+  static constexpr ErrorMaker<Status, ErrorCode::kDamaged> damaged{};
+  static constexpr ErrorMaker<Status, ErrorCode::kUnavailable> unavailable{};
 
   bool ok() const { return code_ == ErrorCode::kNone; }
   ErrorCode code() const { return code_; }

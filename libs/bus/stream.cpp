@@ -1,7 +1,5 @@
 #include "bus/stream.h"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
 #include "base/assert.h"
@@ -15,7 +13,7 @@ constexpr std::uint64_t kProbeEveryTicks = 3;
 constexpr std::size_t kMessageOverhead = 64;
 
 Status diverged(std::uint64_t count) {
-  return Status::damaged(fmt::format("the two ends differ about message {}", count));
+  return Status::damaged("the two ends differ about message {}", count);
 }
 
 }  // namespace
@@ -76,8 +74,8 @@ Status Stream::take_acknowledgement(Position position) {
   if (position.count < acknowledged_.count) return {};
   const std::size_t messages = position.count - acknowledged_.count;
   if (messages > outbox_.size()) {
-    return Status::damaged(fmt::format("the other end has seen {} messages, but only {} are known",
-                                       position.count, sent().count));
+    return Status::damaged("the other end has seen {} messages, but only {} are known",
+                           position.count, sent().count);
   }
   if (position_after(messages).stamp != position.stamp) return diverged(position.count);
   if (messages == 0) return {};
@@ -91,8 +89,8 @@ Status Stream::take_acknowledgement(Position position) {
 
 Status Stream::take_messages(pb::Frame& frame) {
   if (frame.dropped() > arrived_.count) {
-    return Status::damaged(fmt::format("{} messages were acknowledged, but only {} are known",
-                                       frame.dropped(), arrived_.count));
+    return Status::damaged("{} messages were acknowledged, but only {} are known", frame.dropped(),
+                           arrived_.count);
   }
   Position position = Position::from(frame.after());
   if (position.count > arrived_.count) {

@@ -217,8 +217,8 @@ class Zmq final : public ZmqNetwork {
     try {
       socket.bind(prepare(socket, endpoint));
     } catch (const zmq::error_t& error) {
-      throw Failure(fmt::format("cannot listen on {} for the bus: {}; set bus.listen to another",
-                                endpoint, error.what()));
+      throw Failure("cannot listen on {} for the bus: {}; set bus.listen to another", endpoint,
+                    error.what());
     }
     return channel;
   }
@@ -240,7 +240,7 @@ class Zmq final : public ZmqNetwork {
     try {
       socket.connect(prepare(socket, endpoint));
     } catch (const zmq::error_t& error) {
-      throw Failure(fmt::format("cannot connect to {}: {}", endpoint, error.what()));
+      throw Failure("cannot connect to {}: {}", endpoint, error.what());
     }
     return channel;
   }
@@ -266,8 +266,8 @@ class Zmq final : public ZmqNetwork {
       return endpoint;
     }
     if (!endpoint.starts_with(kLocal)) {
-      throw Failure(ErrorCode::kInvalid,
-                    fmt::format("\"{}\" is no bus endpoint; write tcp://HOST:PORT", endpoint));
+      throw Failure(ErrorCode::kInvalid, "\"{}\" is no bus endpoint; write tcp://HOST:PORT",
+                    endpoint);
     }
     // A socket's path holds 107 bytes, which a data folder's may exceed by itself.
     if (!folder_.valid()) folder_ = Descriptor(open(socket_folder_.c_str(), O_PATH | O_CLOEXEC));

@@ -34,8 +34,8 @@ bool is_answer(const Reply& reply, std::uint32_t transaction) {
 void require_success(const google::protobuf::Message& reply) {
   const pb::NetError result = protocol::result_of(reply);
   if (result == pb::NET_SUCCESS) return;
-  throw Failure(ErrorCode::kForbidden,
-                fmt::format("{} was refused: {}", protocol::name_of(reply), error_name(result)));
+  throw Failure(ErrorCode::kForbidden, "{} was refused: {}", protocol::name_of(reply),
+                error_name(result));
 }
 
 template <class Request, class Reply>
@@ -99,8 +99,7 @@ void Connection<Request, Reply>::send_raw(std::string_view bytes) {
 template <class Request, class Reply>
 std::uint32_t Connection<Request, Reply>::start(Request request) {
   if (!protocol::set_transaction(request, ++last_transaction_)) {
-    throw Failure(ErrorCode::kInvalid,
-                  fmt::format("{} has no transaction", protocol::name_of(request)));
+    throw Failure(ErrorCode::kInvalid, "{} has no transaction", protocol::name_of(request));
   }
   send(request);
   return last_transaction_;
@@ -164,8 +163,8 @@ void Connection<Request, Reply>::decode_received() {
     const protocol::Decoded decoded = protocol::decode(socket_.received(), reply);
     if (decoded.malformed()) {
       close();
-      throw Failure(ErrorCode::kInvalid,
-                    fmt::format("malformed {} reply: {}", protocol::name_of(type_), decoded.error));
+      throw Failure(ErrorCode::kInvalid, "malformed {} reply: {}", protocol::name_of(type_),
+                    decoded.error);
     }
     size_needed_ = decoded.complete() ? 1 : decoded.size;
     if (decoded.incomplete()) return;

@@ -36,7 +36,7 @@ sockaddr_in resolve(const Address& address) {
   const addrinfo hints{.ai_family = AF_INET, .ai_socktype = SOCK_STREAM};
   addrinfo* found = nullptr;
   if (const int error = getaddrinfo(address.host.c_str(), nullptr, &hints, &found)) {
-    throw Failure(fmt::format("look up the host \"{}\": {}", address.host, gai_strerror(error)));
+    throw Failure("look up the host \"{}\": {}", address.host, gai_strerror(error));
   }
   const std::unique_ptr<addrinfo, decltype(&freeaddrinfo)> owner(found, &freeaddrinfo);
   sockaddr_in result = *reinterpret_cast<const sockaddr_in*>(found->ai_addr);
@@ -60,8 +60,7 @@ bool connect_before(int descriptor, const sockaddr_in& peer, Deadline deadline) 
 
 void check_bound(const std::string& buffer, std::string_view name) {
   if (buffer.size() <= Socket::kMaxBufferBytes) return;
-  throw Failure(ErrorCode::kOverLimit,
-                fmt::format("more than {} bytes are {}", Socket::kMaxBufferBytes, name));
+  throw Failure(ErrorCode::kOverLimit, "more than {} bytes are {}", Socket::kMaxBufferBytes, name);
 }
 
 }  // namespace
@@ -73,7 +72,7 @@ Address Address::parse(std::string_view text, std::uint16_t default_port) {
   const char* end = text.data() + text.size();
   const auto [stop, error] = std::from_chars(text.data() + colon + 1, end, address.port);
   if (error != std::errc() || stop != end) {
-    throw Failure(ErrorCode::kInvalid, fmt::format("\"{}\" does not end in a port number", text));
+    throw Failure(ErrorCode::kInvalid, "\"{}\" does not end in a port number", text);
   }
   return address;
 }

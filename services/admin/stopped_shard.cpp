@@ -1,7 +1,5 @@
 #include "admin/stopped_shard.h"
 
-#include <fmt/core.h>
-
 #include "base/log.h"
 #include "runtime/process/shard_files.h"
 #include "vault/host/committer.h"
@@ -61,9 +59,8 @@ class StoppedShard final : public Backend {
     } else if (journal::holds_store(folder)) {
       worker_locks_.push_back(shard_.claim(name));
     } else {
-      throw Failure(
-          ErrorCode::kNotFound,
-          fmt::format("{} is missing or empty; restore it from a backup", folder.string()));
+      throw Failure(ErrorCode::kNotFound, "{} is missing or empty; restore it from a backup",
+                    folder.string());
     }
     store = journal::open_store(folder, store_format(name));
     return *store;

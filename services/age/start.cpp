@@ -1,7 +1,5 @@
 #include "age/start.h"
 
-#include <fmt/core.h>
-
 #include "age/host/worker.h"
 #include "runtime/process/process.h"
 
@@ -12,9 +10,10 @@ namespace {
 void check_advertised(const settings::Settings::Bus& bus) {
   const std::string& address = bus.advertise.empty() ? bus.listen : bus.advertise;
   if (address.empty() || bus::is_tcp_destination(address)) return;
-  throw Failure(ErrorCode::kInvalid, fmt::format("gateways could not connect to \"{}\"; set "
-                                                 "bus.advertise to this worker's tcp://HOST:PORT",
-                                                 address));
+  throw Failure(ErrorCode::kInvalid,
+                "gateways could not connect to \"{}\"; set "
+                "bus.advertise to this worker's tcp://HOST:PORT",
+                address);
 }
 
 }  // namespace

@@ -1,7 +1,5 @@
 #include "cli/admin_client.h"
 
-#include <fmt/core.h>
-
 #include <thread>
 
 #include "admin/api/routes.h"
@@ -21,8 +19,7 @@ using namespace std::chrono_literals;
       !reply.message().empty()) {
     throw Failure(reply.message());
   }
-  throw Failure(
-      fmt::format("the answer (HTTP {}) is not Lattice's; check the address", response.status));
+  throw Failure("the answer (HTTP {}) is not Lattice's; check the address", response.status);
 }
 
 }  // namespace
@@ -99,8 +96,7 @@ http::Response AdminClient::send(http::Request request) const {
 }
 
 const std::string& checked_text(const std::string& text) {
-  if (!is_utf8(text))
-    throw Failure(ErrorCode::kInvalid, fmt::format("\"{}\" is not UTF-8; convert it", text));
+  if (!is_utf8(text)) throw Failure(ErrorCode::kInvalid, "\"{}\" is not UTF-8; convert it", text);
   return text;
 }
 

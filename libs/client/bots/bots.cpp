@@ -44,8 +44,8 @@ void check(const Options& options) {
                   "the seconds and the messages per second cannot be negative");
   }
   if (options.messages_per_second > kMaxMessagesPerSecond) {
-    throw Failure(ErrorCode::kOverLimit,
-                  fmt::format("a bot sends at most {} messages a second", kMaxMessagesPerSecond));
+    throw Failure(ErrorCode::kOverLimit, "a bot sends at most {} messages a second",
+                  kMaxMessagesPerSecond);
   }
 }
 

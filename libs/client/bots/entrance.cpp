@@ -79,8 +79,8 @@ Entries rush(const Entrance& entrance, std::span<const Persona> personas,
     while (threads.size() < personas.size()) threads.emplace_back(come_back, threads.size());
   } catch (const std::system_error& error) {
     starter.set_value(std::nullopt);
-    throw Failure(fmt::format("the rush needs {} threads and got {} ({}); raise ulimit -u",
-                              personas.size(), threads.size(), error.what()));
+    throw Failure("the rush needs {} threads and got {} ({}); raise ulimit -u", personas.size(),
+                  threads.size(), error.what());
   }
   std::this_thread::sleep_for(kAbsenceBeforeRush);
   starter.set_value(std::chrono::steady_clock::now());

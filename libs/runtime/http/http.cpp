@@ -84,7 +84,7 @@ std::uint16_t Server::port() const { return static_cast<std::uint16_t>(parts_->p
 
 Result<Response> send(const std::string& origin, const Request& request) {
   if (!origin.starts_with("http://") && !origin.starts_with("https://")) {
-    return Status::invalid(fmt::format("{} is no URL; write it as http://HOST:PORT", origin));
+    return Status::invalid("{} is no URL; write it as http://HOST:PORT", origin);
   }
   httplib::Client client(origin.substr(0, origin.find_last_not_of('/') + 1));
   client.set_connection_timeout(5);

@@ -1,6 +1,5 @@
 #include "runtime/json/proto_json.h"
 
-#include <fmt/core.h>
 #include <nlohmann/json.hpp>
 
 #include <algorithm>
@@ -84,7 +83,7 @@ Status read_value(const Json& json, UnknownFields unknown, Message& message, con
       return put(&Access::SetBool, &Access::AddBool, json.get<bool>());
     case Field::CPPTYPE_UINT32:
       if (!json.is_number_unsigned() || json.get<std::uint64_t>() > UINT32_MAX) {
-        return Status::invalid(fmt::format("it must be a whole number from 0 to {}", UINT32_MAX));
+        return Status::invalid("it must be a whole number from 0 to {}", UINT32_MAX);
       }
       return put(&Access::SetUInt32, &Access::AddUInt32, json.get<std::uint32_t>());
     case Field::CPPTYPE_UINT64:
@@ -104,8 +103,7 @@ Status read_value(const Json& json, UnknownFields unknown, Message& message, con
           json.is_string() ? field->enum_type()->FindValueByName(json.get<std::string>()) : nullptr;
       if (value != nullptr) return put(&Access::SetEnum, &Access::AddEnum, value);
       if (json.is_string() && unknown == UnknownFields::kSkip) return {};
-      return Status::invalid(
-          fmt::format("it must be a name like {}", field->enum_type()->value(0)->name()));
+      return Status::invalid("it must be a name like {}", field->enum_type()->value(0)->name());
     }
     case Field::CPPTYPE_MESSAGE:
       return read(json, unknown,
@@ -125,7 +123,7 @@ Status read(const Json& json, UnknownFields unknown, Message& message) {
   for (auto member = json.begin(); member != json.end(); ++member) {
     const Field* field = message.GetDescriptor()->FindFieldByName(member.key());
     if (field == nullptr && unknown == UnknownFields::kRefuse) {
-      return Status::invalid(fmt::format("there is no field \"{}\"", printable(member.key())));
+      return Status::invalid("there is no field \"{}\"", printable(member.key()));
     }
     if (field == nullptr || member->is_null()) continue;
     Status status;
@@ -149,7 +147,7 @@ Result<Json> parse(const std::string& text) {
     return !(too_deep |= depth > kMaxDepth);
   };
   Json json = Json::parse(text, watch, /*allow_exceptions=*/false);
-  if (too_deep) return Status::over_limit(fmt::format("it nests more than {} deep", kMaxDepth));
+  if (too_deep) return Status::over_limit("it nests more than {} deep", kMaxDepth);
   if (json.is_discarded()) return Status::invalid("it is not JSON in UTF-8");
   return json;
 }

@@ -45,10 +45,10 @@ void ShardFiles::create_missing() const {
   const settings::Settings::Bus bus = settings().bus;
   folder_.create();
   if (fs::exists(import_stage(folder_)) && fs::is_empty(folder_.stores())) {
-    throw Failure(fmt::format(
+    throw Failure(
         "an import into {} has not finished; wait for it or run it again, or remove {} to start a "
         "new world",
-        folder_.root().string(), import_stage(folder_).string()));
+        folder_.root().string(), import_stage(folder_).string());
   }
   // Services on several machines must be given the same secrets.
   if (!bus.vault.empty() || !bus.listen.empty()) return;
@@ -61,10 +61,10 @@ void ShardFiles::create_missing() const {
   if (!fs::is_empty(folder_.stores())) {
     throw Failure(
         ErrorCode::kNotFound,
-        fmt::format(
-            "{} is missing, and no stored password works without it; put it back, or make new "
-            "secrets with: lattice keys",
-            keys_file_.string()));
+
+        "{} is missing, and no stored password works without it; put it back, or make new "
+        "secrets with: lattice keys",
+        keys_file_.string());
   }
   create_secrets();
 }
@@ -77,10 +77,10 @@ void ShardFiles::check_vault_store() const {
   }
   throw Failure(
       ErrorCode::kNotFound,
-      fmt::format(
-          "{} is missing or empty, but the workers' stores are there; bring it back with lattice "
-          "restore, or remove {} to start a new world",
-          folder_.store("vault").string(), folder_.stores().string()));
+
+      "{} is missing or empty, but the workers' stores are there; bring it back with lattice "
+      "restore, or remove {} to start a new world",
+      folder_.store("vault").string(), folder_.stores().string());
 }
 
 void ShardFiles::create_secrets() const { settings::write_secrets(keys_file_, generate_secrets()); }
@@ -91,10 +91,10 @@ Descriptor ShardFiles::claim(const std::string& name) const {
   for (;; std::this_thread::sleep_for(10ms)) {
     if (Descriptor lock = folder_.try_lock(name); lock.valid()) return lock;
     if (std::chrono::steady_clock::now() < deadline) continue;
-    throw Failure(fmt::format(
+    throw Failure(
         "the data folder {} is in use by {}; stop that, or choose another folder with --data",
         folder_.root().string(),
-        name == "up" ? "another lattice up, or an import" : "a running " + name));
+        name == "up" ? "another lattice up, or an import" : "a running " + name);
   }
 }
 
@@ -104,9 +104,10 @@ settings::Settings ShardFiles::settings() const {
 
 settings::Secrets ShardFiles::secrets() const {
   if (std::error_code unreadable; !fs::exists(keys_file_, unreadable) && !unreadable) {
-    throw Failure(ErrorCode::kNotFound, fmt::format("there is no {}; name the shard's folder with "
-                                                    "--data, or start a new one with: lattice up",
-                                                    keys_file_.string()));
+    throw Failure(ErrorCode::kNotFound,
+                  "there is no {}; name the shard's folder with "
+                  "--data, or start a new one with: lattice up",
+                  keys_file_.string());
   }
   return settings::read_secrets(keys_file_);
 }
@@ -151,8 +152,8 @@ void check_service_name(const std::string& name) {
   if (name.empty() || name.size() > kMaxSize || name.front() == '.' ||
       !std::ranges::all_of(name, fits)) {
     throw Failure(ErrorCode::kInvalid,
-                  fmt::format("\"{}\" cannot name a service; use up to {} letters, digits and -_.",
-                              name, kMaxSize));
+                  "\"{}\" cannot name a service; use up to {} letters, digits and -_.", name,
+                  kMaxSize);
   }
 }
 

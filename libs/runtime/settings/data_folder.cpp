@@ -1,7 +1,6 @@
 #include "runtime/settings/data_folder.h"
 
 #include <fcntl.h>
-#include <fmt/core.h>
 #include <sys/file.h>
 #include <sys/stat.h>
 
@@ -13,8 +12,8 @@ void DataFolder::create() const {
   std::error_code error;
   std::filesystem::create_directories(root_, error);
   if (error) {
-    throw Failure(fmt::format("cannot create the data folder {}: {}; choose another with --data",
-                              root_.string(), error.message()));
+    throw Failure("cannot create the data folder {}: {}; choose another with --data",
+                  root_.string(), error.message());
   }
   for (const auto& folder : {run(), stores()}) {
     if (mkdir(folder.c_str(), 0700) != 0 && errno != EEXIST) {

@@ -41,8 +41,8 @@ const Entry& find(const std::vector<Entry>& entries, const std::string& key,
     return std::pair(std::min(whole, edit_distance(name_of(wanted), name_of(entry.key))), whole);
   });
   if (nearest.key == wanted) return nearest;
-  throw Failure(ErrorCode::kInvalid,
-                fmt::format("{}: unknown setting {}; did you mean {}?", where, key, nearest.key));
+  throw Failure(ErrorCode::kInvalid, "{}: unknown setting {}; did you mean {}?", where, key,
+                nearest.key);
 }
 
 // Reads text from the environment or the command line as the kind of value that `entry` takes.
@@ -83,7 +83,7 @@ void assign(const Entry& entry, const Value& value, const std::string& where) {
     return "";
   };
   if (const std::string wanted = std::visit(store, entry.value); !wanted.empty()) {
-    throw Failure(ErrorCode::kInvalid, fmt::format("{}: {} must be {}", where, entry.key, wanted));
+    throw Failure(ErrorCode::kInvalid, "{}: {} must be {}", where, entry.key, wanted);
   }
 }
 

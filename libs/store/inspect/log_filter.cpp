@@ -1,7 +1,5 @@
 #include "store/inspect/log_filter.h"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <utility>
 
@@ -35,14 +33,12 @@ std::uint64_t Extent::point(bool has_offset, std::uint64_t offset, const std::st
   if (!time.empty()) {
     const std::uint64_t time_us = parse_time(time, system_time_us());
     if (time_us >= oldest_time_us) return offset_at(time_us);
-    throw Refusal::not_found(
-        fmt::format("history before {} is not kept", time_text(oldest_time_us)));
+    throw Refusal::not_found("history before {} is not kept", time_text(oldest_time_us));
   }
   if (!has_offset) return newest;
   if (offset >= oldest && offset <= newest) return offset;
-  throw Refusal::not_found(fmt::format("offset {} {}; the log has {} to {}", offset,
-                                       offset < oldest ? "is not kept" : "has not come yet", oldest,
-                                       newest));
+  throw Refusal::not_found("offset {} {}; the log has {} to {}", offset,
+                           offset < oldest ? "is not kept" : "has not come yet", oldest, newest);
 }
 
 LogFilter::LogFilter(const pb::LogQuery& query, const Extent& extent)
@@ -52,7 +48,7 @@ LogFilter::LogFilter(const pb::LogQuery& query, const Extent& extent)
       start_(std::max(extent.oldest, std::max<std::uint64_t>(query.from(), 1) - 1)),
       end_(query.has_to() ? std::min(query.to(), extent.newest) : extent.newest) {
   if (query.limit() > kMaxEvents) {
-    throw Refusal::invalid(fmt::format("limit is at most {}", kMaxEvents));
+    throw Refusal::invalid("limit is at most {}", kMaxEvents);
   }
   const auto last_before = [&](std::uint64_t time_us) {
     return time_us > extent.oldest_time_us ? extent.offset_at(time_us - 1) : extent.oldest;

@@ -13,10 +13,8 @@ class Refusal : public Failure {
  public:
   Refusal(pb::AdminReply::Error kind, const std::string& message)
       : Failure(code_of(kind), message), kind_(kind) {}
-  static Refusal invalid(const std::string& message) { return {pb::AdminReply::INVALID, message}; }
-  static Refusal not_found(const std::string& message) {
-    return {pb::AdminReply::NOT_FOUND, message};
-  }
+  static constexpr ErrorMaker<Refusal, pb::AdminReply::INVALID> invalid{};
+  static constexpr ErrorMaker<Refusal, pb::AdminReply::NOT_FOUND> not_found{};
 
   pb::AdminReply::Error kind() const { return kind_; }
 

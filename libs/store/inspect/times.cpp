@@ -107,9 +107,9 @@ std::uint64_t parse_time(std::string_view text, std::uint64_t now_us) {
   if (const auto span = read_span(in)) time = now - *span;
   if (const auto today = read_time_of_day(in)) time = floor<days>(now) + *today;
   if (time) return std::max(*time, 0us).count();
-  throw Refusal::invalid(fmt::format(
+  throw Refusal::invalid(
       "\"{}\" is no time; write it like 2026-12-19T14:03:07Z, 14:03 (UTC), or 15m for so long ago",
-      printable(text)));
+      printable(text));
 }
 
 }  // namespace lattice::inspect

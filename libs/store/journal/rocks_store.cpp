@@ -110,7 +110,7 @@ class RocksStore final : public Store {
       status = open(rocksdb::WALRecoveryMode::kPointInTimeRecovery);
     }
     if (status.IsIOError() && is_locked(folder)) {
-      throw Failure(fmt::format("the store {} is in use; stop the process that has it", folder_));
+      throw Failure("the store {} is in use; stop the process that has it", folder_);
     }
     check(status, "open");
     check_log();
@@ -267,11 +267,11 @@ class RocksStore final : public Store {
   void check_log() const {
     if (db_->GetLatestSequenceNumber() >= opening_watermark_.sequence) return;
     throw Failure(ErrorCode::kDamaged,
-                  fmt::format("the store {} is damaged: its log has lost {} synced changes; "
-                              "restore it from a backup, "
-                              "or remove its file {} to go on without them",
-                              folder_, opening_watermark_.sequence - db_->GetLatestSequenceNumber(),
-                              SyncWatermark::kFileName));
+                  "the store {} is damaged: its log has lost {} synced changes; "
+                  "restore it from a backup, "
+                  "or remove its file {} to go on without them",
+                  folder_, opening_watermark_.sequence - db_->GetLatestSequenceNumber(),
+                  SyncWatermark::kFileName);
   }
 
   rocksdb::Status write_watermark(rocksdb::SequenceNumber sequence) {
@@ -354,8 +354,8 @@ void check_format(Store& store, const std::string& folder, const Format& wanted)
     if (format_of(store).version == wanted.version) return;
   } else {
     store.scan("", [&](std::string_view, std::string_view) -> bool {
-      throw Failure(ErrorCode::kInvalid,
-                    fmt::format("{} is not a Lattice store; choose another folder", folder));
+      throw Failure(ErrorCode::kInvalid, "{} is not a Lattice store; choose another folder",
+                    folder);
     });
   }
   // An older version's rows are valid as they are. The new number keeps the older release out.
@@ -400,16 +400,14 @@ Format format_of(const Rows& rows) {
 void require_format(const Rows& rows, const std::string& name, const Format& wanted) {
   const Format found = format_of(rows);
   if (found.kind != wanted.kind) {
-    throw Failure(ErrorCode::kInvalid,
-                  fmt::format("{} holds a {} store, not a {} store; choose another folder", name,
-                              found.kind, wanted.kind));
+    throw Failure(ErrorCode::kInvalid, "{} holds a {} store, not a {} store; choose another folder",
+                  name, found.kind, wanted.kind);
   }
   if (found.version > wanted.version) {
-    throw Failure(
-        ErrorCode::kUnsupported,
-        fmt::format("the store {} has format version {}, but this Lattice reads up to version {}; "
-                    "upgrade Lattice",
-                    name, found.version, wanted.version));
+    throw Failure(ErrorCode::kUnsupported,
+                  "the store {} has format version {}, but this Lattice reads up to version {}; "
+                  "upgrade Lattice",
+                  name, found.version, wanted.version);
   }
 }
 

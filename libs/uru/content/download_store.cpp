@@ -49,13 +49,12 @@ DownloadStore::DownloadStore(const fs::path& root) : folder_(root / kFolder) {
   std::error_code error;
   fs::create_directories(folder_, error);
   if (error) {
-    throw Failure(fmt::format("cannot create {}: {}; choose another folder", folder_.string(),
-                              error.message()));
+    throw Failure("cannot create {}: {}; choose another folder", folder_.string(), error.message());
   }
   lock_ = Descriptor(open(folder_.c_str(), O_RDONLY | O_CLOEXEC));
   if (!lock_.valid()) system_error("cannot open " + folder_.string()).or_throw();
   if (flock(lock_.get(), LOCK_EX | LOCK_NB) != 0) {
-    throw Failure(fmt::format("another build is writing to {}; wait for it", root.string()));
+    throw Failure("another build is writing to {}; wait for it", root.string());
   }
   read_index();
 }

@@ -54,10 +54,10 @@ Status check_code_key(const fs::path& name, std::string_view bytes,
   }
   if (is_code_under_key(name, bytes, *key)) return {};
   if (is_code_under_key(name, bytes, kUruManifestKey)) {
-    return Status::invalid(fmt::format(
+    return Status::invalid(
         "it has UruManifest's default key and not the shard's, so the game cannot read it; build "
         "it with file_key from keys.toml as droid_key, or set file_key to {:08x}",
-        fmt::join(kUruManifestKey, "")));
+        fmt::join(kUruManifestKey, ""));
   }
   return Status::invalid(
       "it is damaged or has another key than the shard's, so the game cannot read it; use the "

@@ -62,8 +62,8 @@ class Survey {
     std::error_code error;
     if (!fs::is_directory(folder_, error) || !find_entry(folder_, "dat")) {
       throw Failure(ErrorCode::kNotFound,
-                    fmt::format("{} has no dat/; name the folder that the game is installed in",
-                                folder_.string()));
+                    "{} has no dat/; name the folder that the game is installed in",
+                    folder_.string());
     }
     // Folders get the spelling that the client uses, which matters to it on Linux.
     for (const fs::path& entry : list_folder(folder_).or_throw()) {
@@ -117,9 +117,8 @@ class Survey {
     check_name(path, client_path);
     if (const auto [other, added] = spellings_.emplace(fold_case(client_path), client_path);
         !added) {
-      throw Failure(ErrorCode::kInvalid,
-                    fmt::format("only letter case tells {} from {}; remove one of them",
-                                path.string(), into.at(other->second).path.string()));
+      throw Failure(ErrorCode::kInvalid, "only letter case tells {} from {}; remove one of them",
+                    path.string(), into.at(other->second).path.string());
     }
     into[client_path] = {path};
   }
@@ -279,9 +278,9 @@ class Survey {
   void add_manifest(const std::string& name, std::initializer_list<const Names*> groups) {
     if (manifest_of(name) != nullptr) {
       throw Failure(ErrorCode::kInvalid,
-                    fmt::format("the launcher's manifest {0} leaves no room for an age named {0}; "
-                                "rename the age",
-                                name));
+                    "the launcher's manifest {0} leaves no room for an age named {0}; "
+                    "rename the age",
+                    name);
     }
     std::vector<std::string>& manifest = game_.manifests[name];
     Names listed;

@@ -87,7 +87,7 @@ class Fields {
 
   void check(bool good, std::string_view form) {
     if (good || !status_.ok()) return;
-    status_ = Status::invalid(fmt::format("'{}' is not {}", printable(last_), form));
+    status_ = Status::invalid("'{}' is not {}", printable(last_), form);
   }
 
   std::span<const std::string_view> rest_;
@@ -124,7 +124,7 @@ template <class Entry>
 Result<std::vector<Entry>> all_or_none(std::vector<Numbered<Entry>> lines,
                                        const std::vector<sdl::Problem>& problems) {
   if (!problems.empty()) {
-    return Status::invalid(fmt::format("line {}: {}", problems[0].line, problems[0].cause));
+    return Status::invalid("line {}: {}", problems[0].line, problems[0].cause);
   }
   std::vector<Entry> entries;
   for (Numbered<Entry>& line : lines) entries.push_back(std::move(line.entry));

@@ -1,7 +1,5 @@
 #include "uru/content/page.h"
 
-#include <fmt/core.h>
-
 #include "uru/content/digests.h"
 #include "uru/content/manifest.h"
 #include "uru/content/paths.h"
@@ -103,7 +101,7 @@ Result<Page> read_page(const fs::path& file) {
   const std::uint64_t size = fs::file_size(file, error);
   const std::uint64_t expected = std::uint64_t{header->data_start} + header->data_size;
   if (size != expected) {
-    return Status::damaged(fmt::format("it has {} bytes, and its header says {}", size, expected));
+    return Status::damaged("it has {} bytes, and its header says {}", size, expected);
   }
   const Result<std::string> index = read_part(file, header->index_start, kMaxIndexBytes);
   if (!index.ok()) return index.status();

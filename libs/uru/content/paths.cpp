@@ -16,7 +16,7 @@ Result<std::vector<fs::path>> list_folder(const fs::path& folder) {
     keyed.emplace_back(ascii_lower(at->path().filename().string()), at->path());
   }
   if (error) {
-    return Status::unavailable(fmt::format("cannot list {}: {}", folder.string(), error.message()));
+    return Status::unavailable("cannot list {}: {}", folder.string(), error.message());
   }
   std::ranges::sort(keyed);
   std::vector<fs::path> entries;
@@ -51,7 +51,7 @@ bool has_extension(const fs::path& path, std::string_view extension) {
 
 Result<fs::path> resolve_file(const fs::path& root, std::string_view client_path) {
   if (utf8_to_utf16(client_path).size() > kMaxClientPath) {
-    return Status::over_limit(fmt::format("a path is longer than {} characters", kMaxClientPath));
+    return Status::over_limit("a path is longer than {} characters", kMaxClientPath);
   }
   const auto refuse = [&](ErrorCode code, std::string_view cause) {
     return Status(code, fmt::format("'{}' {}", printable(client_path), cause));

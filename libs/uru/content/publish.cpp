@@ -1,7 +1,5 @@
 #include "uru/content/publish.h"
 
-#include <fmt/core.h>
-
 #include <utility>
 
 #include "base/files.h"
@@ -27,10 +25,9 @@ std::optional<std::string> own_text(const fs::path& file) {
 void refuse_to_replace(const fs::path& folder, std::string_view name) {
   const std::optional<fs::path> file = find_entry(folder, name);
   if (!file || own_text(*file)) return;
-  throw Failure(
-      ErrorCode::kForbidden,
-      fmt::format("{} was not written by this command; move it away, or choose another folder",
-                  file->string()));
+  throw Failure(ErrorCode::kForbidden,
+                "{} was not written by this command; move it away, or choose another folder",
+                file->string());
 }
 
 void write_if_changed(const fs::path& file, std::string_view bytes) {

@@ -63,8 +63,8 @@ Result<std::string> to_utf8(std::string_view bytes) {
   if (!transcoder) return system_error(fmt::format("cannot convert from {}", encoding));
   std::string rest(bytes);
   if (auto text = transcoder->take(rest); text && rest.empty()) return std::move(*text);
-  return Status::invalid(fmt::format("byte {} is not valid {}; save the file as UTF-8",
-                                     bytes.size() - rest.size(), encoding));
+  return Status::invalid("byte {} is not valid {}; save the file as UTF-8",
+                         bytes.size() - rest.size(), encoding);
 }
 
 bool consume(std::string_view& text, std::string_view start) {
@@ -116,9 +116,8 @@ Result<std::string> decode_text(std::string_view bytes) {
     } else if (consume(rest, kNoBreakSpace)) {
       text += ' ';
     } else if (is_binary(rest.front())) {
-      return Status::invalid(fmt::format("it is not text: line {} has the control character {}",
-                                         std::ranges::count(text, '\n') + 1,
-                                         printable(rest.substr(0, 1))));
+      return Status::invalid("it is not text: line {} has the control character {}",
+                             std::ranges::count(text, '\n') + 1, printable(rest.substr(0, 1)));
     } else {
       text += rest.front();
       rest.remove_prefix(1);

@@ -1,7 +1,5 @@
 #include "uru/games/message.h"
 
-#include <fmt/core.h>
-
 #include "base/text.h"
 
 namespace lattice::games {
@@ -23,8 +21,7 @@ Result<Packet> unpack(std::string_view bytes) {
   const Result<Header> header = wire::decode<Header>(bytes.substr(0, Header::kSize));
   if (!header.ok()) return header.status().within("header");
   if (header->size != bytes.size()) {
-    return Status::invalid(
-        fmt::format("its header says {} bytes, and it has {}", header->size, bytes.size()));
+    return Status::invalid("its header says {} bytes, and it has {}", header->size, bytes.size());
   }
   return Packet{*header, bytes.substr(Header::kSize)};
 }
@@ -36,7 +33,7 @@ std::string pack(std::uint32_t message, std::uint32_t transaction, std::uint32_t
 }
 
 Status unknown_message(std::uint32_t id) {
-  return Status::unsupported(fmt::format("there is no message {}", id));
+  return Status::unsupported("there is no message {}", id);
 }
 
 }  // namespace lattice::games

@@ -34,7 +34,7 @@ void Nested::read(wire::Reader& in, Creatable& value) const {
   if (!in.ok()) return;
   if (index == Creatable::kNullIndex) return require(in, may_be_null, "may not be null");
   const ClassEntry* known = find_class(index);
-  if (!known) return in.fail(Status::unsupported(fmt::format("unknown class 0x{:04X}", index)));
+  if (!known) return in.fail(Status::unsupported("unknown class 0x{:04X}", index));
   if (!fits(known->role, role))
     return in.fail(fmt::format("{} does not belong here", known->id.name));
   in.field(known->id.name, [&] { known->read(in, value); });

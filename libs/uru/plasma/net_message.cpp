@@ -1,7 +1,5 @@
 #include "uru/plasma/net_message.h"
 
-#include <fmt/core.h>
-
 namespace lattice::plasma {
 namespace {
 
@@ -28,7 +26,7 @@ Result<NetMessage> decode_net_message(std::string_view bytes) {
   in("class", index);
   if (!in.ok()) return in.status();
   if (!select_class(message.body, index)) {
-    return Status::unsupported(fmt::format("unknown net message class 0x{:04X}", index));
+    return Status::unsupported("unknown net message class 0x{:04X}", index);
   }
   in.field(class_name(message.body), [&] {
     visit_fields(message, in);

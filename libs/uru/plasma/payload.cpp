@@ -1,6 +1,5 @@
 #include "uru/plasma/payload.h"
 
-#include <fmt/core.h>
 #include <zlib.h>
 
 namespace lattice::plasma {
@@ -19,8 +18,7 @@ const Bytef* zlib_bytes(const char* bytes) { return reinterpret_cast<const Bytef
 
 Result<std::string> inflate_exactly(std::string_view data, std::size_t size, std::size_t max_size) {
   if (size > max_size) {
-    return Status::over_limit(
-        fmt::format("an inflated size of {} is over the limit of {}", size, max_size));
+    return Status::over_limit("an inflated size of {} is over the limit of {}", size, max_size);
   }
   if (size <= data.size() * kMaxRatio) {
     std::string bytes(size, '\0');

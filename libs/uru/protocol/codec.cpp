@@ -1,7 +1,5 @@
 #include "uru/protocol/codec.h"
 
-#include <fmt/core.h>
-
 #include <stdexcept>
 
 #include "proto/file.pb.h"
@@ -24,7 +22,7 @@ template <class Number>
 const Field* read_type(wire::Reader& in, const Envelope& message) {
   const std::uint32_t type = in.number<Number>();
   const Field* field = message.GetDescriptor()->FindFieldByNumber(static_cast<int>(type + 1));
-  if (!field) in.fail(Status::unsupported(fmt::format("unknown message type {}", type)));
+  if (!field) in.fail(Status::unsupported("unknown message type {}", type));
   return in.ok() ? field : nullptr;
 }
 

@@ -47,7 +47,7 @@ struct Number {
   Status parse(std::string_view text, T& value) const {
     const auto [stop, error] = std::from_chars(text.begin(), text.end(), value);
     if (error == std::errc() && stop == text.end()) return {};
-    return Status::invalid(fmt::format("must be a number up to {}", std::numeric_limits<T>::max()));
+    return Status::invalid("must be a number up to {}", std::numeric_limits<T>::max());
   }
   std::string format(std::uint32_t value) const { return std::to_string(value); }
 };

@@ -1,7 +1,5 @@
 #include "uru/sdl/merge.h"
 
-#include <fmt/core.h>
-
 #include "base/assert.h"
 #include "base/text.h"
 #include "uru/sdl/atoms.h"
@@ -53,8 +51,7 @@ Status combine(Record& into, const Record& change, const ChangeTime& now) {
     return {};
   }
   if (!equals_ignoring_ascii_case(ours.name, theirs.name)) {
-    return Status::invalid(
-        fmt::format("cannot merge a state of {} into one of {}", theirs.name, ours.name));
+    return Status::invalid("cannot merge a state of {} into one of {}", theirs.name, ours.name);
   }
   const Descriptor& newer = theirs.version > ours.version ? theirs : ours;
   Record merged = convert(into, newer);
@@ -138,9 +135,8 @@ Result<Record> upgrade(const Record& record, const Catalog& catalog) {
   if (latest == nullptr)
     return Status::not_found("there is no descriptor " + record.descriptor->name);
   if (latest->version < record.descriptor->version) {
-    return Status::unsupported(fmt::format("{} version {} is newer than the latest known, {}",
-                                           latest->name, record.descriptor->version,
-                                           latest->version));
+    return Status::unsupported("{} version {} is newer than the latest known, {}", latest->name,
+                               record.descriptor->version, latest->version);
   }
   Record upgraded = convert(record, *latest);
   if (Status status = check_footprint(upgraded); !status.ok()) return status;

@@ -93,7 +93,7 @@ class DescriptorParser {
   }
 
   Status expected(std::string_view what) const {
-    return Status::invalid(fmt::format("expected {}, found {}", what, quote(last_.text)));
+    return Status::invalid("expected {}, found {}", what, quote(last_.text));
   }
 
   Status heading() {
@@ -124,7 +124,7 @@ class DescriptorParser {
     if (Status status = name_and_count(variable); !status.ok()) return status;
     if (Status status = options(variable); !status.ok()) return status.within(variable.name);
     if (descriptor_.simple.size() + descriptor_.nested.size() == kMaxVariables) {
-      return Status::over_limit(fmt::format("more than {} variables", kMaxVariables));
+      return Status::over_limit("more than {} variables", kMaxVariables);
     }
     if (variable.type != nullptr) {
       variable.default_element = default_element(*variable.type, variable.default_text);
@@ -146,10 +146,10 @@ class DescriptorParser {
     auto found = table_.upper_bound({name, pinned.value_or(std::numeric_limits<int>::max())});
     if (found == table_.begin() || (--found)->first.first != name ||
         (pinned && found->first.second != *pinned)) {
-      return Status::not_found(fmt::format(
+      return Status::not_found(
           "the nested descriptor {} is not defined; define it above, or in a file that sorts "
           "earlier",
-          quote(reference)));
+          quote(reference));
     }
     if (found->first ==
         std::pair<std::string, int>(ascii_lower(descriptor_.name), descriptor_.version)) {
@@ -157,11 +157,11 @@ class DescriptorParser {
     }
     variable.nested = found->second.get();
     if (variable.nested == nullptr) {
-      return Status::invalid(fmt::format("the nested descriptor {} was refused", quote(reference)));
+      return Status::invalid("the nested descriptor {} was refused", quote(reference));
     }
     descriptor_.nesting = std::max(descriptor_.nesting, variable.nested->nesting + 1);
     if (descriptor_.nesting > kMaxNesting) {
-      return Status::over_limit(fmt::format("records are nested more than {} deep", kMaxNesting));
+      return Status::over_limit("records are nested more than {} deep", kMaxNesting);
     }
     return {};
   }

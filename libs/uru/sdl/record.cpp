@@ -44,15 +44,15 @@ class Decoder {
 
   Result<Record> blob(const Catalog& catalog) {
     if (blob_.size() > kMaxFootprint) {
-      return Status::over_limit(
-          fmt::format("a state of {} bytes is over the limit of {}", blob_.size(), kMaxFootprint));
+      return Status::over_limit("a state of {} bytes is over the limit of {}", blob_.size(),
+                                kMaxFootprint);
     }
     const Header header(in_);
     if (!in_.ok()) return in_.status().within("state header");
     const Descriptor* descriptor = catalog.find(header.name, header.version);
     if (descriptor == nullptr) {
-      return Status::not_found(fmt::format("there is no descriptor {} version {}",
-                                           printable(header.name), header.version));
+      return Status::not_found("there is no descriptor {} version {}", printable(header.name),
+                               header.version);
     }
     Record decoded(*descriptor);
     if (since(0) != descriptor->header) decoded.header = since(0);
@@ -272,8 +272,8 @@ std::size_t footprint(const Record& record) {
 Status check_footprint(const Record& record) {
   const std::size_t size = footprint(record);
   if (size <= kMaxFootprint) return {};
-  return Status::over_limit(fmt::format("{}: a state that takes {} bytes is over the limit of {}",
-                                        record.descriptor->name, size, kMaxFootprint));
+  return Status::over_limit("{}: a state that takes {} bytes is over the limit of {}",
+                            record.descriptor->name, size, kMaxFootprint);
 }
 
 Status for_each_creatable(const Record& record, const CreatableVisitor& visit) {

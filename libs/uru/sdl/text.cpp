@@ -1,7 +1,5 @@
 #include "uru/sdl/text.h"
 
-#include <fmt/core.h>
-
 #include "base/text.h"
 #include "uru/sdl/atoms.h"
 
@@ -13,10 +11,10 @@ Result<std::uint16_t> simple_index(const Descriptor& descriptor, std::string_vie
     return static_cast<std::uint16_t>(variable - descriptor.simple.data());
   }
   if (find_variable(descriptor.nested, name) != nullptr) {
-    return Status::invalid(fmt::format("{0} holds records, not values; write {0}[N].NAME", name));
+    return Status::invalid("{0} holds records, not values; write {0}[N].NAME", name);
   }
-  return Status::not_found(fmt::format("{} version {} has no variable {}", descriptor.name,
-                                       descriptor.version, printable(name)));
+  return Status::not_found("{} version {} has no variable {}", descriptor.name, descriptor.version,
+                           printable(name));
 }
 
 // The first part of a path like doors[2].locked.
@@ -32,13 +30,13 @@ Result<Descent> descend(const Descriptor& descriptor, std::string_view path) {
   const std::string_view name = take_until(path, '[');
   const Variable* variable = find_variable(descriptor.nested, name);
   if (variable == nullptr) {
-    return Status::not_found(fmt::format("{} version {} has no nested variable {}", descriptor.name,
-                                         descriptor.version, printable(name)));
+    return Status::not_found("{} version {} has no nested variable {}", descriptor.name,
+                             descriptor.version, printable(name));
   }
   const auto element = parse_decimal<std::uint16_t>(take_until(path, ']'));
   const std::size_t room = variable->is_list() ? kMaxListedRecords : variable->count;
   if (!element || *element >= room || !path.starts_with('.')) {
-    return Status::invalid(fmt::format("write {}[N].NAME, with N from 0 to {}", name, room - 1));
+    return Status::invalid("write {}[N].NAME, with N from 0 to {}", name, room - 1);
   }
   return Descent{static_cast<std::uint16_t>(variable - descriptor.nested.data()), *element,
                  path.substr(1)};

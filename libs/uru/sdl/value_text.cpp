@@ -71,7 +71,7 @@ Result<std::string> parse_atom(Atom atom, std::string_view text) {
   const auto or_expected = [&](std::optional<std::string> bytes,
                                std::string_view form) -> Result<std::string> {
     if (bytes) return std::move(*bytes);
-    return Status::invalid(fmt::format("'{}' is not {}", printable(text), form));
+    return Status::invalid("'{}' is not {}", printable(text), form);
   };
   switch (atom) {
     case Atom::kBool: return or_expected(bool_bytes(text), "true, false, 1 or 0");
@@ -119,8 +119,7 @@ Result<Value> parse_value(std::string_view text, const Variable& variable) {
     const std::string wanted =
         variable.is_list() ? fmt::format("up to {} groups of {}", kMaxValues, type.components)
                            : std::to_string(count * type.components);
-    return Status::invalid(
-        fmt::format("takes {} value(s) separated by commas, not {}", wanted, pieces.size()));
+    return Status::invalid("takes {} value(s) separated by commas, not {}", wanted, pieces.size());
   }
   Value value{.flags = Value::kDirty | Value::kWantsTimestamp,
               .count = static_cast<std::uint16_t>(count)};

@@ -23,7 +23,7 @@ void Reader::run_out(std::size_t wanted) {
 }
 
 void Reader::exceed(std::size_t count, std::size_t max) {
-  fail(Status::over_limit(fmt::format("a length of {} is over the limit of {}", count, max)));
+  fail(Status::over_limit("a length of {} is over the limit of {}", count, max));
 }
 
 }  // namespace lattice::wire

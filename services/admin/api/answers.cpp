@@ -157,10 +157,10 @@ pb::Reloaded reload_content(Backend& shard, const pb::AdminRequest::ReloadConten
   }
   // Other faults cost only the file that they are in, as they do at a start.
   if (!outcome.problems().empty() && !request.force()) {
-    throw Refusal::invalid(fmt::format(
+    throw Refusal::invalid(
         "nothing is reloaded, since saved states and players rely on what was published: {}; "
         "mend that, or reload with force",
-        fmt::join(outcome.problems(), "; ")));
+        fmt::join(outcome.problems(), "; "));
   }
   for (const auto& problem : content.problems) outcome.add_problems(as_utf8(problem.text()));
   for (const auto& warning : content.warnings) outcome.add_problems(as_utf8(warning.text()));

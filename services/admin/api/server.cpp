@@ -1,7 +1,5 @@
 #include "admin/api/server.h"
 
-#include <fmt/core.h>
-
 #include "admin/api/embedded.h"
 #include "admin/api/routes.h"
 #include "base/text.h"
@@ -66,8 +64,8 @@ http::Response serve_api(const http::Request& request, RunningBackend& shard) {
       return {200, monitor::prometheus_text(shard.metrics()), monitor::kPrometheusType};
     }
   }
-  throw Refusal::not_found(fmt::format("there is no {} {}; see {}", request.method,
-                                       printable(request.path), kOpenApiPath));
+  throw Refusal::not_found("there is no {} {}; see {}", request.method, printable(request.path),
+                           kOpenApiPath);
 }
 
 std::optional<http::Response> console_file(const std::string& path) {

@@ -2,11 +2,11 @@
 
 #include <fmt/core.h>
 
-#include "uru/games/any_message.h"
 #include "base/assert.h"
 #include "base/log.h"
 #include "base/random.h"
 #include "store/inspect/body.h"
+#include "uru/games/any_message.h"
 #include "uru/wire/reader.h"
 
 namespace lattice::age {
@@ -25,10 +25,9 @@ void Committer::recover(const Recovered& recovered) {
     Effects effects;
     if (const Status status = instance_.apply(event, effects); !status.ok()) {
       // Going on would give the streams other messages than they had, under the same numbers.
-      throw Failure(
-          ErrorCode::kDamaged,
-          fmt::format("instance {} cannot be recovered, because event {} no longer applies: {}",
-                      log_.instance().text(), last_.offset, status.message()));
+      throw Failure(ErrorCode::kDamaged,
+                    "instance {} cannot be recovered, because event {} no longer applies: {}",
+                    log_.instance().text(), last_.offset, status.message());
     }
     count_event(event.ByteSizeLong());
     recovered(event, effects);

@@ -135,8 +135,8 @@ std::string InstanceLog::snapshot_key(std::uint64_t offset) const {
 
 void InstanceLog::damaged(const std::string& what) const {
   throw Failure(ErrorCode::kDamaged,
-                fmt::format("the log of instance {} is damaged: {}; restore it from a backup",
-                            instance_.text(), what));
+                "the log of instance {} is damaged: {}; restore it from a backup", instance_.text(),
+                what);
 }
 
 }  // namespace lattice::age

@@ -1,7 +1,5 @@
 #include "age/host/replay.h"
 
-#include <fmt/core.h>
-
 namespace lattice::age {
 namespace {
 
@@ -12,8 +10,8 @@ Checkpoint start_for(const InstanceLog& log, std::uint64_t offset) {
       nearest = checkpoint;
     } else if (!nearest) {
       throw Failure(ErrorCode::kNotFound,
-                    fmt::format("offset {} has been erased; the oldest that is kept is {}", offset,
-                                checkpoint.offset));
+                    "offset {} has been erased; the oldest that is kept is {}", offset,
+                    checkpoint.offset);
     }
     return checkpoint.offset < offset;
   });
@@ -31,8 +29,8 @@ Replay::Replay(const InstanceLog& log, const CatalogSource& catalogs, std::uint6
     : Replay(log, catalogs, start_for(log, offset)) {
   advance(log, offset);
   if (position_.offset == offset) return;
-  throw Failure(ErrorCode::kNotFound,
-                fmt::format("there is no offset {}; the newest is {}", offset, position_.offset));
+  throw Failure(ErrorCode::kNotFound, "there is no offset {}; the newest is {}", offset,
+                position_.offset);
 }
 
 void Replay::advance(const InstanceLog& log, std::uint64_t offset, const Step& step) {
@@ -54,9 +52,8 @@ void Replay::advance(const InstanceLog& log, std::uint64_t offset) {
 
 void Replay::apply(const pb::AgeEvent& event, Effects& effects) {
   if (const Status status = instance_.apply(event, effects); !status.ok()) {
-    throw Failure(ErrorCode::kDamaged,
-                  fmt::format("event {} was accepted once and is refused now: {}", position_.offset,
-                              status.message()));
+    throw Failure(ErrorCode::kDamaged, "event {} was accepted once and is refused now: {}",
+                  position_.offset, status.message());
   }
 }
 

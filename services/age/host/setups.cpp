@@ -1,7 +1,5 @@
 #include "age/host/setups.h"
 
-#include <fmt/core.h>
-
 #include <charconv>
 #include <map>
 #include <memory>
@@ -29,9 +27,8 @@ std::uint16_t class_index(const std::string& name) {
   }
   throw Failure(
       ErrorCode::kInvalid,
-      fmt::format(
-          "ages.allowed_classes: no class is named \"{}\"; give its index instead, like 0x0255",
-          name));
+
+      "ages.allowed_classes: no class is named \"{}\"; give its index instead, like 0x0255", name);
 }
 
 enum class Loss { kAccept, kRefuse };
@@ -58,8 +55,8 @@ CatalogSource stored_catalogs(const journal::Rows& rows) {
     const auto text = rows.get(keys::catalog(id));
     if (!text || crypto::sha256(*text) != id) {
       throw Failure(ErrorCode::kDamaged,
-                    fmt::format("the store has lost descriptor set {}; restore it from a backup",
-                                to_hex(id.substr(0, 8))));
+                    "the store has lost descriptor set {}; restore it from a backup",
+                    to_hex(id.substr(0, 8)));
     }
     return catalog = sdl::Catalog::parse(*text).or_throw();
   };

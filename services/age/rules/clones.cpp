@@ -54,7 +54,7 @@ bool Instance::is_anothers_avatar(const Member& sender, const plasma::Uoid& obje
 Status Instance::check_clone(const Member& sender, const plasma::Creatable& message) const {
   const plasma::LoadCloneMessage* load = message.load_clone();
   if (load == nullptr) {
-    return Status::invalid(fmt::format("stream: {} is no clone message", message.class_name()));
+    return Status::invalid("stream: {} is no clone message", message.class_name());
   }
   if (!is_scene_object_clone(load->clone)) {
     return Status::invalid("clone: it names no clone of a scene object");
@@ -90,8 +90,7 @@ Status Instance::load_clone(Member& sender, const pb::AgeInput& input, FanOut& o
   auto bytes = unpack(game.payload);
   if (!bytes.ok()) return bytes.status().within("stream");
   if (bytes->size() > kMaxCloneBytes) {
-    return Status::over_limit(
-        fmt::format("stream: a clone takes at most {} bytes", kMaxCloneBytes));
+    return Status::over_limit("stream: a clone takes at most {} bytes", kMaxCloneBytes);
   }
   auto message = plasma::decode_creatable(*bytes);
   if (!message.ok()) return message.status().within("stream");

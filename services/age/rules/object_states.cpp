@@ -1,7 +1,5 @@
 #include "age/rules/object_states.h"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
 #include "base/assert.h"
@@ -39,8 +37,7 @@ Result<const ObjectState*> ObjectStates::merge(const Change& change, const sdl::
   const std::size_t max_states = kMaxStates - (is_clone ? 0 : kStatesForClones);
   const std::size_t max_bytes = kMaxBytes - (is_clone ? 0 : kBytesForClones);
   if (is_new && entries_.size() > max_states) {
-    return refuse(
-        Status::over_limit(fmt::format("an instance holds at most {} states", max_states)));
+    return refuse(Status::over_limit("an instance holds at most {} states", max_states));
   }
   LATTICE_ASSERT(weight(state) <= bytes_);
   const std::size_t others = bytes_ - weight(state);
@@ -52,8 +49,7 @@ Result<const ObjectState*> ObjectStates::merge(const Change& change, const sdl::
   if (Status status = sdl::merge(*record, change.record, now); !status.ok()) return refuse(status);
   std::string blob = sdl::encode(*record);
   if (others + state.object().size() + blob.size() > std::max(max_bytes, bytes_)) {
-    return refuse(
-        Status::over_limit(fmt::format("an instance holds at most {} bytes of state", max_bytes)));
+    return refuse(Status::over_limit("an instance holds at most {} bytes of state", max_bytes));
   }
 
   if (change.lasting) {

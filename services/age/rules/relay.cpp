@@ -1,7 +1,5 @@
 // Relaying the engine's messages and voice: which members get what another has sent.
 
-#include <fmt/core.h>
-
 #include "age/rules/instance.h"
 #include "age/rules/objects.h"
 #include "uru/plasma/class_table.h"
@@ -100,8 +98,8 @@ Status Instance::relay(Member& sender, const pb::AgeInput& input, FanOut& out) {
       out.from_member(sender, header, plasma::net::DirectedMessage{std::move(game), receivers});
   const bool inter_age = has_flag(header, NetHeader::kInterAgeRouting);
   if (inter_age && message.size() > kMaxInterAgeBytes) {
-    return Status::over_limit(
-        fmt::format("stream: a message to other ages takes at most {} bytes", kMaxInterAgeBytes));
+    return Status::over_limit("stream: a message to other ages takes at most {} bytes",
+                              kMaxInterAgeBytes);
   }
   Players unreached(receivers.begin(), receivers.end());
   if (has_flag(header, NetHeader::kEchoBackToSender)) unreached.insert(sender.player());

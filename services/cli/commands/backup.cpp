@@ -28,8 +28,7 @@ std::vector<std::string> workers_to_copy(AdminClient& shard) {
       throw Failure("instances are moving between workers; try again when the drain has ended");
     }
     if (shard.shard_is_running() && !worker.up() && worker.instances() > 0) {
-      throw Failure(
-          fmt::format("{} is down but has instances; start it, or retire it", worker.name()));
+      throw Failure("{} is down but has instances; start it, or retire it", worker.name());
     }
     if (worker.up() || worker.instances() > 0 || worker.moves() > 0) names.push_back(worker.name());
   }
@@ -60,8 +59,8 @@ std::vector<std::string> stores_in(const fs::path& folder) {
   const auto list = content::read_text_file(folder / kListName);
   if (!list.ok()) {
     throw Failure(ErrorCode::kInvalid,
-                  fmt::format("{} is no finished backup ({}); name one that lattice backup made",
-                              folder.string(), list.status().message()));
+                  "{} is no finished backup ({}); name one that lattice backup made",
+                  folder.string(), list.status().message());
   }
   std::vector<std::string> names;
   for (const content::Line& line : content::significant_lines(list->text)) {
@@ -72,7 +71,7 @@ std::vector<std::string> stores_in(const fs::path& folder) {
 
 void backup(const Globals& globals, const std::string& folder) {
   if (fs::exists(folder) && !fs::is_empty(folder)) {
-    throw Failure(ErrorCode::kInvalid, fmt::format("{} is not empty; name a new folder", folder));
+    throw Failure(ErrorCode::kInvalid, "{} is not empty; name a new folder", folder);
   }
   AdminClient shard(globals);
   // All views are opened before any is copied, so that they are only moments apart.
@@ -109,8 +108,8 @@ void restore(const Globals& globals, const std::string& folder,
   std::vector<Descriptor> locks;
   for (const std::string& name : wanted) {
     if (std::ranges::find(held, name) == held.end()) {
-      throw Failure(ErrorCode::kNotFound,
-                    fmt::format("the backup has no store {}; see its {}", name, kListName));
+      throw Failure(ErrorCode::kNotFound, "the backup has no store {}; see its {}", name,
+                    kListName);
     }
     locks.push_back(shard.claim(name));
   }

@@ -102,8 +102,8 @@ void print_summary(const bots::Report& report) {
 
 void require_no_failure(std::string_view when, const std::optional<bots::Entries>& entries) {
   if (!entries || entries->failed == 0) return;
-  throw Failure(fmt::format("{} failed {}; the first was {}", entries->failed, when,
-                            printable(entries->first_failure)));
+  throw Failure("{} failed {}; the first was {}", entries->failed, when,
+                printable(entries->first_failure));
 }
 
 // Runs the command of --add-account. Calls take turns, since it may not expect to run in parallel.
@@ -130,7 +130,7 @@ void add_account_by(const std::string& command, std::string name, const std::str
   posix_spawn_file_actions_destroy(&streams);
   int status = 0;
   if (error != 0 || waitpid(child, &status, 0) != child || status != 0) {
-    throw Failure(fmt::format("the command of --add-account failed: {} {}", command, name));
+    throw Failure("the command of --add-account failed: {} {}", command, name);
   }
 }
 
@@ -138,8 +138,7 @@ void add_account_by(const std::string& command, std::string name, const std::str
 void ask_the_shard(const Globals& globals, const BotOptions& options, bots::Options& plan) {
   const auto shard = std::make_shared<AdminClient>(globals);
   if (!shard->shard_is_running()) {
-    throw Failure(
-        fmt::format("the shard is not running; start it with: lattice up --data {}", globals.data));
+    throw Failure("the shard is not running; start it with: lattice up --data {}", globals.data);
   }
   plan.make_account = [shard](const std::string& name, const std::string& password) {
     // At most four requests at once, so that the API's threads stay free for the operator.

@@ -163,8 +163,7 @@ void check(const Globals& globals, const CheckOptions& options) {
   options.json ? print_json(found) : print_text(found, globals);
   if (found.problems.empty()) return;
   std::fflush(stdout);
-  throw Failure(ErrorCode::kInvalid,
-                fmt::format("found {}", counted(found.problems.size(), "problem")));
+  throw Failure(ErrorCode::kInvalid, "found {}", counted(found.problems.size(), "problem"));
 }
 
 bool same_folder(const fs::path& a, const fs::path& b) {

@@ -199,8 +199,7 @@ void verify_all(const Globals& globals, bool json) {
       return age::History(rows, rows.id()).verify(rows.vault_stream());
     });
   }
-  if (faults > 0)
-    throw Failure(ErrorCode::kDamaged, fmt::format("{} logs could not be verified", faults));
+  if (faults > 0) throw Failure(ErrorCode::kDamaged, "{} logs could not be verified", faults);
 }
 
 template <class State>

@@ -14,9 +14,9 @@ void make_keys(const Globals& globals) {
   if (std::filesystem::exists(shard.keys_file())) {
     throw Failure(
         ErrorCode::kInvalid,
-        fmt::format(
-            "{} exists, and new keys would void every password and server.ini; move it away first",
-            shard.keys_file().string()));
+
+        "{} exists, and new keys would void every password and server.ini; move it away first",
+        shard.keys_file().string());
   }
   if (globals.keys.empty()) shard.folder().create();
   shard.create_secrets();

@@ -107,9 +107,9 @@ void await_content(AdminClient& shard) {
     });
     if (behind == status.services().end()) return;
     if (std::chrono::steady_clock::now() < deadline) continue;
-    throw Failure(fmt::format(
+    throw Failure(
         "{} has not taken the new content ({}); give it the same files, and it will by itself",
-        behind->name(), behind->content_fault()));
+        behind->name(), behind->content_fault());
   }
 }
 

@@ -27,9 +27,8 @@ sockaddr_in look_up(const std::string& host, std::string_view setting) {
   const addrinfo hints{.ai_family = AF_INET, .ai_socktype = SOCK_STREAM};
   addrinfo* found = nullptr;
   if (const int error = getaddrinfo(host.c_str(), nullptr, &hints, &found); error != 0) {
-    throw Failure(ErrorCode::kNotFound,
-                  fmt::format("cannot find an IPv4 address for \"{}\" ({}); check {}", host,
-                              gai_strerror(error), setting));
+    throw Failure(ErrorCode::kNotFound, "cannot find an IPv4 address for \"{}\" ({}); check {}",
+                  host, gai_strerror(error), setting);
   }
   const sockaddr_in address = *reinterpret_cast<const sockaddr_in*>(found->ai_addr);
   freeaddrinfo(found);
@@ -97,9 +96,9 @@ Descriptor bind_port(const std::string& host, std::uint16_t port, bool shared) {
   if (shared) enable(bound, SOL_SOCKET, SO_REUSEPORT);
   if (bind(bound.get(), reinterpret_cast<const sockaddr*>(&address), sizeof address) != 0) {
     if (errno == EADDRINUSE) {
-      throw Failure(fmt::format(
+      throw Failure(
           "port {} on {} is in use; stop what has it, or choose another with --port or --http-port",
-          port, host));
+          port, host);
     }
     system_error(fmt::format("cannot listen on {} port {}", host, port)).or_throw();
   }

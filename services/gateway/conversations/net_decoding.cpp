@@ -1,7 +1,5 @@
 #include "gateway/conversations/net_decoding.h"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
 #include "uru/plasma/net_message.h"
@@ -74,8 +72,8 @@ struct Translator {
   void operator()(net::TestAndSet& message) {
     if (message.payload.compression == plasma::Compression::kZlib &&
         message.payload.uncompressed_size > kMaxSharedStateBytes) {
-      status = Status::over_limit(
-          fmt::format("stream: a lock's state inflates to at most {} bytes", kMaxSharedStateBytes));
+      status = Status::over_limit("stream: a lock's state inflates to at most {} bytes",
+                                  kMaxSharedStateBytes);
       return;
     }
     // The shared state only repeats the request, so it is checked and left behind.
@@ -168,8 +166,7 @@ Status decode_input(std::uint32_t class_index, std::string_view bytes, pb::AgeIn
   if (plasma::class_index(message->body) == class_index) {
     std::visit(translator, message->body);
   } else {
-    translator.status =
-        Status::invalid(fmt::format("class_index: it was announced as {:#x}", class_index));
+    translator.status = Status::invalid("class_index: it was announced as {:#x}", class_index);
   }
   if (!translator.status.ok()) {
     return translator.status.within(std::string(plasma::class_name(message->body)));

@@ -1,7 +1,6 @@
 #include "gateway/downloads/served_files.h"
 
 #include <fcntl.h>
-#include <fmt/core.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -29,8 +28,8 @@ constexpr std::array kStandardManifests = {
 void require_folder(const std::filesystem::path& folder, std::string_view setting) {
   std::error_code unreadable;
   if (folder.empty() || std::filesystem::is_directory(folder, unreadable)) return;
-  throw Failure(ErrorCode::kNotFound, fmt::format("{} is not a folder; create it, or change {}",
-                                                  folder.string(), setting));
+  throw Failure(ErrorCode::kNotFound, "{} is not a folder; create it, or change {}",
+                folder.string(), setting);
 }
 
 template <class Parse>

@@ -96,9 +96,9 @@ class DumpReader final : public SqlVisitor {
       if (rows_.contains(&table) || table.need == Table::kDropped) continue;
       if (table.need == Table::kRequired) {
         throw Failure(ErrorCode::kInvalid,
-                      fmt::format("{} lacks the table {}; dump the whole database, without "
-                                  "--table or --schema",
-                                  lines_.name(), table.text()));
+                      "{} lacks the table {}; dump the whole database, without "
+                      "--table or --schema",
+                      lines_.name(), table.text());
       }
       notify_(
           {odd::kDump, fmt::format("there is no table {}, as in early versions", table.text())});

@@ -81,9 +81,8 @@ class Ini {
   }
 
   [[noreturn]] void fail(const std::string& name, const std::string& fault) const {
-    throw Failure(ErrorCode::kInvalid,
-                  fmt::format("{}:{}: {} {}", file_.string(), values_.at(ascii_lower(name)).line,
-                              name, fault));
+    throw Failure(ErrorCode::kInvalid, "{}:{}: {} {}", file_.string(),
+                  values_.at(ascii_lower(name)).line, name, fault);
   }
 
   void check_rest() const {

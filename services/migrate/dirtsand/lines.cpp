@@ -108,7 +108,7 @@ void Lines::declare_encoding(const std::string& name) {
 }
 
 void Lines::fail(const std::string& cause) const {
-  throw Failure(ErrorCode::kInvalid, fmt::format("{}:{}: {}", name(), number_, cause));
+  throw Failure(ErrorCode::kInvalid, "{}:{}: {}", name(), number_, cause);
 }
 
 }  // namespace lattice::dirtsand

@@ -31,9 +31,10 @@ void VaultGraph::add(const dirtsand::Ref& ref) {
 void VaultGraph::connect(const dirtsand::Notify& notify) {
   std::ranges::sort(nodes_, {}, &Node::id);
   if (const auto twin = std::ranges::adjacent_find(nodes_, {}, &Node::id); twin != nodes_.end()) {
-    throw Failure(ErrorCode::kInvalid, fmt::format("the dump has node {} twice, as if two dumps "
-                                                   "were joined; import one as pg_dump wrote it",
-                                                   twin->id));
+    throw Failure(ErrorCode::kInvalid,
+                  "the dump has node {} twice, as if two dumps "
+                  "were joined; import one as pg_dump wrote it",
+                  twin->id);
   }
   std::ranges::sort(refs_, [](const Ref& a, const Ref& b) {
     if (a.parent != b.parent) return a.parent < b.parent;

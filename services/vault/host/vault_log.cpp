@@ -150,8 +150,8 @@ void VaultLog::trim(pb::VaultLogHead& head, const Trim& limits, journal::Batch& 
 }
 
 void VaultLog::damaged(const std::string& what) {
-  throw Failure(ErrorCode::kDamaged,
-                fmt::format("the vault's log is damaged: {}; restore it from a backup", what));
+  throw Failure(ErrorCode::kDamaged, "the vault's log is damaged: {}; restore it from a backup",
+                what);
 }
 
 std::optional<std::string> PastTables::get(std::string_view key) const {

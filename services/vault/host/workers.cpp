@@ -34,11 +34,11 @@ bool Workers::on_beacon(const pb::Envelope& envelope) {
   if (!envelope.vault_store().empty() && envelope.vault_store() < publisher_.identity()) {
     throw Failure(
         ErrorCode::kDamaged,
-        fmt::format(
-            "{} has worked with another vault store, so this one is empty or the wrong one; "
-            "restore "
-            "the vault's store from a backup, or empty the workers' stores to start a new world",
-            address.name()));
+
+        "{} has worked with another vault store, so this one is empty or the wrong one; "
+        "restore "
+        "the vault's store from a backup, or empty the workers' stores to start a new world",
+        address.name());
   }
   if (const Status status = committer_.rules().check_worker(address); !status.ok()) {
     log::error("refused {}: {}", address.name(), status.message());

@@ -44,7 +44,7 @@ pb::Listing list(const journal::Rows& rows, const Table& table, const Query& que
   const auto from = from_hex(query.after());
   if (!from) throw Refusal::invalid("after must be the next of an earlier answer");
   if (query.limit() > kMaxPageRows) {
-    throw Refusal::invalid(fmt::format("limit is at most {}", kMaxPageRows));
+    throw Refusal::invalid("limit is at most {}", kMaxPageRows);
   }
   const auto matches = [search = fold_case(query.search())](const std::string& name) {
     return fold_case(name).find(search) != std::string::npos;
@@ -73,7 +73,7 @@ std::map<std::string, std::uint32_t> populations(const journal::Rows& rows) {
 
 pb::Node stored_node(const journal::Rows& rows, NodeId id, const char* when) {
   auto node = table::kNodes.find(rows, id);
-  if (!node) throw Refusal::not_found(fmt::format("there {} no node {}", when, id));
+  if (!node) throw Refusal::not_found("there {} no node {}", when, id);
   return std::move(*node);
 }
 
@@ -167,20 +167,20 @@ pb::InstanceRow find_instance(const journal::Rows& rows, const std::string& name
   }
   if (best.size() == 1) return best.front();
   if (best.empty()) {
-    throw Refusal::not_found(fmt::format(
-        "there is no instance \"{}\"; give a UUID from lattice age list --all", printable(name)));
+    throw Refusal::not_found("there is no instance \"{}\"; give a UUID from lattice age list --all",
+                             printable(name));
   }
   std::vector<std::string> ids;
   for (const auto& instance : best) ids.push_back(Uuid::from_bytes(instance.id()).text());
-  throw Refusal::invalid(fmt::format("\"{}\" fits several instances, such as {}; give one's UUID",
-                                     printable(name), fmt::join(ids, ", ")));
+  throw Refusal::invalid("\"{}\" fits several instances, such as {}; give one's UUID",
+                         printable(name), fmt::join(ids, ", "));
 }
 
 pb::Values list_values(const journal::Rows& rows, const std::string& age, const std::string& own) {
   const auto catalog = sdl::Catalog::parse(table::kCatalog.get(rows)).or_throw();
   if (catalog->latest(age) == nullptr) {
-    throw Refusal::not_found(
-        fmt::format("no SDL descriptor is named '{}'; give an age's file name", printable(age)));
+    throw Refusal::not_found("no SDL descriptor is named '{}'; give an age's file name",
+                             printable(age));
   }
   pb::Values values;
   std::map<std::string, pb::Values::Variable*> by_name;

@@ -118,8 +118,8 @@ pb::VaultState History::state(const pb::StateQuery& query) const {
     if (at > std::max(from, offset)) return false;
     std::ranges::copy_if(record.keys(), std::inserter(keys, keys.end()), is_shown);
     if (keys.size() <= kMaxRowsCompared) return true;
-    throw inspect::Refusal::invalid(fmt::format(
-        "more than {} rows changed between the two points; choose nearer ones", kMaxRowsCompared));
+    throw inspect::Refusal::invalid(
+        "more than {} rows changed between the two points; choose nearer ones", kMaxRowsCompared);
   });
   const PastTables earlier(rows_, from);
   for (const std::string& key : keys) {

@@ -1,7 +1,5 @@
 #include "age/rules/filter/filter.h"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <array>
 #include <utility>
@@ -106,7 +104,7 @@ struct MessageFilter {
   Result<bool> check(Creatable& object, Place place) const {
     const ClassEntry* known = find_class(object.class_index());
     const char* fault = known ? find_fault(object, known->role, place) : "is not a message";
-    if (fault) return Status::forbidden(fmt::format("{} {}", object.class_name(), fault));
+    if (fault) return Status::forbidden("{} {}", object.class_name(), fault);
 
     auto* chat = object.get<KiMessage>();
     bool changed = chat && correct(*chat, place);
@@ -118,8 +116,7 @@ struct MessageFilter {
     for (Creatable* child : known->children(object)) {
       const Result<bool> inner = check(*child, inert ? Place::kAmongCallbacks : Place::kNested);
       if (!inner.ok()) {
-        return Status::forbidden(
-            fmt::format("{}, inside {}", inner.status().message(), object.class_name()));
+        return Status::forbidden("{}, inside {}", inner.status().message(), object.class_name());
       }
       changed |= *inner;
     }

@@ -1,7 +1,5 @@
 // The part of the message filter that depends on the instance: admins, avatars and clones.
 
-#include <fmt/core.h>
-
 #include "age/rules/instance.h"
 #include "age/rules/objects.h"
 #include "uru/plasma/message.h"
@@ -21,7 +19,7 @@ bool Instance::is_harmless_warp(const Member& sender, const plasma::Creatable& m
 Result<bool> Instance::filter_message(const Member& sender, plasma::Creatable& message,
                                       filter::Clones clones) const {
   if (message.message() == nullptr) {
-    return Status::invalid(fmt::format("stream: {} is no message", message.class_name()));
+    return Status::invalid("stream: {} is no message", message.class_name());
   }
   const plasma::LoadCloneMessage* load = message.load_clone();
   if (load != nullptr && load->clone && is_anothers_avatar(sender, *load->clone)) {

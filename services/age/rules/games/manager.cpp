@@ -1,7 +1,5 @@
 #include "age/rules/games/manager.h"
 
-#include <fmt/core.h>
-
 #include <random>
 
 #include "base/assert.h"
@@ -79,7 +77,7 @@ Status Manager::handle(std::string_view bytes, Turn& turn) {
   }
   Game* game = find(header.game);
   if (game == nullptr || !is_member(*game, turn.player) || is_loading(*game)) {
-    return Status::not_found(fmt::format("the player is in no game {}", header.game));
+    return Status::not_found("the player is in no game {}", header.game);
   }
   Status status = handle_in_game(*game, *packet, turn).within(name_of(game->type()));
   erase_empty(turn);

@@ -1,7 +1,5 @@
 // Any member creates and sets variables, and all members hear of it, the sender too.
 
-#include <fmt/core.h>
-
 #include "age/rules/games/rules.h"
 #include "uru/games/var_sync_messages.h"
 
@@ -66,7 +64,7 @@ class VarSync final : public Rules {
       return {};
     }
     if (variables_.size() >= kMaxVariables) {
-      return Status::over_limit(fmt::format("a game holds at most {} variables", kMaxVariables));
+      return Status::over_limit("a game holds at most {} variables", kMaxVariables);
     }
     variable.set_name(name);
     variables_.Add(std::move(variable));
@@ -88,7 +86,7 @@ class VarSync final : public Rules {
   }
 
   static Status lacks(std::uint32_t id, const char* type) {
-    return Status::not_found(fmt::format("there is no {} variable {}", type, id));
+    return Status::not_found("there is no {} variable {}", type, id);
   }
 
   google::protobuf::RepeatedPtrField<Variable>& variables_ =

@@ -1,7 +1,5 @@
 // An operator's request to give a node the state that it once had.
 
-#include <fmt/core.h>
-
 #include "vault/rules/admin/admin.h"
 #include "vault/rules/ages/age_state.h"
 #include "vault/rules/ages/ages.h"
@@ -27,7 +25,7 @@ Result<OwnersByChild> children_to_restore(const Step& step, const RestoreNode& r
   }
   for (const auto& [child, owner] : wanted) {
     if (!table::kRefs.has(step.rows, id, child) && walk_tree(step.rows, child).has_below(id)) {
-      return Status::invalid(fmt::format("its old child {} now lies above it", child));
+      return Status::invalid("its old child {} now lies above it", child);
     }
   }
   return wanted;

@@ -1,7 +1,5 @@
 #include "vault/rules/ages/placement.h"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <tuple>
 
@@ -154,10 +152,10 @@ Status check_worker(const journal::Rows& rows, const pb::WorkerAddress& address)
     return Status::forbidden("it was retired, so its store is out of date; remove that store");
   }
   if (known->instances() == 0 && moves_involving(rows, address.name()) == 0) return {};
-  return Status::forbidden(fmt::format(
+  return Status::forbidden(
       "its store is empty or another's, but it held {} instances; restore the store from a backup, "
       "or give them up with: lattice worker retire {}",
-      known->instances(), address.name()));
+      known->instances(), address.name());
 }
 
 void worker_up(Step& step, const pb::WorkerAddress& address) {

@@ -74,8 +74,7 @@ Status make_room(Step& step, PlayerId creator) {
     if (!is_in_a_ki(step, id)) oldest = std::move(game);
   }
   if (!oldest) {
-    return Status::over_limit(
-        fmt::format("a player has at most {} marker games", kMaxMarkerGamesPerPlayer));
+    return Status::over_limit("a player has at most {} marker games", kMaxMarkerGamesPerPlayer);
   }
   erase_game(step, *oldest);
   return {};
@@ -137,7 +136,7 @@ Status edit(Step& step, Game game, const GameRequest& request, pb::GameAnswer& a
     case GameRequest::kSetTimeLimit: game.set_time_limit(request.set_time_limit()); break;
     case GameRequest::kAddMarker: {
       if (game.marker_count() >= kMaxMarkers) {
-        return Status::over_limit(fmt::format("a game has at most {} markers", kMaxMarkers));
+        return Status::over_limit("a game has at most {} markers", kMaxMarkers);
       }
       pb::MarkerRow& marker = *answer.mutable_request()->mutable_add_marker();
       marker.set_id(game.next_marker());
