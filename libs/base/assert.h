@@ -1,5 +1,7 @@
 #pragma once
 
+#include <fmt/core.h>
+
 #include <stdexcept>
 
 namespace lattice {
@@ -11,7 +13,11 @@ class BrokenInvariant : public std::logic_error {
   using std::logic_error::logic_error;
 };
 
-[[noreturn]] void fail_assertion(const char* condition, const char* file, int line);
+[[noreturn, gnu::cold]] inline void fail_assertion(const char* condition, const char* file,
+                                                   int line) {
+  throw BrokenInvariant(
+      fmt::format("a bug in Lattice: {} does not hold at {}:{}", condition, file, line));
+}
 
 }  // namespace lattice
 

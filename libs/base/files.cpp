@@ -7,6 +7,7 @@
 
 #include <array>
 #include <cerrno>
+#include <cstdlib>
 #include <system_error>
 
 namespace lattice {
@@ -71,6 +72,18 @@ Status write_file(const std::filesystem::path& path, std::string_view bytes, uns
       open(std::filesystem::absolute(path).parent_path().c_str(), O_RDONLY | O_CLOEXEC));
   if (fsync(folder.get()) != 0) return fail();
   return {};
+}
+
+ScratchFolder::ScratchFolder(const std::filesystem::path& parent) {
+  std::string name = parent / "lattice-XXXXXX";
+  if (mkdtemp(name.data()) == nullptr)
+    system_error("cannot write in " + parent.string()).or_throw();
+  path_ = name;
+}
+
+ScratchFolder::~ScratchFolder() {
+  std::error_code left_behind;
+  std::filesystem::remove_all(path_, left_behind);
 }
 
 }  // namespace lattice

@@ -47,4 +47,19 @@ Result<std::string> read_file(const std::filesystem::path& path,
 // Replaces the file in one step, so that a crash leaves the old contents or the new.
 Status write_file(const std::filesystem::path& path, std::string_view bytes, unsigned mode = 0644);
 
+// A new folder, closed to other users, that is removed with this object. Throws Failure if the
+// folder cannot be made.
+class ScratchFolder {
+ public:
+  explicit ScratchFolder(const std::filesystem::path& parent);
+  ~ScratchFolder();
+  ScratchFolder(const ScratchFolder&) = delete;
+  ScratchFolder& operator=(const ScratchFolder&) = delete;
+
+  const std::filesystem::path& path() const { return path_; }
+
+ private:
+  std::filesystem::path path_;
+};
+
 }  // namespace lattice

@@ -30,6 +30,16 @@ enum class ErrorCode : std::uint8_t {
   kUnreachable,
 };
 
+// Makes an `Error` with a fixed code, from a message or from a format and its arguments.
+template <class Error, auto kCode>
+struct ErrorMaker {
+  Error operator()(std::string message) const { return {kCode, std::move(message)}; }
+  template <class First, class... Rest>
+  Error operator()(fmt::format_string<First, Rest...> format, First&& first, Rest&&... rest) const {
+    return {kCode, fmt::format(format, std::forward<First>(first), std::forward<Rest>(rest)...)};
+  }
+};
+
 // Ends a command or a service: a bad setting, a port in use, a failing disk. Its text is shown
 // to the operator, so it names the cause and the cure. Bad input from a client is a Status.
 class Failure : public std::runtime_error {
@@ -37,28 +47,20 @@ class Failure : public std::runtime_error {
   Failure(ErrorCode code, const std::string& message) : runtime_error(message), code_(code) {}
   explicit Failure(const std::string& message) : Failure(ErrorCode::kUnavailable, message) {}
   template <class First, class... Rest>
-  Failure(ErrorCode code, fmt::format_string<First&, Rest&...> format, First&& first,
-          Rest&&... rest)
-      : Failure(code, fmt::format(format, first, rest...)) {}
-  template <class First, class... Rest>
-  Failure(fmt::format_string<First&, Rest&...> format, First&& first, Rest&&... rest)
-      : Failure(fmt::format(format, first, rest...)) {}
+  Failure(fmt::format_string<First, Rest...> format, First&& first, Rest&&... rest)
+      : Failure(fmt::format(format, std::forward<First>(first), std::forward<Rest>(rest)...)) {}
+
+  static constexpr ErrorMaker<Failure, ErrorCode::kDamaged> damaged{};
+  static constexpr ErrorMaker<Failure, ErrorCode::kForbidden> forbidden{};
+  static constexpr ErrorMaker<Failure, ErrorCode::kInvalid> invalid{};
+  static constexpr ErrorMaker<Failure, ErrorCode::kNotFound> not_found{};
+  static constexpr ErrorMaker<Failure, ErrorCode::kOverLimit> over_limit{};
+  static constexpr ErrorMaker<Failure, ErrorCode::kUnsupported> unsupported{};
 
   ErrorCode code() const { return code_; }
 
  private:
   ErrorCode code_;
-};
-
-// Makes an `Error` with a fixed code, from a message or from a format and its arguments.
-template <class Error, auto kCode>
-struct ErrorMaker {
-  Error operator()(std::string message) const { return {kCode, std::move(message)}; }
-  template <class First, class... Rest>
-  Error operator()(fmt::format_string<First&, Rest&...> format, First&& first,
-                   Rest&&... rest) const {
-    return {kCode, fmt::format(format, first, rest...)};
-  }
 };
 
 // Success, or an error's code and its message for people.

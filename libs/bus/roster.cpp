@@ -1,6 +1,5 @@
 #include "bus/roster.h"
 
-#include <string_view>
 #include <utility>
 
 namespace lattice::bus {

@@ -7,12 +7,12 @@
 
 #include <algorithm>
 #include <array>
-#include <charconv>
 #include <map>
 #include <set>
 
 #include "base/files.h"
 #include "base/log.h"
+#include "base/text.h"
 #include "bus/parcel.h"
 #include "bus/topics.h"
 
@@ -41,8 +41,7 @@ constexpr int kHeartbeatTimeoutMs = 6'000;
 std::string public_key(const std::string& secret) {
   std::array<char, kKeyCharacters + 1> key{};
   if (secret.size() != kKeyCharacters || zmq_curve_public(key.data(), secret.c_str()) != 0) {
-    throw Failure(ErrorCode::kInvalid,
-                  "a bus key is not 40 characters of Z85; restore the shard's keys file");
+    throw Failure::invalid("a bus key is not 40 characters of Z85; restore the shard's keys file");
   }
   return key.data();
 }
@@ -266,8 +265,7 @@ class Zmq final : public ZmqNetwork {
       return endpoint;
     }
     if (!endpoint.starts_with(kLocal)) {
-      throw Failure(ErrorCode::kInvalid, "\"{}\" is no bus endpoint; write tcp://HOST:PORT",
-                    endpoint);
+      throw Failure::invalid("\"{}\" is no bus endpoint; write tcp://HOST:PORT", endpoint);
     }
     // A socket's path holds 107 bytes, which a data folder's may exceed by itself.
     if (!folder_.valid()) folder_ = Descriptor(open(socket_folder_.c_str(), O_PATH | O_CLOEXEC));
@@ -296,10 +294,8 @@ bool is_tcp_destination(std::string_view endpoint) {
     return std::isalnum(letter) != 0 ||
            std::string_view(".-_:[]%").find(static_cast<char>(letter)) != std::string_view::npos;
   };
-  const std::string_view digits = endpoint.substr(host.size() + 1);
-  std::uint16_t port = 0;
-  const char* end = std::from_chars(digits.begin(), digits.end(), port).ptr;
-  return end == digits.end() && port != 0 && std::ranges::all_of(host, fits);
+  const auto port = parse_decimal<std::uint16_t>(endpoint.substr(host.size() + 1));
+  return port.value_or(0) != 0 && std::ranges::all_of(host, fits);
 }
 
 CurveKeys CurveKeys::generate() {

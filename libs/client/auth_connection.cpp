@@ -2,7 +2,6 @@
 
 #include <fmt/core.h>
 
-#include "base/random.h"
 #include "client/launcher.h"
 #include "crypto/password.h"
 
@@ -181,7 +180,7 @@ std::string AuthConnection::download(const std::string& path) {
     const Reply reply = finish(transaction, "the download of " + path);
     require_success(reply);
     if (reply.download().offset() != contents.size()) {
-      throw Failure(ErrorCode::kInvalid, "a chunk of " + path + " came out of order");
+      throw Failure::invalid("a chunk of " + path + " came out of order");
     }
     contents += reply.download().data();
     send(request);

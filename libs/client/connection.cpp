@@ -34,8 +34,7 @@ bool is_answer(const Reply& reply, std::uint32_t transaction) {
 void require_success(const google::protobuf::Message& reply) {
   const pb::NetError result = protocol::result_of(reply);
   if (result == pb::NET_SUCCESS) return;
-  throw Failure(ErrorCode::kForbidden, "{} was refused: {}", protocol::name_of(reply),
-                error_name(result));
+  throw Failure::forbidden("{} was refused: {}", protocol::name_of(reply), error_name(result));
 }
 
 template <class Request, class Reply>
@@ -66,14 +65,13 @@ void Connection<Request, Reply>::exchange_keys(const crypto::PublicKey& key) {
     if (!socket_.wait(deadline)) give_up("the answer to the key exchange", ErrorCode::kUnreachable);
   }
   if (decoded.malformed()) {
-    throw Failure(ErrorCode::kInvalid, "the server sent a malformed " + decoded.error);
+    throw Failure::invalid("the server sent a malformed " + decoded.error);
   }
   if (answer.error != pb::NET_SUCCESS) {
-    throw Failure(ErrorCode::kForbidden,
-                  "the key exchange was refused: " + error_name(answer.error));
+    throw Failure::forbidden("the key exchange was refused: " + error_name(answer.error));
   }
   if (answer.seed.empty() == exchange.has_value()) {
-    throw Failure(ErrorCode::kInvalid, "the server and server.ini disagree on whether to encrypt");
+    throw Failure::invalid("the server and server.ini disagree on whether to encrypt");
   }
   socket_.consume(decoded.size);
   if (exchange) socket_.start_encryption(exchange->session_key(answer.seed));
@@ -99,7 +97,7 @@ void Connection<Request, Reply>::send_raw(std::string_view bytes) {
 template <class Request, class Reply>
 std::uint32_t Connection<Request, Reply>::start(Request request) {
   if (!protocol::set_transaction(request, ++last_transaction_)) {
-    throw Failure(ErrorCode::kInvalid, "{} has no transaction", protocol::name_of(request));
+    throw Failure::invalid("{} has no transaction", protocol::name_of(request));
   }
   send(request);
   return last_transaction_;
@@ -163,8 +161,7 @@ void Connection<Request, Reply>::decode_received() {
     const protocol::Decoded decoded = protocol::decode(socket_.received(), reply);
     if (decoded.malformed()) {
       close();
-      throw Failure(ErrorCode::kInvalid, "malformed {} reply: {}", protocol::name_of(type_),
-                    decoded.error);
+      throw Failure::invalid("malformed {} reply: {}", protocol::name_of(type_), decoded.error);
     }
     size_needed_ = decoded.complete() ? 1 : decoded.size;
     if (decoded.incomplete()) return;
@@ -177,8 +174,9 @@ template <class Request, class Reply>
 void Connection<Request, Reply>::give_up(std::string_view what, ErrorCode code) const {
   const std::string cause =
       closed() ? "closed" : fmt::format("timed out after {} ms", timeout_.count() / 1000);
-  const std::string last =
-      inbox_.empty() ? "" : "; the last unread reply is " + protocol::dump(inbox_.back());
+  const std::string last = inbox_.empty() ? ""
+                                          : "; the last unread reply is " +
+                                                std::string(protocol::name_of(inbox_.back()));
   throw Failure(code, fmt::format("the {} connection {} while awaiting {}{}",
                                   protocol::name_of(type_), cause, what, last));
 }

@@ -163,7 +163,7 @@ std::vector<net::Member> Explorer::settle() {
 }
 
 GameConnection& Explorer::game() {
-  if (!game_) throw Failure(ErrorCode::kForbidden, name_ + " is not linked in");
+  if (!game_) throw Failure::forbidden(name_ + " is not linked in");
   return *game_;
 }
 

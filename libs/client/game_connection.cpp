@@ -1,6 +1,6 @@
 #include "client/game_connection.h"
 
-#include "uru/protocol/propagate.h"
+#include "uru/protocol/codec.h"
 
 namespace lattice::client {
 namespace {
@@ -23,8 +23,7 @@ NetMessage open(const pb::game::PropagateBuffer& buffer) {
   Result<NetMessage> message = plasma::decode_net_message(buffer.data());
   message.status().within("the server sent a malformed net message").or_throw();
   if (plasma::class_index(message->body) != buffer.class_index()) {
-    throw Failure(ErrorCode::kInvalid,
-                  "the server sent a net message whose frame names another class");
+    throw Failure::invalid("the server sent a net message whose frame names another class");
   }
   return std::move(*message);
 }

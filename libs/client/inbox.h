@@ -17,7 +17,7 @@ inline constexpr std::size_t kMaxInboxMessages = std::size_t{1} << 20;
 template <class Message>
 void deliver(Inbox<Message>& inbox, Message message) {
   if (inbox.size() < kMaxInboxMessages) return inbox.push_back(std::move(message));
-  throw Failure(ErrorCode::kOverLimit, "an inbox is full of unread messages");
+  throw Failure::over_limit("an inbox is full of unread messages");
 }
 
 // Takes out the first message that is `wanted`, calling `wait_for_more` until that returns false.

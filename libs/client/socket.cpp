@@ -9,8 +9,9 @@
 
 #include <array>
 #include <cerrno>
-#include <charconv>
 #include <memory>
+
+#include "base/text.h"
 
 namespace lattice::client {
 namespace {
@@ -60,7 +61,7 @@ bool connect_before(int descriptor, const sockaddr_in& peer, Deadline deadline) 
 
 void check_bound(const std::string& buffer, std::string_view name) {
   if (buffer.size() <= Socket::kMaxBufferBytes) return;
-  throw Failure(ErrorCode::kOverLimit, "more than {} bytes are {}", Socket::kMaxBufferBytes, name);
+  throw Failure::over_limit("more than {} bytes are {}", Socket::kMaxBufferBytes, name);
 }
 
 }  // namespace
@@ -69,11 +70,9 @@ Address Address::parse(std::string_view text, std::uint16_t default_port) {
   const std::size_t colon = text.find(':');
   Address address{std::string(text.substr(0, colon)), default_port};
   if (colon == std::string_view::npos) return address;
-  const char* end = text.data() + text.size();
-  const auto [stop, error] = std::from_chars(text.data() + colon + 1, end, address.port);
-  if (error != std::errc() || stop != end) {
-    throw Failure(ErrorCode::kInvalid, "\"{}\" does not end in a port number", text);
-  }
+  const auto port = parse_decimal<std::uint16_t>(text.substr(colon + 1));
+  if (!port) throw Failure::invalid("\"{}\" does not end in a port number", text);
+  address.port = *port;
   return address;
 }
 

@@ -19,8 +19,7 @@ class Gcm {
  public:
   Gcm(Direction direction, std::string_view key, std::string_view nonce, std::string_view context) {
     if (key.size() != kSealKeyBytes) {
-      throw Failure(ErrorCode::kInvalid, "a sealing key has {} bytes, not {}", kSealKeyBytes,
-                    key.size());
+      throw Failure::invalid("a sealing key has {} bytes, not {}", kSealKeyBytes, key.size());
     }
     require(cipher_ && EVP_CipherInit_ex(cipher_.get(), EVP_aes_256_gcm(), nullptr, octets(key),
                                          octets(nonce), static_cast<int>(direction)));

@@ -59,8 +59,7 @@ class StoppedShard final : public Backend {
     } else if (journal::holds_store(folder)) {
       worker_locks_.push_back(shard_.claim(name));
     } else {
-      throw Failure(ErrorCode::kNotFound, "{} is missing or empty; restore it from a backup",
-                    folder.string());
+      throw Failure::not_found("{} is missing or empty; restore it from a backup", folder.string());
     }
     store = journal::open_store(folder, store_format(name));
     return *store;

@@ -10,10 +10,10 @@ namespace {
 void check_advertised(const settings::Settings::Bus& bus) {
   const std::string& address = bus.advertise.empty() ? bus.listen : bus.advertise;
   if (address.empty() || bus::is_tcp_destination(address)) return;
-  throw Failure(ErrorCode::kInvalid,
-                "gateways could not connect to \"{}\"; set "
-                "bus.advertise to this worker's tcp://HOST:PORT",
-                address);
+  throw Failure::invalid(
+      "gateways could not connect to \"{}\"; set "
+      "bus.advertise to this worker's tcp://HOST:PORT",
+      address);
 }
 
 }  // namespace
@@ -22,7 +22,7 @@ void run_worker(const runtime::ShardOptions& shard_options,
                 const runtime::ServiceOptions& options) {
   const std::string name = options.name.empty() ? "worker-0" : options.name;
   if (name == "vault")
-    throw Failure(ErrorCode::kInvalid, "a worker cannot be named vault; choose another --name");
+    throw Failure::invalid("a worker cannot be named vault; choose another --name");
   runtime::Process process(shard_options, options, name);
   check_advertised(process.settings.bus);
   const auto store = process.open_store(kWorkerFormat);

@@ -28,8 +28,8 @@ AdminClient::AdminClient(const Globals& globals) : url_(globals.url), token_(glo
   const runtime::ShardFiles shard(globals);
   if (!url_.empty()) {
     if (token_.empty() && !std::filesystem::exists(shard.keys_file())) {
-      throw Failure(ErrorCode::kInvalid,
-                    "--url needs the shard's admin_token; give it with --token or LATTICE_TOKEN");
+      throw Failure::invalid(
+          "--url needs the shard's admin_token; give it with --token or LATTICE_TOKEN");
     }
     if (token_.empty()) token_ = shard.secrets().admin_token;
     return;
@@ -96,7 +96,7 @@ http::Response AdminClient::send(http::Request request) const {
 }
 
 const std::string& checked_text(const std::string& text) {
-  if (!is_utf8(text)) throw Failure(ErrorCode::kInvalid, "\"{}\" is not UTF-8; convert it", text);
+  if (!is_utf8(text)) throw Failure::invalid("\"{}\" is not UTF-8; convert it", text);
   return text;
 }
 

@@ -3,10 +3,10 @@
 #include <CLI/CLI.hpp>
 #include <fmt/core.h>
 
-#include <charconv>
 #include <limits>
 
 #include "base/status.h"
+#include "base/text.h"
 
 namespace lattice::cli {
 namespace {
@@ -14,10 +14,7 @@ namespace {
 // By itself, CLI11 takes an empty word for 0, reads 010 as 8, and bends what is out of range.
 template <class Number>
 std::string plain_decimal(const std::string& text) {
-  Number number = 0;
-  const char* last = text.data() + text.size();
-  const auto [end, error] = std::from_chars(text.data(), last, number);
-  if (error == std::errc() && end == last) return std::to_string(number);
+  if (const auto number = parse_decimal<Number>(text)) return std::to_string(*number);
   throw CLI::ValidationError(fmt::format("\"{}\" is no whole number from 0 to {}", text,
                                          std::numeric_limits<Number>::max()));
 }

@@ -20,7 +20,7 @@ void add_globals(Command root, Globals& globals) {
       .from_environment("LATTICE_KEYS");
   const auto assign = [&](const std::string& text) {
     const std::size_t equals = text.find('=');
-    if (equals == std::string::npos) throw Failure(ErrorCode::kInvalid, "write NAME=VALUE");
+    if (equals == std::string::npos) throw Failure::invalid("write NAME=VALUE");
     globals.overrides.emplace_back(text.substr(0, equals), text.substr(equals + 1));
   };
   root.each("--set SECTION.NAME=VALUE", assign, "Override a setting");

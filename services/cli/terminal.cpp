@@ -48,11 +48,10 @@ std::string read_password() {
   const bool interactive = isatty(STDIN_FILENO) != 0;
   std::string password = interactive ? ask_hidden("Password: ") : read_line();
   if (password.empty())
-    throw Failure(ErrorCode::kInvalid, "the password is empty; type one, or pipe in one line");
-  if (!is_utf8(password))
-    throw Failure(ErrorCode::kInvalid, "the password is not UTF-8; convert it");
+    throw Failure::invalid("the password is empty; type one, or pipe in one line");
+  if (!is_utf8(password)) throw Failure::invalid("the password is not UTF-8; convert it");
   if (interactive && ask_hidden("Again: ") != password) {
-    throw Failure(ErrorCode::kInvalid, "the two passwords differ; try again");
+    throw Failure::invalid("the two passwords differ; try again");
   }
   return password;
 }

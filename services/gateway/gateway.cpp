@@ -10,15 +10,12 @@
 #include "gateway/uplinks/uplinks.h"
 
 namespace lattice::gateway {
-namespace {
 
 // How long a stopping gateway waits to hear that its players' departures are logged.
 constexpr std::uint64_t kFarewellTicks = 2 * kTicksPerSecond;
 // How long a stopping gateway keeps a player's auth connection. Their age may be on another gateway
 // that stops too, whose reason then comes by way of the vault.
 constexpr std::uint64_t kReasonTicks = kTicksPerSecond / 2;
-
-}  // namespace
 
 Gateway::Gateway(const Parts& parts)
     : clock_(parts.clock),

@@ -5,6 +5,7 @@
 #include "base/text.h"
 #include "client/launcher.h"
 #include "end_to_end/shard.h"
+#include "libs/client/file_connection.h"
 #include "runtime/settings/secrets.h"
 #include "uru/content/cipher.h"
 

@@ -1,7 +1,7 @@
 // The game manager's games, each played to its end.
 
 #include "base/random.h"
-#include "client/game_table.h"
+#include "end_to_end/game_table.h"
 #include "end_to_end/play.h"
 #include "end_to_end/shard.h"
 #include "uru/games/blue_spiral_messages.h"

@@ -7,8 +7,9 @@
 #include "client/launcher.h"
 #include "end_to_end/play.h"
 #include "end_to_end/shard.h"
+#include "libs/client/file_connection.h"
 #include "uru/content/cipher.h"
-#include "uru/protocol/propagate.h"
+#include "uru/protocol/codec.h"
 #include "uru/wire/formats.h"
 
 namespace lattice::testing {

@@ -6,9 +6,9 @@
 #include "client/game_connection.h"
 #include "crypto/password.h"
 #include "uru/plasma/server_messages.h"
+#include "uru/protocol/codec.h"
 #include "uru/protocol/error_reply.h"
 #include "uru/protocol/handshake.h"
-#include "uru/protocol/propagate.h"
 #include "uru/sdl/text.h"
 
 namespace lattice::simulation {
@@ -151,9 +151,9 @@ void Player::on_auth(const Reply& reply) {
   const auto transaction = protocol::transaction_of(reply);
   if (!transaction || reply.has_player_info()) return;
   if (unanswered_.empty() || unanswered_.begin()->first != *transaction) {
-    return world_.violate("vault answers", "repeated or out of order: " + protocol::dump(reply));
+    return world_.violate("vault answers", "repeated or out of order: " + reply.ShortDebugString());
   }
-  if (protocol::result_of(reply) != pb::NET_SUCCESS) return disconnected(protocol::dump(reply));
+  if (protocol::result_of(reply) != pb::NET_SUCCESS) return disconnected(reply.ShortDebugString());
   unanswered_.extract(unanswered_.begin()).mapped()(reply);
 }
 
@@ -290,7 +290,7 @@ void Player::on_game(const pb::game::Reply& reply) {
   if (!reply.has_join()) {
     return on_message(plasma::decode_net_message(reply.propagate_buffer().data()).or_throw());
   }
-  if (reply.join().result() != pb::NET_SUCCESS) return disconnected(protocol::dump(reply));
+  if (reply.join().result() != pb::NET_SUCCESS) return disconnected(reply.ShortDebugString());
   post(client::load_avatar(PlayerId(self_.id)));
   post(net::GameStateRequest{});
 }

@@ -3,7 +3,7 @@
 #include <filesystem>
 #include <string_view>
 
-#include "base/scratch_folder.h"
+#include "base/files.h"
 
 namespace lattice::testing {
 

@@ -36,16 +36,13 @@ constexpr std::size_t kUsualConnectionLimit = 256;
 
 void check(const Options& options) {
   if (options.instances < 1 || options.instances > options.bots) {
-    throw Failure(ErrorCode::kInvalid,
-                  "there must be at least one instance, and at least one bot for each");
+    throw Failure::invalid("there must be at least one instance, and at least one bot for each");
   }
   if (!(options.seconds >= 0) || !(options.messages_per_second >= 0)) {
-    throw Failure(ErrorCode::kInvalid,
-                  "the seconds and the messages per second cannot be negative");
+    throw Failure::invalid("the seconds and the messages per second cannot be negative");
   }
   if (options.messages_per_second > kMaxMessagesPerSecond) {
-    throw Failure(ErrorCode::kOverLimit, "a bot sends at most {} messages a second",
-                  kMaxMessagesPerSecond);
+    throw Failure::over_limit("a bot sends at most {} messages a second", kMaxMessagesPerSecond);
   }
 }
 

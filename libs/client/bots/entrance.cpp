@@ -12,7 +12,6 @@
 #include "uru/plasma/server_messages.h"
 
 namespace lattice::bots {
-namespace {
 
 // Names the age's hook if the shard sends no state for it. The shard then lets clients name it.
 constexpr std::int32_t kFallbackSequencePrefix = 1;
@@ -21,8 +20,6 @@ constexpr std::size_t kPasswordBytes = 7;
 
 constexpr std::array kNames = {"Ada",  "Bram", "Cleo", "Dov", "Esme", "Finn", "Gwen", "Hugo",
                                "Iris", "Joss", "Kira", "Lev", "Mina", "Nico", "Oona", "Piet"};
-
-}  // namespace
 
 Entrance::Entrance(const Options& options)
     : options_(options), ini_(options.ini), run_tag_(to_hex(random_bytes(3))) {

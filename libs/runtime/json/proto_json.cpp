@@ -40,8 +40,7 @@ Json write_value(const Message& message, const Field* field, int at) {
     case Field::CPPTYPE_MESSAGE:
       return write(at < 0 ? access.GetMessage(message, field)
                           : access.GetRepeatedMessage(message, field, at));
-    default:
-      throw Failure(ErrorCode::kUnsupported, "the admin API has no type for " + field->full_name());
+    default: throw Failure::unsupported("the admin API has no type for " + field->full_name());
   }
 }
 
@@ -109,8 +108,7 @@ Status read_value(const Json& json, UnknownFields unknown, Message& message, con
       return read(json, unknown,
                   field->is_repeated() ? *access.AddMessage(&message, field)
                                        : *access.MutableMessage(&message, field));
-    default:
-      throw Failure(ErrorCode::kUnsupported, "the admin API has no type for " + field->full_name());
+    default: throw Failure::unsupported("the admin API has no type for " + field->full_name());
   }
 }
 

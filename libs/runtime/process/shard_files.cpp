@@ -59,9 +59,7 @@ void ShardFiles::create_missing() const {
   }
   if (fs::exists(keys_file_)) return;
   if (!fs::is_empty(folder_.stores())) {
-    throw Failure(
-        ErrorCode::kNotFound,
-
+    throw Failure::not_found(
         "{} is missing, and no stored password works without it; put it back, or make new "
         "secrets with: lattice keys",
         keys_file_.string());
@@ -75,9 +73,7 @@ void ShardFiles::check_vault_store() const {
       std::ranges::none_of(fs::directory_iterator(folder_.stores()), is_store)) {
     return;
   }
-  throw Failure(
-      ErrorCode::kNotFound,
-
+  throw Failure::not_found(
       "{} is missing or empty, but the workers' stores are there; bring it back with lattice "
       "restore, or remove {} to start a new world",
       folder_.store("vault").string(), folder_.stores().string());
@@ -104,10 +100,10 @@ settings::Settings ShardFiles::settings() const {
 
 settings::Secrets ShardFiles::secrets() const {
   if (std::error_code unreadable; !fs::exists(keys_file_, unreadable) && !unreadable) {
-    throw Failure(ErrorCode::kNotFound,
-                  "there is no {}; name the shard's folder with "
-                  "--data, or start a new one with: lattice up",
-                  keys_file_.string());
+    throw Failure::not_found(
+        "there is no {}; name the shard's folder with "
+        "--data, or start a new one with: lattice up",
+        keys_file_.string());
   }
   return settings::read_secrets(keys_file_);
 }
@@ -151,9 +147,8 @@ void check_service_name(const std::string& name) {
   };
   if (name.empty() || name.size() > kMaxSize || name.front() == '.' ||
       !std::ranges::all_of(name, fits)) {
-    throw Failure(ErrorCode::kInvalid,
-                  "\"{}\" cannot name a service; use up to {} letters, digits and -_.", name,
-                  kMaxSize);
+    throw Failure::invalid("\"{}\" cannot name a service; use up to {} letters, digits and -_.",
+                           name, kMaxSize);
   }
 }
 

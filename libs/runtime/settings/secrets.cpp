@@ -43,7 +43,7 @@ class SecretsFile {
 
  private:
   [[noreturn]] void fail(const std::string& key, const std::string& fault) const {
-    throw Failure(ErrorCode::kDamaged, "{}: {} {}; restore the file", file_.string(), key, fault);
+    throw Failure::damaged("{}: {} {}; restore the file", file_.string(), key, fault);
   }
 
   std::filesystem::path file_;

@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <charconv>
 #include <cstdlib>
 #include <limits>
 #include <numeric>
@@ -41,8 +40,7 @@ const Entry& find(const std::vector<Entry>& entries, const std::string& key,
     return std::pair(std::min(whole, edit_distance(name_of(wanted), name_of(entry.key))), whole);
   });
   if (nearest.key == wanted) return nearest;
-  throw Failure(ErrorCode::kInvalid, "{}: unknown setting {}; did you mean {}?", where, key,
-                nearest.key);
+  throw Failure::invalid("{}: unknown setting {}; did you mean {}?", where, key, nearest.key);
 }
 
 // Reads text from the environment or the command line as the kind of value that `entry` takes.
@@ -59,9 +57,8 @@ Value parse(const Entry& entry, std::string_view text) {
     return items;
   }
   if (text == "true" || text == "false") return text == "true";
-  std::int64_t number = 0;
-  const auto [end, error] = std::from_chars(text.begin(), text.end(), number);
-  return error == std::errc() && end == text.end() ? Value(number) : Value();
+  const auto number = parse_decimal<std::int64_t>(text);
+  return number ? Value(*number) : Value();
 }
 
 void assign(const Entry& entry, const Value& value, const std::string& where) {
@@ -83,7 +80,7 @@ void assign(const Entry& entry, const Value& value, const std::string& where) {
     return "";
   };
   if (const std::string wanted = std::visit(store, entry.value); !wanted.empty()) {
-    throw Failure(ErrorCode::kInvalid, "{}: {} must be {}", where, entry.key, wanted);
+    throw Failure::invalid("{}: {} must be {}", where, entry.key, wanted);
   }
 }
 

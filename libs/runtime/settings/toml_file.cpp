@@ -46,8 +46,8 @@ void refuse_repeats(const std::map<std::string, Assignment>& assignments,
     const auto [other, added] = lines.emplace(ascii_lower(name), assignment.line);
     if (added) continue;
     const auto [first, second] = std::minmax(other->second, assignment.line);
-    throw Failure(ErrorCode::kInvalid, "{}:{}: {} is already set on line {}; remove one of them",
-                  file.string(), second, other->first, first);
+    throw Failure::invalid("{}:{}: {} is already set on line {}; remove one of them", file.string(),
+                           second, other->first, first);
   }
 }
 
@@ -67,8 +67,8 @@ std::map<std::string, Assignment> read_toml(const std::filesystem::path& file) {
   try {
     flatten(toml::parse(read->text), "", assignments);
   } catch (const toml::parse_error& error) {
-    throw Failure(ErrorCode::kInvalid, "{}:{}: {}", file.string(), error.source().begin.line,
-                  error.description());
+    throw Failure::invalid("{}:{}: {}", file.string(), error.source().begin.line,
+                           error.description());
   }
   refuse_repeats(assignments, file);
   return assignments;

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "base/json_writer.h"
 #include "base/text.h"
 #include "uru/sdl/paths.h"
 

@@ -3,7 +3,6 @@
 #include <string>
 #include <string_view>
 
-#include "base/json_writer.h"
 #include "proto/inspect.pb.h"
 #include "uru/sdl/catalog.h"
 

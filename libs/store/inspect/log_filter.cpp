@@ -91,7 +91,7 @@ bool LogFilter::keep(pb::LogEntry& entry) const {
 bool LogFilter::offer(pb::LogEntry& entry) {
   const std::uint64_t offset = entry.offset();
   if (keep(entry)) {
-    entry.set_changes_left_out(cut(*entry.mutable_changes(), kMaxChanges));
+    entry.set_changes_left_out(truncate(*entry.mutable_changes(), kMaxChanges));
     bytes_ += entry.ByteSizeLong();
     page_.add_events()->Swap(&entry);
   }

@@ -266,12 +266,12 @@ class RocksStore final : public Store {
 
   void check_log() const {
     if (db_->GetLatestSequenceNumber() >= opening_watermark_.sequence) return;
-    throw Failure(ErrorCode::kDamaged,
-                  "the store {} is damaged: its log has lost {} synced changes; "
-                  "restore it from a backup, "
-                  "or remove its file {} to go on without them",
-                  folder_, opening_watermark_.sequence - db_->GetLatestSequenceNumber(),
-                  SyncWatermark::kFileName);
+    throw Failure::damaged(
+        "the store {} is damaged: its log has lost {} synced changes; "
+        "restore it from a backup, "
+        "or remove its file {} to go on without them",
+        folder_, opening_watermark_.sequence - db_->GetLatestSequenceNumber(),
+        SyncWatermark::kFileName);
   }
 
   rocksdb::Status write_watermark(rocksdb::SequenceNumber sequence) {
@@ -354,8 +354,7 @@ void check_format(Store& store, const std::string& folder, const Format& wanted)
     if (format_of(store).version == wanted.version) return;
   } else {
     store.scan("", [&](std::string_view, std::string_view) -> bool {
-      throw Failure(ErrorCode::kInvalid, "{} is not a Lattice store; choose another folder",
-                    folder);
+      throw Failure::invalid("{} is not a Lattice store; choose another folder", folder);
     });
   }
   // An older version's rows are valid as they are. The new number keeps the older release out.
@@ -391,8 +390,7 @@ Format format_of(const Rows& rows) {
   const std::string digits = rows.get(kVersionKey).value_or("");
   std::from_chars(digits.data(), digits.data() + digits.size(), format.version);
   if (format.kind.empty() || format.version == 0) {
-    throw Failure(ErrorCode::kDamaged,
-                  "a store does not say what it is, so it is damaged or not Lattice's");
+    throw Failure::damaged("a store does not say what it is, so it is damaged or not Lattice's");
   }
   return format;
 }
@@ -400,14 +398,14 @@ Format format_of(const Rows& rows) {
 void require_format(const Rows& rows, const std::string& name, const Format& wanted) {
   const Format found = format_of(rows);
   if (found.kind != wanted.kind) {
-    throw Failure(ErrorCode::kInvalid, "{} holds a {} store, not a {} store; choose another folder",
-                  name, found.kind, wanted.kind);
+    throw Failure::invalid("{} holds a {} store, not a {} store; choose another folder", name,
+                           found.kind, wanted.kind);
   }
   if (found.version > wanted.version) {
-    throw Failure(ErrorCode::kUnsupported,
-                  "the store {} has format version {}, but this Lattice reads up to version {}; "
-                  "upgrade Lattice",
-                  name, found.version, wanted.version);
+    throw Failure::unsupported(
+        "the store {} has format version {}, but this Lattice reads up to version {}; "
+        "upgrade Lattice",
+        name, found.version, wanted.version);
   }
 }
 

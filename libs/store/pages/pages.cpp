@@ -7,13 +7,10 @@
 #include "base/clock.h"
 
 namespace lattice::pages {
-namespace {
 
 // A page is closed once it is this large.
 constexpr std::size_t kPageBytes = 512 << 10;
 constexpr std::uint64_t kUnusedTicks = 120 * kTicksPerSecond;
-
-}  // namespace
 
 void fill(pb::Page& page, const journal::Rows& rows, std::string_view prefix,
           const std::string& from, std::uint32_t max_rows) {

@@ -1,10 +1,9 @@
-#include "uru/content/check.h"
-
 #include <fmt/core.h>
 
 #include <algorithm>
 
 #include "base/text.h"
+#include "uru/content/content.h"
 
 namespace lattice::content {
 namespace {

@@ -30,20 +30,20 @@ class Loader {
   Content load(const fs::path& static_ages) && {
     std::error_code error;
     if (!fs::is_directory(folder_, error)) {
-      throw Failure(ErrorCode::kNotFound,
-                    "the content folder {} does not exist or is "
-                    "not a folder; name the one that holds SDL/ "
-                    "and dat/",
-                    folder_.string());
+      throw Failure::not_found(
+          "the content folder {} does not exist or is "
+          "not a folder; name the one that holds SDL/ "
+          "and dat/",
+          folder_.string());
     }
     const std::optional<fs::path> descriptors = find_entry(folder_, "SDL");
     const std::optional<fs::path> ages = find_entry(folder_, "dat");
     if (!descriptors && !ages) {
-      throw Failure(ErrorCode::kNotFound,
-                    "the content folder {} has neither SDL/ nor dat/; name the folder "
-                    "that holds them, or "
-                    "copy the game's .sdl files into SDL/ and its .age files into dat/",
-                    folder_.string());
+      throw Failure::not_found(
+          "the content folder {} has neither SDL/ nor dat/; name the folder "
+          "that holds them, or "
+          "copy the game's .sdl files into SDL/ and its .age files into dat/",
+          folder_.string());
     }
     if (descriptors) load_descriptors(*descriptors);
     if (ages) load_ages(*ages);

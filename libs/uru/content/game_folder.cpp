@@ -61,9 +61,8 @@ class Survey {
   GameFolder run() && {
     std::error_code error;
     if (!fs::is_directory(folder_, error) || !find_entry(folder_, "dat")) {
-      throw Failure(ErrorCode::kNotFound,
-                    "{} has no dat/; name the folder that the game is installed in",
-                    folder_.string());
+      throw Failure::not_found("{} has no dat/; name the folder that the game is installed in",
+                               folder_.string());
     }
     // Folders get the spelling that the client uses, which matters to it on Linux.
     for (const fs::path& entry : list_folder(folder_).or_throw()) {
@@ -103,22 +102,20 @@ class Survey {
   static void check_name(const fs::path& path, const std::string& client_path) {
     if (!fits_windows(path.filename().string()) ||
         utf8_to_utf16(client_path).size() > kMaxClientPath) {
-      throw Failure(ErrorCode::kInvalid,
-                    path.string() + " has a name that Windows cannot take; rename it");
+      throw Failure::invalid(path.string() + " has a name that Windows cannot take; rename it");
     }
   }
 
   void take(const fs::path& path, const std::string& client_path,
             std::map<std::string, GameFile>& into) {
     if (std::error_code error; !fs::is_regular_file(path, error)) {
-      throw Failure(ErrorCode::kInvalid,
-                    path.string() + " is not a regular file; replace or remove it");
+      throw Failure::invalid(path.string() + " is not a regular file; replace or remove it");
     }
     check_name(path, client_path);
     if (const auto [other, added] = spellings_.emplace(fold_case(client_path), client_path);
         !added) {
-      throw Failure(ErrorCode::kInvalid, "only letter case tells {} from {}; remove one of them",
-                    path.string(), into.at(other->second).path.string());
+      throw Failure::invalid("only letter case tells {} from {}; remove one of them", path.string(),
+                             into.at(other->second).path.string());
     }
     into[client_path] = {path};
   }
@@ -277,10 +274,10 @@ class Survey {
 
   void add_manifest(const std::string& name, std::initializer_list<const Names*> groups) {
     if (manifest_of(name) != nullptr) {
-      throw Failure(ErrorCode::kInvalid,
-                    "the launcher's manifest {0} leaves no room for an age named {0}; "
-                    "rename the age",
-                    name);
+      throw Failure::invalid(
+          "the launcher's manifest {0} leaves no room for an age named {0}; "
+          "rename the age",
+          name);
     }
     std::vector<std::string>& manifest = game_.manifests[name];
     Names listed;

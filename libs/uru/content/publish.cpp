@@ -25,9 +25,8 @@ std::optional<std::string> own_text(const fs::path& file) {
 void refuse_to_replace(const fs::path& folder, std::string_view name) {
   const std::optional<fs::path> file = find_entry(folder, name);
   if (!file || own_text(*file)) return;
-  throw Failure(ErrorCode::kForbidden,
-                "{} was not written by this command; move it away, or choose another folder",
-                file->string());
+  throw Failure::forbidden(
+      "{} was not written by this command; move it away, or choose another folder", file->string());
 }
 
 void write_if_changed(const fs::path& file, std::string_view bytes) {
@@ -100,8 +99,8 @@ Published publish(const GameFolder& game, const DownloadFolders& folders,
   for (const auto& [client_path, file] : game.code) {
     std::error_code missing;
     if (fs::equivalent(file.path.parent_path(), folders.secure_root / "Python", missing)) {
-      throw Failure(ErrorCode::kInvalid,
-                    "the output would replace the game's own Python/; choose another folder");
+      throw Failure::invalid(
+          "the output would replace the game's own Python/; choose another folder");
     }
   }
 

@@ -1,13 +1,10 @@
 #include "uru/plasma/server_messages.h"
 
 namespace lattice::plasma {
-namespace {
 
 constexpr std::uint32_t kFirstAgeSequence = 33;
 constexpr std::uint32_t kFirstGlobalSequence = 0xFF000001;
 constexpr std::uint32_t kBuiltInPage = 0xFFFE;
-
-}  // namespace
 
 ServerReplyMessage lock_reply(const Uoid& object, bool granted) {
   ServerReplyMessage reply;

@@ -3,7 +3,9 @@
 #include <stdexcept>
 
 #include "proto/file.pb.h"
+#include "proto/game.pb.h"
 #include "uru/protocol/fields.h"
+#include "uru/wire/formats.h"
 
 namespace lattice::protocol {
 namespace {
@@ -96,6 +98,13 @@ bool set_transaction(Envelope& message, std::uint32_t transaction) {
   Message& body = mutable_child(message, body_field(message));
   body.GetReflection()->SetUInt32(&body, target, transaction);
   return true;
+}
+
+void append_propagate_buffer(std::string_view net_message, std::string& out) {
+  wire::Writer writer(out);
+  writer.number<std::uint16_t>(pb::game::Reply::kPropagateBufferFieldNumber - 1);
+  writer.number<std::uint32_t>(wire::Reader(net_message).number<std::uint16_t>());
+  wire::Sized<std::uint32_t>{}.write(writer, net_message);
 }
 
 }  // namespace lattice::protocol

@@ -27,11 +27,12 @@ void encode(const Envelope& message, std::string& out);
 // The name of the body's field, such as "fetch_node", or "nothing". The view is never invalidated.
 std::string_view name_of(const Envelope& message);
 
-// Describes a message in one line that is safe to log: without secrets, and with long values cut.
-std::string dump(const Envelope& message);
-
 // Get and set the body's `transaction` field. They give nothing, or false, if it has none.
 std::optional<std::uint32_t> transaction_of(const Envelope& message);
 bool set_transaction(Envelope& message, std::uint32_t transaction);
+
+// Appends a game connection's PropagateBuffer, of either direction, without reflection or a
+// second copy. `net_message` starts with its class index, as every plNetMessage does.
+void append_propagate_buffer(std::string_view net_message, std::string& out);
 
 }  // namespace lattice::protocol

@@ -7,7 +7,6 @@
 #include "base/text.h"
 
 namespace lattice::sdl {
-namespace {
 
 constexpr std::array<Type, 18> kTypes = {{
     {"BOOL", Atom::kBool, 1, 1},
@@ -29,8 +28,6 @@ constexpr std::array<Type, 18> kTypes = {{
     {"RGB8", Atom::kByte, 3, 1},
     {"RGBA8", Atom::kByte, 4, 1},
 }};
-
-}  // namespace
 
 const Type* find_type(std::string_view name) {
   if (equals_ignoring_ascii_case(name, "MESSAGE")) name = "CREATABLE";

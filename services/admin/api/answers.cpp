@@ -8,10 +8,10 @@
 #include "age/inspect/history.h"
 #include "base/text.h"
 #include "store/inspect/refusal.h"
-#include "uru/content/check.h"
+#include "uru/content/content.h"
 #include "vault/host/configuration.h"
 #include "vault/inspect/browse.h"
-#include "vault/rules/ages/public_ages.h"
+#include "vault/rules/ages/ages.h"
 #include "vault/rules/tables.h"
 
 namespace lattice::admin::answer {

@@ -94,7 +94,7 @@ const Route& route_for(const Message& request, const Message& reply, const std::
            (field.empty() || std::ranges::count(route.fields, field) != 0);
   });
   if (found == routes().end())
-    throw Failure(ErrorCode::kUnsupported, "the admin API has no " + request.GetTypeName());
+    throw Failure::unsupported("the admin API has no " + request.GetTypeName());
   return *found;
 }
 

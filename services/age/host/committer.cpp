@@ -25,9 +25,9 @@ void Committer::recover(const Recovered& recovered) {
     Effects effects;
     if (const Status status = instance_.apply(event, effects); !status.ok()) {
       // Going on would give the streams other messages than they had, under the same numbers.
-      throw Failure(ErrorCode::kDamaged,
-                    "instance {} cannot be recovered, because event {} no longer applies: {}",
-                    log_.instance().text(), last_.offset, status.message());
+      throw Failure::damaged(
+          "instance {} cannot be recovered, because event {} no longer applies: {}",
+          log_.instance().text(), last_.offset, status.message());
     }
     count_event(event.ByteSizeLong());
     recovered(event, effects);

@@ -8,12 +8,9 @@
 #include "store/journal/identity.h"
 
 namespace lattice::age {
-namespace {
 
 // The vault's name among the streams.
 const std::string kVault;
-
-}  // namespace
 
 HostedInstance::HostedInstance(Context& context, const Uuid& id)
     : HostedInstance(context, id, InstanceLog(context.store, id).head()) {}

@@ -11,8 +11,7 @@ namespace lattice::age {
 Checkpoint Checkpoint::from_row(std::string_view key, std::string_view value) {
   Checkpoint checkpoint{journal::last_key_part<std::uint64_t>(key)};
   if (!checkpoint.row.ParseFromArray(value.data(), static_cast<int>(value.size()))) {
-    throw Failure(ErrorCode::kDamaged,
-                  "a checkpoint in a worker's store is damaged; restore it from a backup");
+    throw Failure::damaged("a checkpoint in a worker's store is damaged; restore it from a backup");
   }
   return checkpoint;
 }
@@ -134,9 +133,8 @@ std::string InstanceLog::snapshot_key(std::uint64_t offset) const {
 }
 
 void InstanceLog::damaged(const std::string& what) const {
-  throw Failure(ErrorCode::kDamaged,
-                "the log of instance {} is damaged: {}; restore it from a backup", instance_.text(),
-                what);
+  throw Failure::damaged("the log of instance {} is damaged: {}; restore it from a backup",
+                         instance_.text(), what);
 }
 
 }  // namespace lattice::age

@@ -9,9 +9,8 @@ Checkpoint start_for(const InstanceLog& log, std::uint64_t offset) {
     if (checkpoint.offset <= offset) {
       nearest = checkpoint;
     } else if (!nearest) {
-      throw Failure(ErrorCode::kNotFound,
-                    "offset {} has been erased; the oldest that is kept is {}", offset,
-                    checkpoint.offset);
+      throw Failure::not_found("offset {} has been erased; the oldest that is kept is {}", offset,
+                               checkpoint.offset);
     }
     return checkpoint.offset < offset;
   });
@@ -29,8 +28,7 @@ Replay::Replay(const InstanceLog& log, const CatalogSource& catalogs, std::uint6
     : Replay(log, catalogs, start_for(log, offset)) {
   advance(log, offset);
   if (position_.offset == offset) return;
-  throw Failure(ErrorCode::kNotFound, "there is no offset {}; the newest is {}", offset,
-                position_.offset);
+  throw Failure::not_found("there is no offset {}; the newest is {}", offset, position_.offset);
 }
 
 void Replay::advance(const InstanceLog& log, std::uint64_t offset, const Step& step) {
@@ -52,8 +50,8 @@ void Replay::advance(const InstanceLog& log, std::uint64_t offset) {
 
 void Replay::apply(const pb::AgeEvent& event, Effects& effects) {
   if (const Status status = instance_.apply(event, effects); !status.ok()) {
-    throw Failure(ErrorCode::kDamaged, "event {} was accepted once and is refused now: {}",
-                  position_.offset, status.message());
+    throw Failure::damaged("event {} was accepted once and is refused now: {}", position_.offset,
+                           status.message());
   }
 }
 

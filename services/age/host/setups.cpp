@@ -25,9 +25,7 @@ std::uint16_t class_index(const std::string& name) {
     const auto parsed = std::from_chars(name.data() + 2, end, index, 16);
     if (parsed.ec == std::errc() && parsed.ptr == end) return index;
   }
-  throw Failure(
-      ErrorCode::kInvalid,
-
+  throw Failure::invalid(
       "ages.allowed_classes: no class is named \"{}\"; give its index instead, like 0x0255", name);
 }
 
@@ -54,9 +52,8 @@ CatalogSource stored_catalogs(const journal::Rows& rows) {
     if (catalog) return catalog;
     const auto text = rows.get(keys::catalog(id));
     if (!text || crypto::sha256(*text) != id) {
-      throw Failure(ErrorCode::kDamaged,
-                    "the store has lost descriptor set {}; restore it from a backup",
-                    to_hex(id.substr(0, 8)));
+      throw Failure::damaged("the store has lost descriptor set {}; restore it from a backup",
+                             to_hex(id.substr(0, 8)));
     }
     return catalog = sdl::Catalog::parse(*text).or_throw();
   };

@@ -85,9 +85,8 @@ class Reader {
   }
 
   [[noreturn]] void damaged(std::string_view why) const {
-    throw Failure(ErrorCode::kDamaged,
-                  "{} is damaged: {}; copy it again as a binary file, or export it anew",
-                  path_.string(), why);
+    throw Failure::damaged("{} is damaged: {}; copy it again as a binary file, or export it anew",
+                           path_.string(), why);
   }
 
  private:
@@ -185,13 +184,12 @@ Uuid read_history_file(const fs::path& file,
                        const std::function<void(const journal::Batch&)>& take) {
   Reader in(file);
   if (in.up_to(kTitle.size()) != kTitle) {
-    throw Failure(ErrorCode::kInvalid, "{} is no history file; make one with lattice age export",
-                  file.string());
+    throw Failure::invalid("{} is no history file; make one with lattice age export",
+                           file.string());
   }
   if (const std::string version = in.bytes(kVersion.size());
       version != kVersion && version != kFirstVersion) {
-    throw Failure(ErrorCode::kUnsupported, "{} is in a newer format; upgrade Lattice",
-                  file.string());
+    throw Failure::unsupported("{} is in a newer format; upgrade Lattice", file.string());
   }
   const Uuid instance = Uuid::from_bytes(in.bytes(Uuid::kSize));
   journal::Batch batch;

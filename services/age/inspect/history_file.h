@@ -5,7 +5,7 @@
 #include <memory>
 
 #include "age/host/instance_log.h"
-#include "base/scratch_folder.h"
+#include "base/files.h"
 
 // One instance's history in one file, which replays with nothing else. See docs/storage.md.
 namespace lattice::age {

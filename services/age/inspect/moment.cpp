@@ -5,6 +5,7 @@
 #include <map>
 
 #include "age/rules/objects.h"
+#include "base/json_writer.h"
 #include "base/text.h"
 #include "base/uuid.h"
 #include "bus/roster.h"

@@ -4,6 +4,7 @@
 
 #include "age/inspect/moment.h"
 #include "age/rules/objects.h"
+#include "base/json_writer.h"
 #include "base/text.h"
 #include "bus/roster.h"
 #include "store/inspect/body.h"

@@ -103,9 +103,8 @@ void export_history(const Globals& globals, const AgeOptions& options) {
   AdminClient shard(globals);
   const admin::InstanceRows rows(shard, checked_text(options.name));
   const std::string file = options.file.empty() ? rows.id().text() + ".history" : options.file;
-  if (std::filesystem::exists(file))
-    throw Failure(ErrorCode::kInvalid, file + " exists; name another file");
-  if (options.to < options.from) throw Failure(ErrorCode::kInvalid, "--to lies before --from");
+  if (std::filesystem::exists(file)) throw Failure::invalid(file + " exists; name another file");
+  if (options.to < options.from) throw Failure::invalid("--to lies before --from");
   const std::uint64_t events =
       age::write_history_file(rows, rows.id(), {options.from, options.to, options.chat}, file);
   fmt::print("wrote {} events to {}, {} the text of chat\n", events, printable(file),
@@ -150,7 +149,7 @@ void restore_node(const Globals& globals, const AgeOptions& options) {
     query.set_to(options.to);
     print_node(shard.call<pb::NodeView>(query));
     if (!confirm("Put it back like this?"))
-      throw Failure(ErrorCode::kInvalid, "nothing was changed; add --yes to do it");
+      throw Failure::invalid("nothing was changed; add --yes to do it");
   }
   pb::NodeRestore request;
   request.set_id(options.node);

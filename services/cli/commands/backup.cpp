@@ -58,9 +58,8 @@ std::uint64_t copy_rows(const journal::Rows& from, const fs::path& to) {
 std::vector<std::string> stores_in(const fs::path& folder) {
   const auto list = content::read_text_file(folder / kListName);
   if (!list.ok()) {
-    throw Failure(ErrorCode::kInvalid,
-                  "{} is no finished backup ({}); name one that lattice backup made",
-                  folder.string(), list.status().message());
+    throw Failure::invalid("{} is no finished backup ({}); name one that lattice backup made",
+                           folder.string(), list.status().message());
   }
   std::vector<std::string> names;
   for (const content::Line& line : content::significant_lines(list->text)) {
@@ -71,7 +70,7 @@ std::vector<std::string> stores_in(const fs::path& folder) {
 
 void backup(const Globals& globals, const std::string& folder) {
   if (fs::exists(folder) && !fs::is_empty(folder)) {
-    throw Failure(ErrorCode::kInvalid, "{} is not empty; name a new folder", folder);
+    throw Failure::invalid("{} is not empty; name a new folder", folder);
   }
   AdminClient shard(globals);
   // All views are opened before any is copied, so that they are only moments apart.
@@ -98,8 +97,8 @@ void backup(const Globals& globals, const std::string& folder) {
 void restore(const Globals& globals, const std::string& folder,
              const std::vector<std::string>& stores) {
   if (!globals.url.empty()) {
-    throw Failure(ErrorCode::kInvalid,
-                  "a restore replaces stores on this machine; leave out --url, and give --data");
+    throw Failure::invalid(
+        "a restore replaces stores on this machine; leave out --url, and give --data");
   }
   const std::vector<std::string> held = stores_in(folder);
   const std::vector<std::string>& wanted = stores.empty() ? held : stores;
@@ -108,8 +107,7 @@ void restore(const Globals& globals, const std::string& folder,
   std::vector<Descriptor> locks;
   for (const std::string& name : wanted) {
     if (std::ranges::find(held, name) == held.end()) {
-      throw Failure(ErrorCode::kNotFound, "the backup has no store {}; see its {}", name,
-                    kListName);
+      throw Failure::not_found("the backup has no store {}; see its {}", name, kListName);
     }
     locks.push_back(shard.claim(name));
   }

@@ -1,5 +1,7 @@
 // `content check` and `content manifest`.
 
+#include "uru/content/content.h"
+
 #include <fmt/format.h>
 #include <unistd.h>
 
@@ -9,7 +11,6 @@
 #include "base/text.h"
 #include "cli/admin_client.h"
 #include "store/journal/rocks_store.h"
-#include "uru/content/check.h"
 #include "uru/content/check_downloads.h"
 #include "uru/content/manifest.h"
 #include "uru/wire/formats.h"
@@ -79,8 +80,7 @@ Findings examine(const Globals& globals, const CheckOptions& options) {
   const settings::Settings settings = shard.settings();
   const bool has_keys = fs::exists(shard.keys_file());
   if (settings.shard.content.empty() && (!has_keys || !globals.url.empty())) {
-    throw Failure(ErrorCode::kInvalid,
-                  "name the folder to check with --content, or its shard with --data");
+    throw Failure::invalid("name the folder to check with --content, or its shard with --data");
   }
   const settings::Secrets secrets = has_keys ? shard.secrets() : settings::Secrets();
   Findings found{.folder = settings.shard.content,
@@ -163,7 +163,7 @@ void check(const Globals& globals, const CheckOptions& options) {
   options.json ? print_json(found) : print_text(found, globals);
   if (found.problems.empty()) return;
   std::fflush(stdout);
-  throw Failure(ErrorCode::kInvalid, "found {}", counted(found.problems.size(), "problem"));
+  throw Failure::invalid("found {}", counted(found.problems.size(), "problem"));
 }
 
 bool same_folder(const fs::path& a, const fs::path& b) {

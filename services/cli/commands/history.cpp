@@ -57,7 +57,7 @@ class LogSource {
       return;
     }
     if (name.find('/') != std::string::npos || name.ends_with(".history")) {
-      throw Failure(ErrorCode::kNotFound, "there is no file " + name);
+      throw Failure::not_found("there is no file " + name);
     }
     shard_.emplace(globals);
     if (name == "vault") return;
@@ -148,7 +148,7 @@ void show_log(const Globals& globals, const HistoryOptions& options, pb::LogQuer
   constexpr std::uint32_t kBeforeFollowing = 10;
   LogSource source(globals, options.name);
   if (options.follow && !source.can_grow())
-    throw Failure(ErrorCode::kInvalid, "--follow needs a running shard");
+    throw Failure::invalid("--follow needs a running shard");
   if (options.from != kNotGiven) query.set_from(options.from);
   if (options.to != kNotGiven) query.set_to(options.to);
   const Show show = [&](const pb::LogEntry& entry) {
@@ -199,7 +199,7 @@ void verify_all(const Globals& globals, bool json) {
       return age::History(rows, rows.id()).verify(rows.vault_stream());
     });
   }
-  if (faults > 0) throw Failure(ErrorCode::kDamaged, "{} logs could not be verified", faults);
+  if (faults > 0) throw Failure::damaged("{} logs could not be verified", faults);
 }
 
 template <class State>
@@ -219,15 +219,14 @@ void print_replayed(const State& state, const pb::StateQuery& query,
 
 void replay(const Globals& globals, const HistoryOptions& options) {
   if (options.verify && options.query.sent())
-    throw Failure(ErrorCode::kInvalid, "give --sent or --verify, not both");
+    throw Failure::invalid("give --sent or --verify, not both");
   if (options.name == "all" && options.verify) return verify_all(globals, options.json);
   if (options.query.sent()) {
     pb::LogQuery query = options.query;
     query.set_until(options.at);
     return show_log(globals, options, query);
   }
-  if (!options.query.player().empty())
-    throw Failure(ErrorCode::kInvalid, "--player goes with --sent");
+  if (!options.query.player().empty()) throw Failure::invalid("--player goes with --sent");
   LogSource source(globals, options.name);
   pb::StateQuery query;
   if (options.to != kNotGiven) query.set_to(options.to);

@@ -82,8 +82,7 @@ migrate::ImportOutcome import_with_progress(const Globals& globals, const Import
 
 void import_dirtsand(const Globals& globals, const ImportOptions& options) {
   if (!globals.config.empty() || !globals.keys.empty() || !globals.url.empty()) {
-    throw Failure(
-        ErrorCode::kInvalid,
+    throw Failure::invalid(
         "an import makes a data folder on this machine, with its own lattice.toml and keys.toml; "
         "leave out --config, --keys and --url, and move the files afterwards");
   }

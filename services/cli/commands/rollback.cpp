@@ -54,8 +54,7 @@ void confirm_and_send(const Globals& globals, const RollbackOptions& options, Re
     const auto preview = shard.call<pb::RolledBack>(request);
     show(preview);
     if (options.dry_run) return;
-    if (!confirm("Go on?"))
-      throw Failure(ErrorCode::kInvalid, "nothing was changed; add --yes to do it");
+    if (!confirm("Go on?")) throw Failure::invalid("nothing was changed; add --yes to do it");
     // Sends exactly what was confirmed, since a name or "10m" may mean something else by now.
     request.set_instance(preview.instance());
     if constexpr (std::is_same_v<Request, pb::Rollback>) {

@@ -12,9 +12,7 @@ namespace {
 void make_keys(const Globals& globals) {
   const runtime::ShardFiles shard(globals);
   if (std::filesystem::exists(shard.keys_file())) {
-    throw Failure(
-        ErrorCode::kInvalid,
-
+    throw Failure::invalid(
         "{} exists, and new keys would void every password and server.ini; move it away first",
         shard.keys_file().string());
   }

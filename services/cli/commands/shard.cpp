@@ -81,8 +81,7 @@ void announce(const Globals& globals, const ShardCommandOptions& options) {
 }
 
 void welcome(const Globals& globals, const ShardCommandOptions& options) {
-  if (options.text && options.reset)
-    throw Failure(ErrorCode::kInvalid, "give a text or --reset, not both");
+  if (options.text && options.reset) throw Failure::invalid("give a text or --reset, not both");
   AdminClient shard(globals);
   Request::SetWelcome request;
   if (options.text) request.set_text(checked_text(*options.text));

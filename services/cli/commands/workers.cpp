@@ -72,8 +72,7 @@ void resume_worker(const Globals& globals, const std::string& name) {
 void retire_worker(const Globals& globals, const std::string& name, bool confirmed) {
   const std::string loss = "its instances keep their age state, but lose object states and history";
   if (!confirmed && !confirm(fmt::format("If {} is retired, {}. Go on?", name, loss))) {
-    throw Failure(ErrorCode::kInvalid, "{} was not retired, since {}; add --yes to accept that",
-                  name, loss);
+    throw Failure::invalid("{} was not retired, since {}; add --yes to accept that", name, loss);
   }
   AdminClient(globals).call(state_request(name, pb::RETIRED));
   fmt::print("{} is retired\n", name);

@@ -82,8 +82,8 @@ void up(const Globals& globals, const UpOptions& options) {
   settings::Settings settings = shard.settings();
   log::configure("up", settings.log.level, settings.log.format).or_throw();
   if (!settings.bus.listen.empty() || !settings.bus.vault.empty()) {
-    throw Failure(ErrorCode::kInvalid,
-                  "bus.listen and bus.vault are for services that run by themselves; unset them");
+    throw Failure::invalid(
+        "bus.listen and bus.vault are for services that run by themselves; unset them");
   }
   shard.folder().create();
   const Descriptor lock = shard.claim("up");
@@ -95,7 +95,7 @@ void up(const Globals& globals, const UpOptions& options) {
   settings.gateway.port = gateway::port_of(game);
   settings.http.port = gateway::port_of(http);
   if (settings.gateway.port == settings.http.port) {
-    throw Failure(ErrorCode::kInvalid, "--port and --http-port are the same; change one");
+    throw Failure::invalid("--port and --http-port are the same; change one");
   }
 
   shard.create_missing();

@@ -27,8 +27,8 @@ sockaddr_in look_up(const std::string& host, std::string_view setting) {
   const addrinfo hints{.ai_family = AF_INET, .ai_socktype = SOCK_STREAM};
   addrinfo* found = nullptr;
   if (const int error = getaddrinfo(host.c_str(), nullptr, &hints, &found); error != 0) {
-    throw Failure(ErrorCode::kNotFound, "cannot find an IPv4 address for \"{}\" ({}); check {}",
-                  host, gai_strerror(error), setting);
+    throw Failure::not_found("cannot find an IPv4 address for \"{}\" ({}); check {}", host,
+                             gai_strerror(error), setting);
   }
   const sockaddr_in address = *reinterpret_cast<const sockaddr_in*>(found->ai_addr);
   freeaddrinfo(found);

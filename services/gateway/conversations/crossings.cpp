@@ -5,13 +5,10 @@
 #include "uru/protocol/sizes.h"
 
 namespace lattice::gateway {
-namespace {
 
 constexpr std::uint32_t kSdlNodeType = 27;
 // The round trip is measured once, and includes some of the client's own work.
 constexpr std::uint64_t kRoundTripErrorUs = 20'000;
-
-}  // namespace
 
 void Crossings::on_fetch(const pb::auth::NodeIdRequest& fetch) {
   unanswered_[fetch.transaction()] = fetch.node_id();

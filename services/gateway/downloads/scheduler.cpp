@@ -1,12 +1,9 @@
 #include "gateway/downloads/scheduler.h"
 
 namespace lattice::gateway {
-namespace {
 
 // One step reads so much, and begins only when no more than that is queued.
 constexpr std::size_t kStepBytes = 128 << 10;
-
-}  // namespace
 
 void DownloadScheduler::add(Source source) {
   sources_.push_back(std::make_shared<Step>(Step{std::move(source)}));

@@ -28,8 +28,7 @@ constexpr std::array kStandardManifests = {
 void require_folder(const std::filesystem::path& folder, std::string_view setting) {
   std::error_code unreadable;
   if (folder.empty() || std::filesystem::is_directory(folder, unreadable)) return;
-  throw Failure(ErrorCode::kNotFound, "{} is not a folder; create it, or change {}",
-                folder.string(), setting);
+  throw Failure::not_found("{} is not a folder; create it, or change {}", folder.string(), setting);
 }
 
 template <class Parse>

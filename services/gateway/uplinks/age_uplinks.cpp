@@ -8,12 +8,9 @@
 #include "bus/topics.h"
 
 namespace lattice::gateway {
-namespace {
 
 // After so long without an answer, the instance may have moved, and voice would arrive stale.
 constexpr std::uint64_t kSuspectTicks = kTicksPerSecond / 2;
-
-}  // namespace
 
 void AgeUplinks::join(Connection& from, const pb::VaultOutput::Ticket& ticket) {
   const Uuid instance = Uuid::from_bytes(ticket.instance());

@@ -2,7 +2,7 @@
 
 #include "base/log.h"
 #include "proto/game.pb.h"
-#include "uru/protocol/propagate.h"
+#include "uru/protocol/codec.h"
 
 namespace lattice::gateway {
 

@@ -86,19 +86,19 @@ class DumpReader final : public SqlVisitor {
       lines_.fail("pg_dump's closing line is missing, so the file is cut short; make a new dump");
     }
     if (node_rows() == 0) {
-      throw Failure(ErrorCode::kInvalid,
-                    lines_.name() +
-                        " holds no DIRTSAND vault; dump the database that Db.Database names in "
-                        "dirtsand.ini, with its data: pg_dump --file dump.sql dirtsand");
+      throw Failure::invalid(
+          lines_.name() +
+          " holds no DIRTSAND vault; dump the database that Db.Database names in "
+          "dirtsand.ini, with its data: pg_dump --file dump.sql dirtsand");
     }
     if (!closed) notify_({odd::kDump, "pg_dump's closing line is missing, but all data is there"});
     for (const Table& table : tables()) {
       if (rows_.contains(&table) || table.need == Table::kDropped) continue;
       if (table.need == Table::kRequired) {
-        throw Failure(ErrorCode::kInvalid,
-                      "{} lacks the table {}; dump the whole database, without "
-                      "--table or --schema",
-                      lines_.name(), table.text());
+        throw Failure::invalid(
+            "{} lacks the table {}; dump the whole database, without "
+            "--table or --schema",
+            lines_.name(), table.text());
       }
       notify_(
           {odd::kDump, fmt::format("there is no table {}, as in early versions", table.text())});

@@ -57,11 +57,11 @@ DumpFile::DumpFile(const std::string& path, ReadProgress progress)
     system_error("cannot read " + name_).or_throw();
   }
   if (S_ISDIR(facts.st_mode)) {
-    throw Failure(ErrorCode::kInvalid,
-                  "{0} is a folder; name the file that pg_dump wrote, or if this is "
-                  "its directory format, "
-                  "make a plain dump of it with: pg_restore --file dump.sql {0}",
-                  name_);
+    throw Failure::invalid(
+        "{0} is a folder; name the file that pg_dump wrote, or if this is "
+        "its directory format, "
+        "make a plain dump of it with: pg_restore --file dump.sql {0}",
+        name_);
   }
   size_ = S_ISREG(facts.st_mode) ? facts.st_size : 0;
   first_ = read_piece();
@@ -73,8 +73,7 @@ DumpFile::DumpFile(const std::string& path, ReadProgress progress)
     first_ = inflate_piece();
   }
   if (first_.empty())
-    throw Failure(ErrorCode::kInvalid,
-                  name_ + " is empty; see whether pg_dump failed, and run it again");
+    throw Failure::invalid(name_ + " is empty; see whether pg_dump failed, and run it again");
   refuse_other_forms(first_);
 }
 
@@ -119,10 +118,9 @@ std::string DumpFile::inflate_piece() {
     }
     const int result = inflate(&zlib, Z_NO_FLUSH);
     if (result != Z_OK && result != Z_STREAM_END) {
-      throw Failure(ErrorCode::kDamaged,
-                    "{} is {}; copy it again in binary mode, or make a new dump", name_,
-                    zlib.msg != nullptr ? fmt::format("damaged (gzip: {})", zlib.msg)
-                                        : "cut short (gzip: it ends too soon)");
+      throw Failure::damaged("{} is {}; copy it again in binary mode, or make a new dump", name_,
+                             zlib.msg != nullptr ? fmt::format("damaged (gzip: {})", zlib.msg)
+                                                 : "cut short (gzip: it ends too soon)");
     }
     inside_member_ = result == Z_OK;
     if (!inside_member_) inflateReset(&zlib);
@@ -140,9 +138,9 @@ void DumpFile::refuse_other_forms(std::string_view start) const {
       cure.replace(at, 4, file);
     }
     const bool wrapped = zlib_ && form.magic != kGzipMagic;
-    throw Failure(ErrorCode::kUnsupported, "{} is {}{}, not plain SQL; {}convert it with: {}",
-                  name_, wrapped ? "gzipped and " : "", form.name,
-                  wrapped ? "gunzip it, then " : "", cure);
+    throw Failure::unsupported("{} is {}{}, not plain SQL; {}convert it with: {}", name_,
+                               wrapped ? "gzipped and " : "", form.name,
+                               wrapped ? "gunzip it, then " : "", cure);
   }
 }
 

@@ -81,15 +81,15 @@ class Ini {
   }
 
   [[noreturn]] void fail(const std::string& name, const std::string& fault) const {
-    throw Failure(ErrorCode::kInvalid, "{}:{}: {} {}", file_.string(),
-                  values_.at(ascii_lower(name)).line, name, fault);
+    throw Failure::invalid("{}:{}: {} {}", file_.string(), values_.at(ascii_lower(name)).line, name,
+                           fault);
   }
 
   void check_rest() const {
     const auto is_used = [](const auto& row) { return row.second.used; };
     if (std::ranges::none_of(values_, is_used)) {
-      throw Failure(ErrorCode::kInvalid,
-                    file_.string() + " has none of DIRTSAND's settings; name its dirtsand.ini");
+      throw Failure::invalid(file_.string() +
+                             " has none of DIRTSAND's settings; name its dirtsand.ini");
     }
     for (const auto& [key, value] : values_) {
       if (value.used || key.starts_with("db.")) continue;

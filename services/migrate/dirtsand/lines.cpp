@@ -38,13 +38,12 @@ Lines::Lines(const std::string& path, ReadProgress progress) : file_(path, std::
   const std::string_view first = std::string_view(buffer_).substr(0, buffer_.find('\n'));
   crlf_ = first.ends_with('\r');
   if (first.find('\0') != std::string_view::npos) {
-    throw Failure(
-        ErrorCode::kInvalid,
+    throw Failure::invalid(
         name() + " is not text; make a plain dump with: pg_dump --file dump.sql dirtsand");
   }
   if (first.size() == buffer_.size() && std::ranges::count(first, '\r') > 1) {
-    throw Failure(ErrorCode::kInvalid,
-                  name() + " has lines that end in CR alone; convert it with: tr '\\r' '\\n'");
+    throw Failure::invalid(name() +
+                           " has lines that end in CR alone; convert it with: tr '\\r' '\\n'");
   }
 }
 
@@ -108,7 +107,7 @@ void Lines::declare_encoding(const std::string& name) {
 }
 
 void Lines::fail(const std::string& cause) const {
-  throw Failure(ErrorCode::kInvalid, "{}:{}: {}", name(), number_, cause);
+  throw Failure::invalid("{}:{}: {}", name(), number_, cause);
 }
 
 }  // namespace lattice::dirtsand

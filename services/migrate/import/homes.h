@@ -21,4 +21,7 @@ ShardNodes assign_homes(VaultGraph& graph, const dirtsand::Notify& notify);
 VaultGraph::Node* skeleton_child(VaultGraph& graph, const VaultGraph::Node& holder,
                                  std::uint32_t type, int purpose = 0);
 
+// Reports each Player or Age node whose tree a client would not get whole. Break cycles first.
+void report_oversized_trees(VaultGraph& graph, const dirtsand::Notify& notify);
+
 }  // namespace lattice::migrate

@@ -8,7 +8,6 @@
 #include "base/text.h"
 #include "migrate/import/homes.h"
 #include "migrate/import/phases.h"
-#include "migrate/import/tree_sizes.h"
 #include "uru/protocol/sizes.h"
 #include "uru/sdl/record.h"
 #include "vault/rules/ages/age_state.h"

@@ -10,7 +10,6 @@
 #include "migrate/import/phases.h"
 #include "vault/host/authenticator.h"
 #include "vault/rules/accounts/accounts.h"
-#include "vault/rules/accounts/players.h"
 #include "vault/rules/games/scores.h"
 #include "vault/rules/nodes/graph.h"
 #include "vault/rules/nodes/nodes.h"

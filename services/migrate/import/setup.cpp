@@ -61,8 +61,7 @@ ImportSetup::ImportSetup(const runtime::ShardOptions& shard_options, const std::
        {&settings.shard.content, &settings.files.root, &settings.files.secure_root}) {
     if (!folder->empty()) *folder = fs::absolute(*folder).lexically_normal();
     if (is_utf8(*folder)) continue;
-    throw Failure(ErrorCode::kInvalid, "lattice.toml cannot name {}, which is not UTF-8; rename it",
-                  *folder);
+    throw Failure::invalid("lattice.toml cannot name {}, which is not UTF-8; rename it", *folder);
   }
 
   if (settings.shard.content.empty() && !(named.sdl_folder.empty() && named.age_folder.empty())) {

@@ -46,9 +46,8 @@ ImportStage::ImportStage(const runtime::ShardFiles& shard, bool dry_run) : targe
 
 void ImportStage::refuse_stores() const {
   if (std::error_code missing; fs::is_empty(target_.stores(), missing) || missing) return;
-  throw Failure(ErrorCode::kInvalid,
-                "{} already holds a shard; import into a new folder, named with --data",
-                target_.root().string());
+  throw Failure::invalid("{} already holds a shard; import into a new folder, named with --data",
+                         target_.root().string());
 }
 
 void ImportStage::clear() {

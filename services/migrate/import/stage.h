@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "base/scratch_folder.h"
+#include "base/files.h"
 #include "runtime/process/shard_files.h"
 
 namespace lattice::migrate {

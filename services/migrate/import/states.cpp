@@ -148,8 +148,7 @@ std::uint64_t StateImport::finish(Importer& vault) {
     }
     age::ObjectState state;
     if (!state.ParseFromArray(value.data(), static_cast<int>(value.size()))) {
-      throw Failure(ErrorCode::kDamaged,
-                    waiting_folder_.string() + " was damaged just now; check the disk");
+      throw Failure::damaged(waiting_folder_.string() + " was damaged just now; check the disk");
     }
     gathered->add(std::move(state));
     return true;

@@ -1,10 +1,9 @@
-#include "migrate/import/tree_sizes.h"
-
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <utility>
 
+#include "migrate/import/homes.h"
 #include "vault/rules/constants.h"
 #include "vault/rules/nodes/tree_limits.h"
 #include "vault/rules/sessions/watchers.h"

@@ -9,13 +9,10 @@
 #include "vault/rules/constants.h"
 
 namespace lattice::migrate {
-namespace {
 
 using namespace vault;
 
 constexpr std::size_t kMaxNamedInCycle = 12;
-
-}  // namespace
 
 void VaultGraph::add(const pb::Node& node) {
   const bool describes = is_one_of(node.type(), {node_type::kPlayerInfo, node_type::kAgeInfo});
@@ -31,10 +28,10 @@ void VaultGraph::add(const dirtsand::Ref& ref) {
 void VaultGraph::connect(const dirtsand::Notify& notify) {
   std::ranges::sort(nodes_, {}, &Node::id);
   if (const auto twin = std::ranges::adjacent_find(nodes_, {}, &Node::id); twin != nodes_.end()) {
-    throw Failure(ErrorCode::kInvalid,
-                  "the dump has node {} twice, as if two dumps "
-                  "were joined; import one as pg_dump wrote it",
-                  twin->id);
+    throw Failure::invalid(
+        "the dump has node {} twice, as if two dumps "
+        "were joined; import one as pg_dump wrote it",
+        twin->id);
   }
   std::ranges::sort(refs_, [](const Ref& a, const Ref& b) {
     if (a.parent != b.parent) return a.parent < b.parent;

@@ -1,12 +1,9 @@
 #include "migrate/import/vault_writer.h"
 
 namespace lattice::migrate {
-namespace {
 
 constexpr std::size_t kBatchRows = 2048;
 constexpr std::size_t kBatchBytes = 2 << 20;
-
-}  // namespace
 
 VaultWriter::VaultWriter(Importer::Parts given) : parts(std::move(given)) {
   event_.set_time_us(parts.time_us);

@@ -4,8 +4,8 @@
 #include <optional>
 
 #include "base/text.h"
+#include "proto/inspect.pb.h"
 #include "runtime/monitor/reports.h"
-#include "store/inspect/changes.h"
 #include "store/inspect/times.h"
 
 namespace lattice::vault {

@@ -22,8 +22,8 @@ template <class Row>
 Row parse_stream_row(std::string_view bytes) {
   Row row;
   if (!row.ParseFromArray(bytes.data(), static_cast<int>(bytes.size()))) {
-    throw Failure(ErrorCode::kDamaged,
-                  "a stream in the vault's store is damaged; restore the vault from a backup");
+    throw Failure::damaged(
+        "a stream in the vault's store is damaged; restore the vault from a backup");
   }
   return row;
 }

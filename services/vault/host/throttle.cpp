@@ -7,12 +7,9 @@
 #include "store/journal/keys.h"
 
 namespace lattice::vault {
-namespace {
 
 constexpr std::size_t kCounters = 65'536;
 constexpr std::size_t kSaltBytes = 16;
-
-}  // namespace
 
 Throttle::Throttle(std::uint64_t burst, std::uint64_t interval_seconds)
     : burst_(burst),

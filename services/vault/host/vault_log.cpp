@@ -150,8 +150,7 @@ void VaultLog::trim(pb::VaultLogHead& head, const Trim& limits, journal::Batch& 
 }
 
 void VaultLog::damaged(const std::string& what) {
-  throw Failure(ErrorCode::kDamaged, "the vault's log is damaged: {}; restore it from a backup",
-                what);
+  throw Failure::damaged("the vault's log is damaged: {}; restore it from a backup", what);
 }
 
 std::optional<std::string> PastTables::get(std::string_view key) const {

@@ -5,13 +5,10 @@
 #include "base/clock.h"
 
 namespace lattice::vault {
-namespace {
 
 // Only the answer to the last repeat counts, so the timeout grows until it outlasts a slow disk.
 constexpr std::uint64_t kFirstTimeoutTicks = kTicksPerSecond / 2;
 constexpr std::uint64_t kMaxTimeoutTicks = 8 * kTicksPerSecond;
-
-}  // namespace
 
 WorkerCalls::Id WorkerCalls::start(const std::string& worker, pb::WorkerCall call,
                                    Answered answered) {

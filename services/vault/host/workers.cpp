@@ -32,9 +32,7 @@ bool Workers::on_beacon(const pb::Envelope& envelope) {
   // stand-in.
   if (envelope.vault_store() > publisher_.identity()) return false;
   if (!envelope.vault_store().empty() && envelope.vault_store() < publisher_.identity()) {
-    throw Failure(
-        ErrorCode::kDamaged,
-
+    throw Failure::damaged(
         "{} has worked with another vault store, so this one is empty or the wrong one; "
         "restore "
         "the vault's store from a backup, or empty the workers' stores to start a new world",

@@ -77,8 +77,7 @@ std::pair<Row, Row> parse(const RowChange& row) {
   std::pair<Row, Row> sides;
   if (!sides.first.ParseFromString(row.before.value_or("")) ||
       !sides.second.ParseFromString(row.after.value_or(""))) {
-    throw Failure(ErrorCode::kDamaged,
-                  "a row of the vault is damaged; restore the vault from a backup");
+    throw Failure::damaged("a row of the vault is damaged; restore the vault from a backup");
   }
   return sides;
 }

@@ -1,7 +1,7 @@
 // Applies a Configured event, which carries the shard's settings and content.
 
 #include "vault/rules/admin/admin.h"
-#include "vault/rules/ages/public_ages.h"
+#include "vault/rules/ages/ages.h"
 #include "vault/rules/nodes/graph.h"
 
 namespace lattice::vault {

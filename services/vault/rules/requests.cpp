@@ -6,11 +6,9 @@
 #include "uru/protocol/sizes.h"
 #include "vault/rules/accounts/accounts.h"
 #include "vault/rules/accounts/growth.h"
-#include "vault/rules/accounts/players.h"
 #include "vault/rules/ages/ages.h"
 #include "vault/rules/games/scores.h"
 #include "vault/rules/nodes/nodes.h"
-#include "vault/rules/nodes/search.h"
 #include "vault/rules/vault.h"
 
 namespace lattice::vault {

@@ -127,8 +127,8 @@ class Table {
       row = id_in<PlayerId>(value);
     } else if constexpr (!std::same_as<Row, NoValue>) {
       if (!row.ParseFromArray(value.data(), static_cast<int>(value.size()))) {
-        throw Failure(ErrorCode::kDamaged, "a row of the vault's table " + std::string(prefix_) +
-                                               " is damaged; restore the vault from a backup");
+        throw Failure::damaged("a row of the vault's table " + std::string(prefix_) +
+                               " is damaged; restore the vault from a backup");
       }
     }
     return row;

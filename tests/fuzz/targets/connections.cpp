@@ -15,8 +15,8 @@
 #include "proto/gatekeeper.pb.h"
 #include "services/gateway/dead_network.h"
 #include "services/gateway/wire_end.h"
+#include "uru/protocol/codec.h"
 #include "uru/protocol/handshake.h"
-#include "uru/protocol/propagate.h"
 #include "uru/wire/formats.h"
 
 namespace lattice::fuzz {
@@ -66,8 +66,6 @@ bool check_codec(std::string_view bytes, const Envelope& prototype) {
   check(!decoded.incomplete() || decoded.size > bytes.size(),
         "waiting for more bytes gets further");
   if (!decoded.complete()) return false;
-  const std::string line = protocol::dump(*message);
-  check(printable(line) == line, "a dump is safe to log");
 
   const std::unique_ptr<Envelope> again(prototype.New());
   check(again->ParseFromString(message->SerializeAsString()), "a message can cross the bus");

@@ -7,7 +7,6 @@
 
 #include "base/files.h"
 #include "base/log.h"
-#include "base/scratch_folder.h"
 
 namespace lattice::fuzz {
 namespace {

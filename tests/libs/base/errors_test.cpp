@@ -51,7 +51,7 @@ TEST(Status, OrThrowKeepsTheCode) {
 
 TEST(Failure, IsUnavailableUnlessItSaysOtherwise) {
   EXPECT_EQ(Failure("port in use").code(), ErrorCode::kUnavailable);
-  EXPECT_EQ(Failure(ErrorCode::kInvalid, "bad setting").code(), ErrorCode::kInvalid);
+  EXPECT_EQ(Failure::invalid("bad setting").code(), ErrorCode::kInvalid);
 }
 
 TEST(Status, FilesAndRulesVersionsGiveCodes) {

@@ -2,6 +2,7 @@
 
 #include "client/explorer.h"
 #include "client/launcher.h"
+#include "libs/client/file_connection.h"
 #include "loopback_peer.h"
 #include "uru/plasma/server_messages.h"
 #include "uru/sdl/text.h"

@@ -15,8 +15,8 @@
 #include "proto/game.pb.h"
 #include "proto/gatekeeper.pb.h"
 #include "uru/plasma/server_messages.h"
+#include "uru/protocol/codec.h"
 #include "uru/protocol/error_reply.h"
-#include "uru/protocol/propagate.h"
 
 namespace lattice::testing {
 namespace {

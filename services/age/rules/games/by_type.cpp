@@ -43,8 +43,8 @@ Status check_state(const Game::Heek& state) {
 std::unique_ptr<Rules> rules_of(Game& game, Turn& turn) {
   const auto row = std::ranges::find(kRules, game.type(), &RulesRow::type);
   if (row != kRules.end()) return row->make(game, turn);
-  throw Failure(ErrorCode::kUnsupported,
-                "a stored game is of an unknown type; was it written by a newer release?");
+  throw Failure::unsupported(
+      "a stored game is of an unknown type; was it written by a newer release?");
 }
 
 Status check_stored(const Game& game) {

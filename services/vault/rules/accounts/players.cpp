@@ -1,9 +1,8 @@
-#include "vault/rules/accounts/players.h"
-
 #include <algorithm>
 #include <utility>
 
 #include "base/text.h"
+#include "vault/rules/accounts/accounts.h"
 #include "vault/rules/ages/ages.h"
 #include "vault/rules/games/games.h"
 #include "vault/rules/games/scores.h"

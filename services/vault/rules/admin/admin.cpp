@@ -2,7 +2,6 @@
 
 #include "base/text.h"
 #include "vault/rules/accounts/accounts.h"
-#include "vault/rules/admin/rollback.h"
 #include "vault/rules/admin/summaries.h"
 #include "vault/rules/ages/age_state.h"
 #include "vault/rules/ages/placement.h"

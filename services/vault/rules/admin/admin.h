@@ -32,4 +32,8 @@ pb::AdminReply restore_node(Step& step, const pb::AdminRequest::RestoreNode& req
 // Creates what the shard lacks, and changes no row if nothing differs.
 void configure(Step& step, const pb::VaultEvent::Configured& configured);
 
+// The vault's part in a rollback: sends the request to the instance, placing it first if need be.
+// The instance puts back its earlier state, and its next report updates the SDL node.
+pb::AdminReply forward_rollback(Step& step, const pb::AdminRequest::Rollback& request);
+
 }  // namespace lattice::vault

@@ -5,7 +5,7 @@
 #include "base/text.h"
 #include "uru/plasma/message.h"
 #include "uru/plasma/net_message.h"
-#include "vault/rules/accounts/players.h"
+#include "vault/rules/accounts/accounts.h"
 #include "vault/rules/admin/admin.h"
 #include "vault/rules/admin/summaries.h"
 #include "vault/rules/sessions/presence.h"

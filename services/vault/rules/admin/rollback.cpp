@@ -1,4 +1,3 @@
-#include "vault/rules/admin/rollback.h"
 
 #include "vault/rules/admin/admin.h"
 #include "vault/rules/ages/placement.h"

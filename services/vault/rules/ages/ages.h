@@ -1,5 +1,7 @@
 #pragma once
 
+#include <string>
+
 #include "vault/rules/step.h"
 
 // Age instances: building their trees, linking to them, and listing the public ones.
@@ -26,5 +28,13 @@ pb::NetError request_age(Step& step, const auth::AgeRequest& request, pb::Instan
 pb::NetError list_public_ages(Step& step, const auth::PublicAgesRequest& request,
                               auth::PublicAgesReply& reply);
 pb::NetError set_age_public(Step& step, const auth::SetAgePublic& request);
+
+// The shard's own instances, which static_ages.ini lists.
+
+// Builds the listed instances that are missing, and updates the others to match the list.
+void provide_public_ages(Step& step, const pb::VaultEvent::Configured& configured);
+
+// Why a section of the list cannot take effect, or nothing if it can.
+std::string public_age_problem(const journal::Rows& rows, const pb::PublicAge& wanted);
 
 }  // namespace lattice::vault

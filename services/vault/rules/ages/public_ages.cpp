@@ -1,4 +1,3 @@
-#include "vault/rules/ages/public_ages.h"
 
 #include <fmt/core.h>
 

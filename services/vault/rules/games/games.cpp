@@ -7,7 +7,7 @@
 #include "vault/rules/accounts/growth.h"
 #include "vault/rules/games/scores.h"
 #include "vault/rules/nodes/graph.h"
-#include "vault/rules/nodes/search.h"
+#include "vault/rules/nodes/nodes.h"
 
 namespace lattice::vault {
 namespace {

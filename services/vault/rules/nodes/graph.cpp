@@ -1,7 +1,7 @@
 #include "vault/rules/nodes/graph.h"
 
 #include "base/text.h"
-#include "vault/rules/nodes/search.h"
+#include "vault/rules/nodes/nodes.h"
 
 namespace lattice::vault {
 namespace {

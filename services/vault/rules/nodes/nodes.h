@@ -1,5 +1,8 @@
 #pragma once
 
+#include <string>
+#include <vector>
+
 #include "vault/rules/step.h"
 
 // Clients' requests about nodes and references.
@@ -20,5 +23,10 @@ pb::NetError add_ref(Step& step, const auth::AddRefRequest& request);
 pb::NetError remove_ref(Step& step, const auth::RemoveRefRequest& request);
 pb::NetError set_seen(Step& step, const auth::SetSeen& request);
 pb::NetError send_node(Step& step, const auth::SendNode& request);
+
+// The terms under which a node is indexed, or a template is looked up. The rarest come first.
+std::vector<std::string> search_terms(const pb::Node& node);
+
+pb::NetError find_nodes(Step& step, const auth::NodeRequest& request, auth::FindNodesReply& reply);
 
 }  // namespace lattice::vault

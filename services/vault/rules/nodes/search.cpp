@@ -1,6 +1,5 @@
-#include "vault/rules/nodes/search.h"
-
 #include "base/text.h"
+#include "vault/rules/nodes/nodes.h"
 
 namespace lattice::vault {
 namespace {

@@ -192,7 +192,7 @@ TEST(Chain, AMissingEventIsDamage) {
     bool ParseFromArray(const void*, int) { return true; }
   } event;
   LogPosition last;
-  EXPECT_EQ(follow(last, key_part(std::uint64_t{2}), "", event).code(), ErrorCode::kDamaged);
+  EXPECT_EQ(read_next(last, key_part(std::uint64_t{2}), "", event).code(), ErrorCode::kDamaged);
 }
 
 TEST(Chain, ASearchEndsEvenIfEveryOffsetHolds) {

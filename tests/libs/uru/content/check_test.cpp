@@ -1,5 +1,3 @@
-#include "uru/content/check.h"
-
 #include <gmock/gmock.h>
 
 #include <functional>
@@ -10,6 +8,7 @@
 #include "support/files.h"
 #include "support/replaced.h"
 #include "uru/content/client_forms.h"
+#include "uru/content/content.h"
 #include "uru/content/manifest.h"
 
 namespace lattice::content {

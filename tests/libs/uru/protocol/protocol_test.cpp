@@ -12,7 +12,6 @@
 #include "uru/protocol/codec.h"
 #include "uru/protocol/error_reply.h"
 #include "uru/protocol/handshake.h"
-#include "uru/protocol/propagate.h"
 #include "uru/protocol/server_ini.h"
 #include "uru/protocol/sizes.h"
 
@@ -130,7 +129,6 @@ TEST(Codec, WhatItAcceptsAfterDamageItCanWriteAndStore) {
       refused += decoded.malformed();
       if (!decoded.complete()) continue;
       ++accepted;
-      ASSERT_THAT(dump(read), ::testing::Not(HasSubstr("\n")));
       ASSERT_TRUE(again.ParseFromString(read.SerializeAsString())) << to_hex(damaged);
       ASSERT_TRUE(decode(bytes_of(read), again).complete()) << to_hex(damaged);
       ASSERT_EQ(again.SerializeAsString(), read.SerializeAsString()) << to_hex(damaged);
@@ -244,14 +242,6 @@ TEST(Codec, WritesOnlyWhatTheClientCanTake) {
   EXPECT_EQ(bytes_of(reply), lay("w25 0 z16"));
   for (int i = 0; i < 513; ++i) reply.mutable_public_ages()->add_ages();
   EXPECT_EQ(bytes_of(reply).size(), 14U + 512 * 2464);
-}
-
-TEST(Codec, DumpsOneLineWithoutSecrets) {
-  EXPECT_EQ(dump(from_text<Request>("login {transaction:1 account_name:'me' challenge_hash:'x'}")),
-            "login {transaction=1 account_name=\"me\" challenge_hash=(secret)}");
-  EXPECT_EQ(dump(from_text<Reply>("find_nodes {result:18 node_ids:[1,2,3,4,5]}")),
-            "find_nodes {result=NET_VAULT_NODE_NOT_FOUND node_ids=[1 2 3 4 ...(5 in all)]}");
-  EXPECT_EQ(dump(Reply()), "nothing");
 }
 
 TEST(Codec, FramesANetMessageWithoutReflection) {

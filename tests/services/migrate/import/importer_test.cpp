@@ -6,7 +6,7 @@
 
 #include "base/random.h"
 #include "migrate/dirtsand/dump.h"
-#include "migrate/import/tree_sizes.h"
+#include "migrate/import/homes.h"
 #include "migrate/import/vault_graph.h"
 #include "services/migrate/dirtsand/old_shard.h"
 #include "store/journal/rocks_store.h"
