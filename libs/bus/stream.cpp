@@ -62,7 +62,7 @@ Status Stream::receive(pb::Frame& frame) {
   if (Status status = take_acknowledgement(Position::from(frame.received())); !status.ok()) {
     return status;
   }
-  // An end that answers but takes nothing is still stalled.
+  // An answer ends the stall only if no message of ours still awaits its acknowledgement.
   if (std::exchange(unconfirmed_, false) && outbox_.empty()) stalled_ticks_ = 0;
   quiet_ticks_ = 0;
   if (frame.resend()) transmitted_ = 0;

@@ -85,7 +85,8 @@ class WatchedSocket {
   }
 
   void read() {
-    // Unlike receiving, asking for events always takes the commands that woke the descriptor.
+    // Asking for events makes ZeroMQ run its pending commands, which resets the descriptor.
+    // Receiving does not always.
     if ((socket_.get(zmq::sockopt::events) & ZMQ_POLLIN) == 0) return;
     for (int count = 0; count < kMessagesPerRead; ++count) {
       if (!read_one()) return;
@@ -146,7 +147,7 @@ class ZmqChannel final : public Channel, public WatchedSocket {
   ~ZmqChannel() override { registry_.erase(this); }
 
   void publish(std::string_view topic, const pb::Envelope& envelope) override {
-    // A beacon must not overtake an older greeting.
+    // Greetings wait in parcels of other topics, and a beacon must not overtake an older greeting.
     if (greeting_ && topic == topic::kAll && parcels_.size() > parcels_.count(topic)) flush();
     // ZeroMQ routes a parcel by its first topic. A connected channel has only one place to send to.
     const std::string_view route = greeting_ ? topic : "";
@@ -191,6 +192,7 @@ class ZmqChannel final : public Channel, public WatchedSocket {
 
   std::set<ZmqChannel*>& registry_;
   Network::Receiver receiver_;
+  // Only a bound channel has one.
   std::function<pb::Envelope()> greeting_;
   std::map<std::string, std::string, std::less<>> parcels_;
   pb::Envelope envelope_;

@@ -5,7 +5,7 @@
 #include <type_traits>
 
 #include "uru/protocol/codec.h"
-#include "uru/protocol/error_reply.h"
+#include "uru/protocol/results.h"
 
 namespace lattice::client {
 namespace {

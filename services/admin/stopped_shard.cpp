@@ -23,7 +23,7 @@ class StoppedShard final : public Backend {
     if (request.has_set_worker_state()) {
       pb::VaultEvent event = committer.new_event();
       event.mutable_worker_down()->set_name(request.set_worker_state().name());
-      committer.apply(event);
+      committer.commit(event);
     }
     pb::AdminReply reply = committer.administer(request);
     committer.flush();

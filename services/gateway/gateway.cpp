@@ -53,7 +53,7 @@ void Gateway::on_bulletin(const std::string& bulletin) {
   const bool first = !reporter_.welcome();
   const auto content = reporter_.hear(bulletin);
   if (content) files_.replace(*content);
-  if (content || first) uplinks_->vault.send_report(reporter_.report(metrics()));
+  if (content || first) uplinks_->vault.send_metrics(reporter_.report(metrics()));
 }
 
 Connection* Gateway::find(ConnectionId id) {
@@ -78,7 +78,7 @@ void Gateway::tick() {
   if (queued > kMaxQueuedBytes) shed_longest_queues();
   if (closing_tick_) drain();
   uplinks_->tick();
-  if (ticks_ % kTicksPerSecond == 0) uplinks_->vault.send_report(reporter_.report(metrics()));
+  if (ticks_ % kTicksPerSecond == 0) uplinks_->vault.send_metrics(reporter_.report(metrics()));
 }
 
 void Gateway::shed_longest_queues() {

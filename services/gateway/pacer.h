@@ -15,7 +15,7 @@ class Pacer {
   static constexpr std::uint64_t kBusyDeliveries = 200;
   static constexpr Duration kShortestRest{500};
   static constexpr Duration kLongestRest{3500};
-  // The dearer a round's writes are, and the more messages share one, the more a rest saves.
+  // A rest lasts about so many times a round's writing, for each message that shares a write.
   static constexpr int kRestPerWriting = 2;
   // With so many messages in each write, the load batches by itself.
   static constexpr double kBatchedDeliveries = 5;

@@ -7,8 +7,8 @@
 #include "crypto/password.h"
 #include "uru/plasma/server_messages.h"
 #include "uru/protocol/codec.h"
-#include "uru/protocol/error_reply.h"
 #include "uru/protocol/handshake.h"
+#include "uru/protocol/results.h"
 #include "uru/sdl/text.h"
 
 namespace lattice::simulation {

@@ -143,7 +143,8 @@ class RocksStore final : public Store {
     const rocksdb::Slice last = end;
     rocksdb::WriteBatch rows;
     std::string start(from);
-    // RocksDB before 9.2 corrupts its memory if a range starts at a key that LogOfKey knows.
+    // RocksDB before 9.2 corrupts its memory if a range starts at a key as long as a log row's.
+    // So that key is erased by itself, and the range starts just after it.
     if (start.size() == log_key_bytes_ && from < end) {
       check(rows.Delete(start), "write");
       start += '\0';

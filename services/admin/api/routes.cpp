@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "admin/api/answers.h"
+#include "base/assert.h"
 #include "base/status.h"
 
 namespace lattice::admin {
@@ -28,6 +29,7 @@ Route route(const char* method, const char* path, const char* summary,
 Route rule(const char* method, const char* path, const char* summary, const char* name,
            const char* reply_field = "") {
   const auto* field = pb::AdminRequest::GetDescriptor()->FindFieldByName(name);
+  LATTICE_ASSERT(field != nullptr);
   const auto* access = pb::AdminRequest::GetReflection();
   return {method,
           std::string("/api/v1") + path,

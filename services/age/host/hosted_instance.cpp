@@ -9,9 +9,6 @@
 
 namespace lattice::age {
 
-// The vault's name among the streams.
-const std::string kVault;
-
 HostedInstance::HostedInstance(Context& context, const Uuid& id)
     : HostedInstance(context, id, InstanceLog(context.store, id).head()) {}
 

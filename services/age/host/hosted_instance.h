@@ -30,7 +30,7 @@ class HostedInstance {
   // Call once the store is flushed. Returns whether more is to come without new input.
   bool publish(journal::WriteNumber synced, const Streams::Publish& out);
 
-  // `peer` is a gateway, or empty for the vault.
+  // `peer` is a gateway, or kVault.
   void resynchronize(const std::string& peer);
   void drop_dead_gateways(const bus::Roster& roster);
   void on_setups_changed() { setup_current_ = false; }

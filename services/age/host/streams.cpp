@@ -6,7 +6,7 @@ namespace lattice::age {
 namespace {
 
 std::string topic_of(const std::string& peer) {
-  return peer.empty() ? "" : bus::topic::gateway(peer);
+  return peer == kVault ? kVault : bus::topic::gateway(peer);
 }
 
 }  // namespace
@@ -40,7 +40,7 @@ bus::Stream& Streams::open(const std::string& peer, std::uint64_t number) {
 void Streams::skip_past(const pb::AgeEvent::Source& source) {
   bus::Stream* stream = find(source.gateway());
   // The end of a gateway's stream without members is not logged, so its number can come again.
-  const bool begins = !source.gateway().empty() && source.position().count() == 1;
+  const bool begins = source.gateway() != kVault && source.position().count() == 1;
   if (begins || stream == nullptr || stream->number() != source.stream()) {
     stream = &open(source.gateway(), source.stream());
   }
@@ -58,14 +58,15 @@ std::size_t Streams::enqueue(const pb::AgeEvent& event, Effects& effects, bus::G
     if (event.has_input()) output.set_origin_us(event.source().position().stamp());
     send(gateway, output.SerializeAsString());
   }
-  if (effects.report) send("", effects.report->SerializeAsString());
+  if (effects.report) send(kVault, effects.report->SerializeAsString());
   for (const pb::GameRequest& request : effects.game_requests) {
     pb::InstanceReport report;
     *report.mutable_game() = request;
-    send("", report.SerializeAsString());
+    send(kVault, report.SerializeAsString());
   }
   if (event.has_gateway_lost()) streams_.erase(event.gateway_lost().gateway());
-  if (event.has_idle()) std::erase_if(streams_, [](const auto& row) { return !row.first.empty(); });
+  if (event.has_idle())
+    std::erase_if(streams_, [](const auto& row) { return row.first != kVault; });
   return bytes;
 }
 

@@ -10,18 +10,20 @@
 
 namespace lattice::age {
 
+// Stands for the vault, both as the other end of a stream and as a topic.
+inline const std::string kVault;
+
 // An instance's side of the bus: a stream with each gateway that has players in it, a stream with
 // the vault, and the datagrams that wait for the end of the turn.
 class Streams {
  public:
-  // An empty topic means the vault.
   using Publish = std::function<void(const std::string& topic, const pb::Envelope&)>;
 
   // Takes up the streams as they were at a snapshot.
   Streams(const Uuid& instance, const pb::AgeHead& head);
   pb::AgeHead save() const;
 
-  // By the name of the other end, which is empty for the vault.
+  // By the name of the other end, a gateway or kVault.
   std::map<std::string, bus::Stream>& all() { return streams_; }
   const std::map<std::string, bus::Stream>& all() const { return streams_; }
   // Null if there is none.

@@ -52,7 +52,8 @@ void Worker::from_gateway(pb::Envelope& envelope) {
 
 void Worker::from_vault(pb::Envelope& envelope) {
   if (stopped_) return;
-  // Identities begin with their time. An older one is the real vault's, and ours was a stand-in's.
+  // A store's identity starts with its time of creation. Of two vault stores the older is the real
+  // one, and the newer an empty stand-in.
   if (envelope.vault_store() < vault_binding_.store() && !holds_instances())
     vault_binding_.bind("");
   vault_binding_.hear(envelope.vault_store());
@@ -69,8 +70,8 @@ void Worker::on_vault_beacon(const pb::Envelope& envelope) {
   if (heard.greeting()) {
     last_call_ = 0;
     to_vault(beacon(true));
-    send_report();
-    resynchronize("");
+    send_metrics();
+    resynchronize(kVault);
   }
   if (!vault_binding_.foreign()) on_bulletin(heard.status());
   const auto is_us = [&](const pb::WorkerAddress& worker) {
@@ -87,10 +88,10 @@ void Worker::on_bulletin(const std::string& bulletin) {
   if (!content) return;
   context_.setups = Setups(*content, settings_, context_.store);
   for (auto& [id, instance] : instances_) instance.on_setups_changed();
-  send_report();
+  send_metrics();
 }
 
-void Worker::send_report() {
+void Worker::send_metrics() {
   pb::Envelope envelope = beacon(false);
   envelope.mutable_beacon()->set_status(reporter_.report(metrics()));
   to_vault(std::move(envelope));
@@ -167,7 +168,7 @@ void Worker::tick() {
   views_.tick();
   if (++ticks_ % kTicksPerSecond == 0) {
     gateways_->publish(bus::topic::kAll, beacon(false));
-    send_report();
+    send_metrics();
   }
   trimmer_.tick(context_.clock(), context_.logged_bytes);
   for (auto next = instances_.begin(); next != instances_.end();) {
@@ -199,7 +200,7 @@ void Worker::end_turn() {
   const journal::WriteNumber synced = context_.store.synced();
 
   const Streams::Publish publish = [this](const std::string& topic, const pb::Envelope& envelope) {
-    if (!topic.empty()) {
+    if (topic != kVault) {
       gateways_->publish(topic, envelope);
     } else if (!vault_binding_.foreign()) {
       to_vault(envelope);

@@ -47,7 +47,7 @@ class Worker final : public Service {
   void from_vault(pb::Envelope& envelope);
   void on_vault_beacon(const pb::Envelope& envelope);
   void on_bulletin(const std::string& bulletin);
-  void send_report();
+  void send_metrics();
   void on_call(const pb::WorkerCall& call);
   void route(pb::Envelope& envelope);
   void check_fence(const Uuid& id, pb::Envelope& envelope);

@@ -149,10 +149,10 @@ void Instance::unload_avatars(const Member& leaver, FanOut& out) {
   for (const Clone& clone : clones_) {
     if (!is_leavers(clone)) continue;
     const auto unload = plasma::unload_avatar(clone.object, PlayerId(leaver.player()));
-    out.send(&Member::has_state, out.from_server(wrap(unload)));
+    out.send(&Member::is_loaded, out.from_server(wrap(unload)));
   }
   // A leaver's other clones stay while some member has loaded them, and can be their originator.
-  const bool witnessed = members_.oldest(&Member::has_state) != nullptr;
+  const bool witnessed = members_.oldest(&Member::is_loaded) != nullptr;
   const std::set<std::uint32_t> present = members_.players();
   forget_clones([&](const Clone& clone) {
     const bool attached = clone.stored.is_player() || clone.stored.follows_avatar();

@@ -61,7 +61,7 @@ Status Instance::apply(const pb::AgeEvent& event, Effects& effects) {
     case pb::AgeEvent::kRestore: apply_rollback(event.restore(), out); break;
     case pb::AgeEvent::kSkipped: break;
     case pb::AgeEvent::kGameTimer:
-      run_games(out, [&](games::Turn& turn) { games_.expire(event.game_timer().game(), turn); });
+      run_games(out, [&](games::Step& step) { games_.expire(event.game_timer().game(), step); });
       break;
     case pb::AgeEvent::BODY_NOT_SET: return Status::unsupported("an event of an unknown kind");
   }

@@ -138,8 +138,8 @@ class Instance {
 
   // games/instance_games.cpp
   Status play(const Member& sender, const pb::AgeEvent& event, FanOut& out);
-  // Calls `act` with a new Turn, and makes effects of the messages that it leaves there.
-  void run_games(FanOut& out, const std::function<void(games::Turn&)>& act);
+  // Calls `act` with a new Step, and makes effects of the messages that it leaves there.
+  void run_games(FanOut& out, const std::function<void(games::Step&)>& act);
 
   // rollback.cpp
   void apply_rollback(const pb::AgeEvent::Restore& past, FanOut& out);

@@ -57,12 +57,12 @@ void Instance::leave(const Member& member, FanOut& out) {
   const PlayerId player(leaver.player());
   forget_withheld(leaver);
   std::erase_if(locks_, [&](const auto& lock) { return lock.second == player; });
-  run_games(out, [&](games::Turn& turn) { games_.remove(player.value(), turn); });
+  run_games(out, [&](games::Step& step) { games_.remove(player.value(), step); });
   unload_avatars(leaver, out);
   out.send(anyone, out.from_server(plasma::net::MemberUpdate{describe(leaver), false}));
 
   if (owner_ != player) return;
-  const Member* heir = members_.oldest(&Member::has_state);
+  const Member* heir = members_.oldest(&Member::is_loaded);
   if (heir == nullptr) heir = members_.oldest(anyone);
   owner_ = PlayerId(heir != nullptr ? heir->player() : 0);
   if (heir != nullptr) out.send(*heir, ownership(true));

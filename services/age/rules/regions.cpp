@@ -52,13 +52,13 @@ void Instance::withhold(Member& sender, const pb::NetHeader& header, Withheld me
              [&](const Withheld& older) { return older.subject() == message.subject(); });
   members_.for_each([&](const Member& member) {
     // A member who is still loading will get an object's state with their initial state.
-    if (withholds(sender, member) && (member.has_state() || !message.has_state())) {
+    if (withholds(sender, member) && (member.is_loaded() || !message.has_state())) {
       message.add_players(member.player());
     }
   });
   if (message.players().empty()) return;
   std::ranges::sort(*message.mutable_players());
-  // An exported history holds no account's id, and must lead to the same snapshots.
+  // The account's id is dropped, because an export omits it and must replay to the same snapshots.
   *message.mutable_header() = header;
   message.mutable_header()->clear_account();
   message.mutable_header()->set_flags(header.flags() & ~plasma::NetHeader::kHasAccount);

@@ -54,7 +54,7 @@ MemberFilter Instance::audience(const Member& sender, const pb::NetHeader& heade
 
 MemberFilter Instance::loaded_audience(const Member& sender, const pb::NetHeader& header) const {
   return [wanted = audience(sender, header)](const Member& member) {
-    return member.has_state() && wanted(member);
+    return member.is_loaded() && wanted(member);
   };
 }
 

@@ -42,7 +42,7 @@ void Instance::apply_rollback(const pb::AgeEvent::Restore& past, FanOut& out) {
   states_.for_each(*catalog_, [&](const plasma::Uoid& object, const ObjectState& state) {
     const ObjectState* before = replaced.find(object, state.descriptor_name());
     if (before != nullptr && before->blob() == state.blob()) return;
-    out.send(&Member::has_state, out.from_server(state_message(object, state)));
+    out.send(&Member::is_loaded, out.from_server(state_message(object, state)));
   });
 
   const std::string seen_before = seen_age_state();

@@ -120,7 +120,7 @@ void Instance::send_initial_state(Member& asker, const pb::AgeInput::StateReques
   if (!asker.has_members()) list_members(asker, out);
   const std::set<std::uint32_t> rooms(request.rooms().begin(), request.rooms().end());
   // Clones lie in none of the age's rooms, so a first request gets them whichever it names.
-  const bool first = !asker.has_state();
+  const bool first = !asker.is_loaded();
   std::uint32_t count = send_clones(asker, first ? std::set<std::uint32_t>() : rooms, out);
   const CloneId avatar = clone_of(object_from(asker.avatar()));
   const auto wanted = [&](const plasma::Uoid& object) {
@@ -131,7 +131,7 @@ void Instance::send_initial_state(Member& asker, const pb::AgeInput::StateReques
   };
   count += send_states(asker, wanted, true, out);
   out.send(asker, plasma::net::InitialAgeStateSent{count});
-  asker.set_has_state(true);
+  asker.set_is_loaded(true);
 }
 
 std::uint32_t Instance::send_states(const Member& asker,
@@ -159,11 +159,11 @@ void Instance::on_vault_message(const pb::VaultMessage& message, FanOut& out) {
   // The vault forgets a message once it is acknowledged, so this event must be synced.
   out.effects().lasting = true;
   if (message.has_game()) {
-    return run_games(out, [&](games::Turn& turn) { games_.take_answer(message.game(), turn); });
+    return run_games(out, [&](games::Step& step) { games_.take_answer(message.game(), step); });
   }
   const std::string seen_before = members_.size() > 0 ? seen_age_state() : "";
   if (message.has_opened()) {
-    run_games(out, [&](games::Turn& turn) { games_.give_up_waiting(turn); });
+    run_games(out, [&](games::Step& step) { games_.give_up_waiting(step); });
     age_ = message.opened().age();
     has_vault_ = message.opened().has_vault();
     age_state_.set_saves_seen(message.opened().saves());
@@ -219,8 +219,8 @@ void Instance::broadcast_age_state(FanOut& out, const std::string& seen_before) 
     if (seen.ok()) sdl::zero_missing(*seen, *before);
     if (seen.ok()) blob = sdl::encode(*seen);
   }
-  note_age_state_sent(&Member::has_state, out);
-  out.send(&Member::has_state, out.from_server(state_message(*hook, blob)));
+  note_age_state_sent(&Member::is_loaded, out);
+  out.send(&Member::is_loaded, out.from_server(state_message(*hook, blob)));
 }
 
 void Instance::report_age_state(FanOut& out) const {

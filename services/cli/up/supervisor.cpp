@@ -108,7 +108,7 @@ void Supervisor::reap() {
       continue;
     }
     log::warning("{} {}; starting it again", slot.child.name, describe_end(status));
-    // Being killed says nothing about whether the next start will work.
+    // Only an early failure delays the next start. SIGKILL and a clean exit say nothing about it.
     const bool fails_to_start =
         ticks_ - slot.started_tick < kSteadyTicks &&
         !(WIFSIGNALED(status) ? WTERMSIG(status) == SIGKILL : WEXITSTATUS(status) == 0);

@@ -32,42 +32,42 @@ void Output::write_to(Socket& socket) {
   if (cipher_) cipher_->apply(take_plain());
   std::string_view fresh = buffer_;
   if (writable_ && size() > 0) {
-    write_backlog(socket);
-    if (backlog_.empty() && !fresh.empty()) fresh.remove_prefix(socket.write(fresh));
-    writable_ = backlog_.empty() && fresh.empty();
+    write_unwritten(socket);
+    if (unwritten_.empty() && !fresh.empty()) fresh.remove_prefix(socket.write(fresh));
+    writable_ = unwritten_.empty() && fresh.empty();
     blocked_ticks_ = 0;
   }
-  add_to_backlog(fresh);
+  add_to_unwritten(fresh);
   buffer_was_busy_ |= buffer_.size() > buffer_.capacity() / 8;
   buffer_.clear();
   ready_bytes_ = 0;
 }
 
-void Output::add_to_backlog(std::string_view bytes) {
+void Output::add_to_unwritten(std::string_view bytes) {
   constexpr std::size_t kPieceBytes = 64 << 10;
-  backlog_bytes_ += bytes.size();
+  unwritten_bytes_ += bytes.size();
   while (!bytes.empty()) {
-    if (backlog_.empty() || backlog_.back().size() == kPieceBytes) backlog_.emplace_back();
-    const std::string_view fitting = bytes.substr(0, kPieceBytes - backlog_.back().size());
-    backlog_.back().append(fitting);
+    if (unwritten_.empty() || unwritten_.back().size() == kPieceBytes) unwritten_.emplace_back();
+    const std::string_view fitting = bytes.substr(0, kPieceBytes - unwritten_.back().size());
+    unwritten_.back().append(fitting);
     bytes.remove_prefix(fitting.size());
   }
 }
 
-void Output::write_backlog(Socket& socket) {
-  for (; !backlog_.empty(); backlog_.pop_front(), written_of_first_piece_ = 0) {
-    const std::string_view piece = backlog_.front();
+void Output::write_unwritten(Socket& socket) {
+  for (; !unwritten_.empty(); unwritten_.pop_front(), written_of_first_piece_ = 0) {
+    const std::string_view piece = unwritten_.front();
     const std::size_t taken = socket.write(piece.substr(written_of_first_piece_));
     written_of_first_piece_ += taken;
-    backlog_bytes_ -= taken;
+    unwritten_bytes_ -= taken;
     if (written_of_first_piece_ < piece.size()) return;
   }
 }
 
 void Output::discard() {
-  backlog_.clear();
+  unwritten_.clear();
   buffer_.clear();
-  backlog_bytes_ = written_of_first_piece_ = ready_bytes_ = 0;
+  unwritten_bytes_ = written_of_first_piece_ = ready_bytes_ = 0;
 }
 
 void Output::release_memory() {

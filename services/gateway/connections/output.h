@@ -13,12 +13,12 @@ namespace lattice::gateway {
 void release_if_empty(std::string& buffer);
 
 // The bytes on their way to one client. A turn's bytes gather in one buffer, which is encrypted and
-// written once. What the socket does not take goes into a backlog.
+// written once. What the socket does not take is kept until it does.
 class Output {
  public:
   // This turn's buffer, to append plain bytes to.
   std::string& buffer() { return buffer_; }
-  std::size_t size() const { return backlog_bytes_ + buffer_.size(); }
+  std::size_t size() const { return unwritten_bytes_ + buffer_.size(); }
   // Encrypts all that is appended from now on.
   void start_encrypting(std::string_view key);
 
@@ -36,8 +36,8 @@ class Output {
  private:
   // Returns the part of the buffer that is still plain, which the caller must encrypt.
   std::span<char> take_plain();
-  void add_to_backlog(std::string_view bytes);
-  void write_backlog(Socket& socket);
+  void add_to_unwritten(std::string_view bytes);
+  void write_unwritten(Socket& socket);
 
   std::optional<crypto::Rc4> cipher_;
   std::string buffer_;
@@ -46,9 +46,9 @@ class Output {
   bool buffer_was_busy_ = false;
 
   // In pieces, since growing one buffer to megabytes would hold up every other connection.
-  std::list<std::string> backlog_;
+  std::list<std::string> unwritten_;
   std::size_t written_of_first_piece_ = 0;
-  std::size_t backlog_bytes_ = 0;
+  std::size_t unwritten_bytes_ = 0;
   bool writable_ = true;
   std::uint64_t blocked_ticks_ = 0;
 };

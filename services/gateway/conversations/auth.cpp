@@ -10,7 +10,7 @@
 #include "gateway/downloads/scheduler.h"
 #include "gateway/uplinks/uplinks.h"
 #include "uru/games/types.h"
-#include "uru/protocol/error_reply.h"
+#include "uru/protocol/results.h"
 #include "uru/protocol/sizes.h"
 #include "uru/wire/formats.h"
 
@@ -224,7 +224,7 @@ class AuthConversation final : public Conversation {
   }
 
   void refuse(const Request& request, pb::NetError result) {
-    if (const auto reply = protocol::error_reply(request, result)) connection_.send(*reply);
+    if (const auto reply = protocol::reply_with_result(request, result)) connection_.send(*reply);
   }
 
   void log_client_text(std::string_view kind, std::string_view text) {

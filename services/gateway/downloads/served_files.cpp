@@ -58,7 +58,7 @@ Result<Download> Download::open(const std::filesystem::path& path,
   std::string start(content::kCipherHeaderSize, '\0');
   start.resize(std::max<ssize_t>(0, pread(download.file_.get(), start.data(), start.size(), 0)));
   if (!key || content::is_droid_encrypted(start)) return download;
-  // The client would take such a file for plain text, and fail on it without saying why.
+  // The client takes a download with fixed-key encryption for plain text, and fails silently.
   if (content::is_encrypted(start)) {
     return Status::unsupported(
         path.string() +

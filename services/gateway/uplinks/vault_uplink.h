@@ -21,7 +21,7 @@ class VaultUplink {
   // Tells the vault once that the connection has ended, if the vault has heard of it.
   void send_closed(Connection& from, pb::NetError reason = pb::NET_SUCCESS);
   // Tells the vault that this gateway is alive, with its ServiceReport.
-  void send_report(std::string report) {
+  void send_metrics(std::string report) {
     context_.send_beacon(*channel_, false, std::move(report));
   }
   void ask_location(const Uuid& instance);

@@ -29,21 +29,21 @@ void Committer::consume(bus::Stream& source) {
       outcome.effects.outputs.size() == 1) {
     outcome.read = source.peek()->body();
   }
-  // Between the two, so that the acknowledgement waits for this event's gate, and the stream's new
-  // position is in this event's write.
+  // This comes after evaluate(), so that the acknowledgement waits for this event's gate, and
+  // before store(), so that the stream's new position is in this event's write.
   streams_.consume(source, gate_);
-  commit(event, outcome);
+  store(event, outcome);
 }
 
-void Committer::apply(const pb::VaultEvent& event) {
+void Committer::commit(const pb::VaultEvent& event) {
   Outcome outcome = evaluate(event);
-  commit(event, outcome);
+  store(event, outcome);
 }
 
 pb::AdminReply Committer::administer(pb::AdminRequest request) {
   const pb::VaultEvent event = authenticator_.admit(now(), std::move(request));
   Outcome outcome = evaluate(event);
-  commit(event, outcome);
+  store(event, outcome);
   return std::move(outcome.effects.admin_reply).value();
 }
 
@@ -63,7 +63,7 @@ pb::VaultEvent Committer::event_from(const bus::Stream& source) {
   return event;
 }
 
-// Runs the rules, and decides how safely their result must be stored.
+// Runs the rules, decides how safely their result must be stored, and closes the gate if need be.
 Committer::Outcome Committer::evaluate(const pb::VaultEvent& event) {
   Outcome outcome{journal::Transaction(store_)};
   rules_.apply(event, outcome.changes, outcome.effects);
@@ -79,12 +79,13 @@ Committer::Outcome Committer::evaluate(const pb::VaultEvent& event) {
   const bool uses_instance_stream =
       event.has_from_instance() || !outcome.effects.to_instances.empty();
   outcome.lasting = (outcome.logged && !needs_no_sync(event, changes)) || uses_instance_stream;
+  // The gate is the write that store() is about to make, so nothing else may write in between.
   if (outcome.lasting) gate_ = written_ + 1;
   return outcome;
 }
 
 // Puts the messages into the outboxes, where the gate holds them, and makes the one write.
-void Committer::commit(const pb::VaultEvent& event, Outcome& outcome) {
+void Committer::store(const pb::VaultEvent& event, Outcome& outcome) {
   enqueue(outcome, event.time_us());
   for (const std::string& note : outcome.effects.notes) log::client_fault(note);
   for (const std::string& line : outcome.effects.audit) log::write(log::Level::kInfo, line);
@@ -122,7 +123,8 @@ void Committer::attach_outbox(pb::VaultOutput::Ticket& ticket) {
   stream->copy_outbox(outbox.mutable_frame());
 }
 
-// The answer may be newer than the first. The notifications behind it then repeat what it shows.
+// After a restart, rebuilds the answer to a read from its stored request. It may show changes whose
+// notifications follow it in the outbox, which does no harm.
 std::string Committer::answer_again(const std::string& gateway, const std::string& read) {
   pb::VaultInput input;
   if (!input.ParseFromString(read)) VaultLog::damaged("a request in a stream is unreadable");

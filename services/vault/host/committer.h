@@ -21,6 +21,10 @@ namespace lattice::vault {
 //
 // A loss of power can also take writes that were not synced. So an event that must last closes the
 // gate: neither its messages, nor its acknowledgement, nor anything later leaves before the sync.
+//
+// Two kinds of event take a short cut. One that changes no table is not logged, since applying it
+// twice does no harm: its stream's position goes into the next write. One that only records who is
+// connected does not close the gate: a loss of power that takes it also ends those connections.
 class Committer {
  public:
   Committer(journal::Store& store, std::string sealing_key, Clock clock);
@@ -35,7 +39,7 @@ class Committer {
   // Commits the next message of a stream.
   void consume(bus::Stream& source);
   // Commits an event of the host's own making.
-  void apply(const pb::VaultEvent& event);
+  void commit(const pb::VaultEvent& event);
   pb::AdminReply administer(pb::AdminRequest request);
 
   // The write of the last lasting event.
@@ -66,7 +70,7 @@ class Committer {
 
   pb::VaultEvent event_from(const bus::Stream& source);
   Outcome evaluate(const pb::VaultEvent& event);
-  void commit(const pb::VaultEvent& event, Outcome& outcome);
+  void store(const pb::VaultEvent& event, Outcome& outcome);
   void enqueue(Outcome& outcome, std::uint64_t stamp);
   void attach_outbox(pb::VaultOutput::Ticket& ticket);
   std::string answer_again(const std::string& gateway, const std::string& read);

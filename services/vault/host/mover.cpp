@@ -68,7 +68,7 @@ void Mover::hand_over(Job& job) {
 void Mover::log_progress(const Job& job) {
   pb::VaultEvent event = committer_.new_event();
   *event.mutable_move_advanced() = job.move;
-  committer_.apply(event);
+  committer_.commit(event);
 }
 
 void Mover::call(Job& job, const std::string& worker, pb::WorkerCall call,

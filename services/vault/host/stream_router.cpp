@@ -64,7 +64,7 @@ void StreamRouter::give_up(const bus::Stream& stream, const std::string& reason)
     event.mutable_stream_lost()->set_instance(ends.instance.bytes());
   }
   streams_.forget(ends);
-  committer_.apply(event);
+  committer_.commit(event);
 }
 
 void StreamRouter::give_up_dead_gateways() {

@@ -61,7 +61,7 @@ void VaultHost::from_worker(pb::Envelope& envelope) {
 void VaultHost::configure(const content::Content& content) {
   pb::VaultEvent event = committer_.new_event();
   *event.mutable_configured() = configuration(settings_, content);
-  committer_.apply(event);
+  committer_.commit(event);
   bulletin_.set_content(monitor::digest_of(content));
 }
 
@@ -122,7 +122,7 @@ void VaultHost::tick_second(std::uint64_t now_us) {
   workers_.check_silence();
   pb::VaultEvent event = committer_.new_event();
   event.mutable_tick();
-  committer_.apply(event);
+  committer_.commit(event);
   committer_.sync_soon();
   workers_.recheck_moves();
 }
@@ -141,7 +141,7 @@ void VaultHost::end_turn() {
   if (next_deadline() == Duration()) {
     pb::VaultEvent event = committer_.new_event();
     event.mutable_notices_due()->set_until_us(committer_.rules().next_notice_us().value());
-    committer_.apply(event);
+    committer_.commit(event);
   }
   workers_.end_turn();
   // Nothing is published before its events are in the write-ahead log.

@@ -27,9 +27,9 @@ Workers::Workers(Committer& committer, Publisher& publisher, Dashboard& dashboar
 bool Workers::on_beacon(const pb::Envelope& envelope) {
   const pb::Beacon& beacon = envelope.beacon();
   const pb::WorkerAddress& address = beacon.workers(0);
-  // Identities begin with their time. A worker that is bound to a newer store has met an empty
-  // stand-in for us, and will turn to us or say why it cannot. An older store makes us the
-  // stand-in.
+  // Of two vault stores, the one with the lower identity is older, and so the real one. A worker
+  // that is bound to a newer store has met an empty stand-in for us, and will turn to us or say why
+  // it cannot. An older store makes us the stand-in.
   if (envelope.vault_store() > publisher_.identity()) return false;
   if (!envelope.vault_store().empty() && envelope.vault_store() < publisher_.identity()) {
     throw Failure::damaged(
@@ -51,7 +51,7 @@ bool Workers::on_beacon(const pb::Envelope& envelope) {
   if (!is_new && !beacon.greeting()) return false;
   pb::VaultEvent event = committer_.new_event();
   *event.mutable_worker_up()->mutable_address() = address;
-  committer_.apply(event);
+  committer_.commit(event);
   for (auto& [ends, entry] : committer_.streams().loaded()) {
     if (!ends.has_gateway()) entry.stream.resynchronize();
   }
@@ -95,7 +95,7 @@ void Workers::check_silence() {
     calls_.fail_reads(name, name + " is down; try again when it is back");
     pb::VaultEvent event = committer_.new_event();
     event.mutable_worker_down()->set_name(name);
-    committer_.apply(event);
+    committer_.commit(event);
   }
 }
 

@@ -2,7 +2,7 @@
 
 #include "base/text.h"
 #include "uru/protocol/codec.h"
-#include "uru/protocol/error_reply.h"
+#include "uru/protocol/results.h"
 #include "uru/protocol/sizes.h"
 #include "vault/rules/accounts/accounts.h"
 #include "vault/rules/accounts/growth.h"
@@ -21,7 +21,7 @@ using auth::Request;
 enum class Needs { kNothing, kLogin, kPlayer, kAdmin };
 
 // What a request does to the tables, which decides whether it is logged and charged for.
-enum class Effect {
+enum class TableUse {
   // Changes nothing but the caller's replica; see is_read().
   kReads,
   // Changes rows, and is not charged to the account's growth limit.
@@ -34,7 +34,7 @@ enum class Effect {
 
 struct RequestRule {
   Needs needs;
-  Effect effect;
+  TableUse use;
   pb::NetError (*handler)(Step&, const Request&, Reply&);
   // If set and true, what the request would create exists, so it counts as kWrites.
   bool (*exists)(const Step&, const Request&) = nullptr;
@@ -81,7 +81,7 @@ bool instance_exists(const Step& step, const Request& request) {
 // The table of auth requests. It has no default, so a request without a row does not compile.
 RequestRule rule_for(const Request& request) {
   using enum Needs;
-  using enum Effect;
+  using enum TableUse;
   using In = Request;
   using Out = Reply;
   switch (request.body_case()) {
@@ -169,13 +169,13 @@ RequestRule rule_for(const Request& request) {
 }
 
 pb::NetError run_metered(Step& step, const RequestRule& rule, const Request& in, Reply& out) {
-  if (rule.effect == Effect::kReads || rule.effect == Effect::kWrites ||
+  if (rule.use == TableUse::kReads || rule.use == TableUse::kWrites ||
       step.settings().megabytes_per_day() == 0 ||
       (rule.exists != nullptr && rule.exists(step, in))) {
     return rule.handler(step, in, out);
   }
   const std::string& account = step.session().account();
-  if (rule.effect == Effect::kGrows && !may_grow(step, account, protocol::name_of(in))) {
+  if (rule.use == TableUse::kGrows && !may_grow(step, account, protocol::name_of(in))) {
     return pb::NET_SERVER_BUSY;
   }
   GrowthMeter meter(step, account);
@@ -186,7 +186,7 @@ pb::NetError run_metered(Step& step, const RequestRule& rule, const Request& in,
 
 }  // namespace
 
-bool is_read(const Request& request) { return rule_for(request).effect == Effect::kReads; }
+bool is_read(const Request& request) { return rule_for(request).use == TableUse::kReads; }
 
 void answer(Step& step, const Request& request) {
   Reply reply;
@@ -203,7 +203,7 @@ void answer(Step& step, const Request& request) {
     *step.send(step.connection).mutable_deferred() = request.fetch_node();
     return;
   }
-  auto sent = protocol::error_reply(request, result);
+  auto sent = protocol::reply_with_result(request, result);
   if (!sent) return;
   if (result == pb::NET_SUCCESS) {
     reply.MergeFrom(*sent);

@@ -30,8 +30,8 @@ std::string bytes_of(const games::Games& running) {
   return bytes;
 }
 
-void check_notices(const games::Turn& turn) {
-  for (const games::Turn::Delivery& delivery : turn.deliveries) {
+void check_notices(const games::Step& step) {
+  for (const games::Step::Delivery& delivery : step.deliveries) {
     for (const pb::GameMessage& notice : delivery.messages) {
       const std::string json = games::describe_notice(notice);
       check_json(json);
@@ -50,22 +50,22 @@ bool run_games(std::string_view input) {
     games::Manager manager(stored);
     manager.offer({Game::BLUE_SPIRAL, Game::HEEK, Game::MARKER, Game::VAR_SYNC});
     const Move next(part, stored);
-    games::Turn turn{.time_us = time_us += next.delay_us,
+    games::Step step{.time_us = time_us += next.delay_us,
                      .player = next.player,
                      .player_name = "Zoé",
                      .is_in_instance = [](std::uint32_t player) { return player <= kPlayers; }};
-    while (const Game* due = manager.due(time_us)) manager.expire(due->id(), turn);
+    while (const Game* due = manager.due(time_us)) manager.expire(due->id(), step);
 
     pb::GameMessage request;
     request.set_data(next.request);
     request.set_type(manager.type_addressed(next.request));
     check_json(games::describe_request(request));
     const std::string before = bytes_of(manager.games());
-    games::Turn asked = turn;
+    games::Step asked = step;
     const bool done = manager.handle(next.request, asked).ok();
     check(done || (bytes_of(manager.games()) == before &&
-                   asked.deliveries.size() == turn.deliveries.size() &&
-                   asked.to_vault.size() == turn.to_vault.size()),
+                   asked.deliveries.size() == step.deliveries.size() &&
+                   asked.to_vault.size() == step.to_vault.size()),
           "a refusal changes and sends nothing");
     taken |= done;
 

@@ -16,7 +16,7 @@
 #include "proto/gatekeeper.pb.h"
 #include "uru/plasma/server_messages.h"
 #include "uru/protocol/codec.h"
-#include "uru/protocol/error_reply.h"
+#include "uru/protocol/results.h"
 
 namespace lattice::testing {
 namespace {
@@ -202,7 +202,7 @@ void LoopbackPeer::exchange_keys(Client& client, const protocol::KeyOffer& offer
 void LoopbackPeer::answer_auth(Client& client, const pb::auth::Request& request) {
   using pb::auth::Request;
   pb::auth::Reply reply =
-      protocol::error_reply(request, pb::NET_SUCCESS).value_or(pb::auth::Reply());
+      protocol::reply_with_result(request, pb::NET_SUCCESS).value_or(pb::auth::Reply());
   switch (request.body_case()) {
     case Request::kRegisterClient: {
       reply.mutable_register_client()->set_server_challenge(kChallenge);

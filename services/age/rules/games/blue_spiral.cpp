@@ -91,7 +91,7 @@ class BlueSpiral final : public Rules {
 
   // std::shuffle differs between standard libraries, which would break replay.
   void shuffle() {
-    std::mt19937_64 random(turn_.seed);
+    std::mt19937_64 random(step_.seed);
     Order order{};
     std::iota(order.begin(), order.end(), std::uint8_t{0});
     for (std::size_t left = kCloths; left > 1; --left) {
@@ -117,8 +117,8 @@ class BlueSpiral final : public Rules {
 }  // namespace
 }  // namespace blue_spiral
 
-std::unique_ptr<Rules> blue_spiral_rules(Game& game, Turn& turn) {
-  return std::make_unique<blue_spiral::BlueSpiral>(game, turn);
+std::unique_ptr<Rules> blue_spiral_rules(Game& game, Step& step) {
+  return std::make_unique<blue_spiral::BlueSpiral>(game, step);
 }
 
 }  // namespace lattice::games

@@ -11,7 +11,7 @@ namespace {
 
 struct RulesRow {
   Game::Type type;
-  std::unique_ptr<Rules> (*make)(Game& game, Turn& turn);
+  std::unique_ptr<Rules> (*make)(Game& game, Step& step);
 };
 
 constexpr auto kRules = std::to_array<RulesRow>({
@@ -40,9 +40,9 @@ Status check_state(const Game::Heek& state) {
 
 }  // namespace
 
-std::unique_ptr<Rules> rules_of(Game& game, Turn& turn) {
+std::unique_ptr<Rules> rules_of(Game& game, Step& step) {
   const auto row = std::ranges::find(kRules, game.type(), &RulesRow::type);
-  if (row != kRules.end()) return row->make(game, turn);
+  if (row != kRules.end()) return row->make(game, step);
   throw Failure::unsupported(
       "a stored game is of an unknown type; was it written by a newer release?");
 }

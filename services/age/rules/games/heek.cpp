@@ -20,7 +20,7 @@ constexpr auto kStoppingTime = 1s;
 constexpr auto kShowingTime = 11s;
 constexpr auto kCelebratingTime = 6s;
 
-// The third win with one choice takes the game.
+// Each win with a choice turns on one of its lights. A win with all of them on takes the game.
 constexpr std::uint32_t kLightsPerChoice = 2;
 
 std::uint8_t byte(std::uint32_t value) { return static_cast<std::uint8_t>(value); }
@@ -95,34 +95,34 @@ class Heek final : public Rules {
 
   Status on(const SitDown& request) {
     if (request.position >= kSeats) return Status::invalid("there is no such seat");
-    if (seat_of(turn_.player) != nullptr) return Status::forbidden("the player is seated already");
+    if (seat_of(step_.player) != nullptr) return Status::forbidden("the player is seated already");
     if (std::ranges::count(seats_, request.position, &Seat::position) != 0) {
-      tell(turn_.player, Seated{.playing = false});
+      tell(step_.player, Seated{.playing = false});
       return {};
     }
     Seat& seat = *seats_.Add();
     seat.set_position(request.position);
-    seat.set_player(turn_.player);
+    seat.set_player(step_.player);
     // Other players see this name, so the one in the request is not trusted.
-    seat.set_name(turn_.player_name);
+    seat.set_name(step_.player_name);
     seat.set_claimed_points(request.points);
     seat.mutable_wins()->Resize(kChoices, 0);
     seat.set_buttons(takes_choices());
-    tell(turn_.player, Seated{true, seats_.size() == 1, seat.buttons()});
+    tell(step_.player, Seated{true, seats_.size() == 1, seat.buttons()});
     update_buttons();
     add_points(seat, 0, Points::WELCOME);
     return {};
   }
 
   Status on(const StandUp&) {
-    if (seat_of(turn_.player) == nullptr) return Status::forbidden("the player is not seated");
-    tell(turn_.player, Goodbye{});
-    vacate(turn_.player);
+    if (seat_of(step_.player) == nullptr) return Status::forbidden("the player is not seated");
+    tell(step_.player, Goodbye{});
+    vacate(step_.player);
     return {};
   }
 
   Status on(const Choose& request) {
-    Seat* seat = seat_of(turn_.player);
+    Seat* seat = seat_of(step_.player);
     if (request.choice >= kChoices) return Status::invalid("there is no such choice");
     if (seat == nullptr) return Status::forbidden("the player is not seated");
     if (!takes_choices()) return Status::forbidden("the buttons are closed");
@@ -137,7 +137,7 @@ class Heek final : public Rules {
 
   Status on(const SequenceFinished& request) {
     if (request.sequence > Sequence::kGameWin) return Status::invalid("there is no such sequence");
-    if (turn_.player != owner()) return Status::forbidden("the player is not the owner");
+    if (step_.player != owner()) return Status::forbidden("the player is not the owner");
     constexpr std::array kPhaseOf = {State::STOPPING, State::SHOWING, State::CELEBRATING};
     // The client reports the end of one sequence several times.
     if (state_.phase() == kPhaseOf[static_cast<std::size_t>(request.sequence)]) on_timer();
@@ -294,8 +294,8 @@ class Heek final : public Rules {
 }  // namespace
 }  // namespace heek
 
-std::unique_ptr<Rules> heek_rules(Game& game, Turn& turn) {
-  return std::make_unique<heek::Heek>(game, turn);
+std::unique_ptr<Rules> heek_rules(Game& game, Step& step) {
+  return std::make_unique<heek::Heek>(game, step);
 }
 
 }  // namespace lattice::games

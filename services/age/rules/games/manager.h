@@ -23,34 +23,34 @@ class Manager {
   // Sets the types that can be created or joined. Running games of other types go on.
   void offer(std::vector<Game::Type> types) { offered_ = std::move(types); }
 
-  // Handles a request from Turn::player. A failure changes nothing and sends nothing.
-  Status handle(std::string_view bytes, Turn& turn);
+  // Handles a request from Step::player. A failure changes nothing and sends nothing.
+  Status handle(std::string_view bytes, Step& step);
   // Takes a player who has left the instance out of every game.
-  void remove(std::uint32_t player, Turn& turn);
-  void take_answer(const pb::GameAnswer& answer, Turn& turn);
+  void remove(std::uint32_t player, Step& step);
+  void take_answer(const pb::GameAnswer& answer, Step& step);
   // Fails the games that are loading. For when the vault's stream restarts and loses their answers.
-  void give_up_waiting(Turn& turn);
+  void give_up_waiting(Step& step);
 
   // A game whose deadline has passed, or null.
   const Game* due(std::uint64_t time_us) const;
   // Runs the game's timer, if its deadline has passed.
-  void expire(std::uint32_t id, Turn& turn);
+  void expire(std::uint32_t id, Step& step);
 
   // The type of the game that a request is addressed to, or NONE.
   Game::Type type_addressed(std::string_view bytes) const;
 
  private:
-  Status handle_in_game(Game& game, const Packet& packet, Turn& turn);
-  JoinResult enter(const CreateGame& request, std::uint32_t transaction, Turn& turn);
-  JoinResult enter(const JoinGame& request, std::uint32_t transaction, Turn& turn);
-  JoinResult start(Game game, std::uint32_t transaction, Turn& turn);
+  Status handle_in_game(Game& game, const Packet& packet, Step& step);
+  JoinResult enter(const CreateGame& request, std::uint32_t transaction, Step& step);
+  JoinResult enter(const JoinGame& request, std::uint32_t transaction, Step& step);
+  JoinResult start(Game game, std::uint32_t transaction, Step& step);
   JoinResult start_marker_game(Game game, const std::string& parameters, std::uint32_t transaction,
-                               Turn& turn);
-  JoinResult join(Game& game, std::uint32_t transaction, Turn& turn);
-  void invite(Game& game, const Invite& request, Turn& turn);
-  void erase_empty(Turn& turn);
+                               Step& step);
+  JoinResult join(Game& game, std::uint32_t transaction, Step& step);
+  void invite(Game& game, const Invite& request, Step& step);
+  void erase_empty(Step& step);
 
-  Game new_game(Game::Type type, const Turn& turn);
+  Game new_game(Game::Type type, const Step& step);
   Game* find(std::uint32_t id);
   bool offers(Game::Type type) const;
   bool may_join_another(std::uint32_t player) const;

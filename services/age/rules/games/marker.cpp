@@ -132,7 +132,7 @@ class Marker final : public Rules {
     const bool is_new = state_.marker_game().empty();
     if (!answer.refusal().empty()) {
       const JoinResult why = is_new ? JoinResult::kCannotCreate : JoinResult::kNoSuchGame;
-      turn_.send_as_manager(owner(), GameInstance{why, 0, kTypeId}, state_.transaction());
+      step_.send_as_manager(owner(), GameInstance{why, 0, kTypeId}, state_.transaction());
       return game_.clear_members();
     }
     const pb::MarkerGameRow& row = answer.marker_game();
@@ -165,8 +165,8 @@ class Marker final : public Rules {
   }
 
   Asked& ask() {
-    Asked& request = ask_vault(turn_.player);
-    request.set_admin(turn_.admin);
+    Asked& request = ask_vault(step_.player);
+    request.set_admin(step_.admin);
     request.set_marker_game(state_.marker_game());
     return request;
   }
@@ -177,14 +177,14 @@ class Marker final : public Rules {
 }  // namespace
 }  // namespace marker
 
-std::unique_ptr<Rules> marker_rules(Game& game, Turn& turn) {
-  return std::make_unique<marker::Marker>(game, turn);
+std::unique_ptr<Rules> marker_rules(Game& game, Step& step) {
+  return std::make_unique<marker::Marker>(game, step);
 }
 
 JoinResult open_marker_game(Game& game, const std::string& parameters, std::uint32_t transaction,
-                            Turn& turn) {
+                            Step& step) {
   const auto read = wire::decode<marker::Parameters>(parameters);
-  return read.ok() ? marker::Marker(game, turn).open(*read, transaction)
+  return read.ok() ? marker::Marker(game, step).open(*read, transaction)
                    : JoinResult::kCannotCreate;
 }
 

@@ -4,7 +4,7 @@
 
 namespace lattice::games {
 
-void Turn::send(const Players& players, Game::Type type, std::string message) {
+void Step::send(const Players& players, Game::Type type, std::string message) {
   if (players.empty()) return;
   if (deliveries.empty() || deliveries.back().players != players) deliveries.push_back({players});
   pb::GameMessage& sent = deliveries.back().messages.emplace_back();
@@ -24,7 +24,7 @@ void Rules::admit(std::uint32_t player, std::uint32_t transaction) {
 
 void Rules::confirm_join(std::uint32_t player, std::uint32_t transaction) {
   const GameInstance joined{JoinResult::kSuccess, owner(), id_of(game_.type()), game_.id()};
-  turn_.send_as_manager(player, joined, transaction);
+  step_.send_as_manager(player, joined, transaction);
 }
 
 void Rules::introduce(std::uint32_t player) {
@@ -38,7 +38,7 @@ void Rules::introduce(std::uint32_t player) {
 }
 
 pb::GameRequest& Rules::ask_vault(std::uint32_t player) {
-  pb::GameRequest& request = turn_.to_vault.emplace_back();
+  pb::GameRequest& request = step_.to_vault.emplace_back();
   request.set_game(game_.id());
   request.set_player(player);
   return request;

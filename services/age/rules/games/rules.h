@@ -17,7 +17,7 @@ using Game = pb::RunningGame;
 using Players = std::vector<std::uint32_t>;
 
 // One event, as the games see it, and what follows from it.
-struct Turn {
+struct Step {
   // Each of the players gets all of the messages.
   struct Delivery {
     Players players;
@@ -44,15 +44,15 @@ struct Turn {
 
 bool is_member(const Game& game, std::uint32_t player);
 
-// The rules of one type of game, applied to one game for one turn. All state is in the Game.
+// The rules of one type of game, applied to one game for one step. All state is in the Game.
 class Rules {
  public:
-  Rules(Game& game, Turn& turn) : game_(game), turn_(turn) {}
+  Rules(Game& game, Step& step) : game_(game), step_(step) {}
   virtual ~Rules() = default;
 
   // Answers the join of a player who has just been made a member, and shows them the game.
   void admit(std::uint32_t player, std::uint32_t transaction);
-  // Handles a request from Turn::player, a member. A failure changes nothing and sends nothing.
+  // Handles a request from Step::player, a member. A failure changes nothing and sends nothing.
   virtual Status handle(const Packet& packet) = 0;
   // Called after the player has been removed from the members.
   virtual void on_left(std::uint32_t /*player*/) {}
@@ -61,7 +61,7 @@ class Rules {
   virtual void on_answer(const pb::GameAnswer& /*answer*/) {}
 
   void tell_each(const Players& players, const auto& notice) {
-    turn_.send(players, game_.type(), encode(notice, game_.id()));
+    step_.send(players, game_.type(), encode(notice, game_.id()));
   }
   void tell(std::uint32_t player, const auto& notice) { tell_each({player}, notice); }
   void tell_all(const auto& notice) { tell_each(members(), notice); }
@@ -78,12 +78,12 @@ class Rules {
   void confirm_join(std::uint32_t player, std::uint32_t transaction);
   void introduce(std::uint32_t player);
   void set_timer(std::chrono::microseconds delay) {
-    game_.set_deadline_us(turn_.time_us + delay.count());
+    game_.set_deadline_us(step_.time_us + delay.count());
   }
   pb::GameRequest& ask_vault(std::uint32_t player);
 
   Game& game_;
-  Turn& turn_;
+  Step& step_;
 };
 
 // Decodes a request and passes it to `on`, which returns a Status, or nothing if it cannot refuse.
@@ -103,17 +103,17 @@ Status dispatch(const Packet& packet, const Handler& on) {
 }
 
 // Throws Failure if the game's type is unknown.
-std::unique_ptr<Rules> rules_of(Game& game, Turn& turn);
+std::unique_ptr<Rules> rules_of(Game& game, Step& step);
 // Checks what the rules take for granted, because a game in an exported history may be forged.
 Status check_stored(const Game& game);
 
-std::unique_ptr<Rules> blue_spiral_rules(Game& game, Turn& turn);
-std::unique_ptr<Rules> heek_rules(Game& game, Turn& turn);
-std::unique_ptr<Rules> marker_rules(Game& game, Turn& turn);
-std::unique_ptr<Rules> var_sync_rules(Game& game, Turn& turn);
+std::unique_ptr<Rules> blue_spiral_rules(Game& game, Step& step);
+std::unique_ptr<Rules> heek_rules(Game& game, Step& step);
+std::unique_ptr<Rules> marker_rules(Game& game, Step& step);
+std::unique_ptr<Rules> var_sync_rules(Game& game, Step& step);
 
 // Replaces admit() for marker games: asks the vault for the game, and its answer ends the join.
 JoinResult open_marker_game(Game& game, const std::string& parameters, std::uint32_t transaction,
-                            Turn& turn);
+                            Step& step);
 
 }  // namespace lattice::games

@@ -26,7 +26,7 @@ class VarSync final : public Rules {
     tell(player, AllSent{});
   }
 
-  void on(const RequestAll&) { on_joined(turn_.player); }
+  void on(const RequestAll&) { on_joined(step_.player); }
 
   Status on(const CreateString& request) {
     Variable variable;
@@ -60,7 +60,7 @@ class VarSync final : public Rules {
     // Clients that arrive together all create what they miss. The first one's value stands.
     for (int index = 0; index < variables_.size(); ++index) {
       if (variables_[index].name() != name) continue;
-      announce(index, {turn_.player});
+      announce(index, {step_.player});
       return {};
     }
     if (variables_.size() >= kMaxVariables) {
@@ -96,8 +96,8 @@ class VarSync final : public Rules {
 }  // namespace
 }  // namespace var_sync
 
-std::unique_ptr<Rules> var_sync_rules(Game& game, Turn& turn) {
-  return std::make_unique<var_sync::VarSync>(game, turn);
+std::unique_ptr<Rules> var_sync_rules(Game& game, Step& step) {
+  return std::make_unique<var_sync::VarSync>(game, step);
 }
 
 }  // namespace lattice::games

@@ -25,7 +25,7 @@ constexpr std::uint64_t kEchoHoldUs = 1000 * kMicrosPerMilli;
 // Saves closer than kRunGapUs form a run, whose notice waits until the next is kOverdueUs late.
 constexpr std::uint64_t kRunGapUs = 2000 * kMicrosPerMilli;
 constexpr std::uint64_t kOverdueUs = 750 * kMicrosPerMilli;
-// Only a client's own saves delay its notice for longer than this, so that scripts see new values.
+// Changes in the age put a notice off by at most this, so that scripts do come to see new values.
 constexpr std::uint64_t kMaxPutOffUs = 1000 * kMicrosPerMilli;
 constexpr int kMaxCopies = 4;
 
@@ -241,7 +241,7 @@ void record_fetch(Step& step, NodeId node, std::uint32_t version) {
   const std::uint64_t now_us = step.event.time_us();
   Replica replica = load_replica(step, step.session().id(), node, version);
   const bool answers_notice = now_us < replica.told_us() + protocol::kLongestRoundTripUs;
-  // An echo causes a fetch if it crosses the next save.
+  // We have caused this fetch if we asked for it, or if our echo of one save crossed the next save.
   const bool was_asked_for =
       replica.told_to_fetch() || (answers_notice && replica.told_us() < replica.saved_us());
   // Most fetches end here, and so change no row and are not logged.

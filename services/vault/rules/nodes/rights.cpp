@@ -9,7 +9,7 @@
 namespace lattice::vault {
 namespace {
 
-// Ahnonay's spheres lie two levels below the age that a player owns.
+// How far up to look for an owned age. Ahnonay's spheres need two levels, and the rest is margin.
 constexpr int kMaxParentAges = 4;
 constexpr std::string_view kNexus = "Nexus";
 
@@ -170,7 +170,7 @@ bool may_remove(const Step& step, NodeId parent, NodeId child) {
     const bool self = child == own_info_node(step);
     if (parent.value() == instance->owners_node()) return self;
     if (parent.value() == instance->visitors_node()) return self || owns(step, *instance);
-    // A visitor's client unlinks things from imagers only.
+    // A visitor's client removes things only from imagers, so these nodes can demand an owner.
     if (travels_with_book(step, *instance, parent) ||
         is_one_of(access.type(), {node_type::kAgeList, node_type::kAgeLink})) {
       return owns_from_above(step, *instance);

@@ -10,8 +10,8 @@
 #include "proto/file.pb.h"
 #include "proto/game.pb.h"
 #include "uru/protocol/codec.h"
-#include "uru/protocol/error_reply.h"
 #include "uru/protocol/handshake.h"
+#include "uru/protocol/results.h"
 #include "uru/protocol/server_ini.h"
 #include "uru/protocol/sizes.h"
 
@@ -254,7 +254,7 @@ TEST(Refusal, AnswersEveryRequestThatAwaitsAResult) {
   for_each_example([](Envelope& message, const std::string&, Envelope&) {
     const auto* request = dynamic_cast<const Request*>(&message);
     if (request == nullptr) return;
-    const std::optional<Reply> reply = error_reply(*request, pb::NET_SERVER_BUSY);
+    const std::optional<Reply> reply = reply_with_result(*request, pb::NET_SERVER_BUSY);
     const bool awaits =
         transaction_of(*request) && !request->has_ping() && !request->has_chunk_ack();
     ASSERT_EQ(reply.has_value(), awaits);
@@ -263,7 +263,7 @@ TEST(Refusal, AnswersEveryRequestThatAwaitsAResult) {
     EXPECT_EQ(bytes_of(*reply).substr(2, 8), lay("1 47"));
     EXPECT_EQ(result_of(*reply), pb::NET_SERVER_BUSY);
   });
-  EXPECT_FALSE(error_reply(Request(), pb::NET_SERVER_BUSY));
+  EXPECT_FALSE(reply_with_result(Request(), pb::NET_SERVER_BUSY));
 }
 
 TEST(Handshake, ConnectPackets) {

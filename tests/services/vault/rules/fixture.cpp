@@ -5,7 +5,7 @@
 #include "corpus/recording/recording.h"
 #include "crypto/password.h"
 #include "store/journal/rocks_store.h"
-#include "uru/protocol/error_reply.h"
+#include "uru/protocol/results.h"
 #include "vault/host/configuration.h"
 
 namespace lattice::vault {
@@ -198,7 +198,7 @@ Client& VaultTest::resume(const Client& old, const std::string& gateway) {
 }
 
 pb::auth::Reply VaultTest::call(Client& client, pb::auth::Request request) {
-  const bool has_reply = protocol::error_reply(request, pb::NET_SUCCESS).has_value();
+  const bool has_reply = protocol::reply_with_result(request, pb::NET_SUCCESS).has_value();
   if (has_reply) protocol::set_transaction(request, ++transactions_);
   pb::VaultInput body;
   *body.mutable_request() = request;

@@ -16,7 +16,7 @@ class BlueSpiral : public GameTest {
   }
   std::string start() {
     std::string sent = send(2, blue_spiral::StartGame{});
-    order_ = turn_.deliveries.at(0).messages.at(0).data().substr(Header::kSize);
+    order_ = step_.deliveries.at(0).messages.at(0).data().substr(Header::kSize);
     return sent;
   }
   std::string hit(int place) {

@@ -32,26 +32,26 @@ inline std::string line_for(const Players& players, const pb::GameMessage& messa
 // stored games. Players 1 to 9 are in the instance.
 class GameTest : public ::testing::Test {
  protected:
-  std::string step(std::uint32_t player, const std::function<Status(Manager&, Turn&)>& act) {
+  std::string step(std::uint32_t player, const std::function<Status(Manager&, Step&)>& act) {
     Games stored;
     for (const Game& game : games_) stored.Add()->ParseFromString(game.SerializeAsString());
     Manager manager(stored);
     manager.offer(offered_);
-    turn_ = {.time_us = time_us_,
+    step_ = {.time_us = time_us_,
              .seed = ++seed_,
              .player = player,
              .player_name = "P" + std::to_string(player),
              .is_in_instance = [](std::uint32_t other) { return other < 10; }};
-    const Status status = act(manager, turn_);
+    const Status status = act(manager, step_);
     if (!status.ok()) {
       EXPECT_EQ(bytes_of(manager.games()), bytes_of(games_));
-      EXPECT_TRUE(turn_.deliveries.empty() && turn_.to_vault.empty());
+      EXPECT_TRUE(step_.deliveries.empty() && step_.to_vault.empty());
       return "refused " + status.message();
     }
     games_ = manager.games();
     if (!games_.empty()) id_ = games_.rbegin()->id();
     std::string all;
-    for (const Turn::Delivery& delivery : turn_.deliveries) {
+    for (const Step::Delivery& delivery : step_.deliveries) {
       for (const pb::GameMessage& message : delivery.messages) {
         all += (all.empty() ? "" : "; ") + line_for(delivery.players, message);
       }
@@ -60,7 +60,7 @@ class GameTest : public ::testing::Test {
   }
 
   std::string send_bytes(std::uint32_t player, const std::string& bytes) {
-    return step(player, [&](Manager& manager, Turn& turn) { return manager.handle(bytes, turn); });
+    return step(player, [&](Manager& manager, Step& step) { return manager.handle(bytes, step); });
   }
   // To the newest game.
   template <class Request>
@@ -76,25 +76,25 @@ class GameTest : public ::testing::Test {
   std::string share(std::uint32_t player, const Uuid& type, std::uint32_t table = 0) {
     return join(player, {table, option::kShared, type});
   }
-  std::string happen(const std::function<void(Manager&, Turn&)>& act) {
-    return step(0, [&](Manager& manager, Turn& turn) {
-      act(manager, turn);
+  std::string happen(const std::function<void(Manager&, Step&)>& act) {
+    return step(0, [&](Manager& manager, Step& step) {
+      act(manager, step);
       return Status();
     });
   }
   std::string vanish(std::uint32_t player) {
-    return happen([&](Manager& manager, Turn& turn) { manager.remove(player, turn); });
+    return happen([&](Manager& manager, Step& step) { manager.remove(player, step); });
   }
   std::string wait(std::uint64_t seconds) {
     time_us_ += seconds * 1'000'000;
-    return happen([](Manager& manager, Turn& turn) {
-      while (const Game* game = manager.due(turn.time_us)) manager.expire(game->id(), turn);
+    return happen([](Manager& manager, Step& step) {
+      while (const Game* game = manager.due(step.time_us)) manager.expire(game->id(), step);
     });
   }
   // The vault's answer to the last request of the last step.
   std::string answer(pb::GameAnswer given = {}) {
-    *given.mutable_request() = turn_.to_vault.at(turn_.to_vault.size() - 1);
-    return happen([&](Manager& manager, Turn& turn) { manager.take_answer(given, turn); });
+    *given.mutable_request() = step_.to_vault.at(step_.to_vault.size() - 1);
+    return happen([&](Manager& manager, Step& step) { manager.take_answer(given, step); });
   }
 
   static std::string bytes_of(const Games& games) {
@@ -105,7 +105,7 @@ class GameTest : public ::testing::Test {
 
   std::vector<Game::Type> offered_ = {Game::BLUE_SPIRAL, Game::HEEK, Game::MARKER, Game::VAR_SYNC};
   Games games_;
-  Turn turn_;
+  Step step_;
   std::uint32_t id_ = 0;
   std::uint64_t time_us_ = 1'800'000'000'000'000;
   std::uint64_t seed_ = 0;

@@ -36,7 +36,7 @@ class Heek : public GameTest {
   // What the last step asked of the vault, as "player:change".
   std::string points() const {
     std::string all;
-    for (const pb::GameRequest& request : turn_.to_vault) {
+    for (const pb::GameRequest& request : step_.to_vault) {
       all += (all.empty() ? "" : " ") + std::to_string(request.player()) + ":" +
              std::to_string(request.heek_points().change());
     }

@@ -18,7 +18,7 @@ class GameManager : public GameTest {};
 
 TEST_F(GameManager, SharedGameIsOwnedByWhoHasBeenInItLongestAndEndsWithItsLastMember) {
   EXPECT_EQ(share(1, heek::kTypeId), "1 GameInstance 0; 1 PlayerJoined 1; 1 OwnerChange 1");
-  EXPECT_EQ(turn_.deliveries[0].messages[0].data(),
+  EXPECT_EQ(step_.deliveries[0].messages[0].data(),
             encode(GameInstance{JoinResult::kSuccess, 1, heek::kTypeId, id_}, 0, 5));
   EXPECT_EQ(share(2, heek::kTypeId),
             "2 GameInstance 0; 2 PlayerJoined 1; 1,2 PlayerJoined 2; 2 OwnerChange 1");

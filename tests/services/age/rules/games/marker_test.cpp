@@ -30,7 +30,7 @@ class MarkerGame : public GameTest {
 TEST_F(MarkerGame, NewGameIsDescribedBeforeItsPlayerJoins) {
   for (const std::string& none : {std::string(), Uuid().text()}) {
     EXPECT_EQ(open({marker::Kind::kMission, "Tour", 0, none}), "");
-    EXPECT_EQ(turn_.to_vault.at(0).create().name(), "Tour");
+    EXPECT_EQ(step_.to_vault.at(0).create().name(), "Tour");
     EXPECT_EQ(load(), "1 GameInstance 0; 1 TemplateCreated " + uuid_.text() +
                           "; 1 GameType 1; 1 GameNameChanged Tour; 1 TeamAssigned 1; "
                           "1 PlayerJoined 1; 1 OwnerChange 1");
@@ -39,7 +39,7 @@ TEST_F(MarkerGame, NewGameIsDescribedBeforeItsPlayerJoins) {
 
 TEST_F(MarkerGame, OldGameGivesMarkersThenNameThenCaptures) {
   open({.uuid = uuid_.text()});
-  EXPECT_EQ(turn_.to_vault.at(0).marker_game(), uuid_.bytes());
+  EXPECT_EQ(step_.to_vault.at(0).marker_game(), uuid_.bytes());
   pb::GameAnswer given;
   given.add_markers()->set_id(4);
   given.add_captured(4);

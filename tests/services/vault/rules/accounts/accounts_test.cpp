@@ -1,7 +1,7 @@
 #include "base/text.h"
 #include "crypto/password.h"
 #include "services/vault/rules/fixture.h"
-#include "uru/protocol/error_reply.h"
+#include "uru/protocol/results.h"
 
 namespace lattice::vault {
 namespace {
@@ -186,7 +186,7 @@ TEST_F(Accounts, EveryRequestIsAnsweredAndNoneWorksBeforeLogin) {
     const auth::Reply reply = call(stranger, request);
     EXPECT_FALSE(changed_);
     EXPECT_EQ(result(reply) != NET_SUCCESS,
-              protocol::error_reply(request, NET_SUCCESS).has_value());
+              protocol::reply_with_result(request, NET_SUCCESS).has_value());
     call(idle, request);
     if (request.has_set_player()) continue;
     call(ann, request);

@@ -1,10 +1,11 @@
-#include "uru/protocol/error_reply.h"
+#include "uru/protocol/results.h"
 
 #include "uru/protocol/fields.h"
 
 namespace lattice::protocol {
 
-std::optional<pb::auth::Reply> error_reply(const pb::auth::Request& request, pb::NetError result) {
+std::optional<pb::auth::Reply> reply_with_result(const pb::auth::Request& request,
+                                                 pb::NetError result) {
   const Field* answer =
       pb::auth::Reply::descriptor()->FindFieldByName(std::string(name_of(request)));
   if (answer == nullptr) return std::nullopt;
