@@ -7,7 +7,8 @@
 namespace lattice {
 
 // A bug in Lattice, found by LATTICE_ASSERT. It is no Failure, so nothing takes it for bad input or
-// a missing service. It ends the service before the state that is in doubt is stored or sent.
+// a missing service. It ends the service, or an operator's request, before the state that is in
+// doubt is stored or sent.
 class BrokenInvariant : public std::logic_error {
  public:
   using std::logic_error::logic_error;

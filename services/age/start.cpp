@@ -11,8 +11,7 @@ void check_advertised(const settings::Settings::Bus& bus) {
   const std::string& address = bus.advertise.empty() ? bus.listen : bus.advertise;
   if (address.empty() || bus::is_tcp_destination(address)) return;
   throw Failure::invalid(
-      "gateways could not connect to \"{}\"; set "
-      "bus.advertise to this worker's tcp://HOST:PORT",
+      "gateways could not connect to \"{}\"; set bus.advertise to this worker's tcp://HOST:PORT",
       address);
 }
 

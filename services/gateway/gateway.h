@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "gateway/connections/connection.h"
-#include "gateway/context.h"
+#include "gateway/conversations/conversations.h"
 #include "gateway/downloads/served_files.h"
 #include "gateway/pacer.h"
 #include "runtime/loop/service.h"

@@ -101,8 +101,7 @@ settings::Settings ShardFiles::settings() const {
 settings::Secrets ShardFiles::secrets() const {
   if (std::error_code unreadable; !fs::exists(keys_file_, unreadable) && !unreadable) {
     throw Failure::not_found(
-        "there is no {}; name the shard's folder with "
-        "--data, or start a new one with: lattice up",
+        "there is no {}; name the shard's folder with --data, or start a new one with: lattice up",
         keys_file_.string());
   }
   return settings::read_secrets(keys_file_);

@@ -268,8 +268,7 @@ class RocksStore final : public Store {
   void check_log() const {
     if (db_->GetLatestSequenceNumber() >= opening_watermark_.sequence) return;
     throw Failure::damaged(
-        "the store {} is damaged: its log has lost {} synced changes; "
-        "restore it from a backup, "
+        "the store {} is damaged: its log has lost {} synced changes; restore it from a backup, "
         "or remove its file {} to go on without them",
         folder_, opening_watermark_.sequence - db_->GetLatestSequenceNumber(),
         SyncWatermark::kFileName);

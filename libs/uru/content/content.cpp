@@ -31,8 +31,7 @@ class Loader {
     std::error_code error;
     if (!fs::is_directory(folder_, error)) {
       throw Failure::not_found(
-          "the content folder {} does not exist or is "
-          "not a folder; name the one that holds SDL/ "
+          "the content folder {} does not exist or is not a folder; name the one that holds SDL/ "
           "and dat/",
           folder_.string());
     }
@@ -40,8 +39,7 @@ class Loader {
     const std::optional<fs::path> ages = find_entry(folder_, "dat");
     if (!descriptors && !ages) {
       throw Failure::not_found(
-          "the content folder {} has neither SDL/ nor dat/; name the folder "
-          "that holds them, or "
+          "the content folder {} has neither SDL/ nor dat/; name the folder that holds them, or "
           "copy the game's .sdl files into SDL/ and its .age files into dat/",
           folder_.string());
     }

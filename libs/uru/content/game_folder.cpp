@@ -275,9 +275,7 @@ class Survey {
   void add_manifest(const std::string& name, std::initializer_list<const Names*> groups) {
     if (manifest_of(name) != nullptr) {
       throw Failure::invalid(
-          "the launcher's manifest {0} leaves no room for an age named {0}; "
-          "rename the age",
-          name);
+          "the launcher's manifest {0} leaves no room for an age named {0}; rename the age", name);
     }
     std::vector<std::string>& manifest = game_.manifests[name];
     Names listed;

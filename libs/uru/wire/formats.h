@@ -9,8 +9,8 @@
 #include <type_traits>
 #include <vector>
 
+#include "base/json_writer.h"
 #include "base/uuid.h"
-#include "uru/wire/dumper.h"
 #include "uru/wire/reader.h"
 #include "uru/wire/writer.h"
 
@@ -24,6 +24,16 @@
 //
 // The third argument is a format: any type with read, write and dump members like those below.
 namespace lattice::wire {
+
+// Turns a message's fields into JSON, in wire order.
+class Dumper : public JsonWriter {
+ public:
+  template <class T, class Format = Plain>
+  void operator()(std::string_view name, const T& value, const Format& format = {}) {
+    key(name);
+    format.dump(*this, value);
+  }
+};
 
 template <class T>
 concept HasFields = requires(T& value, Reader& in) { T::fields(value, in); };

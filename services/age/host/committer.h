@@ -1,12 +1,32 @@
 #pragma once
 
 #include <functional>
+#include <map>
+#include <string>
 
-#include "age/host/context.h"
 #include "age/host/instance_log.h"
+#include "age/host/setups.h"
+#include "base/clock.h"
 #include "bus/stream.h"
 
 namespace lattice::age {
+
+// What the instances of one worker share.
+struct Context {
+  journal::Store& store;
+  const Clock clock;
+  const CatalogSource catalogs;
+  Setups setups;
+  const std::size_t snapshot_bytes;
+
+  // The last write that must reach the disk. The worker syncs it at the end of the turn.
+  journal::WriteNumber sync_wanted = 0;
+  std::uint64_t events = 0;
+  std::uint64_t logged_bytes = 0;
+  // How many inputs the rules refused, by their kind.
+  std::map<std::string, std::uint64_t> refused = {
+      {"refused_clone", 0}, {"refused_game", 0}, {"refused_relay", 0}, {"refused_state", 0}};
+};
 
 // An instance's rules on its log. Each event is applied and appended in one step, so the state in
 // memory is always what the last snapshot and the events after it give.

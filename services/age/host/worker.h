@@ -9,7 +9,7 @@
 #include "age/host/hosted_instance.h"
 #include "age/host/trimmer.h"
 #include "bus/network.h"
-#include "bus/vault_binding.h"
+#include "bus/roster.h"
 #include "runtime/loop/service.h"
 #include "runtime/monitor/reports.h"
 #include "store/pages/pages.h"

@@ -4,7 +4,7 @@
 #include <memory>
 #include <string>
 
-#include "bus/vault_binding.h"
+#include "bus/roster.h"
 #include "gateway/uplinks/uplink.h"
 
 namespace lattice::gateway {

@@ -96,8 +96,7 @@ class DumpReader final : public SqlVisitor {
       if (rows_.contains(&table) || table.need == Table::kDropped) continue;
       if (table.need == Table::kRequired) {
         throw Failure::invalid(
-            "{} lacks the table {}; dump the whole database, without "
-            "--table or --schema",
+            "{} lacks the table {}; dump the whole database, without --table or --schema",
             lines_.name(), table.text());
       }
       notify_(

@@ -58,8 +58,7 @@ DumpFile::DumpFile(const std::string& path, ReadProgress progress)
   }
   if (S_ISDIR(facts.st_mode)) {
     throw Failure::invalid(
-        "{0} is a folder; name the file that pg_dump wrote, or if this is "
-        "its directory format, "
+        "{0} is a folder; name the file that pg_dump wrote, or if this is its directory format, "
         "make a plain dump of it with: pg_restore --file dump.sql {0}",
         name_);
   }

@@ -29,8 +29,7 @@ void VaultGraph::connect(const dirtsand::Notify& notify) {
   std::ranges::sort(nodes_, {}, &Node::id);
   if (const auto twin = std::ranges::adjacent_find(nodes_, {}, &Node::id); twin != nodes_.end()) {
     throw Failure::invalid(
-        "the dump has node {} twice, as if two dumps "
-        "were joined; import one as pg_dump wrote it",
+        "the dump has node {} twice, as if two dumps were joined; import one as pg_dump wrote it",
         twin->id);
   }
   std::ranges::sort(refs_, [](const Ref& a, const Ref& b) {

@@ -125,12 +125,10 @@ void Committer::attach_outbox(pb::VaultOutput::Ticket& ticket) {
 
 // After a restart, rebuilds the answer to a read from its stored request. It may show changes whose
 // notifications follow it in the outbox, which does no harm.
-std::string Committer::answer_again(const std::string& gateway, const std::string& read) {
-  pb::VaultInput input;
-  if (!input.ParseFromString(read)) VaultLog::damaged("a request in a stream is unreadable");
+std::string Committer::answer_again(const std::string& gateway, const pb::VaultInput& read) {
   journal::Transaction unchanged(store_);
   Effects effects;
-  rules_.apply(authenticator_.admit(now(), gateway, std::move(input)), unchanged, effects);
+  rules_.apply(authenticator_.admit(now(), gateway, read), unchanged, effects);
   return effects.outputs.empty() ? "" : effects.outputs.front().output.SerializeAsString();
 }
 

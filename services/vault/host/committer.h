@@ -73,7 +73,7 @@ class Committer {
   void store(const pb::VaultEvent& event, Outcome& outcome);
   void enqueue(Outcome& outcome, std::uint64_t stamp);
   void attach_outbox(pb::VaultOutput::Ticket& ticket);
-  std::string answer_again(const std::string& gateway, const std::string& read);
+  std::string answer_again(const std::string& gateway, const pb::VaultInput& read);
   void write(const journal::Batch& batch);
 
   journal::Store& store_;

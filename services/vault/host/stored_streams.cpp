@@ -72,7 +72,10 @@ bus::Stream& StoredStreams::load(const bus::Ends& ends, const pb::StoredStream& 
       if (++count <= stored.acknowledged().count()) continue;
       pb::StreamMessage& message = *state.add_unacknowledged();
       message.set_stamp(kept.stamp());
-      message.set_body(kept.has_read() ? answer_again_(ends.gateway, kept.read()) : kept.body());
+      message.set_body(
+          kept.has_read()
+              ? answer_again_(ends.gateway, parse_stream_row<pb::VaultInput>(kept.read()))
+              : kept.body());
     }
     return true;
   });

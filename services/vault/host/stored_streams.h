@@ -7,6 +7,7 @@
 #include <string>
 
 #include "bus/stream.h"
+#include "proto/session.pb.h"
 #include "store/journal/rows.h"
 
 namespace lattice::vault {
@@ -21,7 +22,7 @@ class StoredStreams {
  public:
   // Gives the answer to a read that a gateway once sent.
   using AnswerAgain =
-      std::function<std::string(const std::string& gateway, const std::string& read)>;
+      std::function<std::string(const std::string& gateway, const pb::VaultInput& read)>;
 
   struct Entry {
     bus::Stream stream;

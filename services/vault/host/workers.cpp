@@ -34,8 +34,8 @@ bool Workers::on_beacon(const pb::Envelope& envelope) {
   if (!envelope.vault_store().empty() && envelope.vault_store() < publisher_.identity()) {
     throw Failure::damaged(
         "{} has worked with another vault store, so this one is empty or the wrong one; "
-        "restore "
-        "the vault's store from a backup, or empty the workers' stores to start a new world",
+        "restore the vault's store from a backup, or empty the workers' stores to start a new "
+        "world",
         address.name());
   }
   if (const Status status = committer_.rules().check_worker(address); !status.ok()) {

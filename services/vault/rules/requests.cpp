@@ -1,4 +1,3 @@
-#include "vault/rules/requests.h"
 
 #include "base/text.h"
 #include "uru/protocol/codec.h"

@@ -7,7 +7,6 @@
 #include "vault/rules/ages/placement.h"
 #include "vault/rules/games/games.h"
 #include "vault/rules/nodes/replicas.h"
-#include "vault/rules/requests.h"
 #include "vault/rules/sessions/presence.h"
 
 namespace lattice::vault {

@@ -13,6 +13,7 @@
 namespace lattice::vault {
 
 struct Memory;
+class Step;
 
 // The vault as a state machine. Its state is the rows whose keys start with "t/". What it keeps
 // in memory is derived from them, and grows only with the players who are online.
@@ -53,5 +54,8 @@ bool is_read(const pb::auth::Request& request);
 // only records who is connected, where, and with which replica. A power loss that takes it also
 // closes those connections, and no session can then be resumed as someone else.
 bool needs_no_sync(const pb::VaultEvent& event, const journal::Batch& changes);
+
+// Carries out an auth request, and sends its reply if it has one.
+void answer(Step& step, const auth::Request& request);
 
 }  // namespace lattice::vault

@@ -5,7 +5,7 @@
 #include <optional>
 
 #include "base/assert.h"
-#include "bus/vault_binding.h"
+#include "bus/roster.h"
 
 namespace lattice::bus {
 namespace {

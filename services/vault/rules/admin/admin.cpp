@@ -75,8 +75,7 @@ AdminReply restrict_logins(Step& step, const AdminRequest::RestrictLogins& reque
 AdminReply set_welcome(Step& step, const AdminRequest::SetWelcome& request) {
   if (request.text().size() > kMaxWelcomeBytes) {
     return admin_error(AdminReply::INVALID,
-                       "the launcher shows at most {} bytes, and this "
-                       "text has {}; shorten it",
+                       "the launcher shows at most {} bytes, and this text has {}; shorten it",
                        kMaxWelcomeBytes, request.text().size());
   }
   pb::ShardRow shard = step.memory.shard;

@@ -29,8 +29,7 @@ std::optional<pb::PlayerRow> player_called(const Step& step, const std::string& 
 
 AdminReply no_such_player(const std::string& text) {
   return admin_error(AdminReply::NOT_FOUND,
-                     "there is no player '{}'; give a name or a KI "
-                     "number from lattice player list",
+                     "there is no player '{}'; give a name or a KI number from lattice player list",
                      printable(text));
 }
 
