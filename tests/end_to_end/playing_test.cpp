@@ -206,7 +206,7 @@ TEST(Playing, RubbishIsLoggedOnceAndReachesNobody) {
   up.await_output(player, 4);
   EXPECT_EQ(occurrences(up.err(), player), 4);
   EXPECT_THAT(up.err(),
-              AllOf(HasSubstr(player + ": plNetMsgGameMessage.payload.data: ends 3 bytes early"),
+              AllOf(HasSubstr(player + ": plNetMsgGameMessage.stream.data: ends 3 bytes early"),
                     HasSubstr("pfKIMsg.value: ends 2 bytes early"),
                     HasSubstr("plNetMsgSDLStateBCast: stream: state header")));
 

@@ -169,7 +169,7 @@ TEST(NetMessage, FailuresNameTheirPlace) {
     return decode_net_message(bytes_of(hex)).status().message();
   };
   EXPECT_EQ(failure("cd02 00000000" + kUoidHex + "00000000 00 04000000 aa"),
-            "plNetMsgSDLState.payload.data: ends 3 bytes early");
+            "plNetMsgSDLState.stream.data: ends 3 bytes early");
   EXPECT_EQ(failure("ad02 00000100 0c05"),
             "plNetMsgMembersListReq.header: the protocol version is not 12.6");
   EXPECT_EQ(failure("6c02 00000000"), "unknown net message class 0x026C");
