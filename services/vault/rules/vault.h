@@ -56,6 +56,6 @@ bool is_read(const pb::auth::Request& request);
 bool needs_no_sync(const pb::VaultEvent& event, const journal::Batch& changes);
 
 // Carries out an auth request, and sends its reply if it has one.
-void answer(Step& step, const auth::Request& request);
+void answer(Step& step, const pb::auth::Request& request);
 
 }  // namespace lattice::vault
