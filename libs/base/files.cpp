@@ -27,6 +27,17 @@ void raise_open_file_limit() {
   setrlimit(RLIMIT_NOFILE, &limit);
 }
 
+std::size_t open_file_limit() {
+  rlimit limit{};
+  return getrlimit(RLIMIT_NOFILE, &limit) == 0 ? limit.rlim_cur : RLIM_INFINITY;
+}
+
+bool is_reserved(const Descriptor& opened) {
+  // The kernel gives out the lowest free number, so all below this one are in use.
+  const std::size_t limit = open_file_limit();
+  return std::cmp_greater_equal(opened.get(), limit - std::min<std::size_t>(limit / 4, 1024));
+}
+
 Status read_pieces(const std::filesystem::path& path, const PieceSink& sink) {
   const Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC));
   if (!file.valid()) return system_error("cannot read " + path.string());

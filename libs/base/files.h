@@ -34,6 +34,12 @@ Status system_error(const std::string& action);
 
 // Raises the limit as far as the system allows, since each connection takes a descriptor.
 void raise_open_file_limit();
+std::size_t open_file_limit();
+// Whether a new descriptor is one of the last quarter of the limit, or of the last 1,024. Clients
+// may not have those, or they could leave none for the bus and the stores.
+bool is_reserved(const Descriptor& opened);
+inline constexpr std::string_view kOutOfDescriptors =
+    "clients have all the open files that they may; raise the limit (ulimit -n, or LimitNOFILE)";
 
 // Passes a file to `sink` a piece at a time, and then an empty piece. Stops at the first error.
 using PieceSink = std::function<Status(std::string_view piece)>;

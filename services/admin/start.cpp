@@ -1,11 +1,11 @@
 #include "admin/start.h"
 
-#include <fmt/core.h>
 
 #include "admin/api/server.h"
 #include "base/text.h"
 #include "runtime/process/process.h"
 #include "store/pages/remote_rows.h"
+#include "runtime/http/server.h"
 #include "vault/host/vault_host.h"
 
 namespace lattice::admin {
@@ -97,15 +97,12 @@ void run_vault(const runtime::ShardOptions& shard_options, const runtime::Servic
                          .clock = system_time_us});
 
   RunningVault backend(process, *store, host);
-  const http::Server server(settings.http.listen, settings::http_port(settings),
-                            [&](const http::Request& request) {
-                              return serve_vault(request, process.secrets.admin_token, backend);
-                            });
-  const std::string& listen = settings.http.listen;
-  write_file(
-      process.shard.folder().url_file(),
-      fmt::format("http://{}:{}\n", listen == "0.0.0.0" ? "127.0.0.1" : listen, server.port()))
-      .or_throw();
+  const std::string& token = process.secrets.admin_token;
+  const http::Server server(
+      settings.http.listen, settings::http_port(settings),
+      {.handle = [&](const auto& request) { return serve_vault(request, token, backend); },
+       .wants_body = [&](const auto& request) { return has_token(request, token); }});
+  write_file(process.shard.folder().url_file(), server.local_url() + "\n").or_throw();
   process.run(host);
 }
 

@@ -12,6 +12,7 @@
 #include "gateway/connections/tcp_server.h"
 #include "gateway/gateway.h"
 #include "runtime/process/process.h"
+#include "runtime/http/server.h"
 #include "runtime/process/status_page.h"
 
 namespace lattice::gateway {
@@ -87,11 +88,12 @@ void run_gateway(const runtime::ShardOptions& shard_options,
   // The launcher asks at the gateways' address. Under `lattice up`, the first answers for all.
   std::optional<http::Server> status_server;
   if (process.settings.http.status_port >= 0 && (!process.supervised() || name == "gateway-0")) {
-    status_server.emplace(own.listen, process.settings.http.status_port, [&](const auto& request) {
+    const auto handle = [&](const http::Request& request) {
       return runtime::serve_status(request, [&] {
         return process.ask<std::string>([&](const auto& done) { done(service->welcome()); });
       });
-    });
+    };
+    status_server.emplace(own.listen, process.settings.http.status_port, http::Server::Service{handle});
   }
   process.run(*service, [&] { server.reset(); });
 }

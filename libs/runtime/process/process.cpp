@@ -7,7 +7,7 @@
 #include <thread>
 
 #include "base/log.h"
-#include "runtime/http/http.h"
+#include "runtime/http/server.h"
 #include "runtime/monitor/prometheus.h"
 #include "store/journal/buffered_store.h"
 
@@ -83,15 +83,15 @@ void Process::run(Service& service, const loop::Task& on_stopping) {
 
   std::optional<http::Server> health_server;
   if (settings.http.health_port >= 0) {
-    health_server.emplace(
-        settings.http.listen, settings.http.health_port, [&](const auto& request) {
-          try {
-            return ask<http::Response>(
-                [&, path = request.path](const auto& done) { done(health(service, path)); });
-          } catch (const Failure& failure) {
-            return http::Response{503, failure.what()};
-          }
-        });
+    const auto handle = [&](const http::Request& request) {
+      try {
+        return ask<http::Response>(
+            [&, path = request.path](const auto& done) { done(health(service, path)); });
+      } catch (const Failure& failure) {
+        return http::Response{503, failure.what()};
+      }
+    };
+    health_server.emplace(settings.http.listen, settings.http.health_port, http::Server::Service{handle});
   }
   // Whichever way the loop ends, threads that wait for it must stop waiting.
   const std::unique_ptr<std::atomic<bool>, void (*)(std::atomic<bool>*)> end_waits(

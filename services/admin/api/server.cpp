@@ -83,6 +83,10 @@ std::optional<http::Response> console_file(const std::string& path) {
 
 }  // namespace
 
+bool has_token(const http::Request& request, const std::string& token) {
+  return crypto::equal_in_constant_time(value_of(request.headers, "authorization"), "Bearer " + token);
+}
+
 http::Response serve_vault(const http::Request& request, const std::string& token,
                            RunningBackend& shard) {
   if (!request.path.starts_with("/api/")) {
@@ -94,8 +98,7 @@ http::Response serve_vault(const http::Request& request, const std::string& toke
   if (is_from_another_site(request)) {
     return error_response(Reply::FORBIDDEN, "another site's page cannot use this API");
   }
-  if (!crypto::equal_in_constant_time(value_of(request.headers, "authorization"),
-                                      "Bearer " + token)) {
+  if (!has_token(request, token)) {
     return error_response(Reply::UNAUTHORIZED,
                           "the token is wrong; give admin_token from keys.toml");
   }

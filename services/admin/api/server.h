@@ -8,6 +8,8 @@
 // What a shard answers over HTTP. See docs/administration.md.
 namespace lattice::admin {
 
+bool has_token(const http::Request& request, const std::string& token);
+
 // Serves the admin API to those who have `token`. The launcher's status and the console's files,
 // which hold nothing of the shard, need none.
 http::Response serve_vault(const http::Request& request, const std::string& token,
