@@ -1,5 +1,7 @@
 #include "bus/parcel.h"
 
+#include <algorithm>
+
 #include "uru/wire/reader.h"
 #include "uru/wire/writer.h"
 
@@ -17,12 +19,11 @@ void add_to_parcel(std::string& parcel, std::string_view topic, const pb::Envelo
 }
 
 bool take_from_parcel(std::string_view& parcel, pb::Envelope& envelope) {
-  const std::size_t topic_end = parcel.find('\0');
-  if (topic_end == std::string_view::npos) return false;
-  wire::Reader in(parcel.substr(topic_end + 1));
+  if (parcel.empty()) return false;
+  wire::Reader in(parcel.substr(std::min(parcel.find('\0'), parcel.size() - 1) + 1));
   const std::string_view bytes = in.take(in.number<std::uint32_t>());
+  parcel.remove_prefix(parcel.size() - (in.ok() ? in.remaining() : 0));
   if (!in.ok()) return false;
-  parcel.remove_prefix(parcel.size() - in.remaining());
   return envelope.ParseFromArray(bytes.data(), static_cast<int>(bytes.size())) &&
          envelope.needs_protocol() <= kProtocol;
 }

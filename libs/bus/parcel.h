@@ -20,7 +20,8 @@ inline constexpr std::uint32_t kProtocolOfRows = 2;
 
 void add_to_parcel(std::string& parcel, std::string_view topic, const pb::Envelope& envelope);
 
-// Moves `parcel` past its first envelope. False if that is unreadable.
+// Moves `parcel` past its first envelope, and returns whether that was readable. One of a later
+// protocol costs only itself. If its very size is unreadable, the rest of the parcel goes with it.
 bool take_from_parcel(std::string_view& parcel, pb::Envelope& envelope);
 
 }  // namespace lattice::bus

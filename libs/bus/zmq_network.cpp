@@ -3,7 +3,6 @@
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <zmq.hpp>
-#include <zmq_addon.hpp>
 
 #include <algorithm>
 #include <array>
@@ -35,8 +34,21 @@ constexpr int kMaxQueuedParcels = 4096;
 // A parcel is sent once it is this large, without waiting for the end of the turn.
 constexpr std::size_t kParcelBytes = 64 << 10;
 constexpr int kMessagesPerRead = 64;
-constexpr int kHeartbeatMs = 2'000;
-constexpr int kHeartbeatTimeoutMs = 6'000;
+constexpr int kConnectTimeoutMs = 2'000;
+// A TCP connection ends when its peer has acknowledged nothing for so long. Beacons keep it in use.
+// ZeroMQ's own heartbeats would abort a process whose input queue is full (its issue 4364).
+constexpr int kDeadPeerMs = 6'000;
+
+// ZeroMQ fails a call that a signal interrupts, even one that does not block.
+auto uninterrupted(const auto& call) {
+  for (;;) {
+    try {
+      return call();
+    } catch (const zmq::error_t& error) {
+      if (error.num() != EINTR) throw;
+    }
+  }
+}
 
 std::string public_key(const std::string& secret) {
   std::array<char, kKeyCharacters + 1> key{};
@@ -61,7 +73,7 @@ class WatchedSocket {
 
   void poll_input() {
     if (!std::exchange(may_have_input_, false)) return;
-    if ((socket_.get(zmq::sockopt::events) & ZMQ_POLLIN) == 0) return;
+    if (!has_input()) return;
     loop_.post([alive = std::weak_ptr(self_)] {
       if (const auto self = alive.lock()) (*self)->read();
     });
@@ -70,13 +82,25 @@ class WatchedSocket {
  protected:
   virtual bool read_one() = 0;
 
-  void send(std::string_view bytes) {
+  bool receive(zmq::message_t& message) {
+    return uninterrupted([&] { return socket_.recv(message, zmq::recv_flags::dontwait); })
+        .has_value();
+  }
+
+  void send(std::string_view bytes, zmq::send_flags more = zmq::send_flags::none) {
     // A full queue drops the message, as a channel may at any time.
-    static_cast<void>(socket_.send(zmq::buffer(bytes), zmq::send_flags::dontwait));
+    static_cast<void>(uninterrupted(
+        [&] { return socket_.send(zmq::buffer(bytes), zmq::send_flags::dontwait | more); }));
     may_have_input_ = true;
   }
 
+  bool may_have_input_ = true;
+
  private:
+  bool has_input() {
+    return (uninterrupted([&] { return socket_.get(zmq::sockopt::events); }) & ZMQ_POLLIN) != 0;
+  }
+
   void wait() {
     watch_->when_readable([this] {
       read();
@@ -87,7 +111,7 @@ class WatchedSocket {
   void read() {
     // Asking for events makes ZeroMQ run its pending commands, which resets the descriptor.
     // Receiving does not always.
-    if ((socket_.get(zmq::sockopt::events) & ZMQ_POLLIN) == 0) return;
+    if (!has_input()) return;
     for (int count = 0; count < kMessagesPerRead; ++count) {
       if (!read_one()) return;
     }
@@ -98,7 +122,6 @@ class WatchedSocket {
   loop::Loop& loop_;
   std::unique_ptr<loop::Watch> watch_;
   std::shared_ptr<WatchedSocket*> self_ = std::make_shared<WatchedSocket*>(this);
-  bool may_have_input_ = true;
 };
 
 // Lets only the shard's own key connect. Without it, CURVE would encrypt but accept any client.
@@ -107,7 +130,7 @@ class KeyChecker final : public WatchedSocket {
   KeyChecker(loop::Loop& loop, zmq::context_t& context, const std::string& allowed_key)
       : WatchedSocket(loop, context, zmq::socket_type::rep) {
     zmq_z85_decode(reinterpret_cast<std::uint8_t*>(allowed_.data()), allowed_key.c_str());
-    socket().bind("inproc://zeromq.zap.01");
+    uninterrupted([&] { socket().bind("inproc://zeromq.zap.01"); });
   }
 
  private:
@@ -115,16 +138,18 @@ class KeyChecker final : public WatchedSocket {
   enum Part { kVersion, kRequest, kDomain, kAddress, kIdentity, kMechanism, kKey, kParts };
 
   bool read_one() override {
-    zmq::multipart_t request;
-    if (!request.recv(socket(), ZMQ_DONTWAIT)) return false;
-    const bool known = request.size() == kParts && request.peekstr(kKey) == allowed_;
-    if (!known) log::warning("refused a bus peer at {}: wrong key", request.peekstr(kAddress));
-    zmq::multipart_t reply;
-    for (const std::string& part : std::initializer_list<std::string>{
-             "1.0", request.peekstr(kRequest), known ? "200" : "400", "", "", ""}) {
-      reply.addstr(part);
+    std::vector<std::string> request;
+    for (zmq::message_t part; (request.empty() || part.more()) && receive(part);) {
+      request.push_back(part.to_string());
     }
-    reply.send(socket());
+    if (request.empty()) return false;
+    const bool known = request.size() == kParts && request[kKey] == allowed_;
+    if (!known) log::warning("refused a bus peer at {}: wrong key", request.at(kAddress));
+    for (const std::string& part : std::initializer_list<std::string>{
+             "1.0", request.at(kRequest), known ? "200" : "400", "", ""}) {
+      send(part, zmq::send_flags::sndmore);
+    }
+    send("");
     return true;
   }
 
@@ -163,6 +188,16 @@ class ZmqChannel final : public Channel, public WatchedSocket {
   void subscribe(std::string_view topic) override { send(kSubscribe + std::string(topic)); }
   void unsubscribe(std::string_view topic) override { send(kUnsubscribe + std::string(topic)); }
 
+  // Connects to wherever the peer's name leads, now and later.
+  void follow(NamedPeer peer) { peer_.emplace(std::move(peer)); }
+  void tick() {
+    const std::string before = peer_ ? peer_->endpoint() : "";
+    if (!peer_ || !peer_->tick()) return;
+    if (!before.empty()) uninterrupted([&] { socket().disconnect(before); });
+    uninterrupted([&] { socket().connect(peer_->endpoint()); });
+    may_have_input_ = true;
+  }
+
   void flush() {
     for (const auto& [route, parcel] : parcels_) send(parcel);
     parcels_.clear();
@@ -171,7 +206,8 @@ class ZmqChannel final : public Channel, public WatchedSocket {
  private:
   bool read_one() override {
     zmq::message_t message;
-    if (!socket().recv(message, zmq::recv_flags::dontwait)) return false;
+    if (!receive(message)) return false;
+    if (peer_) peer_->heard();
     std::string_view bytes = message.to_string_view();
     if (bytes.starts_with(kUnsubscribe)) return true;
     if (bytes.starts_with(kSubscribe)) {
@@ -181,11 +217,11 @@ class ZmqChannel final : public Channel, public WatchedSocket {
       return true;
     }
     while (!bytes.empty()) {
-      if (!take_from_parcel(bytes, envelope_)) {
+      if (take_from_parcel(bytes, envelope_)) {
+        receiver_(envelope_);
+      } else {
         log::error("dropped an unreadable bus message; do all services run the same release?");
-        break;
       }
-      receiver_(envelope_);
     }
     return true;
   }
@@ -196,12 +232,22 @@ class ZmqChannel final : public Channel, public WatchedSocket {
   std::function<pb::Envelope()> greeting_;
   std::map<std::string, std::string, std::less<>> parcels_;
   pb::Envelope envelope_;
+  std::optional<NamedPeer> peer_;
 };
 
 class Zmq final : public ZmqNetwork {
  public:
-  Zmq(loop::Loop& loop, std::filesystem::path socket_folder, CurveKeys keys)
-      : loop_(loop), socket_folder_(std::move(socket_folder)), keys_(std::move(keys)) {}
+  Zmq(loop::Loop& loop, std::filesystem::path socket_folder, CurveKeys keys, LookUp look_up)
+      : loop_(loop),
+        socket_folder_(std::move(socket_folder)),
+        keys_(std::move(keys)),
+        look_up_(std::move(look_up)) {
+    loop.every(kTick, [alive = std::weak_ptr(self_)] {
+      const auto self = alive.lock();
+      if (!self) return;
+      for (ZmqChannel* channel : (*self)->channels_) channel->tick();
+    });
+  }
 
   std::unique_ptr<Channel> bind(const std::string& endpoint, Receiver receiver,
                                 std::function<pb::Envelope()> greeting) override {
@@ -216,7 +262,7 @@ class Zmq final : public ZmqNetwork {
       socket.set(zmq::sockopt::curve_secretkey, keys_.binding);
     }
     try {
-      socket.bind(prepare(socket, endpoint));
+      uninterrupted([&] { socket.bind(prepare(socket, endpoint)); });
     } catch (const zmq::error_t& error) {
       throw Failure("cannot listen on {} for the bus: {}; set bus.listen to another", endpoint,
                     error.what());
@@ -234,12 +280,17 @@ class Zmq final : public ZmqNetwork {
       socket.set(zmq::sockopt::curve_serverkey, public_key(keys_.binding));
       socket.set(zmq::sockopt::curve_publickey, public_key(keys_.connecting));
       socket.set(zmq::sockopt::curve_secretkey, keys_.connecting);
-      socket.set(zmq::sockopt::connect_timeout, kHeartbeatMs);
+      socket.set(zmq::sockopt::connect_timeout, kConnectTimeoutMs);
     } else {
       socket.set(zmq::sockopt::reconnect_ivl, 20);
     }
     try {
-      socket.connect(prepare(socket, endpoint));
+      const std::string address = prepare(socket, endpoint);
+      if (NamedPeer::is_named(endpoint)) {
+        channel->follow({endpoint, look_up_});
+      } else {
+        uninterrupted([&] { socket.connect(address); });
+      }
     } catch (const zmq::error_t& error) {
       throw Failure("cannot connect to {}: {}", endpoint, error.what());
     }
@@ -261,9 +312,8 @@ class Zmq final : public ZmqNetwork {
   std::string prepare(zmq::socket_t& socket, const std::string& endpoint) {
     if (endpoint.starts_with(kTcp)) {
       socket.set(zmq::sockopt::ipv6, endpoint.find('[') != std::string::npos);
-      socket.set(zmq::sockopt::heartbeat_ivl, kHeartbeatMs);
-      socket.set(zmq::sockopt::heartbeat_timeout, kHeartbeatTimeoutMs);
-      socket.set(zmq::sockopt::handshake_ivl, kHeartbeatTimeoutMs);
+      socket.set(zmq::sockopt::tcp_maxrt, kDeadPeerMs);
+      socket.set(zmq::sockopt::handshake_ivl, kDeadPeerMs);
       return endpoint;
     }
     if (!endpoint.starts_with(kLocal)) {
@@ -279,6 +329,8 @@ class Zmq final : public ZmqNetwork {
   loop::Loop& loop_;
   const std::filesystem::path socket_folder_;
   const CurveKeys keys_;
+  const LookUp look_up_;
+  const std::shared_ptr<Zmq*> self_ = std::make_shared<Zmq*>(this);
   Descriptor folder_;
   zmq::context_t context_;
   std::optional<KeyChecker> key_checker_;
@@ -314,8 +366,8 @@ CurveKeys CurveKeys::generate() {
 
 std::unique_ptr<ZmqNetwork> ZmqNetwork::create(loop::Loop& loop,
                                                const std::filesystem::path& socket_folder,
-                                               const CurveKeys& keys) {
-  return std::make_unique<Zmq>(loop, socket_folder, keys);
+                                               const CurveKeys& keys, const LookUp& look_up) {
+  return std::make_unique<Zmq>(loop, socket_folder, keys, look_up);
 }
 
 }  // namespace lattice::bus

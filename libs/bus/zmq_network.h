@@ -5,6 +5,7 @@
 #include <string>
 #include <string_view>
 
+#include "bus/named_peer.h"
 #include "bus/network.h"
 #include "runtime/loop/loop.h"
 
@@ -27,7 +28,8 @@ class ZmqNetwork : public Network {
  public:
   static std::unique_ptr<ZmqNetwork> create(loop::Loop& loop,
                                             const std::filesystem::path& socket_folder,
-                                            const CurveKeys& keys);
+                                            const CurveKeys& keys,
+                                            const LookUp& look_up = look_up_ipv4);
 
   // Flushes, and looks for input: sending can swallow the wake-up for what has arrived.
   virtual void end_turn() = 0;

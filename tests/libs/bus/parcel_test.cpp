@@ -23,6 +23,7 @@ TEST(Parcel, BeginsWithItsFirstTopicAndYieldsOnlyWholeEnvelopes) {
     for (pb::Envelope envelope; take_from_parcel(rest, envelope); ++taken) {
       ASSERT_EQ(envelope.stream(), taken);
     }
+    ASSERT_TRUE(rest.empty());
     ASSERT_EQ(taken, std::ranges::upper_bound(ends, size) - ends.begin()) << size;
   }
 }
@@ -33,8 +34,10 @@ TEST(Parcel, YieldsNothingThatNeedsALaterProtocol) {
     envelope.set_needs_protocol(needed);
     std::string parcel;
     add_to_parcel(parcel, "vault/", envelope);
+    add_to_parcel(parcel, "vault/", pb::Envelope());
     std::string_view rest = parcel;
     EXPECT_EQ(take_from_parcel(rest, envelope), needed <= kProtocol);
+    EXPECT_TRUE(take_from_parcel(rest, envelope)) << "the next envelope is kept";
   }
 }
 
