@@ -124,10 +124,15 @@ std::size_t Connection::read_messages(std::span<char> bytes) {
     }
     const protocol::Decoded decoded =
         conversation_->read_message({bytes.data() + taken, bytes.size() - taken});
-    if (decoded.malformed()) close_for(decoded.error);
+    // Another shard's keys give no error in the key exchange, only rubbish after it.
+    const bool may_be_wrong_keys = input_cipher_ && established_ && !has_read_encrypted_;
+    if (decoded.malformed()) {
+      close_for(decoded.error + (may_be_wrong_keys ? "; is its server.ini this shard's?" : ""));
+    }
     input_needed_ = decoded.incomplete() ? decoded.size : 0;
     if (!decoded.complete()) break;
     taken += decoded.size;
+    has_read_encrypted_ = established_;
     rate_limiter_.charge_message(decoded.size);
     if (next_conversation_) {
       conversation_ = std::move(next_conversation_);

@@ -110,6 +110,7 @@ class Connection {
   bool was_slowed_ = false;
   bool is_dirty_ = false;
   bool established_ = false;
+  bool has_read_encrypted_ = false;
   bool client_ended_ = false;
   bool closing_ = false;
   bool finished_writing_ = false;

@@ -145,6 +145,10 @@ void TcpServer::accept_waiting() {
     }
     std::array<char, INET_ADDRSTRLEN> address{};
     inet_ntop(AF_INET, &peer.sin_addr, address.data(), address.size());
+    if (is_reserved(socket)) {
+      log::client_fault(fmt::format("refused {}: {}", address.data(), kOutOfDescriptors));
+      continue;
+    }
     accept_(std::make_unique<TcpSocket>(loop_, std::move(socket)), address.data());
   }
   watch_->when_readable([this] { accept_waiting(); });

@@ -50,6 +50,7 @@ Result<Download> Download::open(const std::filesystem::path& path,
   if (!download.file_.valid() || fstat(download.file_.get(), &facts) != 0) {
     return system_error("cannot read " + path.string());
   }
+  if (is_reserved(download.file_)) return Status::over_limit(std::string(kOutOfDescriptors));
   if (content::encrypted_size(facts.st_size) > UINT32_MAX) {
     return Status::over_limit(path.string() +
                               " is larger than the 4 GiB that the protocol can carry");

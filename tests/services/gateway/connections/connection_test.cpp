@@ -76,6 +76,15 @@ TEST_F(ConnectionTest, CipherStartsRightAfterTheHandshakeAndSurvivesShortWrites)
   EXPECT_EQ(client_.heard, "lock" + secret);
 }
 
+TEST_F(ConnectionTest, RubbishRightAfterTheKeyExchangeIsPutDownToTheKeys) {
+  std::string junk = "junk";
+  crypto::Rc4("Key").apply(junk);
+  ::testing::internal::CaptureStderr();
+  client_.say("lock" + junk);
+  const std::string logged = ::testing::internal::GetCapturedStderr();
+  EXPECT_NE(logged.find("junk; is its server.ini this shard's?"), std::string::npos) << logged;
+}
+
 TEST_F(ConnectionTest, TrickleDoesNotProlongTheHandshake) {
   client_.tick(2 * kTicksPerSecond);
   client_.say("o");
