@@ -9,6 +9,8 @@
 #include <cstring>
 #include <memory>
 #include <new>
+#include <numeric>
+#include <utility>
 
 namespace lattice {
 namespace {
@@ -178,6 +180,45 @@ std::string printable(std::string_view text) {
     }
   }
   return out;
+}
+
+std::size_t edit_distance(std::string_view a, std::string_view b) {
+  // The last three rows of the table of distances between the starts of `a` and of `b`.
+  std::vector<std::size_t> older(b.size() + 1), old(b.size() + 1), row(b.size() + 1);
+  std::iota(row.begin(), row.end(), 0);
+  for (std::size_t i = 1; i <= a.size(); ++i) {
+    older.swap(old);
+    old.swap(row);
+    row[0] = i;
+    for (std::size_t j = 1; j <= b.size(); ++j) {
+      row[j] = std::min({old[j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1), old[j] + 1, row[j - 1] + 1});
+      if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1]) {
+        row[j] = std::min(row[j], older[j - 2] + 1);
+      }
+    }
+  }
+  return row.back();
+}
+
+std::string suggestion(std::string_view word, const std::vector<std::string>& known) {
+  constexpr std::size_t kMaxBytes = 128;
+  constexpr std::size_t kMaxSlips = 3;
+  constexpr std::size_t kShortestPart = 3;
+  if (word.empty() || word.size() > kMaxBytes) return "";
+  const std::string wanted = ascii_lower(word);
+  const std::size_t slips = std::clamp<std::size_t>(word.size() / 3, 1, kMaxSlips);
+  const std::string* nearest = nullptr;
+  std::size_t least = SIZE_MAX;
+  for (const std::string& candidate : known) {
+    if (candidate.size() > kMaxBytes) continue;
+    const std::string lowered = ascii_lower(candidate);
+    const std::size_t distance = edit_distance(wanted, lowered);
+    const bool is_part = word.size() >= kShortestPart && lowered.find(wanted) != std::string::npos;
+    if (distance >= least || (distance > slips && !is_part)) continue;
+    least = distance;
+    nearest = &candidate;
+  }
+  return nearest != nullptr ? fmt::format("; did you mean {}?", printable(*nearest)) : "";
 }
 
 std::string to_hex(std::string_view bytes) {

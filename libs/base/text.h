@@ -49,6 +49,12 @@ std::optional<Number> parse_decimal(std::string_view text) {
 // cannot forge a log line or steer a terminal.
 std::string printable(std::string_view text);
 
+// How many bytes must be added, dropped, replaced or swapped with the next to make `a` of `b`.
+std::size_t edit_distance(std::string_view a, std::string_view b);
+// Gives "; did you mean X?" for the known word that `word` is most likely a slip for, in any letter
+// case, or nothing if none is near. Words of more than 128 bytes are near none.
+std::string suggestion(std::string_view word, const std::vector<std::string>& known);
+
 std::string to_hex(std::string_view bytes);
 std::optional<std::string> from_hex(std::string_view digits);
 
