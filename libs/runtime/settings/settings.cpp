@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <cstdlib>
 #include <limits>
-#include <numeric>
 
 #include "base/text.h"
 #include "runtime/settings/table.h"
@@ -16,19 +15,6 @@ namespace lattice::settings {
 namespace {
 
 using Texts = std::vector<std::string>;
-
-std::size_t edit_distance(std::string_view a, std::string_view b) {
-  std::vector<std::size_t> row(b.size() + 1);
-  std::iota(row.begin(), row.end(), 0);
-  for (const char letter : a) {
-    std::size_t diagonal = row[0]++;
-    for (std::size_t at = 1; at < row.size(); ++at) {
-      const std::size_t replaced = diagonal + (letter == b[at - 1] ? 0 : 1);
-      diagonal = std::exchange(row[at], std::min({replaced, row[at] + 1, row[at - 1] + 1}));
-    }
-  }
-  return row.back();
-}
 
 const Entry& find(const std::vector<Entry>& entries, const std::string& key,
                   const std::string& where) {
@@ -43,8 +29,15 @@ const Entry& find(const std::vector<Entry>& entries, const std::string& key,
   throw Failure::invalid("{}: unknown setting {}; did you mean {}?", where, key, nearest.key);
 }
 
+bool may_be_path(std::string_view key) {
+  return key == "shard.content" || key.starts_with("files.") || key.starts_with("bus.");
+}
+
 // Reads text from the environment or the command line as the kind of value that `entry` takes.
-Value parse(const Entry& entry, std::string_view text) {
+Value parse(const Entry& entry, std::string_view given) {
+  // Events and messages hold only UTF-8, while a file's name must keep its bytes.
+  const std::string converted = may_be_path(entry.key) ? std::string(given) : as_utf8(given);
+  std::string_view text = converted;
   if (std::holds_alternative<std::string*>(entry.value)) return std::string(text);
   text = trim(text);
   if (std::holds_alternative<Texts*>(entry.value)) {

@@ -99,6 +99,11 @@ Status parse_line(std::string_view line, ServerIni& ini) {
 }  // namespace
 
 Result<ServerIni> parse_server_ini(std::string_view text) {
+  for (const std::string_view mark : {"\xEF\xBB\xBF", "\xFF\xFE", "\xFE\xFF"}) {
+    if (!text.starts_with(mark)) continue;
+    return Status::invalid(
+        "line 1: it starts with a byte-order mark; save it as UTF-8 without one");
+  }
   ServerIni ini;
   for (int number = 1; !text.empty(); ++number) {
     const Status status = parse_line(trim(take_until(text, '\n')), ini);
