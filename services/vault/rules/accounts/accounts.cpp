@@ -5,6 +5,7 @@
 
 #include "base/text.h"
 #include "crypto/password.h"
+#include "vault/rules/nodes/graph.h"
 #include "vault/rules/sessions/presence.h"
 
 namespace lattice::vault {
@@ -15,15 +16,17 @@ using Credentials = pb::VaultEvent::Credentials;
 // The bound counts suspended sessions too. A login beyond it ends the oldest session.
 constexpr std::size_t kMaxSessionsPerAccount = 32;
 
+bool is_kept_out(const Step& step, std::uint32_t roles) {
+  return step.memory.shard.logins_restricted() && (roles & (role::kAdmin | role::kTester)) == 0;
+}
+
 pb::NetError check_login(const Step& step, const std::optional<pb::AccountRow>& account) {
   const Credentials::Verdict verdict = step.event.credentials().verdict();
   if (verdict == Credentials::THROTTLED) return pb::NET_TOO_MANY_FAILED_LOGINS;
   if (verdict != Credentials::PROVEN || !account) return pb::NET_AUTHENTICATION_FAILED;
   if ((account->roles() & role::kBanned) != 0) return pb::NET_ACCOUNT_BANNED;
   if (account->dormant()) return pb::NET_ACCOUNT_NOT_ACTIVATED;
-  const bool privileged = (account->roles() & (role::kAdmin | role::kTester)) != 0;
-  return step.memory.shard.logins_restricted() && !privileged ? pb::NET_LOGIN_DENIED
-                                                              : pb::NET_SUCCESS;
+  return is_kept_out(step, account->roles()) ? pb::NET_LOGIN_DENIED : pb::NET_SUCCESS;
 }
 
 void list_players(Step& step, const pb::AccountRow& account, std::uint32_t transaction) {
@@ -50,6 +53,28 @@ bool is_own_account(const Step& step, const std::string& name) {
 pb::NetError check_new_name(const Step& step, const std::string& name) {
   if (!is_account_name(name) || !crypto::is_email_account(name)) return pb::NET_INVALID_PARAMETER;
   return account_named(step.rows, name) ? pb::NET_ACCOUNT_ALREADY_EXISTS : pb::NET_SUCCESS;
+}
+
+// The vault reads an account's roles at each request. This sees to what a session holds apart from
+// that: its admission, the list of all players, its CCR level, and its standing in an instance.
+void apply_roles(Step& step, SessionId id, std::uint32_t before, std::uint32_t roles) {
+  Session session = step.sessions.at(id);
+  const NodeId root = node_of(PlayerId(session.player()));
+  const NodeId all_players(step.memory.shard.all_players_node());
+  const bool demoted = (before & ~roles & role::kAdmin) != 0;
+  if (demoted) erase_ref(step, root, all_players);
+  if (is_kept_out(step, roles) && !is_kept_out(step, before)) {
+    kick(step, id, pb::NET_LOGIN_DENIED);
+  } else if (demoted && session.has_game()) {
+    // A message to the instance would not do, since it can overtake a join that is under way.
+    kick(step, id, pb::NET_KICKED_BY_CCR);
+  } else if (demoted) {
+    session.clear_ccr_level();
+    step.put(session);
+    update_presence(step, session);
+  } else if ((roles & ~before & role::kAdmin) != 0 && root) {
+    insert_ref(step, root, all_players);
+  }
 }
 
 }  // namespace
@@ -87,7 +112,8 @@ void replace_password(Step& step, pb::AccountRow account) {
 }
 
 void replace_roles(Step& step, pb::AccountRow& account, std::uint32_t roles) {
-  if ((roles & ~account.roles() & role::kAdmin) != 0) {
+  const std::uint32_t before = account.roles();
+  if ((roles & ~before & role::kAdmin) != 0) {
     for (const std::uint32_t player : account.players()) {
       table::kWithoutAllPlayers.erase(step.rows, PlayerId(player));
     }
@@ -95,9 +121,12 @@ void replace_roles(Step& step, pb::AccountRow& account, std::uint32_t roles) {
   account.set_roles(roles);
   table::kAccounts.put(step.rows, account.id(), account);
   step.audit("account {} now has roles {:#x}", printable(account.name()), roles);
-  if ((roles & role::kBanned) == 0) return;
   for (const SessionId id : step.sessions.of_account(account.id())) {
-    kick(step, id, pb::NET_ACCOUNT_BANNED);
+    if ((roles & role::kBanned) != 0) {
+      kick(step, id, pb::NET_ACCOUNT_BANNED);
+    } else if (step.rules() >= RulesVersion::k2) {
+      apply_roles(step, id, before, roles);
+    }
   }
 }
 

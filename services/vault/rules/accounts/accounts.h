@@ -16,7 +16,7 @@ pb::AccountRow insert_account(Step& step, const std::string& name, std::uint32_t
                               std::uint32_t billing);
 // Ends the account's sessions, except the caller's.
 void replace_password(Step& step, pb::AccountRow account);
-// Ends the account's sessions if it is now banned.
+// Takes effect in the account's sessions, and ends those that cannot go on under the new roles.
 void replace_roles(Step& step, pb::AccountRow& account, std::uint32_t roles);
 
 pb::NetError log_in(Step& step, const auth::LoginRequest& request, auth::LoginReply& reply);
