@@ -12,6 +12,7 @@ groups:
           description: Nobody can log in or link. See its log, or check the scrape's token.
 
       # The vault forgets a silent gateway after two minutes, and a worker once it is retired.
+      # A gateway that was stopped cleanly is forgotten before it counts as down.
       - alert: LatticeServiceDown
         expr: lattice_service_up == 0
         for: 1m

@@ -82,7 +82,10 @@ void Dashboard::update(Service& service, std::vector<Metric> metrics) {
 
 void Dashboard::end_second(std::uint64_t time_us) {
   std::erase_if(services_, [&](const auto& row) {
-    return row.second.kind == "gateway" && seconds_ - row.second.heard_second > kForgottenSeconds;
+    const Service& service = row.second;
+    const bool stopped_cleanly = total(service.metrics, "gateway_stopping") > 0;
+    return service.kind == "gateway" &&
+           seconds_ - service.heard_second >= (stopped_cleanly ? kDownSeconds : kForgottenSeconds);
   });
   for (const auto& [name, service] : services_) {
     if (!is_up(service)) continue;

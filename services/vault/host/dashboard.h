@@ -22,6 +22,7 @@ class Dashboard {
   static constexpr std::size_t kKeptSeconds = 900;
   static constexpr std::uint64_t kDownSeconds = 3;
   // A silent gateway is dropped after so long, since on a cluster its name may never come back.
+  // One that was stopping is dropped before it would count as down.
   static constexpr std::uint64_t kForgottenSeconds = 120;
 
   void hear(const std::string& name, const std::string& kind, const std::string& report);
