@@ -1,6 +1,8 @@
 #include "store/pages/remote_rows.h"
 
+#include <condition_variable>
 #include <future>
+#include <mutex>
 
 #include "base/random.h"
 #include "base/status.h"
@@ -75,6 +77,23 @@ void RemoteRows::scan_from(std::string_view prefix, std::string_view from,
     if (!page.more()) return;
     page = next.get();
   }
+}
+
+std::jthread keep_open(std::vector<const journal::Rows*> views, std::chrono::milliseconds period) {
+  return std::jthread([views = std::move(views), period](const std::stop_token& stop) {
+    std::mutex mutex;
+    std::unique_lock lock(mutex);
+    std::condition_variable_any never;
+    while (!never.wait_for(lock, stop, period, [&] { return stop.stop_requested(); })) {
+      for (const journal::Rows* view : views) {
+        try {
+          if (!stop.stop_requested()) view->get(no_rows().prefix());
+        } catch (const Failure&) {
+          // If the view is lost, whoever reads it next is told so.
+        }
+      }
+    }
+  });
 }
 
 }  // namespace lattice::pages

@@ -1,6 +1,9 @@
 #pragma once
 
+#include <chrono>
 #include <functional>
+#include <thread>
+#include <vector>
 
 #include "proto/transfer.pb.h"
 #include "store/journal/store.h"
@@ -27,5 +30,10 @@ class RemoteRows final : public journal::Rows {
   const Fetch fetch_;
   const std::uint64_t view_;
 };
+
+// Reads a row of each view every `period` until the result is destroyed, since a service closes a
+// view that is left waiting. The views must outlive the result.
+std::jthread keep_open(std::vector<const journal::Rows*> views,
+                       std::chrono::milliseconds period = std::chrono::seconds(1));
 
 }  // namespace lattice::pages

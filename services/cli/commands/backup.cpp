@@ -1,22 +1,26 @@
-// A backup is a folder with a copy of each store, and a list of them that is written last.
+// `backup` and `restore`. cli/backup_folder.h has the form of a backup.
 
-#include <fmt/core.h>
+#include <fcntl.h>
+#include <fmt/format.h>
+#include <unistd.h>
 
 #include <algorithm>
+#include <cerrno>
+#include <cstdio>
+#include <set>
+#include <span>
 
-#include "admin/stopped_shard.h"
 #include "base/clock.h"
+#include "base/text.h"
 #include "cli/admin_client.h"
+#include "cli/backup_folder.h"
 #include "store/journal/rocks_store.h"
-#include "uru/content/text_file.h"
+#include "store/pages/remote_rows.h"
 
 namespace lattice::cli {
 namespace {
 
 namespace fs = std::filesystem;
-
-constexpr std::string_view kListName = "backup.txt";
-constexpr std::size_t kBatchBytes = 4 << 20;
 
 // The workers whose stores hold something, or a Failure if a copy made now would be unsound.
 std::vector<std::string> workers_to_copy(AdminClient& shard) {
@@ -35,39 +39,6 @@ std::vector<std::string> workers_to_copy(AdminClient& shard) {
   return names;
 }
 
-std::uint64_t copy_rows(const journal::Rows& from, const fs::path& to) {
-  const auto store = journal::open_store(to, journal::format_of(from));
-  journal::Batch batch;
-  std::size_t batch_bytes = 0;
-  std::uint64_t rows = 0;
-  from.scan("", [&](std::string_view key, std::string_view value) {
-    batch.emplace(key, value);
-    ++rows;
-    batch_bytes += key.size() + value.size();
-    if (batch_bytes >= kBatchBytes) {
-      store->write(std::exchange(batch, {}));
-      batch_bytes = 0;
-    }
-    return true;
-  });
-  store->write(batch);
-  store->sync();
-  return rows;
-}
-
-std::vector<std::string> stores_in(const fs::path& folder) {
-  const auto list = content::read_text_file(folder / kListName);
-  if (!list.ok()) {
-    throw Failure::invalid("{} is no finished backup ({}); name one that lattice backup made",
-                           folder.string(), list.status().message());
-  }
-  std::vector<std::string> names;
-  for (const content::Line& line : content::significant_lines(list->text)) {
-    runtime::check_service_name(names.emplace_back(line.text));
-  }
-  return names;
-}
-
 void backup(const Globals& globals, const std::string& folder) {
   if (fs::exists(folder) && !fs::is_empty(folder)) {
     throw Failure::invalid("{} is not empty; name a new folder", folder);
@@ -80,17 +51,59 @@ void backup(const Globals& globals, const std::string& folder) {
   views.emplace(views.begin(), "vault", shard.view("vault"));
   if (workers_to_copy(shard) != workers) throw Failure("the workers have just changed; try again");
 
+  std::vector<const journal::Rows*> remote;
+  for (const auto& [name, rows] : views) {
+    if (shard.shard_is_running()) remote.push_back(rows.get());
+  }
+  const std::jthread keeper = pages::keep_open(remote);
+
   fs::create_directories(folder);
   fs::permissions(folder, fs::perms::owner_all);
-  std::string list =
-      "# The stores of a Lattice shard. They need its keys.toml, which is not here.\n";
+  std::vector<std::pair<std::string, RowSum>> copied;
   for (const auto& [name, rows] : views) {
     runtime::check_service_name(name);
-    fmt::print("copied {}: {} rows\n", name, copy_rows(*rows, fs::path(folder) / name));
-    list += name + "\n";
+    copied.emplace_back(name, copy_rows(*rows, fs::path(folder) / name));
+    fmt::print("copied {}: {} rows\n", name, copied.back().second.rows);
   }
-  write_file(fs::path(folder) / kListName, list).or_throw();
+  finish_backup(folder, copied);
   fmt::print("{} is complete. It holds no secrets, so keep a copy of keys.toml too.\n", folder);
+}
+
+void sync_folder(const fs::path& path) {
+  const Descriptor folder(open(path.c_str(), O_RDONLY | O_CLOEXEC));
+  if (fsync(folder.get()) != 0) system_error("cannot sync " + path.string()).or_throw();
+}
+
+// Swaps two folders, of which one may be missing. Doing it again undoes it.
+void swap_folders(const fs::path& one, const fs::path& other) {
+  if (!fs::exists(other)) return fs::rename(one, other);
+  if (!fs::exists(one)) return fs::rename(other, one);
+  if (renameat2(AT_FDCWD, one.c_str(), AT_FDCWD, other.c_str(), RENAME_EXCHANGE) == 0) return;
+  if (errno != EINVAL && errno != ENOSYS) {
+    system_error("cannot replace " + other.string()).or_throw();
+  }
+  // Some file systems, such as NFS, cannot do it in one step.
+  const fs::path spare = one.string() + ".old";
+  fs::rename(other, spare);
+  try {
+    fs::rename(one, other);
+  } catch (const fs::filesystem_error&) {
+    fs::rename(spare, other);
+    throw;
+  }
+  fs::rename(spare, one);
+}
+
+// Swaps the named stores between two folders: all of them, or none if one fails.
+void swap_stores(const fs::path& one, const fs::path& other, std::span<const std::string> names) {
+  if (names.empty()) return;
+  swap_folders(one / names[0], other / names[0]);
+  try {
+    swap_stores(one, other, names.subspan(1));
+  } catch (const std::exception&) {
+    swap_folders(one / names[0], other / names[0]);
+    throw;
+  }
 }
 
 // Restores the named `stores`, or all if none is named.
@@ -100,50 +113,58 @@ void restore(const Globals& globals, const std::string& folder,
     throw Failure::invalid(
         "a restore replaces stores on this machine; leave out --url, and give --data");
   }
-  const std::vector<std::string> held = stores_in(folder);
-  const std::vector<std::string>& wanted = stores.empty() ? held : stores;
+  const std::vector<std::string> held = check_backup(folder);
+  const std::vector<std::string>& named = stores.empty() ? held : stores;
+  const std::set<std::string> wanted(named.begin(), named.end());
+  for (const std::string& name : wanted) {
+    if (std::ranges::count(held, name) == 0) {
+      throw Failure::not_found("the backup has no store {}; it has {}", printable(name),
+                               fmt::join(held, ", "));
+    }
+  }
   const runtime::ShardFiles shard(globals);
   shard.folder().create();
   std::vector<Descriptor> locks;
-  for (const std::string& name : wanted) {
-    if (std::ranges::find(held, name) == held.end()) {
-      throw Failure::not_found("the backup has no store {}; see its {}", name, kListName);
-    }
-    locks.push_back(shard.claim(name));
-  }
-
+  locks.push_back(shard.claim("tool"));
   // A full restore also sets aside workers that the backup lacks, and so its vault does not know.
-  std::vector<std::string> replaced = wanted;
-  for (const auto& entry : fs::directory_iterator(shard.folder().stores())) {
-    const std::string name = entry.path().filename();
-    if (!stores.empty() || std::ranges::count(held, name) > 0 || !journal::holds_store(entry))
-      continue;
-    locks.push_back(shard.claim(replaced.emplace_back(name)));
+  std::set<std::string> replaced = wanted;
+  const fs::path target = fs::canonical(shard.folder().stores());
+  for (const auto& entry : fs::directory_iterator(target)) {
+    if (stores.empty() && journal::holds_store(entry)) replaced.insert(entry.path().filename());
   }
+  for (const std::string& name : replaced) locks.push_back(shard.claim(name));
 
-  // Nothing is put in place until all is copied, and nothing that was there is erased.
-  const fs::path stage = shard.folder().stores() / ".restoring";
-  const fs::path aside = shard.folder().root() / fmt::format("replaced-{}", system_time_us());
+  // The copies are finished first and then change places with the stores, so nothing is erased.
+  const fs::path stage = target / ".restoring";
   fs::remove_all(stage);
-  for (const std::string& name : wanted) {
-    const fs::path source = fs::path(folder) / name;
-    const auto rows = journal::open_read_only(source);
-    journal::require_format(*rows, source, admin::store_format(name));
-    copy_rows(*rows, stage / name);
-  }
-  for (const std::string& name : replaced) {
-    const fs::path target = shard.folder().store(name);
-    if (fs::exists(target)) {
-      fs::create_directories(aside);
-      fs::permissions(aside, fs::perms::owner_all);
-      fs::rename(target, aside / name);
+  try {
+    fs::create_directory(stage, target);
+    for (const std::string& name : wanted) {
+      copy_rows(*journal::open_read_only(fs::path(folder) / name), stage / name);
     }
-    if (!fs::exists(stage / name)) continue;
-    fs::rename(stage / name, target);
-    fmt::print("restored {}\n", target.string());
+    sync_folder(stage);
+  } catch (const std::exception&) {
+    fs::remove_all(stage);
+    throw;
   }
-  fs::remove(stage);
-  if (fs::exists(aside)) fmt::print("The stores that were there are in {}.\n", aside.string());
+  fs::path aside = shard.folder().root() / fmt::format("replaced-{}", system_time_us());
+  std::error_code own_volume;
+  fs::rename(stage, aside, own_volume);
+  if (own_volume) fs::rename(stage, aside = target / aside.filename());
+  // A full restore takes one step, so that not even a crash leaves old stores beside new ones.
+  stores.empty() && !own_volume
+      ? swap_folders(aside, target)
+      : swap_stores(aside, target, std::vector(replaced.begin(), replaced.end()));
+  for (const fs::path& changed : {target, aside, shard.folder().root()}) sync_folder(changed);
+
+  for (const std::string& name : wanted) {
+    fmt::print("restored {}\n", shard.folder().store(name).string());
+  }
+  if (fs::is_empty(aside)) {
+    fs::remove(aside);
+  } else {
+    fmt::print("The stores that were there are in {}.\n", aside.string());
+  }
   if (!fs::exists(shard.keys_file())) {
     fmt::print("Before starting, put the shard's keys file at {}.\n", shard.keys_file().string());
   }

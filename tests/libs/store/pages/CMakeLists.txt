@@ -1,0 +1,1 @@
+lattice_test(pages lattice_pages)
