@@ -10,8 +10,9 @@
 namespace lattice::admin {
 
 // Gives the admin API's routes a shard that is not running, by locking and opening its stores. Null
-// if it is running. `options` must outlive the result.
-std::unique_ptr<Backend> open_if_stopped(const runtime::ShardOptions& options);
+// if it is running. Only a change writes to the stores, so a full disk can be read. `options` must
+// outlive the result.
+std::unique_ptr<Backend> open_if_stopped(const runtime::ShardOptions& options, NewShard if_new);
 
 inline const journal::Format& store_format(std::string_view service) {
   return service == "vault" ? vault::kVaultFormat : age::kWorkerFormat;

@@ -24,7 +24,8 @@ using namespace std::chrono_literals;
 
 }  // namespace
 
-AdminClient::AdminClient(const Globals& globals) : url_(globals.url), token_(globals.token) {
+AdminClient::AdminClient(const Globals& globals, admin::NewShard if_new)
+    : url_(globals.url), token_(globals.token) {
   const runtime::ShardFiles shard(globals);
   if (!url_.empty()) {
     if (token_.empty() && !std::filesystem::exists(shard.keys_file())) {
@@ -38,7 +39,7 @@ AdminClient::AdminClient(const Globals& globals) : url_(globals.url), token_(glo
   const settings::Secrets secrets = shard.secrets();
   if (token_.empty()) token_ = secrets.admin_token;
   url_file_ = shard.folder().url_file();
-  stopped_ = admin::open_if_stopped(globals);
+  stopped_ = admin::open_if_stopped(globals, if_new);
 }
 
 std::string AdminClient::url() const {

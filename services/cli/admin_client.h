@@ -14,7 +14,7 @@ namespace lattice::cli {
 // Every method throws Failure, also for a request that the shard refuses.
 class AdminClient final : public admin::Stores {
  public:
-  explicit AdminClient(const Globals& globals);
+  explicit AdminClient(const Globals& globals, admin::NewShard if_new = admin::NewShard::kRefuse);
 
   bool shard_is_running() const override { return !stopped_; }
   std::unique_ptr<journal::Rows> view(const std::string& store) override;

@@ -1,7 +1,7 @@
 #include "cli/command_line.h"
 
 #include <CLI/CLI.hpp>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <limits>
 
@@ -23,6 +23,35 @@ std::string plain_decimal(const std::string& text) {
 std::pair<std::string, std::string> split_usage(const std::string& usage) {
   const std::size_t space = usage.find(' ');
   return {usage.substr(0, space), space == std::string::npos ? "" : usage.substr(space + 1)};
+}
+
+// Names the first word that nothing took, if it looks like a slip for a subcommand or an option.
+std::string describe_slip(const CLI::App& root) {
+  const std::vector<std::string> left = root.remaining(/*recurse=*/true);
+  if (left.empty()) return "";
+  const std::string word = left[0].substr(0, left[0].find('='));
+  std::vector<std::string> options;
+  std::string path;
+  const CLI::App* innermost = &root;
+  for (;; innermost = innermost->get_subcommands().front()) {
+    path += (path.empty() ? "" : " ") + innermost->get_name();
+    for (const CLI::Option* option : innermost->get_options()) {
+      if (option->get_group().empty()) continue;
+      for (const std::string& name : option->get_lnames()) options.push_back("--" + name);
+    }
+    if (innermost->get_subcommands().empty()) break;
+  }
+  if (word.starts_with('-')) {
+    return fmt::format("{} has no option {}{}", path, printable(word), suggestion(word, options));
+  }
+  std::vector<std::string> commands;
+  for (const CLI::App* command : innermost->get_subcommands({})) {
+    commands.push_back(command->get_name());
+  }
+  if (commands.empty()) return "";
+  const std::string hint = suggestion(word, commands);
+  return fmt::format("{} has no command \"{}\"{}", path, printable(word),
+                     hint.empty() ? fmt::format("; it has {}", fmt::join(commands, ", ")) : hint);
 }
 
 }  // namespace
@@ -116,7 +145,11 @@ int CommandLine::run(int argc, char** argv) {
   try {
     app_->parse(argc, argv);
   } catch (const CLI::ParseError& error) {
-    return app_->exit(error) == 0 ? 0 : 2;
+    // A slip comes first, since it may be why something that is required is missing.
+    const std::string slip = error.get_exit_code() != 0 ? describe_slip(*app_) : "";
+    if (slip.empty()) return app_->exit(error) == 0 ? 0 : 2;
+    fmt::print(stderr, "{}\nRun with --help for more information.\n", slip);
+    return 2;
   }
   if (!action_) {
     fmt::print(stderr, "{}", app_->help());

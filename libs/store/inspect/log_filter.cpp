@@ -28,10 +28,23 @@ bool names_variable(std::string_view path, std::string_view wanted) {
 
 }  // namespace
 
+std::uint64_t Extent::past_time(const std::string& text) const {
+  // The clock of whoever wrote the time may be a little ahead of this one.
+  constexpr std::uint64_t kLeewayUs = 1'000'000;
+  const std::uint64_t now_us = system_time_us();
+  const std::uint64_t time_us = parse_time(text, now_us);
+  // Events lie in the future if the clock has been set back.
+  if (time_us <= std::max(now_us + kLeewayUs, oldest_time_us) || offset_at(time_us - 1) < newest) {
+    return time_us;
+  }
+  throw Refusal::invalid("{} is in the future, since it is now {}; a time without a zone is UTC",
+                         time_text(time_us), time_text(now_us));
+}
+
 std::uint64_t Extent::point(bool has_offset, std::uint64_t offset, const std::string& time) const {
   if (has_offset && !time.empty()) throw Refusal::invalid("give an offset or a time, not both");
   if (!time.empty()) {
-    const std::uint64_t time_us = parse_time(time, system_time_us());
+    const std::uint64_t time_us = past_time(time);
     if (time_us >= oldest_time_us) return offset_at(time_us);
     throw Refusal::not_found("history before {} is not kept", time_text(oldest_time_us));
   }
@@ -41,9 +54,45 @@ std::uint64_t Extent::point(bool has_offset, std::uint64_t offset, const std::st
                            offset < oldest ? "is not kept" : "has not come yet", oldest, newest);
 }
 
+void Vocabulary::add_kinds(const google::protobuf::Descriptor& message) {
+  const auto& body = *message.FindOneofByName("body");
+  for (int at = 0; at < body.field_count(); ++at) classes.push_back(body.field(at)->name());
+}
+
+void Vocabulary::add_variables(const sdl::Catalog& catalog) {
+  for (const auto& descriptor : catalog.descriptors()) {
+    for (const auto* list : {&descriptor->simple, &descriptor->nested}) {
+      for (const sdl::Variable& variable : *list) variables.push_back(as_utf8(variable.name));
+    }
+  }
+}
+
+Status Vocabulary::check(const pb::LogQuery& query) const {
+  const auto find = [](const char* what, std::string_view word, const auto& known) {
+    const auto is_word = [&](const auto& one) { return equals_ignoring_ascii_case(one, word); };
+    if (word.empty() || std::ranges::any_of(known, is_word)) return Status();
+    return Status::not_found("this log knows no {} \"{}\"{}", what, printable(word),
+                             suggestion(word, known));
+  };
+  Status status = find("class or kind of event", query.class_(), classes);
+  // Each step of a path such as doors[2].locked, or of "child 10002", is a word or a number.
+  for (std::string_view part : split_at_any(query.variable(), ".[] ")) {
+    if (status.ok() && !parse_decimal<std::uint32_t>(part)) {
+      status = find("variable", part, variables);
+    }
+  }
+  return status;
+}
+
+std::optional<std::uint32_t> marked_ki_number(std::string_view text) {
+  if (!equals_ignoring_ascii_case(take_until(text, ':'), "ki")) return std::nullopt;
+  return parse_decimal<std::uint32_t>(text);
+}
+
 LogFilter::LogFilter(const pb::LogQuery& query, const Extent& extent)
     : query_(query),
       player_(fold_case(query.player())),
+      marked_player_(marked_ki_number(query.player())),
       deadline_(std::chrono::steady_clock::now() + kMaxWork),
       start_(std::max(extent.oldest, std::max<std::uint64_t>(query.from(), 1) - 1)),
       end_(query.has_to() ? std::min(query.to(), extent.newest) : extent.newest) {
@@ -53,12 +102,12 @@ LogFilter::LogFilter(const pb::LogQuery& query, const Extent& extent)
   const auto last_before = [&](std::uint64_t time_us) {
     return time_us > extent.oldest_time_us ? extent.offset_at(time_us - 1) : extent.oldest;
   };
-  const std::uint64_t now_us = system_time_us();
   if (!query.since().empty()) {
-    start_ = std::max(start_, last_before(parse_time(query.since(), now_us)));
+    start_ = std::max(start_, last_before(extent.past_time(query.since())));
   }
+  // An end that has not come yet leaves nothing out, and is where a follower stops showing events.
   if (!query.until().empty()) {
-    end_ = std::min(end_, last_before(parse_time(query.until(), now_us) + 1));
+    end_ = std::min(end_, last_before(parse_time(query.until(), system_time_us()) + 1));
   }
   page_.set_oldest(extent.oldest);
   page_.set_newest(extent.newest);
@@ -66,6 +115,7 @@ LogFilter::LogFilter(const pb::LogQuery& query, const Extent& extent)
 }
 
 bool LogFilter::wants_player(std::uint32_t id, std::string_view name) const {
+  if (marked_player_) return id == *marked_player_;
   return player_.empty() || player_ == std::to_string(id) || player_ == fold_case(name);
 }
 

@@ -3,9 +3,13 @@
 #include <chrono>
 #include <cstdint>
 #include <functional>
+#include <optional>
 #include <string>
+#include <vector>
 
+#include "base/status.h"
 #include "proto/inspect.pb.h"
+#include "uru/sdl/catalog.h"
 
 namespace lattice::inspect {
 
@@ -17,10 +21,27 @@ struct Extent {
   std::function<std::uint64_t(std::uint64_t time_us)> offset_at;
   std::uint64_t oldest_time_us = 0;
 
+  // Reads a time. Throws Refusal for one that lies after both now and the newest event.
+  std::uint64_t past_time(const std::string& text) const;
   // The offset that a query names, directly or by a time, or else the newest. Throws Refusal if the
   // log does not have it.
   std::uint64_t point(bool has_offset, std::uint64_t offset, const std::string& time) const;
 };
+
+// The words that a log's entries can have, for telling a slip from a filter that finds nothing.
+struct Vocabulary {
+  std::vector<std::string> classes;
+  std::vector<std::string> variables;
+
+  // Adds the members of the message's `oneof body` as classes.
+  void add_kinds(const google::protobuf::Descriptor& message);
+  void add_variables(const sdl::Catalog& catalog);
+  // Fails, with a suggestion, if the query's class or variable is none of these.
+  Status check(const pb::LogQuery& query) const;
+};
+
+// The number in a text like ki:10002, which names a player even if another has it as their name.
+std::optional<std::uint32_t> marked_ki_number(std::string_view text);
 
 // Gathers the page of a log that a query asks for.
 class LogFilter {
@@ -51,6 +72,7 @@ class LogFilter {
 
   const pb::LogQuery& query_;
   const std::string player_;
+  const std::optional<std::uint32_t> marked_player_;
   const std::chrono::steady_clock::time_point deadline_;
   std::uint64_t start_;
   std::uint64_t end_;

@@ -6,6 +6,12 @@
 namespace lattice::sdl {
 namespace {
 
+std::string suggest_variable(std::string_view name, const std::vector<Variable>& variables) {
+  std::vector<std::string> names;
+  for (const Variable& variable : variables) names.push_back(as_utf8(variable.name));
+  return suggestion(name, names);
+}
+
 Result<std::uint16_t> simple_index(const Descriptor& descriptor, std::string_view name) {
   if (const Variable* variable = find_variable(descriptor.simple, name)) {
     return static_cast<std::uint16_t>(variable - descriptor.simple.data());
@@ -13,8 +19,9 @@ Result<std::uint16_t> simple_index(const Descriptor& descriptor, std::string_vie
   if (find_variable(descriptor.nested, name) != nullptr) {
     return Status::invalid("{0} holds records, not values; write {0}[N].NAME", name);
   }
-  return Status::not_found("{} version {} has no variable {}", descriptor.name, descriptor.version,
-                           printable(name));
+  return Status::not_found("{} version {} has no variable {}{}", descriptor.name,
+                           descriptor.version, printable(name),
+                           suggest_variable(name, descriptor.simple));
 }
 
 // The first part of a path like doors[2].locked.
@@ -30,8 +37,9 @@ Result<Descent> descend(const Descriptor& descriptor, std::string_view path) {
   const std::string_view name = take_until(path, '[');
   const Variable* variable = find_variable(descriptor.nested, name);
   if (variable == nullptr) {
-    return Status::not_found("{} version {} has no nested variable {}", descriptor.name,
-                             descriptor.version, printable(name));
+    return Status::not_found("{} version {} has no nested variable {}{}", descriptor.name,
+                             descriptor.version, printable(name),
+                             suggest_variable(name, descriptor.nested));
   }
   const auto element = parse_decimal<std::uint16_t>(take_until(path, ']'));
   const std::size_t room = variable->is_list() ? kMaxListedRecords : variable->count;

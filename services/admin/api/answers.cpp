@@ -28,6 +28,11 @@ void require_one(const std::string& age, const std::string& instance) {
   if (age.empty() == instance.empty()) throw Refusal::invalid("name an age or an instance");
 }
 
+// The rules take a number before a name, so a number leaves them nothing to guess.
+std::string ki_number(Backend& shard, const std::string& player) {
+  return std::to_string(vault::find_player(*shard.view("vault"), player).value());
+}
+
 pb::Values instance_values(Backend& shard, const std::string& name) {
   const auto rows = shard.view("vault");
   const pb::InstanceRow instance = vault::find_instance(*rows, name);
@@ -111,6 +116,19 @@ pb::Listing players(Backend& shard, const pb::PlayerQuery& query) {
   return vault::list_players(*shard.view("vault"), query, shard.shard_is_running());
 }
 
+pb::AdminReply kick_player(Backend& shard, const pb::AdminRequest::KickPlayer& wanted) {
+  pb::AdminRequest request;
+  request.mutable_kick_player()->set_player(ki_number(shard, wanted.player()));
+  return ask_vault_rules(shard, request);
+}
+
+pb::AdminReply rename_player(Backend& shard, const pb::AdminRequest::RenamePlayer& wanted) {
+  pb::AdminRequest request;
+  request.mutable_rename_player()->set_player(ki_number(shard, wanted.player()));
+  request.mutable_rename_player()->set_name(wanted.name());
+  return ask_vault_rules(shard, request);
+}
+
 pb::Listing instances(Backend& shard, const pb::InstanceQuery& query) {
   return vault::list_instances(*shard.view("vault"), query, shard.shard_is_running());
 }
@@ -134,6 +152,8 @@ pb::Values change_values(Backend& shard, const pb::ValuesChange& change) {
     *request.mutable_set_instance_values()->mutable_variables() = change.variables();
     query.set_instance(Uuid::from_bytes(id).text());
   } else {
+    vault::require_age(*sdl::Catalog::parse(table::kCatalog.get(*shard.view("vault"))).or_throw(),
+                       change.age());
     request.mutable_set_shard_values()->set_age(change.age());
     *request.mutable_set_shard_values()->mutable_variables() = change.variables();
     query.set_age(change.age());

@@ -11,6 +11,8 @@ pb::AdminReply ask_vault_rules(Backend& shard, const pb::AdminRequest& request);
 pb::ShardStatus status(Backend& shard, const pb::StatusQuery& query);
 pb::Listing accounts(Backend& shard, const pb::AccountQuery& query);
 pb::Listing players(Backend& shard, const pb::PlayerQuery& query);
+pb::AdminReply kick_player(Backend& shard, const pb::AdminRequest::KickPlayer& wanted);
+pb::AdminReply rename_player(Backend& shard, const pb::AdminRequest::RenamePlayer& wanted);
 pb::Listing instances(Backend& shard, const pb::InstanceQuery& query);
 pb::Values values(Backend& shard, const pb::ValuesQuery& query);
 pb::Values change_values(Backend& shard, const pb::ValuesChange& change);

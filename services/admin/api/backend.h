@@ -14,6 +14,9 @@ struct Content;
 
 namespace lattice::admin {
 
+// What a command does with a data folder that has no store yet.
+enum class NewShard { kRefuse, kCreate };
+
 // Read access to a shard's stores, for the admin API and for the commands that read rows.
 class Stores {
  public:

@@ -7,6 +7,7 @@
 namespace lattice::admin::answer {
 
 pb::LogPage log(Backend& shard, const pb::LogQuery& query) {
+  vault::refuse_number_as_name(*shard.view("vault"), query.player());
   if (query.instance() == "vault") return vault::History(*shard.view("vault")).read(query);
   const InstanceRows rows(shard, query.instance());
   return age::History(rows, rows.id()).read(query);

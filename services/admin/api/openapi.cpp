@@ -33,11 +33,20 @@ class Describer {
       for (int at = 0; at < request.field_count(); ++at) {
         Json parameter = {{"name", request.field(at)->name()}, {"in", "query"}};
         add_comment(*request.field(at), parameter);
+        if (std::ranges::count(route.required, request.field(at)->name()) != 0) {
+          parameter["required"] = true;
+        }
         parameter["schema"] = element_schema(*request.field(at));
         described["parameters"].push_back(parameter);
       }
     } else {
       Json schema = object_schema(request, {});
+      schema.erase("required");
+      for (const std::string& name : route.required) {
+        schema["required"].push_back(name);
+        Json& type = schema["properties"][name]["type"];
+        if (type.is_array()) type = Json(type[0]);
+      }
       schema["additionalProperties"] = false;
       described["requestBody"] = {{"required", true}, {"content", as_json(schema)}};
     }
@@ -111,8 +120,11 @@ class Describer {
     }
   }
 
+  // An answer has all of its fields. Those that may be null are not called required, so that a
+  // message can be part of a request too.
   Json object_schema(const protobuf::Descriptor& message, const std::vector<std::string>& fields) {
     Json properties = Json::object();
+    Json required = Json::array();
     for (int at = 0; at < message.field_count(); ++at) {
       const Field& field = *message.field(at);
       if (!fields.empty() && std::ranges::count(fields, field.name()) == 0) continue;
@@ -121,8 +133,9 @@ class Describer {
       if (field.is_repeated()) schema = Json{{"type", "array"}, {"items", schema}};
       add_comment(field, schema);
       properties[field.name()] = schema;
+      if (!field.has_optional_keyword()) required.push_back(field.name());
     }
-    return {{"type", "object"}, {"properties", properties}};
+    return {{"type", "object"}, {"properties", properties}, {"required", required}};
   }
 
   protobuf::DescriptorPool commented_;

@@ -5,6 +5,7 @@
 #include "admin/api/answers.h"
 #include "base/assert.h"
 #include "base/status.h"
+#include "store/inspect/refusal.h"
 
 namespace lattice::admin {
 namespace {
@@ -44,44 +45,75 @@ Route rule(const char* method, const char* path, const char* summary, const char
           }};
 }
 
+Route needing(const Fields& required, Route plain) {
+  plain.required = required;
+  plain.answer = [required, answer = std::move(plain.answer)](
+                     Backend& shard, const Message& request, Message& reply) {
+    const auto& access = *request.GetReflection();
+    for (const std::string& name : required) {
+      const auto* field = request.GetDescriptor()->FindFieldByName(name);
+      if (field->is_repeated() ? access.FieldSize(request, field) == 0
+                               : !access.HasField(request, field)) {
+        throw inspect::Refusal::invalid(
+            "the {} is empty or missing; give it",
+            field->type() == field->TYPE_STRING ? name : "field " + name);
+      }
+    }
+    answer(shard, request, reply);
+  };
+  return plain;
+}
+
 }  // namespace
 
 const std::vector<Route>& routes() {
   static const std::vector<Route> kAll = {
       route("GET", "/status", "Services, players and recent traffic", answer::status),
-      rule("POST", "/announcements", "Say something to everyone in an age", "announce", "reached"),
+      needing({"text"}, rule("POST", "/announcements", "Say something to everyone in an age",
+                             "announce", "reached")),
       rule("POST", "/welcome", "Set the launcher's text", "set_welcome"),
-      rule("POST", "/logins", "Restrict logins to admins and testers, or open them",
-           "restrict_logins"),
+      needing({"restricted"},
+              rule("POST", "/logins", "Restrict logins to admins and testers, or open them",
+                   "restrict_logins")),
 
       route("GET", "/accounts", "List accounts", answer::accounts, {"accounts", "next"}),
-      rule("POST", "/accounts", "Add an account", "add_account", "account"),
-      rule("POST", "/accounts/password", "Set a password", "set_password", "account"),
-      rule("POST", "/accounts/roles", "Change roles, or ban", "set_roles", "account"),
+      needing({"name", "password"},
+              rule("POST", "/accounts", "Add an account", "add_account", "account")),
+      needing({"name", "password"},
+              rule("POST", "/accounts/password", "Set a password", "set_password", "account")),
+      needing({"name"},
+              rule("POST", "/accounts/roles", "Change roles, or ban", "set_roles", "account")),
       route("GET", "/players", "List players", answer::players, {"players", "next"}),
-      rule("POST", "/players/kick", "End a player's login", "kick_player", "player"),
-      rule("POST", "/players/rename", "Rename a player", "rename_player", "player"),
+      needing({"player"}, route("POST", "/players/kick", "End a player's login",
+                                answer::kick_player, {"player"})),
+      needing({"player", "name"}, route("POST", "/players/rename", "Rename a player",
+                                        answer::rename_player, {"player"})),
 
       route("GET", "/instances", "List instances", answer::instances, {"instances", "next"}),
-      route("GET", "/instances/state", "An instance's state at any point", answer::instance_state),
-      route("POST", "/instances/rollback", "Take an instance back to an earlier state",
-            answer::rollback_instance),
-      route("POST", "/instances/reset", "Take an instance back to its beginning",
-            answer::reset_instance),
+      needing({"instance"}, route("GET", "/instances/state", "An instance's state at any point",
+                                  answer::instance_state)),
+      needing({"instance"},
+              route("POST", "/instances/rollback", "Take an instance back to an earlier state",
+                    answer::rollback_instance)),
+      needing({"instance"},
+              route("POST", "/instances/reset", "Take an instance back to its beginning",
+                    answer::reset_instance)),
       route("GET", "/sdl", "The variables of an age or an instance", answer::values),
-      route("POST", "/sdl", "Set some, at once for all players", answer::change_values),
-      route("GET", "/log", "The events of an instance or the vault", answer::log),
+      needing({"variables"},
+              route("POST", "/sdl", "Set some, at once for all players", answer::change_values)),
+      needing({"instance"},
+              route("GET", "/log", "The events of an instance or the vault", answer::log)),
 
       route("GET", "/vault/state", "The vault's state at any point", answer::vault_state),
       route("GET", "/vault/verify", "Compare the vault's events with its tables",
             answer::verify_vault),
       route("GET", "/vault/node", "A node, now or at any point", answer::node),
-      route("POST", "/vault/node/restore", "Put a node back to an earlier version",
-            answer::restore_node),
+      needing({"id", "to"}, route("POST", "/vault/node/restore",
+                                  "Put a node back to an earlier version", answer::restore_node)),
 
       rule("GET", "/workers", "List workers", "list_workers", "workers"),
-      rule("POST", "/workers/state", "Drain, resume or retire a worker", "set_worker_state",
-           "workers"),
+      needing({"name", "state"}, rule("POST", "/workers/state", "Drain, resume or retire a worker",
+                                      "set_worker_state", "workers")),
       rule("GET", "/descriptors", "The shard's SDL descriptors", "get_descriptors", "descriptors"),
       route("POST", "/content/reload", "Take new ages and descriptor versions",
             answer::reload_content),

@@ -22,6 +22,8 @@ struct Route {
   // The fields of `reply` that the JSON answer has. Empty means all.
   std::vector<std::string> fields;
   std::function<void(Backend& shard, const Message& request, Message& reply)> answer;
+  // The fields of `request` without which `answer` refuses it. Empty text counts as missing.
+  std::vector<std::string> required = {};
 };
 
 const std::vector<Route>& routes();

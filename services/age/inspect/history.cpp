@@ -77,6 +77,12 @@ pb::LogPage History::read(const pb::LogQuery& query) {
   return std::move(filter).finish();
 }
 
+inspect::Vocabulary History::vocabulary() const {
+  inspect::Vocabulary words = age::vocabulary();
+  words.add_variables(replay_to(log_.last_offset()).instance().catalog());
+  return words;
+}
+
 pb::InstanceState History::state(const pb::StateQuery& query) const {
   const inspect::Extent kept = extent();
   const Replay replay = replay_to(kept.point(query.has_to(), query.to(), query.at()));

@@ -16,6 +16,8 @@ class History {
   inspect::Extent extent() const;
   // Reads a page of the log. The replay is cached, so the next page need not start from a snapshot.
   pb::LogPage read(const pb::LogQuery& query);
+  // The words of its entries, with the variables of the newest descriptors.
+  inspect::Vocabulary vocabulary() const;
   pb::InstanceState state(const pb::StateQuery& query) const;
   AgeState age_state() const;
 

@@ -11,6 +11,7 @@
 #include "store/inspect/times.h"
 #include "uru/games/any_message.h"
 #include "uru/games/types.h"
+#include "uru/plasma/class_table.h"
 #include "uru/plasma/message.h"
 #include "uru/plasma/net_message.h"
 #include "uru/sdl/paths.h"
@@ -217,7 +218,28 @@ Moment touched_part(const Instance& instance, const pb::AgeEvent& event,
   return part;
 }
 
+template <class... Body>
+std::vector<std::string> class_names(const std::variant<Body...>& /*any*/) {
+  return {std::string(Body::kClass.name)...};
+}
+
 }  // namespace
+
+inspect::Vocabulary vocabulary() {
+  inspect::Vocabulary words{class_names(plasma::NetBody()),
+                            {"present", "locked", "loaded", "by", "(unreadable)"}};
+  for (const char* word : {kGameClass, "message", "game_answer", "refused", "reset"}) {
+    words.classes.emplace_back(word);
+  }
+  for (const plasma::ClassEntry& known : plasma::class_table()) {
+    words.classes.emplace_back(known.id.name);
+  }
+  for (const auto* message :
+       {pb::AgeEvent::descriptor(), Input::descriptor(), pb::VaultMessage::descriptor()}) {
+    words.add_kinds(*message);
+  }
+  return words;
+}
 
 pb::LogEntry narrate(Replay& replay, const pb::AgeEvent& event, const pb::LogQuery& query,
                      const inspect::LogFilter& filter) {

@@ -9,4 +9,7 @@ namespace lattice::age {
 pb::LogEntry narrate(Replay& replay, const pb::AgeEvent& event, const pb::LogQuery& query,
                      const inspect::LogFilter& filter);
 
+// Every class, kind and variable that narrate() gives, apart from those of SDL descriptors.
+inspect::Vocabulary vocabulary();
+
 }  // namespace lattice::age

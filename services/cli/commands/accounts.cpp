@@ -63,7 +63,8 @@ void add_account(const Globals& globals, const AccountOptions& options) {
   request.set_name(checked_text(options.name));
   request.set_admin(options.admin.value_or(false));
   request.set_password(new_password(globals));
-  print_account("added account", AdminClient(globals).call(request).account());
+  print_account("added account",
+                AdminClient(globals, admin::NewShard::kCreate).call(request).account());
 }
 
 void set_password(const Globals& globals, const AccountOptions& options) {
@@ -167,7 +168,8 @@ void add_players(Command player, const Globals& globals, AccountOptions& options
   Command rename =
       player.add("rename", "Give a player another name", [&] { rename_player(globals, options); });
   for (Command command : {kick, rename}) {
-    command.option("player", options.name, "A KI number or a name").required();
+    command.option("player", options.name, "A KI number or a name; ki:NUMBER is always the number")
+        .required();
   }
   rename.option("name", options.new_name, "The new name").required();
 }

@@ -14,6 +14,8 @@
 #include "cli/admin_client.h"
 #include "cli/commands/history_text.h"
 #include "runtime/json/proto_json.h"
+#include "vault/inspect/browse.h"
+#include "vault/inspect/history.h"
 
 namespace lattice::cli {
 namespace {
@@ -75,6 +77,17 @@ class LogSource {
   bool can_grow() const { return shard_ && shard_->shard_is_running(); }
   void refresh() {
     if (rows_) rows_->refresh();
+  }
+
+  inspect::Vocabulary vocabulary() {
+    return history_ ? history_->vocabulary() : vault::History(*shard_->view("vault")).vocabulary();
+  }
+  void check_time(const std::string& time) {
+    history_ ? history_->extent().past_time(time)
+             : vault::History(*shard_->view("vault")).extent().past_time(time);
+  }
+  void check_player(const std::string& player) {
+    if (shard_ && !player.empty()) vault::refuse_number_as_name(*shard_->view("vault"), player);
   }
 
   pb::LogPage read(pb::LogQuery query) {
@@ -151,7 +164,11 @@ void show_log(const Globals& globals, const HistoryOptions& options, pb::LogQuer
     throw Failure::invalid("--follow needs a running shard");
   if (options.from != kNotGiven) query.set_from(options.from);
   if (options.to != kNotGiven) query.set_to(options.to);
+  source.check_player(query.player());
+  if (!options.at.empty()) source.check_time(options.at);
+  bool found = false;
   const Show show = [&](const pb::LogEntry& entry) {
+    found = true;
     options.json ? fmt::print("{}\n", proto_json::to_json(entry)) : print_entry(entry);
   };
   const bool from_the_end = options.follow && options.from == kNotGiven && query.since().empty();
@@ -159,6 +176,12 @@ void show_log(const Globals& globals, const HistoryOptions& options, pb::LogQuer
     read_last(source, query, options.last != 0 ? options.last : kBeforeFollowing, show);
   } else {
     read_to_end(source, query, show);
+  }
+  if (!found && !(query.class_().empty() && query.variable().empty())) {
+    const Status known = source.vocabulary().check(query);
+    if (!options.follow) known.or_throw();
+    // A reload may yet bring the variable.
+    if (!known.ok()) fmt::print(stderr, "warning: {}\n", known.message());
   }
   if (options.follow) follow(source, query, show);
 }
@@ -223,7 +246,7 @@ void replay(const Globals& globals, const HistoryOptions& options) {
   if (options.name == "all" && options.verify) return verify_all(globals, options.json);
   if (options.query.sent()) {
     pb::LogQuery query = options.query;
-    query.set_until(options.at);
+    query.set_until(checked_text(options.at));
     return show_log(globals, options, query);
   }
   if (!options.query.player().empty()) throw Failure::invalid("--player goes with --sent");
@@ -272,7 +295,7 @@ void add_history_commands(Command root, const Globals& globals) {
        "Such as 2026-12-19T14:03Z, 14:03 (UTC), or 15m for so long ago");
   text(log, "--until TIME", query.mutable_until(), "Likewise");
   text(log, "--player NAME", query.mutable_player(),
-       "By this player, or with --sent, to them; also a KI number");
+       "By this player, or with --sent, to them; also a KI number, or ki:NUMBER");
   text(log, "--object NAME", query.mutable_object(),
        "About this object, or states of this descriptor");
   text(log, "--variable NAME", query.mutable_variable(), "Changing this variable");

@@ -82,7 +82,7 @@ void announce(const Globals& globals, const ShardCommandOptions& options) {
 
 void welcome(const Globals& globals, const ShardCommandOptions& options) {
   if (options.text && options.reset) throw Failure::invalid("give a text or --reset, not both");
-  AdminClient shard(globals);
+  AdminClient shard(globals, options.text ? admin::NewShard::kCreate : admin::NewShard::kRefuse);
   Request::SetWelcome request;
   if (options.text) request.set_text(checked_text(*options.text));
   if (options.text || options.reset) shard.call(request);
@@ -92,7 +92,8 @@ void welcome(const Globals& globals, const ShardCommandOptions& options) {
 void restrict_logins(const Globals& globals, bool restricted) {
   Request::RestrictLogins request;
   request.set_restricted(restricted);
-  AdminClient(globals).call(request);
+  AdminClient(globals, restricted ? admin::NewShard::kCreate : admin::NewShard::kRefuse)
+      .call(request);
   fmt::print("{} may log in\n", restricted ? "only admins and testers" : "everyone");
 }
 

@@ -2,11 +2,15 @@
 
 #include <fmt/format.h>
 
+#include <set>
+
 #include "base/text.h"
+#include "store/inspect/log_filter.h"
 #include "store/inspect/refusal.h"
 #include "uru/sdl/paths.h"
 #include "uru/sdl/text.h"
 #include "vault/inspect/rows.h"
+#include "vault/rules/accounts/accounts.h"
 #include "vault/rules/admin/summaries.h"
 #include "vault/rules/ages/age_state.h"
 #include "vault/rules/nodes/graph.h"
@@ -88,6 +92,13 @@ void brief(const journal::Rows& rows, NodeId id, pb::NodeView::Brief& shown) {
   shown.set_has_children(!first.empty());
 }
 
+[[noreturn]] void refuse_several(const journal::Rows& rows, const std::string& text, PlayerId one,
+                                 PlayerId other) {
+  throw Refusal::invalid("\"{}\" fits several players; give ki:{} for {}, or ki:{} for {}",
+                         printable(text), one, printable(player_name(rows, one)), other,
+                         printable(player_name(rows, other)));
+}
+
 }  // namespace
 
 std::shared_ptr<const sdl::Catalog> published_catalog(const journal::Rows& rows) {
@@ -148,13 +159,16 @@ pb::InstanceRow find_instance(const journal::Rows& rows, const std::string& name
   // The matches of the best rank so far. Occupied instances rank first, then those ever visited.
   std::vector<pb::InstanceRow> best;
   int best_rank = 0;
+  // Matches by the start of the UUID are all kept, since no rank says which form was meant.
+  std::vector<pb::InstanceRow> by_start;
+  std::set<std::string> ages;
   const auto consider = [&](std::string_view, const pb::InstanceRow& instance) {
     const bool by_id = name.size() >= kShortestStart &&
                        Uuid::from_bytes(instance.id()).text().starts_with(ascii_lower(name));
-    if (!by_id && !equals_ignoring_ascii_case(instance.age(), name)) return true;
-    const int rank = by_id || occupied.contains(instance.id()) ? 2
-                     : instance.worker().empty()               ? 0
-                                                               : 1;
+    ages.insert(instance.age());
+    if (by_id && by_start.size() < kNamedInError) by_start.push_back(instance);
+    if (by_id || !equals_ignoring_ascii_case(instance.age(), name)) return true;
+    const int rank = occupied.contains(instance.id()) ? 2 : instance.worker().empty() ? 0 : 1;
     if (rank > best_rank) best.clear();
     best_rank = std::max(best_rank, rank);
     if (rank == best_rank && best.size() < kNamedInError) best.push_back(instance);
@@ -165,10 +179,12 @@ pb::InstanceRow find_instance(const journal::Rows& rows, const std::string& name
   } else {
     table::kInstances.scan(rows, consider);
   }
+  best.insert(best.end(), by_start.begin(), by_start.end());
   if (best.size() == 1) return best.front();
   if (best.empty()) {
-    throw Refusal::not_found("there is no instance \"{}\"; give a UUID from lattice age list --all",
-                             printable(name));
+    const std::string hint = suggestion(name, {ages.begin(), ages.end()});
+    throw Refusal::not_found("there is no instance \"{}\"{}", printable(name),
+                             hint.empty() ? "; give a UUID from lattice age list --all" : hint);
   }
   std::vector<std::string> ids;
   for (const auto& instance : best) ids.push_back(Uuid::from_bytes(instance.id()).text());
@@ -176,12 +192,49 @@ pb::InstanceRow find_instance(const journal::Rows& rows, const std::string& name
                          printable(name), fmt::join(ids, ", "));
 }
 
+PlayerId find_player(const journal::Rows& rows, const std::string& text) {
+  refuse_number_as_name(rows, text);
+  const auto marked = inspect::marked_ki_number(text);
+  const PlayerId number(marked.value_or(parse_decimal<std::uint32_t>(text).value_or(0)));
+  if (table::kPlayers.has(rows, number)) return number;
+  // The index of names will not do: after an import, several players may share one of its keys.
+  std::vector<PlayerId> alike;
+  std::vector<PlayerId> exact;
+  std::vector<std::string> names;
+  const std::string key = name_key(text);
+  table::kPlayers.scan(rows, [&](std::string_view, const pb::PlayerRow& player) {
+    const std::string& name = names.emplace_back(player_name(rows, PlayerId(player.id())));
+    if (name_key(name) == key) (name == text ? exact : alike).emplace_back(player.id());
+    return true;
+  });
+  const std::vector<PlayerId>& found = exact.empty() ? alike : exact;
+  if (found.size() > 1) refuse_several(rows, text, found[0], found[1]);
+  if (!found.empty()) return found[0];
+  const std::string hint = number ? "" : suggestion(text, names);
+  throw Refusal::not_found(
+      "there is no player '{}'{}", printable(text),
+      hint.empty() ? "; give a name or a KI number from lattice player list" : hint);
+}
+
+void refuse_number_as_name(const journal::Rows& rows, const std::string& text) {
+  const PlayerId number(parse_decimal<std::uint32_t>(text).value_or(0));
+  if (!number || !table::kPlayers.has(rows, number)) return;
+  const PlayerId named = table::kPlayerByName.find(rows, name_key(text)).value_or(number);
+  if (named != number) refuse_several(rows, text, number, named);
+}
+
+void require_age(const sdl::Catalog& catalog, const std::string& age) {
+  if (catalog.latest(age) != nullptr) return;
+  std::vector<std::string> names;
+  for (const auto& descriptor : catalog.descriptors()) names.push_back(as_utf8(descriptor->name));
+  const std::string hint = suggestion(age, names);
+  throw Refusal::not_found("no SDL descriptor is named '{}'{}", printable(age),
+                           hint.empty() ? "; give an age's file name" : hint);
+}
+
 pb::Values list_values(const journal::Rows& rows, const std::string& age, const std::string& own) {
   const auto catalog = sdl::Catalog::parse(table::kCatalog.get(rows)).or_throw();
-  if (catalog->latest(age) == nullptr) {
-    throw Refusal::not_found("no SDL descriptor is named '{}'; give an age's file name",
-                             printable(age));
-  }
+  require_age(*catalog, age);
   pb::Values values;
   std::map<std::string, pb::Values::Variable*> by_name;
   const auto add_layer = [&](const char* source, const std::string& blob) {

@@ -25,6 +25,13 @@ std::map<PlayerId, pb::SessionRow> online_players(const journal::Rows& rows);
 // instances has players, or only one has been visited.
 pb::InstanceRow find_instance(const journal::Rows& rows, const std::string& name);
 
+// Finds the one player whom a KI number, ki:NUMBER or a name fits. It reads all players.
+PlayerId find_player(const journal::Rows& rows, const std::string& text);
+// Refuses a text that is one player's KI number and another's name.
+void refuse_number_as_name(const journal::Rows& rows, const std::string& text);
+
+// Refuses an age that has no descriptor.
+void require_age(const sdl::Catalog& catalog, const std::string& age);
 // Every variable of an age. `own` is the blob of an instance's values, if one is meant.
 pb::Values list_values(const journal::Rows& rows, const std::string& age, const std::string& own);
 

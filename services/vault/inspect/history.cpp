@@ -95,6 +95,16 @@ pb::LogPage History::read(const pb::LogQuery& query) const {
   return std::move(filter).finish();
 }
 
+inspect::Vocabulary History::vocabulary() const {
+  inspect::Vocabulary words{{}, shown_fields()};
+  for (const auto* message : {pb::VaultEvent::descriptor(), pb::VaultInput::descriptor(),
+                              pb::auth::Request::descriptor(), pb::AdminRequest::descriptor()}) {
+    words.add_kinds(*message);
+  }
+  words.add_variables(*published_catalog(rows_));
+  return words;
+}
+
 pb::VaultState History::state(const pb::StateQuery& query) const {
   const inspect::Extent kept = extent();
   const std::uint64_t offset = kept.point(query.has_to(), query.to(), query.at());

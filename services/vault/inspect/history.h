@@ -17,6 +17,7 @@ class History {
   }
 
   pb::LogPage read(const pb::LogQuery& query) const;
+  inspect::Vocabulary vocabulary() const;
   pb::VaultState state(const pb::StateQuery& query) const;
 
   // Applies each event to the tables as they were before it, and compares the result with the

@@ -113,6 +113,13 @@ NodeId parent_in(std::string_view ref_key) {
   return id_in(ref_key.substr(0, ref_key.size() - sizeof(std::uint32_t)));
 }
 
+void add_field_names(const protobuf::Descriptor& message, std::vector<std::string>& names) {
+  for (int at = 0; at < message.field_count(); ++at) {
+    names.push_back(message.field(at)->name());
+    if (const auto* nested = message.field(at)->message_type()) add_field_names(*nested, names);
+  }
+}
+
 template <class Table>
 bool is_in(std::string_view key, const Table& table) {
   return key.starts_with(table.prefix());
@@ -248,6 +255,17 @@ void add_row_changes(inspect::Changes& changes, const RowChange& row, const sdl:
   } else if (is_in(row.key, table::kShard)) {
     add_plain<pb::ShardRow>(changes, row, [](pb::ShardRow&) { return "shard"; });
   }
+}
+
+std::vector<std::string> shown_fields() {
+  std::vector<std::string> names = {"child", "(unreadable)"};
+  for (const auto* row :
+       {pb::Node::descriptor(), pb::AccountRow::descriptor(), pb::PlayerRow::descriptor(),
+        pb::ScoreRow::descriptor(), pb::InstanceRow::descriptor(), pb::WorkerRow::descriptor(),
+        pb::MarkerGameRow::descriptor(), pb::MarkerRow::descriptor(), pb::ShardRow::descriptor()}) {
+    add_field_names(*row, names);
+  }
+  return names;
 }
 
 bool concerns_node(std::string_view key, NodeId node) {

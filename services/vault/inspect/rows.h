@@ -32,6 +32,8 @@ struct RowChange {
 bool is_shown(std::string_view key);
 void add_row_changes(inspect::Changes& changes, const RowChange& row, const sdl::Catalog& catalog,
                      bool show_chat);
+// The words in the variables that add_row_changes() gives, apart from those of SDL descriptors.
+std::vector<std::string> shown_fields();
 // Whether the row is this node, or a reference from or to it.
 bool concerns_node(std::string_view key, NodeId node);
 
