@@ -76,9 +76,14 @@ void Gateway::tick() {
     queued += connection.held_bytes();
   }
   if (queued > kMaxQueuedBytes) shed_longest_queues();
-  if (closing_tick_) drain();
+  if (closing_tick_) {
+    ++ticks_stopping_;
+    drain();
+  }
   uplinks_->tick();
-  if (ticks_ % kTicksPerSecond == 0) uplinks_->vault.send_metrics(reporter_.report(metrics()));
+  if (ticks_ % kTicksPerSecond == 0 || ticks_stopping_ == 1) {
+    uplinks_->vault.send_metrics(reporter_.report(metrics()));
+  }
 }
 
 void Gateway::shed_longest_queues() {
@@ -157,7 +162,8 @@ void Gateway::stop(bool patiently) {
 }
 
 bool Gateway::stopped() const {
-  if (!closing_tick_) return false;
+  // The first tick tells the vault that this is no crash, and its report needs time to leave.
+  if (ticks_stopping_ < 2) return false;
   const auto is_done = [](const auto& row) { return row.second.finished_writing(); };
   return ticks_ >= *closing_tick_ + kFarewellTicks ||
          (uplinks_->all_acknowledged() && std::ranges::all_of(connections_, is_done));
@@ -172,6 +178,8 @@ std::vector<Metric> Gateway::metrics() const {
       Metric::gauge("connections", "Open connections of clients.", connections_.size()),
       Metric::gauge("gateway_players", "Players in an age through this gateway.",
                     uplinks_->ages.players()),
+      Metric::gauge("gateway_stopping", "Whether the gateway has been told to stop.",
+                    closing_tick_.has_value()),
       Metric::gauge("client_queue_bytes", "Waiting for clients to read it.", queued),
       Metric::gauge("bus_backlog_bytes", "Sent on the bus and not acknowledged.",
                     uplinks_->outbox_bytes()),

@@ -82,6 +82,7 @@ class Gateway final : public Service {
   std::uint64_t accepted_ = 0;
   std::uint64_t refused_ = 0;
   std::uint64_t ticks_ = 0;
+  std::uint64_t ticks_stopping_ = 0;
   // Set while the gateway stops: the tick at which it closes the remaining connections.
   std::optional<std::uint64_t> closing_tick_;
 };

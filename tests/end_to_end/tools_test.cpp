@@ -182,6 +182,38 @@ TEST(Tools, TheApiRefusesARequestWithoutAFieldThatItDescribesAsRequired) {
   EXPECT_EQ(send("POST", "/api/v1/logins", R"({"restricted": false})").status, 200);
 }
 
+TEST(Tools, APromotionReachesThePlayersAge) {
+  Shard shard;
+  shard.up();
+  client::Explorer ada = shard.newcomer("Ada");
+  const client::AgeInstance age = ada.auth().init_age("Courtyard");
+  ada.link(age);
+  shard.must({"account", "roles", "Ada", "--admin"});
+  await("the promotion", [&] {
+    const auto state = nlohmann::json::parse(shard.must({"replay", age.uuid.text(), "--json"}));
+    return state.at("members").at(0).at("admin") == true;
+  });
+}
+
+TEST(Tools, AGatewayThatStopsCleanlyIsNotListedAsDown) {
+  Shard shard;
+  shard.start({"vault"});
+  Program& gateway = shard.start({"gateway", "--name", "brief"});
+  const auto is_listed = [&] {
+    const std::string status = shard.must({"status"});
+    EXPECT_EQ(occurrences(status, " NO"), 0U);
+    return occurrences(status, "brief") > 0;
+  };
+  await("the gateway's report", is_listed);
+  stop(gateway);
+  await("the gateway's removal", [&] { return !is_listed(); });
+}
+
+TEST(Tools, AMistypedClassInTheSettingsGetsASuggestion) {
+  EXPECT_THAT(Shard().run({"worker", "--set", "ages.allowed_classes=plWrapMsg"}),
+              FailsWith("did you mean plWarpMsg?"));
+}
+
 TEST(Tools, Latin1InASettingIsConvertedAndAByteOrderMarkIsNamed) {
   Shard shard;
   shard.up({"--set",

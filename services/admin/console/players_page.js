@@ -18,7 +18,7 @@ const kick = (player) =>
     verb: "Kick",
     danger: true,
     action: async () => {
-      await post("players/kick", { player: player.id });
+      await post("players/kick", { player: `ki:${player.id}` });
       toast(["Kicked ", named(player.name), "."]);
     },
   });
@@ -31,7 +31,7 @@ function rename(player) {
     body: field("New name", name),
     verb: "Rename",
     action: async () => {
-      await post("players/rename", { player: player.id, name: name.value });
+      await post("players/rename", { player: `ki:${player.id}`, name: name.value });
       toast([`Player ${player.id} is now `, named(name.value), "."]);
     },
   });

@@ -10,6 +10,7 @@
 #include "base/text.h"
 #include "crypto/hash.h"
 #include "uru/games/types.h"
+#include "uru/plasma/class_table.h"
 #include "uru/plasma/creatable.h"
 #include "uru/sdl/convert.h"
 #include "uru/sdl/paths.h"
@@ -25,8 +26,11 @@ std::uint16_t class_index(const std::string& name) {
     const auto parsed = std::from_chars(name.data() + 2, end, index, 16);
     if (parsed.ec == std::errc() && parsed.ptr == end) return index;
   }
-  throw Failure::invalid(
-      "ages.allowed_classes: no class is named \"{}\"; give its index instead, like 0x0255", name);
+  std::vector<std::string> names;
+  for (const plasma::ClassEntry& known : plasma::class_table()) names.emplace_back(known.id.name);
+  const std::string hint = suggestion(name, names);
+  throw Failure::invalid("ages.allowed_classes: no class is named \"{}\"{}", name,
+                         hint.empty() ? "; give its index instead, like 0x0255" : hint);
 }
 
 enum class Loss { kAccept, kRefuse };

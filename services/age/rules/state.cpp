@@ -161,6 +161,11 @@ void Instance::on_vault_message(const pb::VaultMessage& message, FanOut& out) {
   if (message.has_game()) {
     return run_games(out, [&](games::Step& step) { games_.take_answer(message.game(), step); });
   }
+  if (message.has_promoted()) {
+    return members_.for_each([&](Member& member) {
+      if (member.player() == message.promoted().player()) member.set_admin(true);
+    });
+  }
   const std::string seen_before = members_.size() > 0 ? seen_age_state() : "";
   if (message.has_opened()) {
     run_games(out, [&](games::Step& step) { games_.give_up_waiting(step); });

@@ -74,6 +74,10 @@ void apply_roles(Step& step, SessionId id, std::uint32_t before, std::uint32_t r
     update_presence(step, session);
   } else if ((roles & ~before & role::kAdmin) != 0 && root) {
     insert_ref(step, root, all_players);
+    if (!session.has_game()) return;
+    const pb::InstanceRow instance = table::kInstances.get(step.rows, session.game_instance());
+    if (instance.worker().empty()) return;
+    step.send_to(instance).mutable_promoted()->set_player(session.player());
   }
 }
 
