@@ -1,1 +1,1 @@
-lattice_library(sdl PUBLIC lattice_plasma)
+lattice_library(sdl PUBLIC lattice_plasma PRIVATE lattice_crypto)

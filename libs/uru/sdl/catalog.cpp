@@ -33,12 +33,6 @@ const Descriptor* newest_up_to(const Catalog& catalog, std::string_view name, in
   return equals_ignoring_ascii_case(found->name, name) ? found : nullptr;
 }
 
-std::string declaration(const Variable& variable) {
-  const Descriptor* nested = variable.nested;
-  if (!nested) return fmt::format("  VAR {} {}\n", variable.type->name, variable.declarator());
-  return fmt::format("  VAR ${}@{} {}\n", nested->name, nested->version, variable.declarator());
-}
-
 }  // namespace
 
 std::string Problem::text() const {
@@ -78,12 +72,7 @@ std::string Catalog::text() const {
   // Level by level, so that each descriptor follows those that it nests.
   for (int nesting = 0; nesting <= kMaxNesting; ++nesting) {
     for (const auto& descriptor : descriptors_) {
-      if (descriptor->nesting != nesting) continue;
-      text +=
-          fmt::format("STATEDESC {}\n{{\n  VERSION {}\n", descriptor->name, descriptor->version);
-      for (const Variable& variable : descriptor->simple) text += declaration(variable);
-      for (const Variable& variable : descriptor->nested) text += declaration(variable);
-      text += "}\n";
+      if (descriptor->nesting == nesting) text += descriptor->text();
     }
   }
   return text;

@@ -43,6 +43,18 @@ std::string Variable::declarator() const {
                      default_text.empty() ? "" : " DEFAULT=", default_text);
 }
 
+std::string Descriptor::text() const {
+  std::string text = fmt::format("STATEDESC {}\n{{\n  VERSION {}\n", name, version);
+  for (const Variable& one : simple) {
+    text += fmt::format("  VAR {} {}\n", one.type->name, one.declarator());
+  }
+  for (const Variable& one : nested) {
+    text +=
+        fmt::format("  VAR ${}@{} {}\n", one.nested->name, one.nested->version, one.declarator());
+  }
+  return text + "}\n";
+}
+
 const Variable* find_variable(const std::vector<Variable>& variables, std::string_view name) {
   for (const Variable& variable : variables) {
     if (equals_ignoring_ascii_case(variable.name, name)) return &variable;

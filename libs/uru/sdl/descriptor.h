@@ -74,6 +74,9 @@ struct Descriptor {
   int nesting = 0;
   // The encoded header of a blob that names no object.
   std::string header;
+
+  // Its part of a catalog's text.
+  std::string text() const;
 };
 
 // Finds the first variable of that name in any letter case, or null.
