@@ -4,37 +4,12 @@
 
 #include "base/text.h"
 #include "uru/content/content.h"
+#include "uru/sdl/edits.h"
 
 namespace lattice::content {
-namespace {
 
-using sdl::Variable;
-
-std::string describe(const Variable& variable) {
-  const sdl::Descriptor* nested = variable.nested;
-  if (!nested) return fmt::format("'{} {}'", variable.type->name, variable.declarator());
-  return fmt::format("'${} (version {}) {}'", nested->name, nested->version, variable.declarator());
-}
-
-// Ignores changes inside a nested descriptor, which are reported for that descriptor.
-bool same(const Variable& was, const Variable& is) {
-  return equals_ignoring_ascii_case(was.name, is.name) && was.count == is.count &&
-         was.type == is.type && was.default_element == is.default_element &&
-         (was.nested == nullptr || (equals_ignoring_ascii_case(was.nested->name, is.nested->name) &&
-                                    was.nested->version == is.nested->version));
-}
-
-// Describes the first difference between two lists of variables, or is empty if there is none.
-std::string first_change(const std::vector<Variable>& before, const std::vector<Variable>& after) {
-  const auto [was, is] = std::ranges::mismatch(before, after, same);
-  if (was == before.end()) return is == after.end() ? "" : describe(*is) + " was added";
-  if (is == after.end()) return describe(*was) + " was removed";
-  return fmt::format("{} stands where {} stood", describe(*is), describe(*was));
-}
-
-}  // namespace
-
-std::vector<Problem> check_published(const sdl::Catalog& published, const Content& content) {
+std::vector<Problem> check_published(const sdl::Catalog& published, const Content& content,
+                                     Change change) {
   const sdl::Catalog& now = *content.catalog;
   const std::vector<Definition>& definitions = content.definitions;
   std::vector<Problem> problems;
@@ -43,25 +18,38 @@ std::vector<Problem> check_published(const sdl::Catalog& published, const Conten
       return definition.version == was->version &&
              equals_ignoring_ascii_case(definition.name, was->name);
     });
-    const bool placed = place != definitions.end();
+    Problem where{"SDL"};
+    if (place != definitions.end())
+      where = place->mistake.value_or(Problem{place->file, place->line});
     const auto report = [&](const std::string& cause) {
       problems.push_back(
-          {placed ? place->file : "SDL", placed ? place->line : 0,
+          {where.file, where.line,
            fmt::format("{} version {} is published, but {}", was->name, was->version, cause)});
     };
     const sdl::Descriptor* is = now.find(was->name, was->version);
     if (is == nullptr) {
-      report(placed ? "no longer loads; mend it, since saved states need it"
-                    : "was removed; put it back, since saved states need it");
+      const sdl::Descriptor* heir = now.latest(was->name);
+      if (place != definitions.end()) {
+        report("no longer loads: " + where.cause);
+      } else if (change == Change::kForced && heir != nullptr && heir->version > was->version) {
+        report(
+            fmt::format("was removed; its values carry over by name to version {}", heir->version));
+      } else {
+        report("was removed; put it back, since saved states need it");
+      }
       continue;
     }
-    std::string change = first_change(was->simple, is->simple);
-    if (change.empty()) change = first_change(was->nested, is->nested);
-    if (change.empty()) continue;
+    const std::string edit = sdl::first_change(*was, *is);
+    if (edit.empty()) continue;
+    if (change == Change::kForced) {
+      report(fmt::format(
+          "was changed: {}; its values carry over by name, and players must log in again", edit));
+      continue;
+    }
     const int newest =
         std::max(published.latest(was->name)->version, now.latest(was->name)->version);
-    report(fmt::format("was changed: {}; undo that, and make the change in a new version {}",
-                       change, newest + 1));
+    report(fmt::format("was changed: {}; undo that, and make the change in a new version {}", edit,
+                       newest + 1));
   }
   return problems;
 }

@@ -43,7 +43,13 @@ class Loader {
           "copy the game's .sdl files into SDL/ and its .age files into dat/",
           folder_.string());
     }
-    if (descriptors) load_descriptors(*descriptors);
+    if (descriptors) {
+      load_descriptors(*descriptors);
+    } else {
+      content_.warnings.push_back({"SDL", 0,
+                                   "there is no such folder, so no age or avatar has any state; "
+                                   "copy the game's .sdl files there"});
+    }
     if (ages) load_ages(*ages);
     load_public_ages(static_ages);
     return std::move(content_);
@@ -99,12 +105,18 @@ class Loader {
     std::vector<sdl::Source> served;
     for (const auto& [path, name, contents] : read_all(folder, ".sdl")) {
       const sdl::Source source{name, without_stray_blanks(contents.text)};
+      std::vector<Problem> mistakes;
       const std::vector<sdl::DescriptorSpan> spans =
-          sdl::parse_source(source, sdl::Language::kClient, seen, content_.problems);
+          sdl::parse_source(source, sdl::Language::kClient, seen, mistakes);
       for (const sdl::DescriptorSpan& span : spans) {
         if (span.name.empty()) continue;
         content_.definitions.push_back({span.name, span.version, name, span.line});
+        const auto mistake = std::ranges::find_if(
+            mistakes, [&](const Problem& problem) { return problem.line >= span.line; });
+        if (!span.accepted && mistake != mistakes.end())
+          content_.definitions.back().mistake = *mistake;
       }
+      content_.problems.insert(content_.problems.end(), mistakes.begin(), mistakes.end());
       served.push_back({name, sdl_for_client(contents.plain, source.text, spans)});
       content_.sdl_files.push_back({path.filename().string(), served.back().text});
     }

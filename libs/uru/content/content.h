@@ -50,6 +50,8 @@ struct Definition {
   int version = 0;
   std::string file;
   int line = 0;
+  // The first mistake in it, if it did not load.
+  std::optional<Problem> mistake;
 };
 
 struct Content {
@@ -81,9 +83,13 @@ std::vector<PublicAge> standard_public_ages();
 
 // Checks that new content keeps what saved states need of the old.
 
+// Whether the problems advise against a change, or tell what it has done.
+enum class Change { kProposed, kForced };
+
 // One problem for each version in `published` that `now` lacks or defines in another way. Saved
 // states name their version, and hold only values: by position, and without those at the default.
-std::vector<Problem> check_published(const sdl::Catalog& published, const Content& now);
+std::vector<Problem> check_published(const sdl::Catalog& published, const Content& now,
+                                     Change change = Change::kProposed);
 
 // Adds to check_published() each age whose sequence prefix has changed, which saved states carry.
 std::vector<Problem> check_against(const Content& older, const Content& now);

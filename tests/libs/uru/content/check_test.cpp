@@ -63,7 +63,7 @@ TEST(Published, EveryChangeThatASavedStateWouldFeelIsNamed) {
            {"BOOL lit", "INT lit", ":1: lamp version 1 is published, but was changed"},
            {"VERSION 3", "VERSION 4", "SDL: Cave version 3 is published, but was removed"},
            {"INT depth", "INTEGER depth",
-            ":2: Cave version 3 is published, but no longer loads"}}) {
+            ":3: Cave version 3 is published, but no longer loads: "}}) {
     EXPECT_THAT(changes(replaced(kLamp + kCave, from, to)), ElementsAre(HasSubstr(cause))) << to;
   }
 }

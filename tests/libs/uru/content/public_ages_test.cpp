@@ -14,6 +14,7 @@ using ::testing::IsEmpty;
 class PublicAges : public ::testing::Test {
  protected:
   PublicAges() {
+    folder.write("SDL/Cave.sdl", "STATEDESC Cave { VERSION 1 }");
     folder.write("dat/Cave.age", "SequencePrefix=7");
     folder.write("dat/Hill.age", "SequencePrefix=8");
     folder.write("dat/GUI.age", "SequencePrefix=-2");
