@@ -13,6 +13,7 @@
 #include "uru/plasma/class_table.h"
 #include "uru/plasma/creatable.h"
 #include "uru/sdl/convert.h"
+#include "uru/sdl/edits.h"
 #include "uru/sdl/paths.h"
 
 namespace lattice::age {
@@ -47,6 +48,38 @@ std::optional<std::string> older_blob(const std::string& blob, const sdl::Catalo
   return sdl::encode(stepped);
 }
 
+bool is_defined_as(const sdl::Descriptor* descriptor, const std::string& definition) {
+  return descriptor != nullptr && sdl::definition(*descriptor) == definition;
+}
+
+void fit_blob(std::string& blob, const std::string& definition, const sdl::Catalog& accepted,
+              const sdl::Catalog& own, Loss loss) {
+  if (const auto read = sdl::decode(blob, own);
+      read.ok() && is_defined_as(read->descriptor, definition)) {
+    return;
+  }
+  const auto written = sdl::Catalog::parse(definition);
+  const auto record = written.ok() ? sdl::decode(blob, **written) : written.status();
+  if (!record.ok()) return;
+  const std::string& name = record->descriptor->name;
+  const std::uint16_t version = record->descriptor->version;
+  const sdl::Descriptor* target = own.latest(name);
+  const sdl::Descriptor* coming = accepted.find(name, version);
+  // A version that is simply new cannot be misread, and the instance knows how to wait for it.
+  const bool is_new = target == nullptr || target->version < version;
+  if (is_new && (coming == nullptr || is_defined_as(coming, definition))) return;
+  if (target != nullptr) {
+    const sdl::Record fitted = sdl::convert(*record, *target);
+    // An instance that is up to date has nothing to wait for.
+    if (loss == Loss::kAccept || is_defined_as(accepted.latest(name), sdl::definition(*target)) ||
+        sdl::differences(&*record, &fitted).empty()) {
+      blob = sdl::encode(fitted);
+      return;
+    }
+  }
+  blob = sdl::pin(blob, definition);
+}
+
 }  // namespace
 
 CatalogSource stored_catalogs(const journal::Rows& rows) {
@@ -61,6 +94,27 @@ CatalogSource stored_catalogs(const journal::Rows& rows) {
     }
     return catalog = sdl::Catalog::parse(*text).or_throw();
   };
+}
+
+void fit_edited_states(pb::AgeEvent& event, const sdl::Catalog& accepted, const sdl::Catalog& own) {
+  const auto fit = [&](std::string* blob, std::string* definition, Loss loss) {
+    fit_blob(*blob, std::exchange(*definition, ""), accepted, own, loss);
+  };
+  const auto fit_shard_values = [&](pb::ShardValues* shard) {
+    fit(shard->mutable_values(), shard->mutable_definition(), Loss::kAccept);
+  };
+  if (!event.input().join().admission().shard_values().definition().empty()) {
+    fit_shard_values(
+        event.mutable_input()->mutable_join()->mutable_admission()->mutable_shard_values());
+  } else if (!event.vault_message().shard_values().definition().empty()) {
+    fit_shard_values(event.mutable_vault_message()->mutable_shard_values());
+  } else if (!event.vault_message().definition().empty()) {
+    pb::VaultMessage& message = *event.mutable_vault_message();
+    if (!message.has_opened() && !message.has_saved()) return;
+    fit(message.has_opened() ? message.mutable_opened()->mutable_values()
+                             : message.mutable_saved()->mutable_change(),
+        message.mutable_definition(), Loss::kRefuse);
+  }
 }
 
 void downgrade_states(pb::AgeEvent& event, const sdl::Catalog& newer, const sdl::Catalog& older) {

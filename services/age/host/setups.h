@@ -12,6 +12,10 @@ namespace lattice::age {
 // Reads each catalog from `rows` once. Throws Failure if one is missing or damaged.
 CatalogSource stored_catalogs(const journal::Rows& rows);
 
+// Takes the definitions out of what the vault sent in the event. Where a version has been edited in
+// place, rewrites the blob for the instance's `own` descriptors. `accepted` are the worker's.
+void fit_edited_states(pb::AgeEvent& event, const sdl::Catalog& accepted, const sdl::Catalog& own);
+
 // For an instance that keeps `older` descriptors while the shard has `newer` ones: turns the
 // states in the event into versions that it can read.
 void downgrade_states(pb::AgeEvent& event, const sdl::Catalog& newer, const sdl::Catalog& older);

@@ -73,7 +73,9 @@ Status Instance::on_input(const pb::AgeEvent& event, FanOut& out) {
   Member* sender = sender_of(event);
   if (sender == nullptr) {
     // Any other input was already under way when its connection stopped being a member.
-    if (input.has_join()) join(event.source().gateway(), input, out);
+    if (!input.has_join()) return {};
+    if (members_.size() == 0) take_pinned_saves(out);
+    join(event.source().gateway(), input, out);
     return {};
   }
   switch (input.body_case()) {
@@ -116,10 +118,15 @@ Status Instance::set_up(const pb::AgeSetup& setup) {
   rules_ = *rules;
   if (setup.catalog() != setup_.catalog()) {
     auto next = catalogs_(setup.catalog());
-    states_.convert(*catalog_, *next);
-    age_state_.set_values(convert_blob(age_state_.values(), *catalog_, *next));
+    states_.convert(*catalog_, *next, orphans());
+    age_state_.set_values(convert_blob(age_state_.values(), *catalog_, *next, orphans()));
     for (std::string& blob : *age_state_.mutable_waiting()) {
-      blob = convert_blob(blob, *catalog_, *next);
+      blob = convert_blob(blob, *catalog_, *next, orphans());
+    }
+    // Version 1 of the rules left these as they were, until the next join replaced them.
+    if (age_state_.has_shard_values() && rules_ >= RulesVersion::k2) {
+      std::string& blob = *age_state_.mutable_shard_values()->mutable_values();
+      blob = convert_blob(blob, *catalog_, *next, Orphan::kPin);
     }
     // The shard-wide values may have been cut down to fit the old descriptors, so take them again.
     if (age_state_.has_shard_values()) age_state_.mutable_shard_values()->clear_revision();
@@ -131,6 +138,11 @@ Status Instance::set_up(const pb::AgeSetup& setup) {
   games_.offer(std::move(offered));
   setup_ = setup;
   return {};
+}
+
+// Version 1 of the rules pinned nothing.
+Orphan Instance::orphans() const {
+  return rules_ < RulesVersion::k2 ? Orphan::kKeep : Orphan::kPin;
 }
 
 void Instance::go_idle() {

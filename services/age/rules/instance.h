@@ -69,6 +69,7 @@ class Instance {
   // instance.cpp
   Status on_input(const pb::AgeEvent& event, FanOut& out);
   Status set_up(const pb::AgeSetup& setup);
+  Orphan orphans() const;
   void go_idle();
 
   // membership.cpp
@@ -130,6 +131,8 @@ class Instance {
                             FanOut& out) const;
   void on_vault_message(const pb::VaultMessage& message, FanOut& out);
   void take_waiting_saves(FanOut& out);
+  // Stops waiting for an edit of the descriptor that was undone before the instance took it.
+  void take_pinned_saves(FanOut& out);
   // A change that may remove variables passes `seen_before`, so that clients zero the removed ones.
   void broadcast_age_state(FanOut& out, const std::string& seen_before = {});
   void report_age_state(FanOut& out) const;

@@ -4,6 +4,7 @@
 
 #include "base/assert.h"
 #include "base/text.h"
+#include "uru/sdl/edits.h"
 #include "uru/sdl/merge.h"
 
 namespace lattice::age {
@@ -101,11 +102,12 @@ void ObjectStates::end_temporary(const Predicate& chosen) {
   });
 }
 
-void ObjectStates::convert(const sdl::Catalog& from, const sdl::Catalog& to) {
-  bytes_ = 0;
+void ObjectStates::convert(const sdl::Catalog& from, const sdl::Catalog& to, Orphan orphan) {
   for (auto& [key, entry] : entries_) {
-    entry.state.set_blob(convert_blob(entry.state.blob(), from, to));
-    entry.state.set_lasting_blob(convert_blob(entry.state.lasting_blob(), from, to));
+    if (bytes_ > kMaxBytes) orphan = Orphan::kKeep;
+    bytes_ -= weight(entry.state);
+    entry.state.set_blob(convert_blob(entry.state.blob(), from, to, orphan));
+    entry.state.set_lasting_blob(convert_blob(entry.state.lasting_blob(), from, to, orphan));
     entry = {std::move(entry.state)};
     bytes_ += weight(entry.state);
   }
@@ -120,14 +122,17 @@ sdl::Record newest_record(const std::string& blob, const sdl::Descriptor& newest
   return sdl::Record(newest);
 }
 
-std::string convert_blob(const std::string& blob, const sdl::Catalog& from,
-                         const sdl::Catalog& to) {
+std::string convert_blob(const std::string& blob, const sdl::Catalog& from, const sdl::Catalog& to,
+                         Orphan orphan) {
+  if (const auto unpinned = sdl::unpin(blob, to)) return convert_blob(*unpinned, to, to);
   for (const sdl::Catalog* reader : {&from, &to}) {
     const auto record = sdl::decode(blob, *reader);
     if (!record.ok()) continue;
     // Going back to an older version would lose the newer variables for good.
     const sdl::Descriptor* newest = to.latest(record->descriptor->name);
-    if (newest == nullptr || newest->version < record->descriptor->version) return blob;
+    if (newest == nullptr || newest->version < record->descriptor->version) {
+      return orphan == Orphan::kPin ? sdl::pin(blob, sdl::definition(*record->descriptor)) : blob;
+    }
     const auto upgraded = sdl::upgrade(*record, to);
     return upgraded.ok() ? sdl::encode(*upgraded) : blob;
   }

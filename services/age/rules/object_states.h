@@ -13,6 +13,10 @@
 
 namespace lattice::age {
 
+// What becomes of a blob whose descriptor has gone. A pinned one is still read rightly if the
+// descriptor comes back edited.
+enum class Orphan { kKeep, kPin };
+
 // The SDL records of an instance's objects, one for each object and descriptor.
 class ObjectStates {
  public:
@@ -48,7 +52,8 @@ class ObjectStates {
   // Each chosen state goes back to its last lasting blob, or ends if it has had none.
   void end_temporary(const Predicate& chosen);
   // Upgrades the states to `to`. One whose descriptor is missing is kept, in case that returns.
-  void convert(const sdl::Catalog& from, const sdl::Catalog& to);
+  // Past kMaxBytes, none is pinned.
+  void convert(const sdl::Catalog& from, const sdl::Catalog& to, Orphan orphan);
 
  private:
   struct Entry {
@@ -67,7 +72,8 @@ class ObjectStates {
 sdl::Record newest_record(const std::string& blob, const sdl::Descriptor& newest,
                           const sdl::Catalog& catalog);
 
-// The blob in the newest version that `to` has, or unchanged if that cannot be done.
-std::string convert_blob(const std::string& blob, const sdl::Catalog& from, const sdl::Catalog& to);
+// The blob in the newest version that `to` has, or an orphan if that cannot be done.
+std::string convert_blob(const std::string& blob, const sdl::Catalog& from, const sdl::Catalog& to,
+                         Orphan orphan = Orphan::kKeep);
 
 }  // namespace lattice::age

@@ -16,7 +16,8 @@ bool is_part_of_the_age(const plasma::Uoid& object, const ObjectState& state) {
 
 pb::AgeEvent::Restore Instance::rollback_to(const Instance& past) const {
   const auto current = [&](const std::string& blob) {
-    return past.catalog_ == catalog_ ? blob : convert_blob(blob, *past.catalog_, *catalog_);
+    return past.catalog_ == catalog_ ? blob
+                                     : convert_blob(blob, *past.catalog_, *catalog_, orphans());
   };
   pb::AgeEvent::Restore rollback;
   rollback.set_values(current(past.age_state_.values()));

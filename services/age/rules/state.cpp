@@ -7,6 +7,7 @@
 #include "base/assert.h"
 #include "uru/plasma/server_messages.h"
 #include "uru/protocol/sizes.h"
+#include "uru/sdl/edits.h"
 #include "uru/sdl/merge.h"
 
 namespace lattice::age {
@@ -214,6 +215,18 @@ void Instance::take_waiting_saves(FanOut& out) {
   broadcast_age_state(out);
 }
 
+void Instance::take_pinned_saves(FanOut& out) {
+  if (auto values = sdl::unpin(age_state_.values(), *catalog_)) age_state_.set_values(*values);
+  bool has_unpinned = false;
+  for (std::string& blob : *age_state_.mutable_waiting()) {
+    auto unpinned = sdl::unpin(blob, *catalog_);
+    if (!unpinned) continue;
+    blob = std::move(*unpinned);
+    has_unpinned = true;
+  }
+  if (has_unpinned) take_waiting_saves(out);
+}
+
 void Instance::broadcast_age_state(FanOut& out, const std::string& seen_before) {
   const auto hook = age_hook();
   if (!hook || members_.size() == 0) return;
@@ -235,6 +248,11 @@ void Instance::report_age_state(FanOut& out) const {
   pb::InstanceReport& report = out.effects().report.emplace();
   report.set_values(age_state_.values());
   report.set_saves_seen(age_state_.saves_seen());
+  // Version 1 of the rules sent the blob bare.
+  if (rules_ < RulesVersion::k2) return;
+  if (const auto values = sdl::decode(age_state_.values(), *catalog_); values.ok()) {
+    report.set_fingerprint(sdl::fingerprint(sdl::definition(*values->descriptor)));
+  }
 }
 
 std::optional<plasma::Uoid> Instance::age_hook() const {

@@ -2,6 +2,7 @@
 
 #include "vault/rules/admin/admin.h"
 #include "vault/rules/ages/ages.h"
+#include "vault/rules/ages/descriptor_edits.h"
 #include "vault/rules/nodes/graph.h"
 
 namespace lattice::vault {
@@ -19,24 +20,35 @@ void build_shard_nodes(Step& step, pb::ShardRow& shard) {
   shard.set_all_players_node(insert_node(step, all_players, tree.root(), PlayerId()).value());
 }
 
+// Of two descriptors with one name and version, the one in `preferred` is kept.
+std::string united(const std::string& preferred, const std::string& other) {
+  const std::array sources = {sdl::Source{"preferred", preferred}, sdl::Source{"other", other}};
+  std::vector<sdl::Problem> repeated;
+  return sdl::Catalog::build(sources, repeated)->text();
+}
+
 void apply_catalog(Step& step, const pb::VaultEvent::Configured& configured) {
   const std::string& text = configured.catalog();
+  const auto published = table::kPublished.find(step.rows);
+  const bool is_loaded = text == table::kCatalog.get(step.rows);
+  // Under version 1 of the rules an edit in place was not published, and rewrote no state.
+  const bool takes_edits = step.rules() >= RulesVersion::k2;
+  std::optional<std::string> publishing = published;
   // An import stores descriptors without publishing them, so an equal text may still be new.
-  const bool published = configured.is_sample() || table::kPublished.has(step.rows);
-  if (published && text == table::kCatalog.get(step.rows)) return;
+  if (!configured.is_sample() && (takes_edits || !is_loaded || !published)) {
+    const std::string earlier = published.value_or("");
+    publishing = takes_edits ? united(text, earlier) : united(earlier, text);
+  }
+  if (is_loaded && publishing == published) return;
   const auto catalog = sdl::Catalog::parse(text);
   if (!catalog.ok()) {
     return step.note("the new SDL descriptors are ignored: {}", catalog.status().message());
   }
-  step.memory.catalog = *catalog;
+  const auto before = std::exchange(step.memory.catalog, *catalog);
   table::kCatalog.put(step.rows, text);
-  if (configured.is_sample()) return;
-
-  // A published descriptor never changes: of two with one name and version, the first is kept.
-  const std::array sources = {sdl::Source{"published", table::kPublished.get(step.rows)},
-                              sdl::Source{"new", text}};
-  std::vector<sdl::Problem> repeated;
-  table::kPublished.put(step.rows, sdl::Catalog::build(sources, repeated)->text());
+  if (!configured.is_sample()) table::kPublished.put(step.rows, *publishing);
+  if (!takes_edits) return;
+  carry_over_states(step, before, sdl::Catalog::parse(published.value_or("")).or_throw());
 }
 
 void notify_new_build(Step& step) {
@@ -50,12 +62,12 @@ void notify_new_build(Step& step) {
 }  // namespace
 
 void configure(Step& step, const pb::VaultEvent::Configured& configured) {
-  apply_catalog(step, configured);
   pb::ShardRow shard = step.memory.shard;
   if (shard.settings().build_id() != configured.settings().build_id()) notify_new_build(step);
   *shard.mutable_settings() = configured.settings();
   if (shard.system_node() == 0) build_shard_nodes(step, shard);
   step.put_shard(shard);
+  apply_catalog(step, configured);
   provide_public_ages(step, configured);
 }
 

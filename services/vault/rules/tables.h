@@ -151,8 +151,10 @@ inline constexpr std::string_view kAll = "t/";
 
 inline constexpr Table<pb::ShardRow> kShard("t/shard/");
 inline constexpr Table<string> kCatalog("t/catalog/");
-// Every descriptor version that the shard has ever loaded, in the form in which it first came.
+// Every descriptor version that the shard has ever loaded, in the form in which it last ran.
 inline constexpr Table<string> kPublished("t/published/");
+// By descriptor name, and a number that grows with each change.
+inline constexpr Table<pb::FormerDescriptorRow, string, uint32_t> kFormerDescriptors("t/former/");
 // The last number given out, by the name of its sequence.
 inline constexpr Table<uint64_t, string> kSequences("t/sequence/");
 inline constexpr Table<pb::WorkerRow, string> kWorkers("t/worker/");

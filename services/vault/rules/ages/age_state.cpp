@@ -3,9 +3,12 @@
 #include <fmt/format.h>
 
 #include "base/text.h"
+#include "uru/sdl/convert.h"
+#include "uru/sdl/edits.h"
 #include "uru/sdl/merge.h"
 #include "uru/sdl/text.h"
 #include "vault/rules/admin/admin.h"
+#include "vault/rules/ages/descriptor_edits.h"
 #include "vault/rules/nodes/graph.h"
 #include "vault/rules/nodes/replicas.h"
 #include "vault/rules/nodes/rights.h"
@@ -66,8 +69,10 @@ pb::VaultMessage::Saved* forward_save(Step& step, const std::string& id, const s
   if (instance.worker().empty() || (change.empty() && !replaces)) return nullptr;
   instance.set_saves(instance.saves() + 1);
   table::kInstances.put(step.rows, instance.id(), instance);
-  pb::VaultMessage::Saved& saved = *step.send_to(instance).mutable_saved();
+  pb::VaultMessage& message = step.send_to(instance);
+  pb::VaultMessage::Saved& saved = *message.mutable_saved();
   saved.set_change(sdl::encode(change));
+  message.set_definition(definition_for(step, saved.change()));
   saved.set_number(instance.saves());
   saved.set_replaces(replaces);
   if (step.caller() != nullptr) {
@@ -133,9 +138,19 @@ Status save_changes(Step& step, const pb::InstanceRow& instance, const std::stri
   return {};
 }
 
+// The caller's blob, mended, and rewritten if the caller has a former definition.
+std::string saved_blob(const Step& step, const pb::InstanceRow& instance, const std::string& sent) {
+  const sdl::Catalog& catalog = *step.memory.catalog;
+  if (const auto former = callers_former_catalog(step, instance.age())) {
+    if (auto blob = sdl::carry_over(sdl::mended(sent, *former), *former, catalog)) return *blob;
+  }
+  return sdl::mended(sent, catalog);
+}
+
 void store_shard_values(Step& step, const std::string& age, pb::ShardValues row,
                         const sdl::Record& values) {
   row.set_values(sdl::encode(values));
+  row.set_definition(definition_for(step, row.values()));
   row.set_revision(row.revision() + 1);
   table::kShardValues.put(step.rows, age, row);
   for (const auto& [id, population] : step.sessions.populations()) {
@@ -191,15 +206,19 @@ void serve_age_state(Step& step, const pb::InstanceRow& instance, pb::Node& node
   if (!values.ok()) return;
   sdl::drop_placeholders(*values);
   sdl::mark_dirty(*values);
-  node.set_blob_1(sdl::encode(*values));
-  record_fetch(step, NodeId(node.id()), values->descriptor->version);
+  const std::uint16_t version = values->descriptor->version;
+  const auto former = callers_former_catalog(step, instance.age());
+  const sdl::Descriptor* known = former ? former->latest(values->descriptor->name) : nullptr;
+  const bool is_unknown = known != nullptr && known->version <= version;
+  node.set_blob_1(sdl::encode(is_unknown ? sdl::convert(*values, *known) : *values));
+  record_fetch(step, NodeId(node.id()), version);
 }
 
 bool save_age_state(Step& step, const pb::InstanceRow& instance, const auth::SaveNodeRequest& sent,
                     pb::Node node) {
   auth::SaveNodeRequest request = sent;
   if (sent.node().has_blob_1()) {
-    request.mutable_node()->set_blob_1(sdl::mended(sent.node().blob_1(), *step.memory.catalog));
+    request.mutable_node()->set_blob_1(saved_blob(step, instance, sent.node().blob_1()));
   }
   const std::string& blob = request.node().blob_1();
   std::uint32_t saved_version = 0;
@@ -237,7 +256,9 @@ void apply_report(Step& step, const pb::VaultEvent::FromInstance& from) {
   }
   // A report from before the instance saw the latest save would undo that save.
   if (report.saves_seen() < instance.saves()) return;
-  const auto values = read_values(*step.memory.catalog, instance.age(), report.values());
+  const auto blob = reported_values(step, instance.age(), report);
+  const auto values =
+      blob.ok() ? read_values(*step.memory.catalog, instance.age(), *blob) : blob.status();
   if (!values.ok()) return note_problem(step, instance, "a report", values.status());
   store_in_node(step, instance, *values);
 }

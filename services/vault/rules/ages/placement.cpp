@@ -6,6 +6,7 @@
 #include "base/text.h"
 #include "vault/rules/admin/admin.h"
 #include "vault/rules/ages/age_state.h"
+#include "vault/rules/ages/descriptor_edits.h"
 
 namespace lattice::vault {
 namespace {
@@ -136,10 +137,12 @@ bool can_place(const Step& step) { return !active_workers(step).empty(); }
 
 void send_opened(Step& step, const pb::InstanceRow& instance, bool starts_stream) {
   if (instance.worker().empty()) return;
-  pb::VaultMessage::Opened& opened = *step.send_to(instance).mutable_opened();
+  pb::VaultMessage& message = step.send_to(instance);
+  pb::VaultMessage::Opened& opened = *message.mutable_opened();
   opened.set_age(instance.age());
   opened.set_has_vault(instance.age_node() != 0);
   opened.set_values(own_age_state(step, instance));
+  message.set_definition(definition_for(step, opened.values()));
   opened.set_saves(instance.saves());
   step.effects.to_instances.back().starts_stream = starts_stream;
 }
