@@ -131,10 +131,13 @@ bool HostedInstance::catch_up_with_vault(pb::Envelope& vault_outbox) {
 }
 
 void HostedInstance::apply_message(bus::Stream& source, pb::AgeEvent& event) {
-  if (!event.vault_message().has_opened()) update_setup();
-  if (!setup_current_ && players() > 0) {
-    downgrade_states(event, *context_.catalogs(context_.setups.for_age(instance().age()).catalog()),
-                     instance().catalog());
+  const bool opens = event.vault_message().has_opened();
+  if (!opens) update_setup();
+  const bool is_behind = !setup_current_ && players() > 0;
+  if (is_behind || event.has_vault_message() || event.input().has_join()) {
+    const auto accepted = context_.catalogs(context_.setups.for_age(instance().age()).catalog());
+    fit_edited_states(event, *accepted, instance().catalog());
+    if (is_behind) downgrade_states(event, *accepted, instance().catalog());
   }
   if (event.vault_message().has_rollback()) {
     auto rollback =
@@ -148,6 +151,8 @@ void HostedInstance::apply_message(bus::Stream& source, pb::AgeEvent& event) {
       event.mutable_source()->mutable_position());
   commit_and_send(event);
   source.consume(committer_.gate());
+  // The log must name the descriptors of the values that came, before those can be edited.
+  if (opens) update_setup();
 }
 
 void HostedInstance::update_setup() {
