@@ -48,7 +48,8 @@ pb::Values instance_values(Backend& shard, const std::string& name) {
     const age::AgeState state = history.age_state();
     if (state.saves_seen() >= instance.saves() || !shard.shard_is_running() ||
         std::chrono::steady_clock::now() > deadline) {
-      return vault::list_values(*rows, instance.age(), state.values());
+      const auto catalog = vault::published_catalog(*rows);
+      return vault::list_values(*rows, instance.age(), history.own_values(*catalog));
     }
     std::this_thread::sleep_for(10ms);
   }
@@ -172,7 +173,8 @@ pb::Reloaded reload_content(Backend& shard, const pb::AdminRequest::ReloadConten
   const auto loaded = sdl::Catalog::parse(table::kCatalog.get(*rows)).or_throw();
   const auto published = sdl::Catalog::parse(table::kPublished.get(*rows)).or_throw();
   pb::Reloaded outcome;
-  for (const content::Problem& problem : content::check_published(*published, content)) {
+  const auto change = request.force() ? content::Change::kForced : content::Change::kProposed;
+  for (const content::Problem& problem : content::check_published(*published, content, change)) {
     outcome.add_problems(as_utf8(problem.text()));
   }
   // Other faults cost only the file that they are in, as they do at a start.

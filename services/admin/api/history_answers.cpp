@@ -32,13 +32,15 @@ pb::NodeView node(Backend& shard, const pb::NodeQuery& query) {
   const auto rows = shard.view("vault");
   const auto catalog = [&] { return vault::published_catalog(*rows); };
   if (!query.has_to()) return vault::view_node(*rows, query, catalog);
-  return vault::view_node(vault::History(*rows).tables_at(query.to()), query, catalog);
+  const auto past = vault::History(*rows).tables_at(query.to());
+  return vault::view_node(past, query, [&] { return vault::catalog_at(past, *rows); });
 }
 
 pb::NodeView restore_node(Backend& shard, const pb::NodeRestore& request) {
   pb::AdminRequest action;
+  const auto rows = shard.view("vault");
   *action.mutable_restore_node() =
-      vault::restoration(vault::History(*shard.view("vault")).tables_at(request.to()), request);
+      vault::restoration(vault::History(*rows).tables_at(request.to()), *rows, request);
   ask_vault_rules(shard, action);
   pb::NodeQuery query;
   query.set_id(request.id());

@@ -103,6 +103,11 @@ pb::InstanceState History::state(const pb::StateQuery& query) const {
 
 AgeState History::age_state() const { return replay_to(log_.last_offset()).instance().age_state(); }
 
+std::string History::own_values(const sdl::Catalog& catalog) const {
+  const Replay replay = replay_to(log_.last_offset());
+  return convert_blob(replay.instance().age_state().values(), replay.instance().catalog(), catalog);
+}
+
 std::uint64_t History::verify(const pb::StoredStream& vault) const {
   std::vector<Checkpoint> checkpoints;
   log_.checkpoints([&](const Checkpoint& checkpoint) {

@@ -20,6 +20,8 @@ class History {
   inspect::Vocabulary vocabulary() const;
   pb::InstanceState state(const pb::StateQuery& query) const;
   AgeState age_state() const;
+  // The instance's own values as a blob of `catalog`, which the instance may not have taken yet.
+  std::string own_values(const sdl::Catalog& catalog) const;
 
   // Applies every event that is kept, and compares the result with each snapshot. Returns their
   // number. `vault` is the vault's end of their stream, which shows if the log has lost its end.

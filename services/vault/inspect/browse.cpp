@@ -7,6 +7,7 @@
 #include "base/text.h"
 #include "store/inspect/log_filter.h"
 #include "store/inspect/refusal.h"
+#include "uru/sdl/edits.h"
 #include "uru/sdl/paths.h"
 #include "uru/sdl/text.h"
 #include "vault/inspect/rows.h"
@@ -102,9 +103,15 @@ void brief(const journal::Rows& rows, NodeId id, pb::NodeView::Brief& shown) {
 }  // namespace
 
 std::shared_ptr<const sdl::Catalog> published_catalog(const journal::Rows& rows) {
-  // The current descriptors come first, so that they win where a version was edited in place.
-  const std::array sources = {sdl::Source{"now", table::kCatalog.get(rows)},
-                              sdl::Source{"published", table::kPublished.get(rows)}};
+  return catalog_at(rows, rows);
+}
+
+std::shared_ptr<const sdl::Catalog> catalog_at(const journal::Rows& past,
+                                               const journal::Rows& now) {
+  // Where a version was edited in place, the first of its definitions wins.
+  std::vector sources = {sdl::Source{"then", table::kCatalog.get(past)},
+                         sdl::Source{"published", table::kPublished.get(now)}};
+  if (&past != &now) sources.push_back({"now", table::kCatalog.get(now)});
   std::vector<sdl::Problem> repeated;
   return sdl::Catalog::build(sources, repeated);
 }
@@ -319,11 +326,16 @@ pb::NodeView view_node(const journal::Rows& rows, const pb::NodeQuery& query,
   return view;
 }
 
-pb::AdminRequest::RestoreNode restoration(const journal::Rows& past,
+pb::AdminRequest::RestoreNode restoration(const journal::Rows& past, const journal::Rows& now,
                                           const pb::NodeRestore& wanted) {
   pb::AdminRequest::RestoreNode request;
   request.set_offset(wanted.to());
   *request.mutable_node() = stored_node(past, NodeId(wanted.id()), "was then");
+  if (request.node().type() == node_type::kSdl) {
+    const auto blob =
+        sdl::carry_over(request.node().blob_1(), *catalog_at(past, now), *published_catalog(now));
+    if (blob) request.mutable_node()->set_blob_1(*blob);
+  }
   request.set_with_children(wanted.with_children());
   if (!wanted.with_children()) return request;
   for (const NodeId child : children_of(past, NodeId(wanted.id()))) {

@@ -14,6 +14,8 @@ namespace lattice::vault {
 
 // A catalog that can read blobs of every age and version that the shard has had.
 std::shared_ptr<const sdl::Catalog> published_catalog(const journal::Rows& rows);
+// The same, for the blobs of an earlier time: a version that was edited since is as it was then.
+std::shared_ptr<const sdl::Catalog> catalog_at(const journal::Rows& past, const journal::Rows& now);
 
 pb::Listing list_accounts(const journal::Rows& rows, const pb::AccountQuery& query);
 // The tables of a stopped shard still show who was online when it stopped.
@@ -45,6 +47,7 @@ bool node_holds(const journal::Rows& rows, const pb::InstanceRow& instance, cons
 // `catalog` is only called for an SDL node.
 pb::NodeView view_node(const journal::Rows& rows, const pb::NodeQuery& query,
                        const std::function<std::shared_ptr<const sdl::Catalog>()>& catalog);
-pb::AdminRequest::RestoreNode restoration(const journal::Rows& past, const pb::NodeRestore& wanted);
+pb::AdminRequest::RestoreNode restoration(const journal::Rows& past, const journal::Rows& now,
+                                          const pb::NodeRestore& wanted);
 
 }  // namespace lattice::vault

@@ -12,6 +12,7 @@
 #include "vault/inspect/narration.h"
 #include "vault/inspect/rows.h"
 #include "vault/rules/admin/summaries.h"
+#include "vault/rules/constants.h"
 #include "vault/rules/tables.h"
 #include "vault/rules/vault.h"
 
@@ -45,6 +46,15 @@ std::string table_of(std::string_view key) {
   return std::string(key.substr(0, key.find('/', table::kAll.size())));
 }
 
+// Whether an event that changes the catalog has only put the row's values into another form.
+bool is_rewritten_state(const RowChange& row) {
+  if (!row.before) return false;
+  if (row.key.starts_with(table::kShardValues.prefix())) return true;
+  pb::Node node;
+  return row.key.starts_with(table::kNodes.prefix()) && node.ParseFromString(*row.before) &&
+         node.type() == node_type::kSdl;
+}
+
 std::string shard_values_json(const journal::Rows& rows, const sdl::Catalog& catalog) {
   Fields ages;
   table::kShardValues.scan(rows, [&](std::string_view, const pb::ShardValues& row) {
@@ -66,12 +76,14 @@ inspect::Extent History::extent() const {
 pb::LogPage History::read(const pb::LogQuery& query) const {
   inspect::LogFilter filter(query, extent());
   if (filter.start() >= filter.end()) return std::move(filter).finish();
-  const auto catalog = published_catalog(rows_);
+  auto catalog = catalog_at(PastTables(rows_, filter.start()), rows_);
   std::optional<Rerun> rerun;
   if (query.sent()) rerun.emplace(rows_, filter.start());
   log_.events_after(filter.start(), [&](std::uint64_t offset, const pb::VaultRecord& record) {
     Effects effects;
     if (rerun) rerun->apply(offset, record.event(), effects);
+    const bool changes_catalog = std::ranges::count(record.keys(), table::kCatalog.key_of()) != 0;
+    if (changes_catalog) catalog = catalog_at(PastTables(rows_, offset), rows_);
     const auto is_asked_for = [&](const auto& key) {
       return concerns_node(key, NodeId(query.node()));
     };
@@ -86,8 +98,9 @@ pb::LogPage History::read(const pb::LogQuery& query) const {
     }
     for (const std::string& key : record.keys()) {
       if (!is_shown(key) || (query.node() != 0 && !is_asked_for(key))) continue;
-      add_row_changes(*entry.mutable_changes(), {key, before.get(key), after.get(key)}, *catalog,
-                      query.chat());
+      const RowChange row{key, before.get(key), after.get(key)};
+      if (changes_catalog && is_rewritten_state(row)) continue;
+      add_row_changes(*entry.mutable_changes(), row, *catalog, query.chat());
     }
     add_sent(effects, before, after, filter, entry);
     return filter.offer(entry);
@@ -109,7 +122,7 @@ pb::VaultState History::state(const pb::StateQuery& query) const {
   const inspect::Extent kept = extent();
   const std::uint64_t offset = kept.point(query.has_to(), query.to(), query.at());
   const PastTables tables(rows_, offset);
-  const auto catalog = published_catalog(rows_);
+  const auto catalog = catalog_at(tables, rows_);
   pb::VaultState shown;
   shown.set_offset(offset);
   shown.set_time(inspect::time_text(log_.end_at(offset).time_us()));
