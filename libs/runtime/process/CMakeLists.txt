@@ -1,6 +1,6 @@
 lattice_library(process
   PUBLIC lattice_bus lattice_http lattice_journal lattice_json lattice_settings
-  PRIVATE lattice_monitor lattice_protocol)
+  PRIVATE lattice_crypto lattice_monitor lattice_proto_content lattice_protocol)
 
 # The sample age lies at the same place, seen from the program, before and after installation.
 target_compile_definitions(lattice_process PRIVATE LATTICE_SAMPLE_DIR="../${LATTICE_SAMPLE_DIR}")

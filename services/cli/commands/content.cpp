@@ -6,10 +6,12 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <cstdlib>
 #include <span>
 
 #include "base/text.h"
 #include "cli/admin_client.h"
+#include "runtime/process/accepted_content.h"
 #include "store/journal/rocks_store.h"
 #include "uru/content/check_downloads.h"
 #include "uru/content/manifest.h"
@@ -75,9 +77,27 @@ std::optional<content::DroidKey> file_key(const runtime::ShardFiles& shard) {
   return shard.secrets().file_key;
 }
 
+// The folder that the shard's next reload would read or, if it is stopped, its next start. Either
+// may have come from a --content that no file records.
+std::string folder_to_check(const Globals& globals, const runtime::ShardFiles& shard,
+                            const std::string& set) {
+  const auto names_one = [](const settings::Override& given) {
+    const auto& [key, value] = given;
+    return key == "shard.content";
+  };
+  if (std::ranges::any_of(globals.overrides, names_one) || !globals.url.empty() ||
+      std::getenv("LATTICE_SHARD_CONTENT") != nullptr) {
+    return set;
+  }
+  const runtime::AcceptedContent accepted(shard.folder());
+  const std::string last = accepted.last_folder();
+  return !last.empty() && (set.empty() || accepted.run_is_open()) ? last : set;
+}
+
 Findings examine(const Globals& globals, const CheckOptions& options) {
   const runtime::ShardFiles shard(globals);
-  const settings::Settings settings = shard.settings();
+  settings::Settings settings = shard.settings();
+  settings.shard.content = folder_to_check(globals, shard, settings.shard.content);
   const bool has_keys = fs::exists(shard.keys_file());
   if (settings.shard.content.empty() && (!has_keys || !globals.url.empty())) {
     throw Failure::invalid("name the folder to check with --content, or its shard with --data");

@@ -10,6 +10,7 @@
 #include "cli/commands/commands.h"
 #include "cli/up/supervisor.h"
 #include "gateway/connections/tcp_server.h"
+#include "runtime/process/accepted_content.h"
 #include "runtime/process/shard_files.h"
 
 namespace lattice::cli {
@@ -40,7 +41,8 @@ std::vector<std::string> shared_arguments(const Globals& globals,
   if (!globals.config.empty()) words.insert(words.end(), {"--config", globals.config});
   if (!globals.keys.empty()) words.insert(words.end(), {"--keys", globals.keys});
   std::vector<settings::Override> overrides = globals.overrides;
-  overrides.insert(overrides.end(), {{"gateway.port", std::to_string(settings.gateway.port)},
+  overrides.insert(overrides.end(), {{"shard.content", settings.shard.content},
+                                     {"gateway.port", std::to_string(settings.gateway.port)},
                                      {"http.port", std::to_string(settings.http.port)},
                                      {"http.health_port", "-1"}});
   for (const auto& [key, value] : overrides)
@@ -120,7 +122,10 @@ void up(const Globals& globals, const UpOptions& options) {
     const std::string name = fmt::format("gateway-{}", index);
     add(name, {"gateway", "--name", name}, 0);
   }
+  const runtime::AcceptedContent accepted(shard.folder());
+  accepted.begin_run(settings, content);
   Supervisor(shard.folder(), children).run([&] { print_next_steps(globals, settings, content); });
+  accepted.end_run();
 }
 
 }  // namespace
