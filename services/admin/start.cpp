@@ -1,6 +1,8 @@
 #include "admin/start.h"
 
 
+#include <mutex>
+
 #include "admin/api/server.h"
 #include "base/text.h"
 #include "runtime/process/process.h"
@@ -58,9 +60,12 @@ class RunningVault final : public RunningBackend {
         [this](const auto& done) { done(host_.dashboard().metrics()); });
   }
 
-  content::Content load_content() override { return process_.content_loader()(); }
+  content::Content load_content() override { return process_.read_content_folder(); }
 
   pb::AdminReply reload(const content::Content& content, const pb::AdminRequest& request) override {
+    // The copy comes first, so that no crash undoes a reload that the log shows.
+    const std::lock_guard one_at_a_time(reloading_);
+    process_.accepted.write(content).within("nothing is reloaded").or_throw();
     return process_.ask<pb::AdminReply>([this, content, request](auto done) {
       list_ages(content);
       host_.reload(content, request, std::move(done));
@@ -78,6 +83,7 @@ class RunningVault final : public RunningBackend {
   runtime::Process& process_;
   const journal::Store& store_;
   vault::VaultHost& host_;
+  std::mutex reloading_;
   // The ages that have SDL. Only the loop's thread may use this.
   std::vector<std::string> ages_;
 };
@@ -95,6 +101,7 @@ void run_vault(const runtime::ShardOptions& shard_options, const runtime::Servic
                          .store = *store,
                          .network = *process.network,
                          .clock = system_time_us});
+  if (!process.supervised()) process.accepted.begin_run(settings, process.content);
 
   RunningVault backend(process, *store, host);
   const std::string& token = process.secrets.admin_token;
@@ -104,6 +111,7 @@ void run_vault(const runtime::ShardOptions& shard_options, const runtime::Servic
        .wants_body = [&](const auto& request) { return has_token(request, token); }});
   write_file(process.shard.folder().url_file(), server.local_url() + "\n").or_throw();
   process.run(host);
+  if (!process.supervised()) process.accepted.end_run();
 }
 
 }  // namespace lattice::admin

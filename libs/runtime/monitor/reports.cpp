@@ -56,9 +56,7 @@ std::optional<content::Content> Reporter::hear(const std::string& bulletin) {
     return std::nullopt;
   }
   try {
-    content::Content loaded = load_();
-    if (digest_of(loaded) != vault_digest_)
-      throw Failure("its content folder differs from the vault's");
+    content::Content loaded = load_(vault_digest_);
     log::info("reloaded the content");
     digest_ = vault_digest_;
     fault_.clear();

@@ -20,8 +20,8 @@ std::string digest_of(const content::Content& content);
 
 std::vector<Metric> metrics_in(const pb::ServiceReport& report);
 
-// Reads the content folder again. May throw Failure.
-using ContentLoader = std::function<content::Content()>;
+// Gives the content that has this digest, which the service then runs. Throws Failure if it cannot.
+using ContentLoader = std::function<content::Content(const std::string& digest)>;
 
 // Reads the vault's bulletins and writes the reports, for a gateway or a worker.
 class Reporter {
@@ -29,7 +29,7 @@ class Reporter {
   // Without a loader, the service keeps the content that it has.
   Reporter(const content::Content& content, ContentLoader load);
 
-  // If the bulletin names other content and the folder has it, returns that content, which the
+  // If the bulletin names other content and the loader finds it, returns that content, which the
   // caller must use from then on. The vault has checked it already.
   std::optional<content::Content> hear(const std::string& bulletin);
   std::string report(const std::vector<Metric>& metrics) const;

@@ -9,6 +9,7 @@
 #include "base/log.h"
 #include "runtime/http/server.h"
 #include "runtime/monitor/prometheus.h"
+#include "runtime/monitor/reports.h"
 #include "store/journal/buffered_store.h"
 
 namespace lattice::runtime {
@@ -44,7 +45,8 @@ Process::Process(const ShardOptions& shard_options, const ServiceOptions& option
       lock(prepare(shard, name)),
       settings(shard.settings()),
       secrets(shard.secrets()),
-      content(load_content(settings, secrets)),
+      accepted(shard.folder(), supervised() ? "vault" : name),
+      content(starting_content()),
       network(bus::ZmqNetwork::create(loop, shard.folder().run(),
                                       {secrets.bus_binding, secrets.bus_connecting})) {
   // `lattice up` starts us through /proc/self/exe, and has reported the problems already.
@@ -58,12 +60,44 @@ std::unique_ptr<journal::Store> Process::open_store(const journal::Format& forma
       journal::open_store(shard.folder().store(name_), format, [this] { loop.post([] {}); }));
 }
 
-std::function<content::Content()> Process::content_loader() const {
-  return [this] {
-    // static_ages.ini may have been added or removed since the start.
-    settings::Settings now = settings;
-    now.shard.static_ages = settings::static_ages_beside(shard.settings_file());
-    return load_content(now, secrets);
+content::Content Process::starting_content() const {
+  const bool decides = name_ == "vault" && !supervised();
+  // Naming another folder is no accident.
+  if (auto kept = !decides || accepted.is_last_folder(settings) ? accepted.read() : std::nullopt) {
+    if (decides) {
+      log::info(
+          "keeps the content that it had before it crashed; to read the folder: lattice content "
+          "reload");
+    }
+    return std::move(*kept);
+  }
+  content::Content loaded = load_content(settings, secrets);
+  if (!decides) keep_own_copy(loaded);
+  return loaded;
+}
+
+void Process::keep_own_copy(const content::Content& followed) const {
+  if (supervised()) return;
+  if (const Status kept = accepted.write(followed); !kept.ok()) log::warning("{}", kept.message());
+}
+
+content::Content Process::read_content_folder() const {
+  // static_ages.ini may have been added or removed since the start.
+  settings::Settings now = settings;
+  now.shard.static_ages = settings::static_ages_beside(shard.settings_file());
+  return load_content(now, secrets);
+}
+
+std::function<content::Content(const std::string&)> Process::content_loader() const {
+  return [this](const std::string& digest) {
+    std::optional<content::Content> found = supervised() ? accepted.read() : std::nullopt;
+    if (found && monitor::digest_of(*found) == digest) return std::move(*found);
+    found = read_content_folder();
+    if (monitor::digest_of(*found) != digest) {
+      throw Failure("its content folder differs from the vault's");
+    }
+    keep_own_copy(*found);
+    return std::move(*found);
   };
 }
 

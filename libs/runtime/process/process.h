@@ -8,6 +8,7 @@
 #include "bus/zmq_network.h"
 #include "runtime/loop/loop.h"
 #include "runtime/loop/service.h"
+#include "runtime/process/accepted_content.h"
 #include "runtime/process/shard_files.h"
 #include "store/journal/rocks_store.h"
 
@@ -20,7 +21,9 @@ class Process {
           const std::string& name);
 
   std::unique_ptr<journal::Store> open_store(const journal::Format& format);
-  std::function<content::Content()> content_loader() const;
+  content::Content read_content_folder() const;
+  // For a gateway or a worker: finds the content that the vault names by its digest.
+  std::function<content::Content(const std::string& digest)> content_loader() const;
   bool supervised() const { return options_.ready_descriptor >= 0; }
 
   // Runs the loop until the service has stopped. `on_stopping` is called at the first stop signal.
@@ -44,6 +47,9 @@ class Process {
   }
 
  private:
+  content::Content starting_content() const;
+  void keep_own_copy(const content::Content& followed) const;
+
   static constexpr int kTimeoutTicks = 30 * kTicksPerSecond;
 
   const ServiceOptions& options_;
@@ -55,6 +61,7 @@ class Process {
   const Descriptor lock;
   settings::Settings settings;
   const settings::Secrets secrets;
+  const AcceptedContent accepted;
   const content::Content content;
   loop::Loop loop;
   const std::unique_ptr<bus::ZmqNetwork> network;
