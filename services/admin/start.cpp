@@ -1,13 +1,12 @@
 #include "admin/start.h"
 
-
 #include <mutex>
 
 #include "admin/api/server.h"
 #include "base/text.h"
+#include "runtime/http/server.h"
 #include "runtime/process/process.h"
 #include "store/pages/remote_rows.h"
-#include "runtime/http/server.h"
 #include "vault/host/vault_host.h"
 
 namespace lattice::admin {

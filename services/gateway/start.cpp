@@ -11,8 +11,8 @@
 #include "bus/roster.h"
 #include "gateway/connections/tcp_server.h"
 #include "gateway/gateway.h"
-#include "runtime/process/process.h"
 #include "runtime/http/server.h"
+#include "runtime/process/process.h"
 #include "runtime/process/status_page.h"
 
 namespace lattice::gateway {
@@ -93,7 +93,8 @@ void run_gateway(const runtime::ShardOptions& shard_options,
         return process.ask<std::string>([&](const auto& done) { done(service->welcome()); });
       });
     };
-    status_server.emplace(own.listen, process.settings.http.status_port, http::Server::Service{handle});
+    status_server.emplace(own.listen, process.settings.http.status_port,
+                          http::Server::Service{handle});
   }
   process.run(*service, [&] { server.reset(); });
 }

@@ -25,7 +25,8 @@ z_stream stream_between(std::string_view in, std::string& out) {
 std::string percent_decode(std::string_view text) {
   std::string plain;
   while (!text.empty()) {
-    const auto byte = text[0] == '%' && text.size() > 2 ? from_hex(text.substr(1, 2)) : std::nullopt;
+    const auto byte =
+        text[0] == '%' && text.size() > 2 ? from_hex(text.substr(1, 2)) : std::nullopt;
     plain += byte ? byte->front() : text[0];
     text.remove_prefix(byte ? 3 : 1);
   }

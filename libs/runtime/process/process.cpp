@@ -125,7 +125,8 @@ void Process::run(Service& service, const loop::Task& on_stopping) {
         return http::Response{503, failure.what()};
       }
     };
-    health_server.emplace(settings.http.listen, settings.http.health_port, http::Server::Service{handle});
+    health_server.emplace(settings.http.listen, settings.http.health_port,
+                          http::Server::Service{handle});
   }
   // Whichever way the loop ends, threads that wait for it must stop waiting.
   const std::unique_ptr<std::atomic<bool>, void (*)(std::atomic<bool>*)> end_waits(

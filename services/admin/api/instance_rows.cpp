@@ -20,8 +20,7 @@ void InstanceRows::open(const std::string& name) {
   id_ = Uuid::from_bytes(instance.id());
   age_ = instance.age();
   // An instance without a worker may have a stream left over from a retired one, which is ignored.
-  vault_stream_ =
-      instance.worker().empty() ? pb::StoredStream() : vault::stream_to(*tables, id_);
+  vault_stream_ = instance.worker().empty() ? pb::StoredStream() : vault::stream_to(*tables, id_);
   auto view = instance.worker().empty() ? nullptr : stores_.view(instance.worker());
   if (view) journal::require_format(*view, instance.worker(), age::kWorkerFormat);
   // A fence means that the instance is moving, so its rows may be half erased.

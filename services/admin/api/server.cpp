@@ -84,7 +84,8 @@ std::optional<http::Response> console_file(const std::string& path) {
 }  // namespace
 
 bool has_token(const http::Request& request, const std::string& token) {
-  return crypto::equal_in_constant_time(value_of(request.headers, "authorization"), "Bearer " + token);
+  return crypto::equal_in_constant_time(value_of(request.headers, "authorization"),
+                                        "Bearer " + token);
 }
 
 http::Response serve_vault(const http::Request& request, const std::string& token,

@@ -12,16 +12,16 @@ namespace lattice::migrate {
 namespace {
 
 ImportCounts fill_stores(const std::string& dump, const settings::DataFolder& folder,
-                                ImportSetup& setup, const dirtsand::Notify& notify,
-                                const ImportProgress& progress) {
+                         ImportSetup& setup, const dirtsand::Notify& notify,
+                         const ImportProgress& progress) {
   const std::uint64_t now = system_time_us();
   const auto store = journal::open_store(folder.store("vault"), vault::kVaultFormat);
   Importer vault({.store = *store,
-                         .sealing_key = setup.secrets.sealing_key,
-                         .configured = vault::configuration(setup.settings, setup.content),
-                         .time_us = now,
-                         .notify = notify,
-                         .progress = progress});
+                  .sealing_key = setup.secrets.sealing_key,
+                  .configured = vault::configuration(setup.settings, setup.content),
+                  .time_us = now,
+                  .notify = notify,
+                  .progress = progress});
   StateImport states({.folder = folder,
                       .settings = setup.settings,
                       .content = setup.content,

@@ -56,7 +56,7 @@ pb::NetError check_new_name(const Step& step, const std::string& name) {
 }
 
 // The vault reads an account's roles at each request. This sees to what a session holds apart from
-// that: its admission, the list of all players, its CCR level, and its standing in an instance.
+// that: its admission, the list of all players, its CCR level, and its rights in an instance.
 void apply_roles(Step& step, SessionId id, std::uint32_t before, std::uint32_t roles) {
   Session session = step.sessions.at(id);
   const NodeId root = node_of(PlayerId(session.player()));
