@@ -206,7 +206,9 @@ std::string suggestion(std::string_view word, const std::vector<std::string>& kn
   constexpr std::size_t kShortestPart = 3;
   if (word.empty() || word.size() > kMaxBytes) return "";
   const std::string wanted = ascii_lower(word);
-  const std::size_t slips = std::clamp<std::size_t>(word.size() / 3, 1, kMaxSlips);
+  // A slip in a word of one letter would make it any other.
+  const std::size_t slips =
+      std::min(std::clamp<std::size_t>(word.size() / 3, 1, kMaxSlips), word.size() - 1);
   const std::string* nearest = nullptr;
   std::size_t least = SIZE_MAX;
   for (const std::string& candidate : known) {

@@ -62,7 +62,7 @@ TEST_F(Overload, HttpPortsHoldStrangersInBoundedMemory) {
       slow.flush();
       connect(url);
     }
-    EXPECT_THAT(answer_to(url, "GET /" + megabyte), StartsWith("HTTP/1.1 431"));
+    EXPECT_THAT(answer_to(url, "GET /" + std::string(1 << 20, 'x')), StartsWith("HTTP/1.1 431"));
     EXPECT_THAT(answer_to(url, head + "Content-Length: 9999999999\r\n\r\n"),
                 StartsWith("HTTP/1.1 413"));
     EXPECT_THAT(
