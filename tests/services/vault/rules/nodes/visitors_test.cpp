@@ -213,7 +213,8 @@ TEST_F(ReferenceVault, EveryAgeOfTheGameOpensAndTakesItsWholeStateBack) {
   rebuild_ = false;
   catalog_ = content.catalog->text();
   configure();
-  ASSERT_THAT(effects_.notes, IsEmpty());
+  // The game's descriptors replace the fixture's own of the same names, which is announced.
+  ASSERT_THAT(effects_.notes, ::testing::Each(::testing::EndsWith("carry over by name")));
   Client& ann = explorer("Ann");
   int with_state = 0;
   for (const content::Age& described : content.ages) {
