@@ -92,7 +92,8 @@ void StoredStreams::forget(const bus::Ends& ends) {
   erase_outbox(ends);
   erased_[kStreams + key_of(ends)] = std::nullopt;
   dirty_.erase(ends);
-  loaded_.erase(ends);
+  // `ends` may be part of the stream, which extract() destroys only once it has found it.
+  loaded_.extract(ends);
 }
 
 void StoredStreams::erase_outbox(const bus::Ends& ends) {

@@ -52,7 +52,7 @@ void StreamRouter::take_frame(bus::Stream& stream, pb::Frame& frame) {
 }
 
 void StreamRouter::give_up(const bus::Stream& stream, const std::string& reason) {
-  const bus::Ends ends = stream.ends();
+  const bus::Ends& ends = stream.ends();
   pb::VaultEvent event = committer_.new_event();
   if (ends.has_gateway()) {
     log::info("gateway {} is gone: {}", ends.gateway, reason);

@@ -20,7 +20,9 @@ pb::Envelope first_envelope(std::uint64_t number, int messages) {
   return first;
 }
 
-std::optional<pb::Envelope> answer_by(decltype(refuse_stream)& answer, pb::Envelope envelope) {
+std::optional<pb::Envelope> answer_by(decltype(refuse_stream)& answer, const pb::Envelope& frame) {
+  pb::Envelope envelope;
+  envelope.CopyFrom(frame);
   std::optional<pb::Envelope> reply;
   answer(envelope, [&](const pb::Envelope& sent) { reply = sent; });
   return reply;
