@@ -2,6 +2,7 @@
 
 #include "age/host/instance_log.h"
 #include "vault/host/stored_streams.h"
+#include "vault/host/vault_log.h"
 #include "vault/inspect/browse.h"
 
 namespace lattice::admin {
